@@ -1,0 +1,21 @@
+cmake_minimum_required(VERSION 3.25)
+project(Boresight VERSION 0.1.0 DESCRIPTION "Camera-IMU calibration" LANGUAGES C CXX)
+
+option(BORESIGHT_TESTS "Build the tests" ON)
+option(BORESIGHT_WERROR "Treat compiler warnings as errors" OFF)
+
+include(cmake/Compiler.cmake)
+include(cmake/Targets.cmake)
+
+# A folder may use only those before it.
+set(BORESIGHT_FOLDERS core models targets calib vio sim io report jobs cli)
+foreach(folder IN LISTS BORESIGHT_FOLDERS)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
+
+if(BORESIGHT_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/finding.h"
+#include "models/calibration.h"
+
+namespace boresight {
+
+struct CornerFit {
+  Corner corner;
+  Vec2 error = Vec2::Zero();  ///< Measured minus predicted, in pixels.
+  bool inlier = true;
+};
+
+struct ViewFit {
+  Stamp stamp = 0;
+  Pose T_cam_board;
+  std::vector<CornerFit> corners;
+  double rms_px = 0;  ///< Over the inliers; 0 if there is none.
+};
+
+/// How one candidate lens did on views that it was not fitted to.
+struct ModelScore {
+  std::string model;
+  std::optional<double> held_out_rms_px;  ///< Absent if it could not be fitted.
+};
+
+/// How well one camera's corners agree with the calibration.
+struct CameraFit {
+  std::size_t frames = 0;           ///< In the recording.
+  std::size_t frames_detected = 0;  ///< With a board.
+  std::size_t corners = 0;          ///< Used in the solution.
+  std::size_t outliers = 0;         ///< Removed from it.
+  double rms_px = 0;                ///< Root of the mean of du^2 + dv^2 over the corners used.
+  std::vector<ViewFit> views;
+  std::vector<ModelScore> candidates;  ///< Empty when the model was given.
+};
+
+struct ImuSampleFit {
+  ImuSample measured;
+  ImuSample predicted;  ///< Bias included.
+  ImuBias bias;
+};
+
+/// How well the IMU's samples agree with the calibration.
+struct ImuFit {
+  std::vector<ImuSampleFit> samples;  ///< Those that the solution covers.
+  double gyro_rms = 0;                ///< Per axis, rad/s.
+  double accel_rms = 0;               ///< Per axis, m/s^2.
+  ImuNoise noise_seen;                ///< The noise that explains the residuals.
+  Vec3 gravity = Vec3::Zero();        ///< In the board's frame, pointing down, m/s^2.
+  double knot_spacing = 0;            ///< Of the trajectory, in seconds.
+};
+
+struct CalibrationResult {
+  Calibration calibration;
+  std::vector<CameraFit> cameras;  ///< In the rig's order.
+  std::optional<ImuFit> imu;
+  Findings findings;
+};
+
+}  // namespace boresight

@@ -1,0 +1,71 @@
+#include "models/calibration.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "models/so3.h"
+
+namespace boresight {
+
+MatX Covariance::block(std::span<const std::string> wanted) const {
+  std::vector<Eigen::Index> places;
+  for (const std::string& name : wanted) {
+    places.push_back(std::ranges::find(names, name) - names.begin());
+  }
+  MatX result = MatX::Zero(std::ssize(wanted), std::ssize(wanted));
+  for (Eigen::Index i = 0; i < result.rows(); ++i) {
+    for (Eigen::Index j = 0; j < result.cols(); ++j) {
+      if (std::max(places[i], places[j]) < std::ssize(names)) {
+        result(i, j) = matrix(places[i], places[j]);
+      }
+    }
+  }
+  return result;
+}
+
+std::optional<VecX> Covariance::sigmas(std::span<const std::string> wanted) const {
+  if (std::ranges::find_first_of(wanted, names) == wanted.end()) return std::nullopt;
+  return block(wanted).diagonal().cwiseMax(0.0).cwiseSqrt();
+}
+
+namespace parameter_names {
+
+std::vector<std::string> lens(std::size_t camera, const Lens& model) {
+  std::vector<std::string> names;
+  for (const std::string_view name : model.parameter_names()) {
+    names.push_back(fmt::format("cam{}.lens.{}", camera, name));
+  }
+  return names;
+}
+
+std::vector<std::string> pose(std::size_t camera) {
+  std::vector<std::string> names;
+  for (const char* part : {"rotation", "translation"}) {
+    for (const char axis : {'x', 'y', 'z'}) {
+      names.push_back(fmt::format("cam{}.{}.{}", camera, part, axis));
+    }
+  }
+  return names;
+}
+
+std::vector<std::string> timeshift(std::size_t camera) {
+  return {fmt::format("cam{}.timeshift", camera)};
+}
+
+}  // namespace parameter_names
+
+Mat6 Calibration::relative_pose_covariance(std::size_t a, std::size_t b) const {
+  std::vector<std::string> both = parameter_names::pose(a);
+  std::ranges::move(parameter_names::pose(b), std::back_inserter(both));
+  // R = R_a R_b^T and t = t_a - R t_b.
+  const Mat3 R = rig.T_a_b(a, b).R;
+  const Mat3 lever = so3::hat(R * rig.cameras[b].T_cam_body.t);
+  const Mat3 identity = Mat3::Identity();
+  const Mat3 zero = Mat3::Zero();
+  MatX jacobian(6, 12);
+  jacobian << identity, zero, -R, zero, lever, identity, -lever * R, -R;
+  return jacobian * covariance.block(both) * jacobian.transpose();
+}
+
+}  // namespace boresight

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "models/algebra.h"
+#include "models/observations.h"
+
+namespace boresight {
+
+/// m/s^2. Local gravity differs from it by up to 0.3 %.
+inline constexpr double kStandardGravity = 9.80665;
+
+/// Continuous-time noise densities. One sample's sigma is density * sqrt(rate), and a bias moves
+/// by walk * sqrt(seconds). The defaults are those of an ordinary MEMS part.
+struct ImuNoise {
+  double gyro_density = 2e-4;   ///< rad/s/sqrt(Hz)
+  double gyro_walk = 2e-5;      ///< rad/s^2/sqrt(Hz)
+  double accel_density = 2e-3;  ///< m/s^2/sqrt(Hz)
+  double accel_walk = 2e-3;     ///< m/s^3/sqrt(Hz)
+  double rate_hz = 200;
+};
+
+struct ImuBias {
+  Vec3 gyro = Vec3::Zero();
+  Vec3 accel = Vec3::Zero();
+};
+
+/// With w the angular rate and f the specific force in the IMU's frame:
+///   gyro reading  = gyro_matrix w + g_sensitivity f + gyro bias
+///   accel reading = accel_matrix f + accel bias
+struct ImuIntrinsics {
+  Mat3 gyro_matrix = Mat3::Identity();
+  Mat3 accel_matrix = Mat3::Identity();
+  Mat3 g_sensitivity = Mat3::Zero();  ///< (rad/s) / (m/s^2)
+
+  /// What the sensor reads, without noise, when the truth is `ideal`.
+  ImuSample measure(const ImuSample& ideal, const ImuBias& bias) const;
+  /// The inverse of measure().
+  ImuSample correct(const ImuSample& reading, const ImuBias& bias) const;
+};
+
+struct Imu {
+  std::string name = "imu0";
+  std::string topic = "/imu0";
+  std::optional<ImuNoise> noise;  ///< Absent when a file places the IMU but does not describe it.
+  ImuIntrinsics intrinsics;
+};
+
+}  // namespace boresight

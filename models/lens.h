@@ -1,0 +1,83 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "models/algebra.h"
+#include "models/lenses/double_sphere.h"
+#include "models/lenses/extended_unified.h"
+#include "models/lenses/field_of_view.h"
+#include "models/lenses/kannala_brandt.h"
+#include "models/lenses/omni.h"
+#include "models/lenses/pinhole.h"
+#include "models/lenses/projection.h"
+#include "models/lenses/radial_tangential.h"
+
+namespace boresight {
+
+/// The registry: a new lens is one header in models/lenses/ and one line here.
+/// Among lenses with equally many parameters, the earlier is the more widely supported.
+using AnyProjection = std::variant<    //
+    Projection<Pinhole>,               //
+    Projection<RadialTangential<4>>,   //
+    Projection<KannalaBrandt>,         //
+    Projection<ExtendedUnified>,       //
+    Projection<DoubleSphere>,          //
+    Projection<FieldOfView>,           //
+    Projection<Omni>,                  //
+    Projection<OmniRadialTangential>,  //
+    Projection<RadialTangential<5>>,   //
+    Projection<RadialTangential<8>>>;
+
+/// Any lens. Its parameters are fx, fy, cx, cy and then those of its shape.
+/// In a hot loop, call visit() once and use the Projection inside.
+class Lens {
+ public:
+  /// A pinhole of unit focal length.
+  Lens() = default;
+  /// Throws Error for an unknown model or the wrong number of parameters.
+  Lens(std::string_view model, const VecX& parameters);
+
+  static std::vector<std::string_view> models();
+  /// Plausible lenses of one model that have the given focal length at the image's centre,
+  /// for a fit to start from. Throws Error for an unknown model.
+  static std::vector<Lens> starts(std::string_view model, double focal_length, const Vec2& centre);
+
+  std::string_view model() const;
+  int size() const;
+  std::vector<std::string_view> parameter_names() const;
+  VecX parameters() const;
+  Lens with_parameters(const VecX& parameters) const;
+  /// Inclusive limits of each parameter; infinite where it has none.
+  VecX lower_bounds() const;
+  VecX upper_bounds() const;
+
+  /// Whether Kalibr's camera chain can hold this model.
+  bool fits_kalibr() const;
+  /// Pixels per radian on the optical axis. It differs from fx in the omni, ds and fov models.
+  double focal_length() const;
+
+  /// The pixel of a point in the camera's frame (x right, y down, z ahead), if the model is valid
+  /// there. The pixel may lie outside the image.
+  std::optional<Vec2> project(const Vec3& point, Mat<2, 3>* d_point = nullptr,
+                              MatX* d_parameters = nullptr) const;
+  /// The unit ray of a pixel, if one projects to it.
+  std::optional<Vec3> unproject(const Vec2& pixel, Mat<3, 2>* d_pixel = nullptr,
+                                MatX* d_parameters = nullptr) const;
+
+  template <class Visitor>
+  decltype(auto) visit(Visitor&& visitor) const {
+    return std::visit(std::forward<Visitor>(visitor), projection_);
+  }
+
+ private:
+  explicit Lens(AnyProjection projection) : projection_(std::move(projection)) {}
+  static const std::vector<Lens>& prototypes();
+  static const Lens& prototype(std::string_view model);
+
+  AnyProjection projection_;
+};
+
+}  // namespace boresight

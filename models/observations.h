@@ -1,0 +1,45 @@
+#pragma once
+
+#include <vector>
+
+#include "core/stamp.h"
+#include "models/algebra.h"
+
+namespace boresight {
+
+struct ImageSize {
+  int width = 0;
+  int height = 0;
+
+  bool operator==(const ImageSize&) const = default;
+  /// The top-left pixel's centre is (0, 0), so the image spans -0.5 to size - 0.5.
+  Vec2 centre() const { return {(width - 1) / 2.0, (height - 1) / 2.0}; }
+  double diagonal() const { return Vec2(width, height).norm(); }
+  bool contains(const Vec2& pixel, double margin = 0) const {
+    return pixel.x() >= margin - 0.5 && pixel.x() <= width - 0.5 - margin &&
+           pixel.y() >= margin - 0.5 && pixel.y() <= height - 0.5 - margin;
+  }
+};
+
+/// One point of a board, found in an image.
+struct Corner {
+  Vec2 pixel = Vec2::Zero();
+  int id = 0;  ///< Index into the board's points.
+  /// Proportional to 1 / sigma of the position, about 1 for a sharp corner. The solvers find the
+  /// common scale from the residuals.
+  float weight = 1;
+};
+
+/// The corners found in one image, in order of id.
+struct View {
+  Stamp stamp = 0;
+  std::vector<Corner> corners;
+};
+
+struct ImuSample {
+  Stamp stamp = 0;
+  Vec3 gyro = Vec3::Zero();   ///< rad/s
+  Vec3 accel = Vec3::Zero();  ///< Specific force in m/s^2: +g upwards at rest.
+};
+
+}  // namespace boresight

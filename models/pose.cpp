@@ -1,0 +1,46 @@
+#include "models/pose.h"
+
+#include "models/so3.h"
+
+namespace boresight {
+
+Mat4 Pose::matrix() const {
+  Mat4 m = Mat4::Identity();
+  m.topLeftCorner<3, 3>() = R;
+  m.topRightCorner<3, 1>() = t;
+  return m;
+}
+
+Pose Pose::from_matrix(const Mat4& matrix) {
+  const Mat3 block = matrix.topLeftCorner<3, 3>();
+  // A rotation that is already exact keeps its digits, so that files survive a round trip.
+  const Mat3 rotation = so3::nearest(block);
+  return {rotation.isApprox(block, 1e-13) ? block : rotation, matrix.topRightCorner<3, 1>()};
+}
+
+Pose Pose::plus(const Vec6& step) const {
+  return {so3::exp(step.head<3>()) * R, t + step.tail<3>()};
+}
+
+Vec6 Pose::minus(const Pose& other) const {
+  Vec6 step;
+  step << so3::log(R * other.R.transpose()), t - other.t;
+  return step;
+}
+
+Pose Pose::exp(const Vec6& twist) {
+  return {so3::exp(twist.head<3>()), so3::right_jacobian(-twist.head<3>()) * twist.tail<3>()};
+}
+
+Vec6 Pose::log() const {
+  const Vec3 phi = so3::log(R);
+  Vec6 twist;
+  twist << phi, so3::right_jacobian_inverse(-phi) * t;
+  return twist;
+}
+
+Pose interpolate(const Pose& a, const Pose& b, double fraction) {
+  return a.plus(fraction * b.minus(a));
+}
+
+}  // namespace boresight

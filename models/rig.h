@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "models/imu.h"
+#include "models/lens.h"
+#include "models/observations.h"
+#include "models/pose.h"
+
+namespace boresight {
+
+struct Camera {
+  std::string name;
+  std::string topic;
+  ImageSize size;
+  Lens lens;
+  Pose T_cam_body;
+  double timeshift = 0;       ///< Seconds: t_imu = t_cam + timeshift.
+  std::vector<int> overlaps;  ///< The other cameras that saw the board together with this one.
+};
+
+/// Sensors bolted together. The body frame is the first IMU's, or with no IMU the first camera's.
+struct Rig {
+  std::vector<Camera> cameras;
+  std::vector<Imu> imus;
+
+  bool has_imu() const { return !imus.empty(); }
+
+  /// Maps points from camera b to camera a.
+  Pose T_a_b(std::size_t a, std::size_t b) const {
+    return cameras[a].T_cam_body * cameras[b].T_cam_body.inverse();
+  }
+};
+
+}  // namespace boresight

@@ -1,0 +1,1 @@
+boresight_library(targets SOURCES board.cpp PUBLIC boresight::models)

@@ -1,0 +1,71 @@
+#include "targets/board.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "models/so3.h"
+
+namespace boresight {
+
+std::vector<Vec3> AprilGrid::points() const {
+  const auto coordinate = [this](int index) {
+    const int tag = index / 2;
+    return (tag * (1 + tag_spacing) + index % 2) * tag_size;
+  };
+  std::vector<Vec3> result;
+  for (int row = 0; row < 2 * tag_rows; ++row) {
+    for (int col = 0; col < 2 * tag_cols; ++col) {
+      result.emplace_back(coordinate(col), coordinate(row), 0);
+    }
+  }
+  return result;
+}
+
+std::string AprilGrid::describe() const {
+  return fmt::format("{} x {} AprilGrid with {:g} mm tags", tag_cols, tag_rows, tag_size * 1e3);
+}
+
+std::vector<Vec3> Checkerboard::points() const {
+  std::vector<Vec3> result;
+  for (int row = 0; row < rows; ++row) {
+    for (int col = 0; col < cols; ++col)
+      result.emplace_back(row * row_spacing, col * col_spacing, 0);
+  }
+  return result;
+}
+
+std::string Checkerboard::describe() const {
+  return fmt::format("checkerboard of {} x {} inner corners, {:g} mm apart", cols, rows,
+                     col_spacing * 1e3);
+}
+
+std::vector<Vec3> board_points(const Board& board) {
+  return std::visit([](const auto& kind) { return kind.points(); }, board);
+}
+
+std::string describe(const Board& board) {
+  return std::visit([](const auto& kind) { return kind.describe(); }, board);
+}
+
+std::vector<BoardSymmetry> board_symmetries(const Board& board) {
+  const std::vector<Vec3> points = board_points(board);
+  const Vec3 centre = 0.5 * (points.front() + points.back());
+  const int turns = std::holds_alternative<AprilGrid>(board) ? 1 : 4;
+  std::vector<BoardSymmetry> symmetries;
+  for (int turn = 0; turn < turns; ++turn) {
+    const Mat3 R = so3::exp(Vec3(0, 0, turn * kPi / 2));
+    BoardSymmetry symmetry{{}, {R, centre - R * centre}};
+    for (const Vec3& point : points) {
+      const Vec3 turned = symmetry.T_new_old * point;
+      const auto match =
+          std::ranges::find_if(points, [&](const Vec3& p) { return (p - turned).norm() < 1e-9; });
+      if (match == points.end()) break;
+      symmetry.new_id.push_back(static_cast<int>(match - points.begin()));
+    }
+    if (symmetry.new_id.size() == points.size()) symmetries.push_back(std::move(symmetry));
+  }
+  return symmetries;
+}
+
+}  // namespace boresight

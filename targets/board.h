@@ -1,0 +1,56 @@
+#pragma once
+
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "models/algebra.h"
+#include "models/pose.h"
+
+namespace boresight {
+
+/// Kalibr's grid of 36h11 tags. The origin is tag 0's bottom-left corner, x right, y up, z towards
+/// the viewer. Corner ids run row by row over the lattice of 2 tag_rows by 2 tag_cols corners.
+struct AprilGrid {
+  int tag_cols = 6;
+  int tag_rows = 6;
+  double tag_size = 0.088;   ///< Metres, over the outer black edge.
+  double tag_spacing = 0.3;  ///< The gap as a fraction of tag_size.
+  int border_cells = 2;      ///< Width of a tag's black border when drawn; detection takes either.
+
+  std::vector<Vec3> points() const;
+  std::string describe() const;
+};
+
+/// Counts are of inner corners. As in Kalibr, corner (r, c) has id r * cols + c and lies at
+/// x = r * row_spacing, y = c * col_spacing; z points towards the viewer.
+struct Checkerboard {
+  int cols = 9;
+  int rows = 6;
+  double row_spacing = 0.025;  ///< Metres.
+  double col_spacing = 0.025;
+
+  std::vector<Vec3> points() const;
+  std::string describe() const;
+};
+
+/// The registry of boards.
+using Board = std::variant<AprilGrid, Checkerboard>;
+
+/// Each corner's place in the board's frame, in metres, indexed by id.
+std::vector<Vec3> board_points(const Board& board);
+
+/// For example "6 x 6 AprilGrid with 88 mm tags".
+std::string describe(const Board& board);
+
+/// A turn in its plane under which the lattice of corners looks the same. A detector may number
+/// such a board either way, so the solver must make views agree with each other.
+struct BoardSymmetry {
+  std::vector<int> new_id;  ///< points[new_id[i]] = T_new_old * points[i]
+  Pose T_new_old;
+};
+
+/// The identity first. An AprilGrid has no other.
+std::vector<BoardSymmetry> board_symmetries(const Board& board);
+
+}  // namespace boresight
