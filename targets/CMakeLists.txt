@@ -1,1 +1,1 @@
-boresight_library(targets SOURCES board.cpp PUBLIC boresight::models)
+boresight_library(targets SOURCES board.cpp tag36h11.cpp PUBLIC boresight::models)
