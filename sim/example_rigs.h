@@ -1,0 +1,21 @@
+#pragma once
+
+#include "models/rig.h"
+
+/// Made-up but ordinary rigs. Each has a 200 Hz MEMS IMU, turned well away from the cameras' axes,
+/// and a time shift of a few milliseconds.
+namespace boresight::example_rigs {
+
+/// One 640 x 480 pinhole-radtan camera.
+Rig mono();
+
+/// Two such cameras, 11 cm apart.
+Rig stereo();
+
+/// One 640 x 640 pinhole-equi camera that sees 200 degrees from edge to edge.
+Rig fisheye();
+
+/// The cameras alone: the first becomes the body, and there is no time shift.
+Rig without_imu(Rig rig);
+
+}  // namespace boresight::example_rigs

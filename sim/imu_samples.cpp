@@ -1,0 +1,32 @@
+#include "sim/imu_samples.h"
+
+#include <cmath>
+
+#include "sim/timing.h"
+
+namespace boresight {
+
+SimulatedImu simulate_imu(const Imu& imu, const Motion& motion, Stamp start,
+                          const ImuSimOptions& options, Random random) {
+  const ImuNoise noise = imu.noise.value_or(ImuNoise{});
+  const double white = options.noise_scale * std::sqrt(noise.rate_hz);
+  const double walk = options.walk_scale / std::sqrt(noise.rate_hz);
+  const Vec3 gravity(0, 0, -options.gravity);
+
+  SimulatedImu result;
+  ImuBias bias = options.initial_bias;
+  for (const Stamp elapsed : sample_times(imu.name, noise.rate_hz, 0, motion.duration())) {
+    const MotionState state = motion.at(to_seconds(elapsed));
+    const Vec3 force = state.T_world_body.R.transpose() * (state.acceleration - gravity);
+    ImuSample sample = imu.intrinsics.measure({start + elapsed, state.angular_rate, force}, bias);
+    sample.gyro += random.normal_vector<3>(white * noise.gyro_density);
+    sample.accel += random.normal_vector<3>(white * noise.accel_density);
+    result.samples.push_back(sample);
+    result.biases.push_back(bias);
+    bias.gyro += random.normal_vector<3>(walk * noise.gyro_walk);
+    bias.accel += random.normal_vector<3>(walk * noise.accel_walk);
+  }
+  return result;
+}
+
+}  // namespace boresight
