@@ -5,6 +5,7 @@ option(BORESIGHT_TESTS "Build the tests" ON)
 option(BORESIGHT_WERROR "Treat compiler warnings as errors" OFF)
 
 include(cmake/Compiler.cmake)
+include(cmake/OpenCV.cmake)
 include(cmake/Targets.cmake)
 
 # A folder may use only those before it.

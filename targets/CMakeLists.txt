@@ -1,1 +1,9 @@
-boresight_library(targets SOURCES board.cpp tag36h11.cpp PUBLIC boresight::models)
+boresight_find_opencv(core imgproc)
+
+boresight_library(targets
+  SOURCES aprilgrid_finder.cpp board.cpp checkerboard_finder.cpp detector.cpp tag36h11.cpp
+          tag_reader.cpp
+          lattice/corner_fit.cpp lattice/grey_image.cpp lattice/lattice.cpp lattice/quads.cpp
+          lattice/saddles.cpp lattice/search.cpp
+  PUBLIC boresight::models opencv_core
+  PRIVATE opencv_imgproc)

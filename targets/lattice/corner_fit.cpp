@@ -1,0 +1,263 @@
+#include "targets/lattice/corner_fit.h"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+
+namespace boresight {
+namespace {
+
+// Lengths are in pixels of the pyramid level in use.
+constexpr double kMinRadius = 2.5;
+constexpr double kLocateRadius = 5;
+constexpr double kRefineRadius = 10;
+constexpr double kBlurMargin = 1.0;  // Kept between the window and other print.
+constexpr double kWellSampledBlur = 1.6;
+constexpr int kMaxHalfSize = 15;
+constexpr int kTaps = 4;
+
+/// Four neighbouring pixels of a row.
+using Lanes = Eigen::Array4f;
+constexpr int kLanes = 4;
+Lanes load(const float* values) {
+  return Eigen::Map<const Lanes>(values);
+}
+void store(float* values, const Lanes& lanes) {
+  Eigen::Map<Lanes>{values} = lanes;
+}
+
+/// The ellipse of offsets d with |to_unit * d| < 1, whose axes follow the corner's edges.
+struct Window {
+  Eigen::Matrix2f to_unit;
+  Eigen::Matrix2f bend;  ///< As in LocalWarp, for the unit disc's coordinates.
+  Eigen::Vector2f shading;
+  int half_width = 0;
+  int half_height = 0;
+  double radius = 0;
+};
+
+std::optional<Window> make_window(const LocalWarp& warp, double clearance, double scale,
+                                  double max_radius, const ImageSize& size) {
+  const Vec2 lengths = warp.axes.colwise().norm() / scale;
+  const double sine = std::abs(warp.axes.determinant()) / (lengths.prod() * scale * scale);
+  if (!(sine > 0.2) || !size.contains(warp.pixel / scale)) return std::nullopt;
+  const Vec2 radii = (lengths.array() * clearance - kBlurMargin / sine)
+                         .min(max_radius)
+                         .max(kMinRadius / std::sqrt(sine));
+  Vec2 reach = radii.cwiseQuotient(lengths);
+
+  // Near the image's border the window shrinks to fit.
+  const Vec2 centre = warp.pixel / scale;
+  const Vec2 room = (centre.cwiseMin(Vec2(size.width - 1, size.height - 1) - centre).array() - 0.5)
+                        .min(kMaxHalfSize);
+  const Vec2 extent = (warp.axes * reach.asDiagonal()).rowwise().norm() / scale;
+  const double shrink = std::min(1.0, room.cwiseQuotient(extent).minCoeff());
+  if (shrink * radii.minCoeff() < 0.99 * kMinRadius) return std::nullopt;
+  reach *= shrink;
+
+  const Mat2 from_unit = warp.axes * reach.asDiagonal() / scale;
+  return Window{from_unit.inverse().cast<float>(),
+                (warp.bend * reach.cwiseAbs2().asDiagonal() / scale).cast<float>(),
+                (warp.shading * scale).cast<float>(),
+                static_cast<int>(shrink * extent.x()),
+                static_cast<int>(shrink * extent.y()),
+                shrink * radii.mean()};
+}
+
+/// The cubic B-spline's taps. It smooths a little, and in return shifts fine detail by nearly the
+/// same amount as coarse, so results are not drawn towards pixel centres.
+struct Kernel {
+  explicit Kernel(double fraction) {
+    const auto t = static_cast<float>(fraction);
+    const float s = 1 - t;
+    value = Lanes(s * s * s, 4 - 3 * t * t * (1 + s), 4 - 3 * s * s * (1 + t), t * t * t) / 6;
+    slope = Lanes(-s * s, t * (3 * t - 4), s * (4 - 3 * s), t * t) / 2;
+  }
+  Lanes value;
+  Lanes slope;
+};
+
+Lanes filter(const float* first, int stride, const Lanes& taps) {
+  return load(first) * taps[0] + load(first + stride) * taps[1] +
+         load(first + 2 * stride) * taps[2] + load(first + 3 * stride) * taps[3];
+}
+
+/// The image and its gradient, resampled on a grid of whole pixels about a point.
+class Patch {
+ public:
+  Patch(const GreyImage& image, const Window& window)
+      : image_(image),
+        columns_((2 * window.half_width + kLanes) / kLanes * kLanes),
+        half_width_(window.half_width),
+        half_height_(window.half_height) {}
+
+  void centre_on(const Vec2& centre) {
+    const int x = static_cast<int>(std::floor(centre.x()));
+    const int y = static_cast<int>(std::floor(centre.y()));
+    const PixelBox box{x - half_width_ - 1, y - half_height_ - 1, (columns_ + kTaps + 14) / 16 * 16,
+                       2 * half_height_ + kTaps};
+    if (box.left != box_.left || box.top != box_.top || box_.width == 0) {
+      box_ = box;
+      image_.read(box, pixels_[0], kStride);
+    }
+    const Kernel across(centre.x() - x);
+    for (int row = 0; row < box.height; ++row) {
+      for (int col = 0; col < columns_; col += kLanes) {
+        store(&smooth_[row][kLanes + col], filter(&pixels_[row][col], 1, across.value));
+        store(&slope_[row][kLanes + col], filter(&pixels_[row][col], 1, across.slope));
+      }
+      store(smooth_[row], Lanes::Zero());
+      store(slope_[row], Lanes::Zero());
+    }
+    down_ = Kernel(centre.y() - y);
+  }
+
+  struct Samples {
+    Lanes value, dx, dy;
+  };
+  /// At the offsets (x, y) to (x + 3, y), which may overhang the window by three pixels.
+  Samples at(int x, int y) const {
+    const int row = y + half_height_;
+    const int col = x + half_width_ + kLanes;
+    return {filter(&smooth_[row][col], kStride, down_.value),
+            filter(&slope_[row][col], kStride, down_.value),
+            filter(&smooth_[row][col], kStride, down_.slope)};
+  }
+
+ private:
+  static constexpr int kRows = 2 * kMaxHalfSize + kTaps;
+  static constexpr int kStride = 48;
+
+  const GreyImage& image_;
+  int columns_;
+  int half_width_;
+  int half_height_;
+  PixelBox box_;
+  Kernel down_{0};
+  float pixels_[kRows][kStride];
+  float smooth_[kRows][kStride];  // Filtered along rows only.
+  float slope_[kRows][kStride];
+};
+
+/// Weighted sums over half the window, of the residual r(d) = I(d) - I(-d), its derivative g with
+/// respect to the centre, and the symmetric part s(d) = I(d) + I(-d).
+struct Sums {
+  Mat2 gg;
+  Vec2 gr;
+  double rr, weight, s, ss, s_uv, uv_uv;
+};
+
+Sums accumulate(const Patch& patch, const Window& window, float offset) {
+  const Lanes zero = Lanes::Zero();
+  Lanes xx = zero, xy = zero, yy = zero, xr = zero, yr = zero, rr = zero;
+  Lanes total = zero, s1 = zero, s2 = zero, s_uv = zero, uv_uv = zero;
+  for (int row = 0; row <= window.half_height; ++row) {
+    const auto y = static_cast<float>(row);
+    const float share = row == 0 ? 0.5F : 1.0F;  // The middle row meets each pair twice.
+    for (int col = -window.half_width; col <= window.half_width; col += kLanes) {
+      const Lanes x = Lanes(0, 1, 2, 3) + static_cast<float>(col);
+      const Lanes u = window.to_unit(0, 0) * x + window.to_unit(0, 1) * y;
+      const Lanes v = window.to_unit(1, 0) * x + window.to_unit(1, 1) * y;
+      const Lanes uu = u * u, vv = v * v, uv = u * v;
+      const Lanes w = share * (1 - uu - vv).max(0.0F);
+
+      const Patch::Samples here = patch.at(col, row);
+      const Patch::Samples opposite = patch.at(-col - (kLanes - 1), -row);
+      const Lanes gx = here.dx - opposite.dx.reverse();
+      const Lanes gy = here.dy - opposite.dy.reverse();
+      const Lanes sum = here.value + opposite.value.reverse();
+      const Lanes r = here.value - opposite.value.reverse() -
+                      sum * (window.shading.x() * x + window.shading.y() * y) +
+                      gx * (window.bend(0, 0) * uu + window.bend(0, 1) * vv) +
+                      gy * (window.bend(1, 0) * uu + window.bend(1, 1) * vv);
+      const Lanes s = sum - 2 * offset;
+      const Lanes wx = w * gx, wy = w * gy, ws = w * s;
+      xx += wx * gx, xy += wx * gy, yy += wy * gy, xr += wx * r, yr += wy * r, rr += w * r * r;
+      total += w, s1 += ws, s2 += ws * s, s_uv += ws * uv, uv_uv += w * uv * uv;
+    }
+  }
+  Mat2 gg;
+  gg << xx.sum(), xy.sum(), xy.sum(), yy.sum();
+  return {
+      gg,         Vec2(xr.sum(), yr.sum()), rr.sum(), total.sum(), s1.sum(), s2.sum(), s_uv.sum(),
+      uv_uv.sum()};
+}
+
+struct FitOptions {
+  int level = 0;
+  double max_radius = 0;
+  double last_step = 0;  ///< A step shorter than this ends the search.
+};
+
+/// Gauss-Newton on the centre.
+std::optional<CornerFit> fit(Pyramid& pyramid, const LocalWarp& warp, double clearance,
+                             const FitOptions& options) {
+  constexpr int kMaxIterations = 10;
+  const GreyImage image = pyramid.level(options.level);
+  const double scale = Pyramid::scale(options.level);
+  const auto window = make_window(warp, clearance, scale, options.max_radius, image.size());
+  if (!window) return std::nullopt;
+
+  const Vec2 start = warp.pixel / scale;
+  const float offset = image.at(start);  // Keeps float sums exact on a large pedestal.
+  Patch patch(image, *window);
+  Vec2 centre = start;
+  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+    patch.centre_on(centre);
+    const Sums sums = accumulate(patch, *window, offset);
+    const Mat2 inverse = sums.gg.inverse();
+    const Vec2 step = -inverse * sums.gr;
+    centre += step;
+    if (!((centre - start).norm() < window->radius + 1)) return std::nullopt;
+    if (step.norm() > options.last_step) continue;
+
+    const double mean = sums.s / sums.weight;
+    const double variance = sums.ss / sums.weight - mean * mean;
+    if (!(variance > 0)) return std::nullopt;
+    const double remainder = std::max(0.0, sums.rr + step.dot(sums.gr)) / sums.weight;
+    // Smoothing ties about this many residuals together.
+    constexpr double kCorrelatedPixels = 4;
+    // For two crossing edges, variance / mean squared gradient = blur * radius / this.
+    constexpr double kBlurFactor = 1.9;
+    return CornerFit{
+        .pixel = centre * scale,
+        .brightness = offset + mean / 2,
+        .contrast = std::sqrt(variance) / 2,
+        .saddleness = sums.s_uv / std::sqrt(variance * sums.weight * sums.uv_uv),
+        .asymmetry = std::sqrt(remainder / variance),
+        .sigma = scale * std::sqrt(kCorrelatedPixels * remainder * inverse.trace() / 2),
+        .blur = scale * kBlurFactor * variance * sums.weight / (sums.gg.trace() * window->radius),
+        .level = options.level};
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<CornerFit> locate_corner(Pyramid& pyramid, const LocalWarp& guess, double clearance) {
+  const double radius = clearance * guess.axes.colwise().norm().minCoeff();
+  int level = 0;
+  while (level + 1 < pyramid.levels() && radius / Pyramid::scale(level + 1) > kLocateRadius)
+    ++level;
+  // The guess's bend and shading are extrapolated, and too rough to help.
+  const LocalWarp flat{guess.pixel, guess.axes};
+  // Next to the border only a finer level may have room for the window.
+  while (level > 0 &&
+         !pyramid.level(0).size().contains(guess.pixel, (kMinRadius + 2) * Pyramid::scale(level)))
+    --level;
+  return fit(pyramid, flat, clearance, {level, kLocateRadius + 1, 0.25});
+}
+
+std::optional<CornerFit> refine_corner(Pyramid& pyramid, const CornerFit& located,
+                                       const LocalWarp& warp, double clearance) {
+  LocalWarp start = warp;
+  start.pixel = located.pixel;
+  for (int level = located.level;; --level) {
+    const auto result = fit(pyramid, start, clearance, {level, kRefineRadius, 0.03});
+    if (!result || level == 0 || result->blur > kWellSampledBlur * Pyramid::scale(level))
+      return result;
+    start.pixel = result->pixel;
+  }
+}
+
+}  // namespace boresight

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+
+#include "models/observations.h"
+
+namespace cv {
+class Mat;
+}
+
+namespace boresight {
+
+/// A block of pixels, which may reach outside the image.
+struct PixelBox {
+  int left = 0;
+  int top = 0;
+  int width = 0;
+  int height = 0;
+};
+
+/// A view of an 8- or 16-bit image that reads it as floats. The border repeats outwards.
+class GreyImage {
+ public:
+  explicit GreyImage(const cv::Mat& grey);
+
+  const ImageSize& size() const { return size_; }
+  /// Bilinear.
+  float at(const Vec2& pixel) const;
+  /// Writes the box's rows `stride` floats apart.
+  void read(const PixelBox& box, float* out, int stride) const;
+
+ private:
+  template <class Pixel>
+  const Pixel* row(int y) const {
+    return reinterpret_cast<const Pixel*>(data_ + static_cast<std::size_t>(y) * step_);
+  }
+  template <class Pixel>
+  float interpolate(const Vec2& pixel) const;
+  template <class Pixel>
+  void copy(const PixelBox& box, float* out, int stride) const;
+
+  const std::uint8_t* data_;
+  std::size_t step_;
+  ImageSize size_;
+  bool is_16_bit_;
+};
+
+/// An image and its halvings, each made when first asked for.
+/// Pixel p of level n lies at p * scale(n) in the image.
+class Pyramid {
+ public:
+  Pyramid();
+  ~Pyramid();
+
+  /// Shares the image's pixels. Throws Error unless it is CV_8UC1 or CV_16UC1.
+  void reset(const cv::Mat& grey);
+  /// 0 for an image too small to hold a board.
+  int levels() const { return levels_; }
+  GreyImage level(int index);
+  static double scale(int index) { return 1 << index; }
+
+ private:
+  struct Images;
+  std::unique_ptr<Images> images_;
+  int levels_ = 0;
+  int made_ = 0;
+};
+
+}  // namespace boresight

@@ -1,0 +1,115 @@
+#include "targets/lattice/quads.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "targets/lattice/saddles.h"
+
+namespace boresight {
+namespace {
+
+// In pixels of the level; a longer side is found on a coarser one.
+constexpr double kMinSide = 4;
+constexpr double kMaxSide = 90;
+constexpr double kMinCosine = 0.93;  // Between a side and the edge that a saddle reports.
+constexpr double kMaxContrastRatio = 3;
+
+/// One of a saddle's two dark wedges, as 2 * saddle + which.
+using Wedge = int;
+
+/// Walks round dark areas from saddle to saddle, clockwise on screen.
+class Outlines {
+ public:
+  Outlines(const GreyImage& image, std::vector<Saddle> saddles)
+      : image_(image), saddles_(std::move(saddles)), next_(2 * saddles_.size(), kUnknown) {}
+
+  Wedge wedges() const { return static_cast<Wedge>(next_.size()); }
+
+  /// The outline through this wedge, if it closes after four sides and starts here.
+  std::optional<std::array<Vec2, 4>> quad_from(Wedge start) {
+    std::array<Vec2, 4> corners;
+    Wedge wedge = start;
+    for (int side = 0; side < 4; ++side) {
+      corners[3 - side] = saddles_[wedge / 2].pixel;
+      if (next_[wedge] == kUnknown) next_[wedge] = follow_edge(wedge);
+      wedge = next_[wedge];
+      if (wedge < start || (wedge == start) != (side == 3)) return std::nullopt;
+    }
+    return corners;
+  }
+
+ private:
+  static constexpr Wedge kNone = -1;
+  static constexpr Wedge kUnknown = -2;
+
+  /// The nearest saddle that this wedge's first edge runs into.
+  Wedge follow_edge(Wedge wedge) const {
+    const Saddle& from = saddles_[wedge / 2];
+    const Vec2 heading = wedge % 2 == 0 ? from.edges[0] : Vec2(-from.edges[0]);
+    // Rows are in order to within a pixel, which is as good as the limit needs to be.
+    auto to = std::lower_bound(saddles_.begin(), saddles_.end(), from.pixel.y() - kMaxSide,
+                               [](const Saddle& saddle, double y) { return saddle.pixel.y() < y; });
+    Wedge best = kNone;
+    double shortest = kMaxSide;
+    for (; to != saddles_.end() && to->pixel.y() < from.pixel.y() + shortest; ++to) {
+      const Vec2 side = to->pixel - from.pixel;
+      const double ahead = side.dot(heading);
+      if (ahead < kMinSide || side.squaredNorm() >= shortest * shortest) continue;
+      const double length = side.norm();
+      const double arrival = side.dot(to->edges[1]);
+      if (std::min(ahead, std::abs(arrival)) < kMinCosine * length) continue;
+      const auto [faint, strong] = std::minmax(from.contrast, to->contrast);
+      if (strong > kMaxContrastRatio * faint || !is_edge(from.pixel, side, faint)) continue;
+      shortest = length;
+      best = 2 * static_cast<int>(to - saddles_.begin()) + (arrival < 0 ? 0 : 1);
+    }
+    return best;
+  }
+
+  /// Dark to the right and light to the left, all along.
+  bool is_edge(const Vec2& start, const Vec2& side, double contrast) const {
+    const Vec2 right = Vec2(-side.y(), side.x()) * std::max(0.06, 1.3 / side.norm());
+    return std::ranges::all_of(std::array{0.5, 0.25, 0.75}, [&](double along) {
+      const Vec2 point = start + along * side;
+      return image_.at(point - right) - image_.at(point + right) > 0.25 * contrast;
+    });
+  }
+
+  const GreyImage& image_;
+  std::vector<Saddle> saddles_;
+  std::vector<Wedge> next_;
+};
+
+}  // namespace
+
+double Quad::span() const {
+  return std::max((corners[2] - corners[0]).norm(), (corners[3] - corners[1]).norm());
+}
+
+Quad Quad::turned(int quarters) const {
+  Quad result = *this;
+  std::ranges::rotate(result.corners, result.corners.begin() + quarters);
+  return result;
+}
+
+std::vector<Quad> find_quads(Pyramid& pyramid, int level, const Vec2& centre, double radius) {
+  const GreyImage image = pyramid.level(level);
+  const double scale = Pyramid::scale(level);
+  const auto to_level = [scale](double length) { return static_cast<int>(length / scale); };
+  const PixelBox box{to_level(centre.x() - radius), to_level(centre.y() - radius),
+                     to_level(2 * radius), to_level(2 * radius)};
+  Outlines outlines(image, find_saddles(image, box));
+  std::vector<Quad> quads;
+  for (Wedge wedge = 0; wedge < outlines.wedges(); ++wedge) {
+    if (auto corners = outlines.quad_from(wedge)) {
+      for (Vec2& corner : *corners) corner *= scale;
+      quads.push_back({*corners, level});
+    }
+  }
+  std::ranges::stable_sort(quads, {},
+                           [&](const Quad& q) { return (q.centre() - centre).squaredNorm(); });
+  return quads;
+}
+
+}  // namespace boresight

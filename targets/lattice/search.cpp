@@ -1,0 +1,45 @@
+#include "targets/lattice/search.h"
+
+#include <algorithm>
+
+namespace boresight {
+namespace {
+
+constexpr int kChances = 2;
+
+}  // namespace
+
+void SeedSearch::near(const Quad& earlier, const Visitor& visit) {
+  if (earlier.level >= pyramid_.levels()) return;
+  offer(find_quads(pyramid_, earlier.level, earlier.centre(), 1.5 * earlier.span()), visit);
+}
+
+void SeedSearch::everywhere(const Visitor& visit) {
+  for (int level = pyramid_.levels() - 1; level >= 0; --level) {
+    const ImageSize size = pyramid_.level(0).size();
+    if (offer(find_quads(pyramid_, level, size.centre(), size.diagonal()), visit)) return;
+  }
+}
+
+void SeedSearch::exclude(const Lattice& lattice) {
+  for (int chance = 0; chance < kChances; ++chance) discourage(lattice);
+}
+
+void SeedSearch::discourage(const Lattice& lattice) {
+  for (const Site& site : lattice.sites()) {
+    if (((site.col + site.row) & 1) != 0) continue;
+    if (const auto square = lattice.square(site)) tried_.push_back(square->centre());
+  }
+}
+
+bool SeedSearch::offer(std::span<const Quad> quads, const Visitor& visit) const {
+  return std::ranges::any_of(quads, [&](const Quad& quad) {
+    const Vec2 centre = quad.centre();
+    const double near = 0.1 * quad.span();
+    const auto failures = std::ranges::count_if(
+        tried_, [&](const Vec2& tried) { return (tried - centre).squaredNorm() < near * near; });
+    return failures < kChances && visit(quad);
+  });
+}
+
+}  // namespace boresight

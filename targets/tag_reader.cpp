@@ -1,0 +1,90 @@
+#include "targets/tag_reader.h"
+
+#include <Eigen/LU>
+
+#include "targets/tag36h11.h"
+
+namespace boresight {
+namespace {
+
+/// Codes differ in 11 cells or more. Allowing two, random cells pass once in 170,000 readings.
+constexpr int kMaxWrongCells = 2;
+constexpr int kMaxLightBorderCells = 3;
+/// Gives back some of the contrast that blur takes from a cell unlike its neighbours.
+constexpr float kSharpening = 0.2F;
+
+/// Maps the unit square's corners (0, 0), (1, 0), (1, 1) and (0, 1) to the quad's.
+Mat3 homography(const Quad& quad) {
+  const auto& c = quad.corners;
+  Mat2 sides;
+  sides << c[1] - c[2], c[3] - c[2];
+  const Vec2 tilt = sides.inverse() * (c[0] - c[1] + c[2] - c[3]);
+  Mat3 H;
+  H << c[1] * (1 + tilt.x()) - c[0], c[3] * (1 + tilt.y()) - c[0], c[0], tilt.transpose(), 1;
+  return H;
+}
+
+}  // namespace
+
+std::optional<std::uint64_t> read_cells(const GreyImage& image, const Quad& quad,
+                                        int border_cells) {
+  const Mat3 H = homography(quad);
+  const double cell = 1.0 / (kTagCells + 2 * border_cells);
+  // A saddle's centre is mid-grey, so the four corners give a threshold that follows the light.
+  std::array<float, 4> grey{};
+  for (int i = 0; i < 4; ++i) grey[i] = image.at(quad.corners[i]);
+
+  constexpr int kSide = kTagCells + 2;  // With the border's innermost ring.
+  float light[kSide][kSide];
+  int light_border = 0;
+  for (int row = 0; row < kSide; ++row) {
+    const double v = 1 - (row + border_cells - 0.5) * cell;
+    const double left = grey[0] + v * (grey[3] - grey[0]);
+    const double right = grey[1] + v * (grey[2] - grey[1]);
+    for (int col = 0; col < kSide; ++col) {
+      const double u = (col + border_cells - 0.5) * cell;
+      const Vec3 point = H * Vec3(u, v, 1);
+      light[row][col] =
+          image.at(point.head<2>() / point.z()) - static_cast<float>(left + u * (right - left));
+      const bool on_border = row == 0 || col == 0 || row == kSide - 1 || col == kSide - 1;
+      if (on_border && light[row][col] > 0) ++light_border;
+    }
+    if (light_border > kMaxLightBorderCells) return std::nullopt;
+  }
+
+  std::uint64_t cells = 0;
+  for (int row = 1; row <= kTagCells; ++row) {
+    for (int col = 1; col <= kTagCells; ++col) {
+      const float around =
+          light[row - 1][col] + light[row + 1][col] + light[row][col - 1] + light[row][col + 1];
+      const float sharpened = light[row][col] + kSharpening * (4 * light[row][col] - around);
+      cells = cells << 1 | (sharpened > 0 ? 1 : 0);
+    }
+  }
+  return cells;
+}
+
+std::optional<int> match_code(std::uint64_t cells) {
+  const auto codes = tag36h11_codes();
+  for (std::size_t id = 0; id < codes.size(); ++id) {
+    // Clearing the lowest bits is quicker than counting them without a popcount instruction.
+    std::uint64_t wrong = codes[id] ^ cells;
+    for (int i = 0; i < kMaxWrongCells; ++i) wrong &= wrong - 1;
+    if (wrong == 0) return static_cast<int>(id);
+  }
+  return std::nullopt;
+}
+
+std::optional<Tag> read_tag(const GreyImage& image, const Quad& quad) {
+  for (const int border_cells : {2, 1}) {
+    for (int quarters = 0; quarters < 4; ++quarters) {
+      const Quad turned = quad.turned(quarters);
+      const auto cells = read_cells(image, turned, border_cells);
+      if (!cells || *cells == 0) break;
+      if (const auto id = match_code(*cells)) return Tag{*id, border_cells, turned};
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace boresight
