@@ -1,0 +1,84 @@
+#include "report/calibration_report.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "report/camera_panels.h"
+#include "report/imu_panels.h"
+#include "report/numbers.h"
+#include "report/page.h"
+#include "report/parameter_panels.h"
+
+namespace boresight {
+namespace {
+
+std::vector<blocks::KeyFigure> key_figures(const CalibrationResult& result) {
+  const Rig& rig = result.calibration.rig;
+  std::size_t frames = 0, detected = 0, corners = 0;
+  double squares = 0;
+  for (const CameraFit& fit : result.cameras) {
+    frames += fit.frames;
+    detected += fit.frames_detected;
+    corners += fit.corners;
+    squares += square(fit.rms_px) * static_cast<double>(fit.corners);
+  }
+  std::vector<blocks::KeyFigure> figures{
+      {"Reprojection error", with_decimals(std::sqrt(squares / static_cast<double>(corners)), 3),
+       "px", "RMS of " + with_commas(corners) + " corners"},
+      {"Board found in", with_commas(detected), "images", "of " + with_commas(frames)}};
+  if (rig.cameras.empty()) return figures;
+
+  const Camera& first = rig.cameras.front();
+  if (rig.cameras.size() > 1) {
+    figures.push_back({"Baseline", with_decimals(1e3 * rig.T_a_b(1, 0).t.norm(), 2), "mm",
+                       first.name + " to " + rig.cameras[1].name});
+  }
+  if (rig.has_imu()) {
+    figures.push_back({"Time shift", with_decimals(1e3 * first.timeshift, 3), "ms",
+                       first.name + " to " + rig.imus.front().name});
+  } else {
+    figures.push_back({"Focal length", with_decimals(first.lens.focal_length(), 2), "px",
+                       first.name + ", on the axis"});
+  }
+  return figures;
+}
+
+/// Where the time axes begin. Without an IMU, stamps may be mere frame numbers, so there is none.
+std::optional<Stamp> time_origin(const CalibrationResult& result) {
+  if (!result.imu || result.imu->samples.empty()) return std::nullopt;
+  return result.imu->samples.front().measured.stamp;
+}
+
+Markup input_panel(const ReportContext& context) {
+  blocks::Table table{.text_columns = 2};
+  for (const std::string& input : context.inputs) {
+    table.rows.push_back({"Recording", blocks::code(input)});
+  }
+  if (!context.board.empty()) table.rows.push_back({"Board", context.board});
+  for (const auto& [name, value] : context.facts) table.rows.push_back({name, value});
+  return blocks::panel({}, blocks::table(table));
+}
+
+}  // namespace
+
+std::string calibration_report(const CalibrationResult& result, const ReportContext& context) {
+  const Rig& rig = result.calibration.rig;
+  std::string subject;
+  for (const std::string& input : context.inputs) subject += (subject.empty() ? "" : ", ") + input;
+
+  Page page(rig.has_imu() ? "Camera–IMU calibration" : "Camera calibration", subject);
+  page.add(blocks::verdict(result.findings));
+  page.add(blocks::key_figures(key_figures(result)));
+  page.add_section("Parameters", parameter_panels(result.calibration));
+  for (std::size_t i = 0; i < std::min(rig.cameras.size(), result.cameras.size()); ++i) {
+    page.add_section("Fit of " + rig.cameras[i].name,
+                     camera_panels(rig.cameras[i], result.cameras[i], time_origin(result)));
+  }
+  if (result.imu && rig.has_imu()) {
+    page.add_section("Fit of " + rig.imus.front().name, imu_panels(rig.imus.front(), *result.imu));
+  }
+  page.add_section("Inputs", input_panel(context));
+  return page.html();
+}
+
+}  // namespace boresight

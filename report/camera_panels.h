@@ -1,0 +1,14 @@
+#pragma once
+
+#include <optional>
+
+#include "calib/result.h"
+#include "report/markup.h"
+
+namespace boresight {
+
+/// How one camera's corners agree with the calibration. Views are plotted against the time since
+/// `origin` on the IMU's clock, or without one, against their number.
+Markup camera_panels(const Camera& camera, const CameraFit& fit, std::optional<Stamp> origin);
+
+}  // namespace boresight

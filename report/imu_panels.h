@@ -1,0 +1,11 @@
+#pragma once
+
+#include "calib/result.h"
+#include "report/markup.h"
+
+namespace boresight {
+
+/// How the IMU's samples agree with the calibration, against the time since the first of them.
+Markup imu_panels(const Imu& imu, const ImuFit& fit);
+
+}  // namespace boresight
