@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "io/text/yaml.h"
+#include "models/imu.h"
+
+namespace boresight {
+
+/// Reads Kalibr's imu.yaml: the flat form that it takes, or imu0 of the nested form that it
+/// writes, with scale and misalignment if they are there. The noise is always set. Throws Error.
+Imu read_kalibr_imu(const std::filesystem::path& path);
+
+/// The flat form, which has no place for intrinsics. Throws Error if the noise is not known.
+std::string kalibr_imu_yaml(const Imu& imu);
+
+/// The five noise keys both ways, for formats that borrow them.
+ImuNoise read_imu_noise(const YamlNode& node);
+std::string imu_noise_yaml(const ImuNoise& noise, int indent);
+
+}  // namespace boresight

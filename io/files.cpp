@@ -1,0 +1,105 @@
+#include "io/files.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+#include <system_error>
+
+#include "core/error.h"
+#include "io/text/strings.h"
+
+namespace boresight {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct CloseFile {
+  void operator()(std::FILE* file) const { std::fclose(file); }
+};
+using File = std::unique_ptr<std::FILE, CloseFile>;
+
+std::string last_error() {
+  return to_lower(std::generic_category().message(errno));
+}
+
+}  // namespace
+
+std::string read_bytes(const fs::path& path, std::size_t max_bytes) {
+  if (is_folder(path)) throw Error(path, "this is a folder, not a file", "Name a file");
+  const File file(std::fopen(path.c_str(), "rb"));
+  if (!file && errno == ENOENT) throw Error(path, "there is no such file", "Check the path");
+  if (!file) throw Error(path, "cannot read it: " + last_error(), "Check the path and permissions");
+
+  const auto check_size = [&](std::size_t size) {
+    if (size <= max_bytes) return;
+    throw Error(path, fmt::format("it is larger than the limit of {} MiB", max_bytes >> 20),
+                "Check that this is the file you meant");
+  };
+  std::string content;
+  std::error_code has_no_size;  // A pipe, for one.
+  if (const std::size_t size = fs::file_size(path, has_no_size); !has_no_size) {
+    check_size(size);
+    content.reserve(size);
+  }
+  std::array<char, 1 << 16> block;
+  while (std::feof(file.get()) == 0) {
+    content.append(block.data(), std::fread(block.data(), 1, block.size(), file.get()));
+    if (std::ferror(file.get()) != 0) {
+      throw Error(path, "cannot read it: " + last_error(), "Check the disk that holds it");
+    }
+    check_size(content.size());
+  }
+  return content;
+}
+
+void write_bytes(const fs::path& path, std::string_view content) {
+  std::error_code reported_below;
+  fs::create_directories(path.parent_path(), reported_below);
+  File file(std::fopen(path.c_str(), "wb"));
+  if (!file || std::fwrite(content.data(), 1, content.size(), file.get()) != content.size() ||
+      std::fclose(file.release()) != 0) {
+    throw Error(path, "cannot write it: " + last_error(),
+                "Check the folder's permissions and the free space");
+  }
+}
+
+std::vector<fs::path> list_folder(const fs::path& folder) {
+  std::vector<std::string> names;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder, error); !error && entry != fs::directory_iterator();
+       entry.increment(error)) {
+    std::string name = entry->path().filename();
+    if (!name.starts_with('.')) names.push_back(std::move(name));
+  }
+  if (error) {
+    throw Error(folder, "cannot list it: " + to_lower(error.message()),
+                "Check the path and permissions");
+  }
+  std::ranges::sort(names, natural_less);
+  std::vector<fs::path> entries;
+  entries.reserve(names.size());
+  for (const std::string& name : names) entries.push_back(folder / name);
+  return entries;
+}
+
+bool is_present(const fs::path& path) {
+  std::error_code ignored;
+  return fs::exists(path, ignored);
+}
+
+bool is_folder(const fs::path& path) {
+  std::error_code ignored;
+  return fs::is_directory(path, ignored);
+}
+
+std::string base_name(const fs::path& path) {
+  std::error_code ignored;
+  const fs::path whole = fs::absolute(path, ignored).lexically_normal();
+  return whole.has_filename() ? whole.filename() : whole.parent_path().filename();
+}
+
+}  // namespace boresight

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace boresight {
+
+/// A file that is yet to be written.
+struct NamedFile {
+  std::string name;
+  std::string content;
+};
+
+/// The whole of a file. Throws Error if it is absent, unreadable or larger than `max_bytes`.
+std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes);
+
+/// Writes a file, and the folders that lead to it. Throws Error, also when the disk is full.
+/// Results go through OutputFolder, so that they appear whole.
+void write_bytes(const std::filesystem::path& path, std::string_view content);
+
+/// A folder's entries in natural order, hidden ones left out. Throws Error.
+std::vector<std::filesystem::path> list_folder(const std::filesystem::path& folder);
+
+/// These follow links, and say no where std::filesystem would throw.
+bool is_present(const std::filesystem::path& path);
+bool is_folder(const std::filesystem::path& path);
+
+/// The last part of a path, also of "cam0/" and ".".
+std::string base_name(const std::filesystem::path& path);
+
+}  // namespace boresight

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <opencv2/core/mat.hpp>
+#include <stdexcept>
+#include <string_view>
+
+namespace boresight::codecs {
+
+/// Why bytes are not an image, as a clause. decode_image() adds the place and the remedy.
+class BadImage : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Throws BadImage for a size that no camera has, before memory is spent on it.
+cv::Mat allocate(std::int64_t width, std::int64_t height, int type);
+
+// Each gives 8 or 16 bits a channel: grey, red-green-blue, or that and a channel to ignore.
+// A new format is one such function and one line in image_file.cpp.
+cv::Mat decode_bmp(std::string_view bytes);
+cv::Mat decode_jpeg(std::string_view bytes);
+cv::Mat decode_png(std::string_view bytes);
+cv::Mat decode_pnm(std::string_view bytes);
+cv::Mat decode_tiff(std::string_view bytes);
+
+}  // namespace boresight::codecs

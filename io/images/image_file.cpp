@@ -1,0 +1,84 @@
+#include "io/images/image_file.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <opencv2/imgproc.hpp>
+#include <vector>
+
+#include "core/error.h"
+#include "io/files.h"
+#include "io/images/codecs.h"
+#include "io/text/strings.h"
+
+namespace boresight {
+namespace {
+
+struct ImageFormat {
+  std::string_view name;
+  std::vector<std::string_view> extensions;
+  std::vector<std::string_view> signatures;
+  cv::Mat (*decode)(std::string_view bytes);
+};
+
+const std::vector<ImageFormat>& image_formats() {
+  static const std::vector<ImageFormat> formats{
+      {"JPEG", {".jpg", ".jpeg"}, {"\xFF\xD8"}, codecs::decode_jpeg},
+      {"PNG", {".png"}, {"\x89PNG"}, codecs::decode_png},
+      {"PNM", {".pgm", ".ppm", ".pnm"}, {"P5", "P6"}, codecs::decode_pnm},
+      {"TIFF", {".tif", ".tiff"}, {"II", "MM"}, codecs::decode_tiff},
+      {"BMP", {".bmp"}, {"BM"}, codecs::decode_bmp},
+  };
+  return formats;
+}
+
+cv::Mat to_grey(const cv::Mat& image) {
+  if (image.channels() == 1) return image;
+  cv::Mat grey;
+  cv::cvtColor(image, grey, image.channels() == 3 ? cv::COLOR_RGB2GRAY : cv::COLOR_RGBA2GRAY);
+  return grey;
+}
+
+}  // namespace
+
+cv::Mat codecs::allocate(std::int64_t width, std::int64_t height, int type) {
+  constexpr std::int64_t kLongestSide = 1 << 16;
+  constexpr std::int64_t kMostPixels = 250'000'000;
+  if (std::min(width, height) < 1 || std::max(width, height) > kLongestSide ||
+      width * height > kMostPixels) {
+    throw BadImage(fmt::format("it claims {} x {} pixels, and the limit is {} million", width,
+                               height, kMostPixels / 1'000'000));
+  }
+  return {cv::Size(static_cast<int>(width), static_cast<int>(height)), type};
+}
+
+bool has_image_extension(const std::filesystem::path& path) {
+  const std::string extension = to_lower(path.extension().native());
+  return std::ranges::any_of(image_formats(), [&](const ImageFormat& format) {
+    return std::ranges::count(format.extensions, extension) > 0;
+  });
+}
+
+cv::Mat decode_image(std::string_view bytes, const std::string& place) {
+  const char* const copy_again = "Copy it again from its source, or remove it";
+  if (bytes.empty()) throw Error(place, "the file is empty", copy_again);
+  for (const ImageFormat& format : image_formats()) {
+    const auto matches = [&](std::string_view signature) { return bytes.starts_with(signature); };
+    if (std::ranges::none_of(format.signatures, matches)) continue;
+    try {
+      return to_grey(format.decode(bytes));
+    } catch (const codecs::BadImage& bad) {
+      throw Error(place, fmt::format("cannot decode this {} image ({})", format.name, bad.what()),
+                  copy_again);
+    }
+  }
+  throw Error(place, "this is not a JPEG, PNG, binary PGM or PPM, TIFF or BMP image",
+              "Convert it to PNG");
+}
+
+cv::Mat read_image(const std::filesystem::path& path) {
+  constexpr std::size_t kMaxImageBytes = std::size_t{1} << 30;
+  return decode_image(read_bytes(path, kMaxImageBytes), path);
+}
+
+}  // namespace boresight

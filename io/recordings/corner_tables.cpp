@@ -1,0 +1,128 @@
+#include "io/recordings/corner_tables.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <iterator>
+#include <map>
+
+#include "core/error.h"
+#include "io/text/strings.h"
+#include "io/text/table.h"
+
+namespace boresight {
+namespace {
+
+namespace fs = std::filesystem;
+
+using CornersByStamp = std::map<Stamp, std::vector<Corner>>;
+
+void report_outside(const fs::path& path, const ImageSize& size, std::size_t outside,
+                    std::size_t total, Findings& findings) {
+  if (outside == 0) return;
+  const std::string cause = fmt::format("{} of its {} corners lie outside an image of {} x {}",
+                                        outside, total, size.width, size.height);
+  const std::string remedy =
+      "Check that sensor.yaml gives resolution as [width, height], and that u comes before v";
+  if (outside * 50 > total) throw Error(path, cause, remedy);
+  findings.push_back({"skipped-corners", Severity::kWarn,
+                      fmt::format("{}: {}, and were skipped.", path.native(), cause),
+                      remedy + '.'});
+}
+
+/// Sorts each frame's corners by id, and keeps the first of each id.
+void order_by_id(const fs::path& path, CornersByStamp& frames, Findings& findings) {
+  std::size_t repeats = 0;
+  for (auto& [stamp, corners] : frames) {
+    std::ranges::stable_sort(corners, {}, &Corner::id);
+    const auto rest = std::ranges::unique(corners, {}, &Corner::id);
+    repeats += rest.size();
+    corners.erase(rest.begin(), rest.end());
+  }
+  if (repeats == 0) return;
+  findings.push_back({"skipped-corners", Severity::kWarn,
+                      fmt::format("{}: skipped {} with the stamp and id of an earlier one.",
+                                  path.native(), count_of(repeats, "corner")),
+                      "Check that each camera has its own file, and each frame its own stamp."});
+}
+
+CornersByStamp read_corners(const fs::path& path, const ImageSize& size, Findings& findings) {
+  const std::array<Column, 4> columns{{
+      {"stamp in ns", CellType::kStamp},
+      {"corner id", CellType::kIndex},
+      {"u", CellType::kNumber, {"v ", "y"}},
+      {"v"},
+  }};
+  // A detector may refine a corner to just past the edge.
+  constexpr double kMargin = -2;
+  CornersByStamp frames;
+  std::size_t total = 0;
+  std::size_t outside = 0;
+  read_table(path, columns, findings, [&](Row row) {
+    const Corner corner{{row[2].number, row[3].number}, static_cast<int>(row[1].integer)};
+    ++total;
+    if (size.contains(corner.pixel, kMargin)) {
+      frames.try_emplace(frames.end(), row[0].integer)->second.push_back(corner);
+    } else {
+      ++outside;
+    }
+  });
+  if (total == 0) throw Error(path, "it holds no corners", "Detect the board again");
+  report_outside(path, size, outside, total, findings);
+  order_by_id(path, frames, findings);
+  return frames;
+}
+
+void read_weights(const fs::path& path, CornersByStamp& frames, Findings& findings) {
+  const std::array<Column, 3> columns{
+      {{"stamp in ns", CellType::kStamp}, {"corner id", CellType::kIndex}, {"weight"}}};
+  read_table(path, columns, findings, [&](Row row) {
+    if (row[2].number < 0 || row[2].number > 1e6) {
+      throw Error(path, in_quotes(row[2].text) + " is not a weight from 0 to 1e6",
+                  "Correct it, or remove the file to weigh all corners alike");
+    }
+    // A corner may have been taken out of corners.csv since.
+    const auto frame = frames.find(row[0].integer);
+    if (frame == frames.end()) return;
+    const auto corner = std::ranges::lower_bound(frame->second, row[1].integer, {}, &Corner::id);
+    if (corner != frame->second.end() && corner->id == row[1].integer) {
+      corner->weight = static_cast<float>(row[2].number);
+    }
+  });
+}
+
+}  // namespace
+
+void read_corner_tables(const fs::path& folder, CameraStream& camera, Findings& findings) {
+  CornersByStamp frames = read_corners(folder / "corners.csv", camera.size, findings);
+  if (is_present(folder / "weights.csv")) read_weights(folder / "weights.csv", frames, findings);
+  if (is_present(folder / "frames.csv")) {
+    const std::array<Column, 1> columns{{{"stamp in ns", CellType::kStamp}}};
+    read_table(folder / "frames.csv", columns, findings,
+               [&](Row row) { frames.try_emplace(row[0].integer); });
+  }
+  for (auto& [stamp, corners] : frames) {
+    camera.stamps.push_back(stamp);
+    if (!corners.empty()) camera.views.push_back({stamp, std::move(corners)});
+  }
+}
+
+std::vector<NamedFile> corner_tables(const CameraStream& camera) {
+  std::string corners = "#timestamp [ns],corner_id,u [px],v [px]\n";
+  std::string weights = "#timestamp [ns],corner_id,weight\n";
+  for (const View& view : camera.views) {
+    for (const Corner& corner : view.corners) {
+      fmt::format_to(std::back_inserter(corners), "{},{},{},{}\n", view.stamp, corner.id,
+                     corner.pixel.x(), corner.pixel.y());
+      // Nine digits hold any float, also when read by way of a double.
+      fmt::format_to(std::back_inserter(weights), "{},{},{:.9g}\n", view.stamp, corner.id,
+                     corner.weight);
+    }
+  }
+  std::string frames = "#timestamp [ns]\n";
+  for (const Stamp stamp : camera.stamps) frames += fmt::format("{}\n", stamp);
+  return {{"corners.csv", corners}, {"weights.csv", weights}, {"frames.csv", frames}};
+}
+
+}  // namespace boresight

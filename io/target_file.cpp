@@ -1,0 +1,113 @@
+#include "io/target_file.h"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "io/text/strings.h"
+#include "io/text/text_file.h"
+#include "io/text/yaml_values.h"
+#include "targets/tag36h11.h"
+
+namespace boresight {
+namespace {
+
+int read_count(const YamlNode& node) {
+  constexpr int kFewest = 3;  // As in Kalibr.
+  constexpr int kMost = 200;
+  return node.integer(kFewest, kMost);
+}
+
+double read_length(const YamlNode& node) {
+  constexpr double kLongest = 2;
+  const double metres = node.positive_number();
+  if (metres >= kLongest) {
+    node.fail(fmt::format("{:g} metres is too large for a board", metres),
+              fmt::format("Give metres: {:g} mm is {:g}", metres, metres / 1000));
+  }
+  if (metres < 1e-5) node.fail(fmt::format("{:g} metres is too small", metres), "Give metres");
+  return metres;
+}
+
+Board read_aprilgrid(const YamlNode& file) {
+  AprilGrid grid;
+  grid.tag_cols = read_count(file["tagCols"]);
+  grid.tag_rows = read_count(file["tagRows"]);
+  if (grid.tag_cols * grid.tag_rows > std::ssize(tag36h11_codes())) {
+    file["tagRows"].fail(fmt::format("{} x {} tags are more than the {} of the 36h11 family",
+                                     grid.tag_cols, grid.tag_rows, tag36h11_codes().size()),
+                         "Count the tags along each side of the board");
+  }
+  grid.tag_size = read_length(file["tagSize"]);
+  grid.tag_spacing = file["tagSpacing"].positive_number();
+  if (grid.tag_spacing > 2) {
+    file["tagSpacing"].fail(fmt::format("a gap of {:g} tags is too wide", grid.tag_spacing),
+                            "Give the gap divided by tagSize, usually 0.3");
+  }
+  if (const auto border = file.find("tagBorder")) grid.border_cells = border->integer(1, 2);
+  return grid;
+}
+
+std::string target_text(const AprilGrid& grid) {
+  return fmt::format(
+      "target_type: aprilgrid\n"
+      "tagCols: {}\n"
+      "tagRows: {}\n"
+      "tagSize: {}  # Metres, over a tag's outer black edge. Measure it on the print.\n"
+      "tagSpacing: {}  # The gap between tags, divided by tagSize.\n{}",
+      grid.tag_cols, grid.tag_rows, yaml_number(grid.tag_size), yaml_number(grid.tag_spacing),
+      grid.border_cells == AprilGrid().border_cells
+          ? ""
+          : fmt::format("tagBorder: {}  # Cells of black round a tag.\n", grid.border_cells));
+}
+
+Board read_checkerboard(const YamlNode& file) {
+  return Checkerboard{.cols = read_count(file["targetCols"]),
+                      .rows = read_count(file["targetRows"]),
+                      .row_spacing = read_length(file["rowSpacingMeters"]),
+                      .col_spacing = read_length(file["colSpacingMeters"])};
+}
+
+std::string target_text(const Checkerboard& board) {
+  return fmt::format(
+      "target_type: checkerboard\n"
+      "targetCols: {}  # Inner corners, one fewer than squares.\n"
+      "targetRows: {}\n"
+      "rowSpacingMeters: {}  # Measure these on the print.\n"
+      "colSpacingMeters: {}\n",
+      board.cols, board.rows, yaml_number(board.row_spacing), yaml_number(board.col_spacing));
+}
+
+struct TargetType {
+  std::string_view name;
+  Board (*read)(const YamlNode& file);
+};
+
+constexpr std::array<TargetType, std::variant_size_v<Board>> kTargetTypes{{
+    {"aprilgrid", read_aprilgrid},
+    {"checkerboard", read_checkerboard},
+}};
+
+}  // namespace
+
+Board read_board(const std::filesystem::path& path) {
+  return parse_board(read_text(path), path);
+}
+
+Board parse_board(std::string_view text, const std::string& file) {
+  const YamlNode top = YamlNode::parse(text, file);
+  const YamlNode type = top["target_type"];
+  std::string known;
+  for (const TargetType& candidate : kTargetTypes) {
+    if (to_lower(type.text()) == candidate.name) return candidate.read(top);
+    known += fmt::format("{}{}", known.empty() ? "" : " or ", candidate.name);
+  }
+  type.fail(fmt::format("boards of type {} are not supported", in_quotes(type.text())),
+            "Use a board of type " + known);
+}
+
+std::string board_yaml(const Board& board) {
+  return std::visit([](const auto& kind) { return target_text(kind); }, board);
+}
+
+}  // namespace boresight

@@ -1,0 +1,174 @@
+#include "io/text/yaml.h"
+
+#include <fmt/core.h>
+#include <yaml-cpp/yaml.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/error.h"
+#include "io/text/strings.h"
+#include "io/text/text_file.h"
+
+namespace boresight {
+
+YamlNode::YamlNode(const YAML::Node& node, std::string file, std::string key, int line)
+    : node_(std::make_shared<const YAML::Node>(node)),
+      file_(std::move(file)),
+      key_(std::move(key)),
+      line_(line) {}
+
+YamlNode YamlNode::load(const std::filesystem::path& path) {
+  return parse(read_text(path), path);
+}
+
+YamlNode YamlNode::parse(std::string_view text, const std::string& file) {
+  if (text.find('\0') != std::string_view::npos) {
+    throw Error(file, "this is not a text file", "Name a YAML file, saved as UTF-8");
+  }
+  std::string source(text);
+  // OpenCV starts its files with "%YAML:1.0", which is not YAML.
+  if (source.starts_with("%YAML:")) source.front() = '#';
+  try {
+    YamlNode top(YAML::Load(source), file, "", 0);
+    if (top.node_->IsNull()) top.fail("the file is empty", "Check that it was saved");
+    top.require_map();
+    return top;
+  } catch (const YAML::Exception& error) {
+    throw Error(fmt::format("{}, line {}", file, error.mark.line + 1),
+                fmt::format("this is not valid YAML ({})", printable(error.msg)),
+                "Check the indentation, colons and brackets on that line and the one above");
+  }
+}
+
+void YamlNode::fail(const std::string& cause, const std::string& remedy) const {
+  std::string place = file_;
+  if (line_ > 0) place += fmt::format(", line {}", line_);
+  if (!key_.empty()) place += ", " + key_;
+  throw Error(place, cause, remedy);
+}
+
+void YamlNode::require_map() const {
+  if (node_->IsMap()) return;
+  fail("it holds no keys", "Write one 'key: value' on each line, with a space after the colon");
+}
+
+std::optional<YamlNode> YamlNode::find(std::string_view key) const {
+  require_map();
+  std::optional<YamlNode> found;
+  for (const auto& entry : *node_) {
+    if (!entry.first.IsScalar() || entry.first.Scalar() != key) continue;
+    const YamlNode value(entry.second, file_,
+                         fmt::format("{}{}{}", key_, key_.empty() ? "" : ".", key),
+                         entry.first.Mark().line + 1);
+    if (found) value.fail(fmt::format("line {} gives this key too", found->line_), "Remove one");
+    found = value;
+  }
+  return found && !found->node_->IsNull() ? found : std::nullopt;
+}
+
+YamlNode YamlNode::operator[](std::string_view key) const {
+  if (std::optional<YamlNode> value = find(key)) return *std::move(value);
+  for (const std::string& other : keys()) {
+    if (other == key) fail(fmt::format("'{}' has no value", key), "Give it one");
+    if (to_lower(other) == to_lower(key)) {
+      fail(fmt::format("'{}' is missing", key),
+           fmt::format("Rename {}: letter case matters", in_quotes(other)));
+    }
+  }
+  fail(fmt::format("'{}' is missing", key), "Add it, or check that this is the file you meant");
+}
+
+std::vector<std::string> YamlNode::keys() const {
+  require_map();
+  std::vector<std::string> all;
+  for (const auto& entry : *node_) {
+    if (entry.first.IsScalar()) all.push_back(entry.first.Scalar());
+  }
+  return all;
+}
+
+std::vector<YamlNode> YamlNode::items() const {
+  if (!node_->IsSequence()) fail("this is not a list", "Write it as [first, second, ...]");
+  std::vector<YamlNode> all;
+  for (const YAML::Node& item : *node_) {
+    all.push_back({item, file_, fmt::format("{}[{}]", key_, all.size()), item.Mark().line + 1});
+  }
+  return all;
+}
+
+std::string YamlNode::text() const {
+  if (!node_->IsScalar()) fail("this is not a single value", "Give one value");
+  return node_->Scalar();
+}
+
+bool YamlNode::boolean() const {
+  bool value = false;
+  if (!YAML::convert<bool>::decode(*node_, value)) {
+    fail(in_quotes(text()) + " is neither true nor false", "Write true or false");
+  }
+  return value;
+}
+
+double YamlNode::number() const {
+  const std::optional<double> value = parse_number(trim(text()));
+  if (!value || !std::isfinite(*value)) {
+    fail(in_quotes(text()) + " is not a finite number",
+         "Write a plain number, with a decimal point and no unit");
+  }
+  return *value;
+}
+
+double YamlNode::positive_number() const {
+  const double value = number();
+  if (value <= 0) fail(fmt::format("{} is not positive", value), "Give a number above 0");
+  return value;
+}
+
+int YamlNode::integer(int lowest, int highest) const {
+  const double value = number();
+  if (value != std::floor(value) || value < lowest || value > highest) {
+    fail(fmt::format("{} is not allowed", value),
+         fmt::format("Give a whole number from {} to {}", lowest, highest));
+  }
+  return static_cast<int>(value);
+}
+
+std::vector<double> YamlNode::numbers(int count) const {
+  std::vector<double> values;
+  for (const YamlNode& item : items()) values.push_back(item.number());
+  if (std::ssize(values) != count) {
+    fail(fmt::format("it has {}", count_of(values.size(), "number")),
+         fmt::format("Give {}", count));
+  }
+  return values;
+}
+
+std::vector<double> YamlNode::matrix(int rows, int cols) const {
+  const std::vector<YamlNode> lines = items();
+  if (lines.empty() || !lines.front().node_->IsSequence()) return numbers(rows * cols);
+  if (std::ssize(lines) != rows) {
+    fail(fmt::format("it has {}", count_of(lines.size(), "row")),
+         fmt::format("Give {} rows of {} numbers", rows, cols));
+  }
+  std::vector<double> values;
+  for (const YamlNode& line : lines) {
+    std::ranges::copy(line.numbers(cols), std::back_inserter(values));
+  }
+  return values;
+}
+
+bool has_yaml_key(std::string_view text, std::string_view key) {
+  for (std::size_t at = text.find(key); at != std::string_view::npos; at = text.find(key, at + 1)) {
+    const std::size_t before = text.substr(0, at).find_last_not_of(" \t\"'");
+    const std::size_t after = text.find_first_not_of(" \t\"'", at + key.size());
+    const bool starts_entry =
+        before == std::string_view::npos ||
+        std::string_view("\r\n{,").find(text[before]) != std::string_view::npos;
+    if (starts_entry && after != std::string_view::npos && text[after] == ':') return true;
+  }
+  return false;
+}
+
+}  // namespace boresight
