@@ -21,6 +21,7 @@ struct ViewFit {
   Pose T_cam_board;
   std::vector<CornerFit> corners;
   double rms_px = 0;  ///< Over the inliers; 0 if there is none.
+  double weight = 1;  ///< On its squared errors: 1 / n for each of n near-duplicate views.
 };
 
 /// How one candidate lens did on views that it was not fitted to.

@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "models/so3.h"
-
 namespace boresight {
 
 MatX Covariance::block(std::span<const std::string> wanted) const {
@@ -58,13 +56,11 @@ std::vector<std::string> timeshift(std::size_t camera) {
 Mat6 Calibration::relative_pose_covariance(std::size_t a, std::size_t b) const {
   std::vector<std::string> both = parameter_names::pose(a);
   std::ranges::move(parameter_names::pose(b), std::back_inserter(both));
-  // R = R_a R_b^T and t = t_a - R t_b.
-  const Mat3 R = rig.T_a_b(a, b).R;
-  const Mat3 lever = so3::hat(R * rig.cameras[b].T_cam_body.t);
-  const Mat3 identity = Mat3::Identity();
-  const Mat3 zero = Mat3::Zero();
+  const Pose& T_a_body = rig.cameras[a].T_cam_body;
+  const Pose& T_b_body = rig.cameras[b].T_cam_body;
   MatX jacobian(6, 12);
-  jacobian << identity, zero, -R, zero, lever, identity, -lever * R, -R;
+  jacobian << product_jacobian_first(T_a_body, T_b_body.inverse()),
+      product_jacobian_second(T_a_body) * inverse_jacobian(T_b_body);
   return jacobian * covariance.block(both) * jacobian.transpose();
 }
 

@@ -39,6 +39,24 @@ Vec6 Pose::log() const {
   return twist;
 }
 
+Mat6 product_jacobian_first(const Pose& a, const Pose& b) {
+  Mat6 jacobian = Mat6::Identity();
+  jacobian.bottomLeftCorner<3, 3>() = -so3::hat(a.R * b.t);
+  return jacobian;
+}
+
+Mat6 product_jacobian_second(const Pose& a) {
+  Mat6 jacobian = Mat6::Zero();
+  jacobian.topLeftCorner<3, 3>() = jacobian.bottomRightCorner<3, 3>() = a.R;
+  return jacobian;
+}
+
+Mat6 inverse_jacobian(const Pose& T) {
+  Mat6 jacobian = -product_jacobian_second(T.inverse());
+  jacobian.bottomLeftCorner<3, 3>() = -T.R.transpose() * so3::hat(T.t);
+  return jacobian;
+}
+
 Pose interpolate(const Pose& a, const Pose& b, double fraction) {
   return a.plus(fraction * b.minus(a));
 }

@@ -28,6 +28,11 @@ struct Pose {
   Vec6 log() const;
 };
 
+/// How a step of the first or second factor moves the product a * b, and a step of T its inverse.
+Mat6 product_jacobian_first(const Pose& a, const Pose& b);
+Mat6 product_jacobian_second(const Pose& a);
+Mat6 inverse_jacobian(const Pose& T);
+
 /// Turns about a fixed axis and moves along a straight line, from `a` at 0 to `b` at 1.
 Pose interpolate(const Pose& a, const Pose& b, double fraction);
 
