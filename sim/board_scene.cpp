@@ -1,0 +1,160 @@
+#include "sim/board_scene.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "sim/random.h"
+#include "targets/pattern.h"
+
+namespace boresight {
+namespace {
+
+/// Lines closer than this, in metres, are one line.
+constexpr double kSameLine = 1e-6;
+
+struct Patch {
+  Rectangle area;
+  float grey = 0;
+};
+
+/// In the order of painting.
+std::vector<Patch> wall_patches(const Pattern& pattern, const BoardSceneOptions& options) {
+  const Rectangle sheet = pattern.bounds.grown(2 * pattern.quiet_margin);
+  const double size = sheet.size().maxCoeff();
+  Random random(options.seed);
+  std::vector<Patch> patches;
+  for (int i = 0; i < options.clutter; ++i) {
+    const Vec2 centre = (sheet.low + sheet.high) / 2 + random.normal_vector<2>(1.3 * size);
+    Vec2 half;
+    for (double& value : half) value = size * random.uniform(0.04, 0.35);
+    const auto grey = static_cast<float>(options.wall * random.uniform(0.5, 1.4));
+    patches.push_back({{centre - half, centre + half}, grey});
+  }
+  patches.push_back({sheet, options.white});
+  for (const Rectangle& area : pattern.black) patches.push_back({area, options.black});
+  return patches;
+}
+
+std::vector<float> edge_lines(const std::vector<Patch>& patches, int axis) {
+  constexpr float kInfinity = std::numeric_limits<float>::infinity();
+  std::vector<float> lines{-kInfinity, kInfinity};
+  for (const Patch& patch : patches) {
+    lines.push_back(static_cast<float>(patch.area.low[axis]));
+    lines.push_back(static_cast<float>(patch.area.high[axis]));
+  }
+  std::ranges::sort(lines);
+  const auto same = [](float a, float b) { return std::abs(b - a) < kSameLine; };
+  lines.erase(std::unique(lines.begin(), lines.end(), same), lines.end());
+  return lines;
+}
+
+Eigen::Index line_at(const std::vector<float>& lines, double place) {
+  return std::ranges::lower_bound(lines, static_cast<float>(place - kSameLine)) - lines.begin();
+}
+
+/// Where each pixel's blur starts and ends along one axis of the wall.
+struct Footprints {
+  Eigen::ArrayXf low, high;
+};
+
+/// The share of a footprint that falls in each cell along one axis. The blur is the biweight
+/// kernel (1 - t^2)^2: close to a Gaussian, but it ends, and its integral is a polynomial.
+class Shares {
+ public:
+  /// The kernel's half-width, in sigmas.
+  static constexpr float kRadius = 2.6457513F;
+
+  explicit Shares(const std::vector<float>& lines) : lines_(lines), shares_(lines.size()) {}
+
+  void cover(float low, float high) {
+    // The pixel before was nearby, so walking from its cell beats a search.
+    while (lines_[first_] > low) --first_;
+    while (lines_[first_ + 1] <= low) ++first_;
+    float before = 0;
+    for (count_ = 0; lines_[first_ + count_ + 1] < high; ++count_) {
+      const float t = 2 * (lines_[first_ + count_ + 1] - low) / (high - low) - 1;
+      const float integral = 0.5F + t * (15 + t * t * (3 * t * t - 10)) / 16;
+      shares_[count_] = integral - before;
+      before = integral;
+    }
+    shares_[count_++] = 1 - before;
+  }
+
+  int first() const { return first_; }
+  int count() const { return count_; }
+  float operator[](int i) const { return shares_[i]; }
+
+ private:
+  const std::vector<float>& lines_;
+  std::vector<float> shares_;
+  int first_ = 0;
+  int count_ = 0;
+};
+
+/// The dot product of `v` with each row, as an expression.
+auto dot(const Eigen::ArrayX3f& rows, const Eigen::Vector3f& v) {
+  return rows.col(0) * v.x() + rows.col(1) * v.y() + rows.col(2) * v.z();
+}
+
+}  // namespace
+
+BoardScene::BoardScene(const Board& board, const Pose& T_world_board,
+                       const BoardSceneOptions& options)
+    : T_board_world_(T_world_board.inverse()), wall_(options.wall) {
+  const std::vector<Patch> patches = wall_patches(board_pattern(board), options);
+  x_lines_ = edge_lines(patches, 0);
+  y_lines_ = edge_lines(patches, 1);
+  cells_.setConstant(std::ssize(x_lines_) - 1, std::ssize(y_lines_) - 1, wall_);
+  for (const auto& [area, grey] : patches) {
+    const Eigen::Index x = line_at(x_lines_, area.low.x()), y = line_at(y_lines_, area.low.y());
+    cells_.block(x, y, line_at(x_lines_, area.high.x()) - x, line_at(y_lines_, area.high.y()) - y)
+        .setConstant(grey);
+  }
+}
+
+Eigen::ArrayXf BoardScene::shade(const Pose& T_world_cam, const Rays& rays) const {
+  // Rays flatter than this meet the wall too far away to show anything on it.
+  constexpr float kGrazing = 0.01F;
+  const Pose T_board_cam = T_board_world_ * T_world_cam;
+  const Eigen::Vector3f eye = T_board_cam.t.cast<float>();
+  Eigen::ArrayXf brightness = Eigen::ArrayXf::Constant(rays.direction.rows(), wall_);
+  if (!(eye.z() > 0 && eye.norm() < 1e9F)) return brightness;
+
+  // A ray d meets the wall at x = to_x.d / to_w.d, and y likewise.
+  const Eigen::Matrix3f R = T_board_cam.R.cast<float>();
+  const Eigen::Vector3f to_w = -R.row(2);
+  const Eigen::ArrayXf w = dot(rays.direction, to_w), inverse = w.inverse();
+  const Eigen::ArrayXf w_u = dot(rays.spread_u, to_w), w_v = dot(rays.spread_v, to_w);
+  const auto footprints = [&](int axis) {
+    const Eigen::Vector3f to_axis = eye.z() * R.row(axis).transpose() + eye[axis] * to_w;
+    const Eigen::ArrayXf place = dot(rays.direction, to_axis) * inverse;
+    const Eigen::ArrayXf radius = Shares::kRadius * inverse *
+                                  ((dot(rays.spread_u, to_axis) - place * w_u).square() +
+                                   (dot(rays.spread_v, to_axis) - place * w_v).square())
+                                      .sqrt();
+    return Footprints{place - radius, place + radius};
+  };
+  const Footprints x = footprints(0), y = footprints(1);
+
+  // The axes are blurred apart. That is exact across an edge and symmetric about a corner.
+  Shares along_x(x_lines_), along_y(y_lines_);
+  for (Eigen::Index i = 0; i < brightness.size(); ++i) {
+    if (!(w[i] > kGrazing)) continue;
+    along_x.cover(x.low[i], x.high[i]);
+    along_y.cover(y.low[i], y.high[i]);
+    if (along_x.count() == 1 && along_y.count() == 1) {
+      brightness[i] = cells_(along_x.first(), along_y.first());
+      continue;
+    }
+    float sum = 0;
+    for (int row = 0; row < along_y.count(); ++row) {
+      const float* cells = &cells_(along_x.first(), along_y.first() + row);
+      for (int k = 0; k < along_x.count(); ++k) sum += along_y[row] * along_x[k] * cells[k];
+    }
+    brightness[i] = sum;
+  }
+  return brightness;
+}
+
+}  // namespace boresight

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "targets/board.h"
+
+namespace boresight {
+
+/// Upright in the board's frame, in metres.
+struct Rectangle {
+  Vec2 low = Vec2::Zero();
+  Vec2 high = Vec2::Zero();
+
+  Vec2 size() const { return high - low; }
+  Rectangle grown(double margin) const { return {low.array() - margin, high.array() + margin}; }
+};
+
+/// What is printed on a board.
+struct Pattern {
+  std::vector<Rectangle> black;  ///< They touch but never overlap.
+  Rectangle bounds;              ///< Of the black.
+  double quiet_margin = 0;       ///< The white that detectors need round `bounds`.
+};
+
+/// Throws Error for a board that cannot be drawn, such as one with more tags than there are codes.
+Pattern board_pattern(const Board& board);
+
+}  // namespace boresight
