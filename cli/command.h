@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "cli/console.h"
+#include "cli/options.h"
+#include "core/finding.h"
+
+namespace boresight::cli {
+
+/// A thin front end for one job. A new one is a file in commands/ that defines a CommandEntry,
+/// and its name in registry.cpp.
+class Command {
+ public:
+  virtual ~Command() = default;
+
+  virtual void declare(Options& options) = 0;
+
+  /// Runs the job and prints its results. May throw UsageError, Error or Cancelled.
+  virtual Verdict run(Console& console) = 0;
+};
+
+struct CommandEntry {
+  std::string_view name;
+  std::string_view summary;   ///< One line, for the list of commands.
+  std::string_view examples;  ///< Ends the command's --help.
+  std::unique_ptr<Command> (*make)();
+};
+
+template <class Kind>
+std::unique_ptr<Command> make_command() {
+  return std::make_unique<Kind>();
+}
+
+/// In the order of --help.
+std::span<const CommandEntry* const> commands();
+
+}  // namespace boresight::cli

@@ -1,0 +1,91 @@
+#include "cli/options.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "io/text/strings.h"
+
+namespace boresight::cli {
+
+Option& Option::required() {
+  is_required = true;
+  return *this;
+}
+
+Option& Option::one_of(std::vector<std::string> values) {
+  allowed = std::move(values);
+  return *this;
+}
+
+Option& Option::within(double low, double high) {
+  lowest = low;
+  highest = high;
+  return *this;
+}
+
+void Option::take(const std::string& value) const {
+  try {
+    if (!allowed.empty() && std::ranges::count(allowed, value) == 0) {
+      throw UsageError(fmt::format("one of {}", fmt::join(allowed, ", ")));
+    }
+    if (const auto number = parse_number(value);
+        number && (*number < lowest || *number > highest)) {
+      throw UsageError(fmt::format("a number from {} to {}", lowest, highest));
+    }
+    store(value);
+  } catch (const UsageError& wanted) {
+    throw UsageError(fmt::format("{} takes {}, not {}", names.substr(names.rfind(',') + 1),
+                                 wanted.what(), in_quotes(value)));
+  }
+}
+
+Option& Options::flag(std::string names, bool& variable, std::string help) {
+  return all_.emplace_back(Option{std::move(names), "", std::move(help), Option::Takes::kNothing,
+                                  [&variable](const std::string&) { variable = true; }});
+}
+
+Option& Options::inputs(std::vector<std::filesystem::path>& paths) {
+  return add("INPUT", "", paths,
+             "An EuRoC folder, or a folder of images. Several are the cameras of one rig")
+      .required();
+}
+
+Option& Options::target(std::filesystem::path& path) {
+  return add("--target", "FILE", path, "The board, as a Kalibr target file").required();
+}
+
+Option& Options::output(std::filesystem::path& path) {
+  Option& option = add("-o,--output", "DIR", path, "The folder for the results");
+  return path.empty() ? option.required() : option;
+}
+
+void Options::convert(const std::string& text, int& value) {
+  const std::optional<std::int64_t> number = parse_integer(text);
+  if (!number || !std::in_range<int>(*number)) throw UsageError("a whole number");
+  value = static_cast<int>(*number);
+}
+
+void Options::convert(const std::string& text, double& value) {
+  const std::optional<double> number = parse_number(text);
+  if (!number || !std::isfinite(*number)) throw UsageError("a number");
+  value = *number;
+}
+
+void Options::convert(const std::string& text, std::string& value) {
+  value = text;
+}
+
+void Options::convert(const std::string& text, std::filesystem::path& value) {
+  // As from a script's unset variable.
+  if (text.empty()) throw UsageError("a path");
+  value = text;
+}
+
+std::string Options::show(double value) {
+  return fmt::format("{}", value);
+}
+
+}  // namespace boresight::cli

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <deque>
+#include <filesystem>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace boresight::cli {
+
+/// A command line that makes no sense. The program exits with status 2.
+class UsageError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// One option or positional argument, described without CLI11, which is slow to compile.
+struct Option {
+  enum class Takes { kNothing, kOne, kSeveral };
+
+  std::string names;       ///< "-o,--output", or "INPUT" for a positional argument.
+  std::string value_name;  ///< "DIR"
+  std::string help;
+  Takes takes = Takes::kOne;
+  /// Called with each value in turn. Throws UsageError for one of the wrong kind.
+  std::function<void(const std::string&)> store;
+  std::string default_text;
+  bool is_required = false;
+  std::vector<std::string> allowed;  ///< Anything, if empty.
+  double lowest = -std::numeric_limits<double>::infinity();
+  double highest = std::numeric_limits<double>::infinity();
+
+  Option& required();
+  Option& one_of(std::vector<std::string> values);
+  /// Inclusive limits of a number.
+  Option& within(double low, double high);
+
+  /// Checks a value and stores it. Throws UsageError.
+  void take(const std::string& value) const;
+};
+
+/// What a command accepts. Parsing fills in the variables that are bound here; a variable's value
+/// at the time of binding is shown as the default.
+class Options {
+ public:
+  /// `Value` is int, double, std::string or std::filesystem::path; or an optional or a vector of
+  /// one of these.
+  template <class Value>
+  Option& add(std::string names, std::string value_name, Value& variable, std::string help) {
+    Option& option =
+        all_.emplace_back(Option{std::move(names), std::move(value_name), std::move(help)});
+    bind(option, variable);
+    return option;
+  }
+
+  Option& flag(std::string names, bool& variable, std::string help);
+
+  // Those that several commands share, so that they read the same everywhere.
+  Option& inputs(std::vector<std::filesystem::path>& paths);
+  Option& target(std::filesystem::path& path);
+  /// Required unless `path` holds a default.
+  Option& output(std::filesystem::path& path);
+
+  const std::deque<Option>& all() const { return all_; }
+
+ private:
+  static void convert(const std::string& text, int& value);
+  static void convert(const std::string& text, double& value);
+  static void convert(const std::string& text, std::string& value);
+  static void convert(const std::string& text, std::filesystem::path& value);
+  static std::string show(double value);
+  static std::string show(const std::string& value) { return value; }
+
+  template <class Value>
+  static void bind(Option& option, Value& variable) {
+    option.default_text = show(variable);
+    option.store = [&variable](const std::string& text) { convert(text, variable); };
+  }
+
+  template <class Value>
+  static void bind(Option& option, std::optional<Value>& variable) {
+    option.store = [&variable](const std::string& text) { convert(text, variable.emplace()); };
+  }
+
+  template <class Value>
+  static void bind(Option& option, std::vector<Value>& variable) {
+    option.takes = Option::Takes::kSeveral;
+    option.store = [&variable](const std::string& text) { convert(text, variable.emplace_back()); };
+  }
+
+  std::deque<Option> all_;
+};
+
+}  // namespace boresight::cli

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "cli/command.h"
+
+namespace boresight::cli {
+
+/// What a command line asks for: a command to run, or else a text to show.
+struct Request {
+  std::unique_ptr<Command> command;
+  int threads = 0;   ///< 0 for one on each core.
+  std::string text;  ///< Of --help or --version.
+};
+
+/// `arguments` are those after the program's name. Throws UsageError.
+Request parse_command_line(const std::vector<std::string>& arguments);
+
+}  // namespace boresight::cli

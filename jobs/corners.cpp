@@ -1,0 +1,122 @@
+#include "jobs/corners.h"
+
+#include <fmt/core.h>
+#include <oneapi/tbb/parallel_for.h>
+
+#include <algorithm>
+#include <atomic>
+#include <iterator>
+
+#include "core/error.h"
+#include "io/recordings/image_cursor.h"
+#include "io/text/strings.h"
+#include "jobs/board_checks.h"
+#include "targets/detector.h"
+
+namespace boresight {
+namespace {
+
+constexpr std::string_view kDetectionStage = "Finding the board";
+
+/// Consecutive frames that one detector works through, each helped by the one before.
+struct FrameRun {
+  std::size_t camera = 0;
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  std::vector<View> views;
+  std::vector<std::string> skipped;
+};
+
+/// The runs depend on the recording alone, and so do the results.
+std::vector<FrameRun> plan_runs(const Recording& recording) {
+  constexpr std::size_t kLongestRun = 64;
+  constexpr std::size_t kFewestRuns = 16;
+  std::vector<FrameRun> runs;
+  for (std::size_t i = 0; i < recording.cameras.size(); ++i) {
+    if (!recording.cameras[i].has_images()) continue;
+    const std::size_t frames = recording.cameras[i].stamps.size();
+    const std::size_t length = std::clamp<std::size_t>(frames / kFewestRuns, 1, kLongestRun);
+    for (std::size_t begin = 0; begin < frames; begin += length) {
+      runs.push_back({i, begin, std::min(begin + length, frames)});
+    }
+  }
+  return runs;
+}
+
+void detect_in_runs(std::vector<FrameRun>& runs, const Recording& recording, const Board& board,
+                    const Progress& progress) {
+  double total = 0;
+  for (const FrameRun& run : runs) total += static_cast<double>(run.end - run.begin);
+  std::atomic<int> done = 0;
+  const auto detect_run = [&](std::size_t index) {
+    FrameRun& run = runs[index];
+    const CameraStream& camera = recording.cameras[run.camera];
+    ImageCursor cursor(camera);
+    Detector detector(board);
+    for (std::size_t frame = run.begin; frame < run.end; ++frame) {
+      if (const cv::Mat image = cursor.read(frame); !image.empty()) {
+        std::vector<Corner> corners = detector.detect(image).corners;
+        if (!corners.empty()) run.views.push_back({camera.stamps[frame], std::move(corners)});
+      }
+      progress.update(kDetectionStage, ++done / total);
+    }
+    run.skipped = cursor.skipped();
+  };
+  tbb::parallel_for(std::size_t{0}, runs.size(), detect_run, tbb::simple_partitioner());
+}
+
+void check_boards(const Recording& recording, const Board& board, const Progress& progress) {
+  // Each camera's fault is kept, so that it is always the first camera's that is reported.
+  std::vector<std::optional<BoardMismatch>> mismatches(recording.cameras.size());
+  tbb::parallel_for(std::size_t{0}, mismatches.size(), [&](std::size_t i) {
+    mismatches[i] = find_board_mismatch(recording.cameras[i], board, progress);
+  });
+  for (std::size_t i = 0; i < mismatches.size(); ++i) {
+    if (const std::optional<BoardMismatch>& mismatch = mismatches[i]) {
+      throw Error(recording.cameras[i].origin, mismatch->cause, mismatch->remedy);
+    }
+  }
+}
+
+}  // namespace
+
+RecordingCorners find_corners(const Recording& recording, const Board& board,
+                              const Progress& progress) {
+  if (recording.cameras.empty()) {
+    throw Error(recording.imus.empty() ? "" : recording.imus.front().origin,
+                "the recording has no camera", "Name the folder that holds cam0");
+  }
+  progress.update(kDetectionStage, 0);
+  check_boards(recording, board, progress);
+  std::vector<FrameRun> runs = plan_runs(recording);
+  detect_in_runs(runs, recording, board, progress);
+
+  RecordingCorners result{.findings = recording.findings};
+  for (std::size_t i = 0; i < recording.cameras.size(); ++i) {
+    const CameraStream& stream = recording.cameras[i];
+    CameraCorners camera{stream.name,  stream.topic,         stream.size,
+                         stream.timed, stream.stamps.size(), stream.views};
+    std::vector<std::string> skipped;
+    for (FrameRun& run : runs) {
+      if (run.camera != i) continue;
+      std::ranges::move(run.views, std::back_inserter(camera.views));
+      std::ranges::move(run.skipped, std::back_inserter(skipped));
+    }
+    if (camera.views.empty()) {
+      throw Error(stream.origin,
+                  fmt::format("no board found in {}{}; the target file describes a {}",
+                              count_of(camera.frames - skipped.size(), "image"),
+                              skipped.empty() ? "" : fmt::format(" ({} skipped)", skipped.size()),
+                              describe(board)),
+                  "Check that this is the board in the images, and that it is sharp, well lit and "
+                  "fills at least a quarter of their width");
+    }
+    if (const auto finding = report_skipped_images(stream, skipped)) {
+      result.findings.push_back(*finding);
+    }
+    result.cameras.push_back(std::move(camera));
+  }
+  return result;
+}
+
+}  // namespace boresight

@@ -1,0 +1,59 @@
+#include "jobs/detect.h"
+
+#include <nlohmann/json.hpp>
+
+#include "io/recordings/euroc_writer.h"
+#include "io/target_file.h"
+#include "jobs/corners.h"
+
+namespace boresight {
+namespace {
+
+DetectedCamera count_detections(const CameraCorners& camera) {
+  DetectedCamera counts{camera.name, camera.frames, camera.views.size()};
+  for (const View& view : camera.views) counts.corners += view.corners.size();
+  return counts;
+}
+
+Json detection_details(const std::vector<DetectedCamera>& cameras) {
+  Json details;
+  for (const DetectedCamera& camera : cameras) {
+    details["cameras"].push_back({{"name", camera.name},
+                                  {"frames", camera.frames},
+                                  {"frames_detected", camera.frames_detected},
+                                  {"corners", camera.corners}});
+  }
+  return details;
+}
+
+}  // namespace
+
+DetectResult run_detect(const DetectJob& job, const Progress& progress) {
+  Stopwatch stopwatch;
+  std::vector<std::filesystem::path> inputs = job.inputs;
+  inputs.push_back(job.target);
+  OutputFolder output(job.output, inputs, {"mav0", kSummaryFile});
+  const Board board = read_board(job.target);
+  Recording recording = open_recording(job.inputs);
+  stopwatch.lap("read");
+
+  RecordingCorners corners = find_corners(recording, board, progress);
+  stopwatch.lap("detect");
+
+  DetectResult result;
+  for (std::size_t i = 0; i < corners.cameras.size(); ++i) {
+    progress.throw_if_cancelled();
+    result.cameras.push_back(count_detections(corners.cameras[i]));
+    recording.cameras[i].views = std::move(corners.cameras[i].views);
+    write_euroc_corners(output, i, recording.cameras[i]);
+  }
+  for (std::size_t i = 0; i < recording.imus.size(); ++i) {
+    write_euroc_imu(output, i, recording.imus[i]);
+  }
+  stopwatch.lap("write");
+  result.outcome =
+      finish_job(output, corners.findings, detection_details(result.cameras), stopwatch, progress);
+  return result;
+}
+
+}  // namespace boresight

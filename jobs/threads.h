@@ -1,0 +1,13 @@
+#pragma once
+
+#include <functional>
+
+namespace boresight {
+
+/// Calls `work`, whose parallel loops then use `threads` threads; 0 means one for each core.
+void run_with_threads(int threads, const std::function<void()>& work);
+
+/// The number of threads that the calling job may use, for libraries with a pool of their own.
+int thread_count();
+
+}  // namespace boresight
