@@ -144,7 +144,16 @@ Eigen::ArrayXf BoardScene::shade(const Pose& T_world_cam, const Rays& rays) cons
     along_x.cover(x.low[i], x.high[i]);
     along_y.cover(y.low[i], y.high[i]);
     if (along_x.count() == 1 && along_y.count() == 1) {
-      brightness[i] = cells_(along_x.first(), along_y.first());
+      // Most pixels lie wholly in one cell, and so do many that follow them.
+      const float grey = cells_(along_x.first(), along_y.first());
+      const float left = x_lines_[along_x.first()], right = x_lines_[along_x.first() + 1];
+      const float bottom = y_lines_[along_y.first()], top = y_lines_[along_y.first() + 1];
+      const auto is_inside = [&](Eigen::Index k) {
+        return w[k] > kGrazing && x.low[k] >= left && x.high[k] <= right && y.low[k] >= bottom &&
+               y.high[k] <= top;
+      };
+      brightness[i] = grey;
+      while (i + 1 < brightness.size() && is_inside(i + 1)) brightness[++i] = grey;
       continue;
     }
     float sum = 0;
