@@ -5,9 +5,10 @@
 namespace boresight::cli {
 
 extern const CommandEntry kDetectCommand;
+extern const CommandEntry kTargetCommand;
 
 std::span<const CommandEntry* const> commands() {
-  static constexpr std::array kAll{&kDetectCommand};
+  static constexpr std::array kAll{&kDetectCommand, &kTargetCommand};
   return kAll;
 }
 

@@ -6,6 +6,7 @@ boresight_library(jobs
           corners.cpp
           detect.cpp
           summary.cpp
+          target.cpp
           threads.cpp
   PUBLIC boresight::io
          boresight::report

@@ -1,9 +1,10 @@
 boresight_find_opencv(core imgproc)
+find_library(HARU_LIBRARY hpdf REQUIRED)
 
 boresight_library(targets
   SOURCES aprilgrid_finder.cpp board.cpp checkerboard_finder.cpp detector.cpp tag36h11.cpp
-          pattern.cpp tag_reader.cpp
+          pattern.cpp print.cpp sheet.cpp tag_reader.cpp
           lattice/corner_fit.cpp lattice/grey_image.cpp lattice/lattice.cpp lattice/quads.cpp
           lattice/saddles.cpp lattice/search.cpp
   PUBLIC boresight::models opencv_core
-  PRIVATE opencv_imgproc)
+  PRIVATE opencv_imgproc ${HARU_LIBRARY})

@@ -1,0 +1,1 @@
+boresight_test(jobs SOURCES target_test.cpp LIBRARIES boresight::jobs)

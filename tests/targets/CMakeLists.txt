@@ -1,0 +1,1 @@
+boresight_test(targets SOURCES print_test.cpp LIBRARIES boresight::targets)
