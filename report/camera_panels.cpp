@@ -70,6 +70,7 @@ struct Cells {
 Plot image_plot(const ImageSize& size) {
   return {.x = {"u (px)", Range{0, double(size.width)}},
           .y = {.label = "v (px)", .range = Range{0, double(size.height)}, .reversed = true},
+          .size = {kHalfWidth.width, 300},
           .equal_scales = true};
 }
 
@@ -153,7 +154,7 @@ Markup field_panel(const ImageSize& size, const CameraFit& fit, const Errors& er
   const Vec2 cell(double(size.width) / cells.count.cols(),
                   double(size.height) / cells.count.rows());
   // A mean as large as a typical corner's error is about one cell long.
-  const double gain = round_up(std::max(1.0, 0.7 * cell.x() / std::max(1e-3, errors.median)));
+  const double gain = round_up(std::max(1.0, 0.5 * cell.x() / std::max(1e-3, errors.median)));
   Arrows arrows;
   for (int row = 0; row < cells.count.rows(); ++row) {
     for (int column = 0; column < cells.count.cols(); ++column) {
@@ -168,8 +169,7 @@ Markup field_panel(const ImageSize& size, const CameraFit& fit, const Errors& er
   plot.layers.emplace_back(std::move(arrows));
   return blocks::panel(
       "Mean error over the image", draw(plot),
-      fmt::format("Magnified {:g} times. Rings or swirls mean that the model misses something.",
-                  gain));
+      fmt::format("Magnified {:g} times. Rings or swirls show a model that does not fit.", gain));
 }
 
 Markup views_panel(const Camera& camera, const CameraFit& fit, std::optional<Stamp> origin) {

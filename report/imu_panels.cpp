@@ -66,8 +66,8 @@ Markup noise_panel(const Imu& imu, const ImuFit& fit) {
                           with_digits(imu.noise ? (*imu.noise).*density : NAN, 3),
                           with_digits(fit.noise_seen.*density, 3)});
   };
-  add("Gyroscope ", "rad/s/√Hz", &ImuNoise::gyro_density);
-  add("Accelerometer ", "m/s²/√Hz", &ImuNoise::accel_density);
+  add("Gyroscope ", "(rad/s/√Hz)", &ImuNoise::gyro_density);
+  add("Accelerometer ", "(m/s²/√Hz)", &ImuNoise::accel_density);
   return blocks::panel("White noise", blocks::table(table),
                        "The noise seen explains this recording’s errors. It includes vibration, "
                        "so it often exceeds the data sheet’s.");

@@ -22,7 +22,7 @@ Table parameter_table() {
 }
 
 Markup with_unit(const std::string& name, const char* unit) {
-  return Markup(name + " ") + blocks::muted(unit);
+  return Markup(name) + blocks::muted(fmt::format(" ({})", unit));
 }
 
 Markup lens_panel(const Calibration& calibration, std::size_t index) {
@@ -32,15 +32,16 @@ Markup lens_panel(const Calibration& calibration, std::size_t index) {
   Table table = parameter_table();
   for (int i = 0; const std::string_view name : camera.lens.parameter_names()) {
     const bool in_pixels = i < 4;
-    table.rows.push_back({with_unit(std::string(name), in_pixels ? "px" : ""),
+    table.rows.push_back({in_pixels ? with_unit(std::string(name), "px") : name,
                           with_decimals(values[i], in_pixels ? 3 : 6),
                           sigma_cell(covariance(i, i))});
     ++i;
   }
   return blocks::panel(
-      "Lens of " + camera.name, blocks::table(table),
-      Markup::format("{}, {} × {} px. The top-left pixel’s centre is (0, 0).",
-                     blocks::code(camera.lens.model()), camera.size.width, camera.size.height));
+      Markup::format("Lens of {}: {}", camera.name, blocks::code(camera.lens.model())),
+      blocks::table(table),
+      Markup::format("Images of {} × {} px. The top-left pixel’s centre is (0, 0).",
+                     camera.size.width, camera.size.height));
 }
 
 Markup matrix_table(const Pose& pose) {
@@ -98,7 +99,7 @@ Markup camera_imu_panels(const Calibration& calibration, std::size_t index) {
        sigma_cell(covariance.block(parameter_names::timeshift(index))(0, 0), 1e3)});
   return transform_panels(
       calibration.rig.imus.front().name, camera.name, "T_cam_imu", camera.T_cam_body, table,
-      Markup::format("<i>t</i><sub>imu</sub> = <i>t</i><sub>cam</sub> + time shift."));
+      Markup::format("<br><i>t</i><sub>imu</sub> = <i>t</i><sub>cam</sub> + time shift."));
 }
 
 Markup stereo_panels(const Calibration& calibration, std::size_t index) {

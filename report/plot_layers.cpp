@@ -71,7 +71,7 @@ Markup draw_marks(const Line& line, const Frame& frame) {
     joined = true;
   }
   const bool dense = static_cast<double>(line.points.size()) > 2 * frame.width;
-  return path.stroked(line.series.colour, dense ? 1 : 1.5, dense ? 0.75 : 1);
+  return path.stroked(line.series.colour, dense ? 1 : 1.5, dense ? 0.65 : 1);
 }
 
 Markup draw_density(const Scatter& scatter, const Frame& frame) {

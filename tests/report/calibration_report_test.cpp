@@ -69,9 +69,9 @@ TEST(CalibrationReport, GivesParametersInTheirUnitsAndDirection) {
       Vec<4>(0.25, 3e-5, to_radians(0.012), 4e-4).cwiseAbs2().asDiagonal()};
   const std::string text = text_of(calibration_report(result, {}));
   for (const char* expected :
-       {"fx px 421.300 ± 0.25", "fy px 420.100 fixed", "Time shift ms 6.200 ± 0.030",
-        "Translation x mm 52.00 fixed", "Rotation y ° -0.802 ± 0.012",
-        "Translation x mm -110.00 ± 0.40", "Baseline mm 110.01 ± 0.40",
+       {"fx (px) 421.300 ± 0.25", "fy (px) 420.100 fixed", "Time shift (ms) 6.200 ± 0.030",
+        "Translation x (mm) 52.00 fixed", "Rotation y (°) -0.802 ± 0.012",
+        "Translation x (mm) -110.00 ± 0.40", "Baseline (mm) 110.01 ± 0.40",
         "Maps a point in imu0’s frame into cam1’s", "Maps a point in cam0’s frame into cam1’s",
         "pinhole-radtan ✓ chosen 0.1432", "ds-none could not be fitted"}) {
     EXPECT_THAT(text, HasSubstr(expected));
