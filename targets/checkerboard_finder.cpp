@@ -4,6 +4,8 @@
 #include <cmath>
 #include <tuple>
 
+#include "targets/lattice/extent.h"
+
 namespace boresight {
 namespace {
 
@@ -38,16 +40,6 @@ std::vector<Numbering> numberings(const Checkerboard& board, const SiteBlock& bl
   return result;
 }
 
-int count_corners(const Lattice& lattice, const SiteBlock& block) {
-  int count = 0;
-  for (int row = 0; row < block.rows; ++row) {
-    for (int col = 0; col < block.cols; ++col) {
-      if (lattice.find(block.first + Site{col, row}) != nullptr) ++count;
-    }
-  }
-  return count;
-}
-
 /// Lower is better: oblong squares the right way round, then colour, then corner 0 to the top left.
 auto rank(const Checkerboard& board, const Lattice& lattice, const Numbering& numbering) {
   const auto pixel = [&](int row, int col) {
@@ -73,31 +65,6 @@ LatticeShape checkerboard_shape(int corners) {
           .last = {corners + 1, corners + 1}};
 }
 
-SiteBlock checkerboard_extent(const Lattice& lattice) {
-  if (lattice.sites().empty()) return {};
-  const auto [left, right] = std::ranges::minmax(lattice.sites(), {}, &Site::col);
-  const auto [bottom, top] = std::ranges::minmax(lattice.sites(), {}, &Site::row);
-  SiteBlock block{{left.col, bottom.row}, right.col - left.col + 1, top.row - bottom.row + 1};
-  while (block.cols > 1 && block.rows > 1) {
-    const auto [first, cols, rows] = block;
-    // Each outer line, and the block without it.
-    const std::array<std::pair<SiteBlock, SiteBlock>, 4> cuts{{
-        {{first, 1, rows}, {first + Site{1, 0}, cols - 1, rows}},
-        {{first + Site{cols - 1, 0}, 1, rows}, {first, cols - 1, rows}},
-        {{first, cols, 1}, {first + Site{0, 1}, cols, rows - 1}},
-        {{first + Site{0, rows - 1}, cols, 1}, {first, cols, rows - 1}},
-    }};
-    const auto fill = [&](const auto& cut) {
-      return count_corners(lattice, cut.first) /
-             static_cast<double>(cut.first.cols * cut.first.rows);
-    };
-    const auto thinnest = std::ranges::min(cuts, {}, fill);
-    if (fill(thinnest) > 0.5) break;
-    block = thinnest.second;
-  }
-  return block;
-}
-
 std::vector<Corner> find_board(const Checkerboard& board, Pyramid& pyramid, const Quad& seed,
                                SeedSearch& search) {
   // With room to outgrow the stated board, so that part of a larger one cannot pass for it.
@@ -107,7 +74,7 @@ std::vector<Corner> find_board(const Checkerboard& board, Pyramid& pyramid, cons
   if (std::ssize(lattice.sites()) < count) return {};
   lattice.refine(pyramid);
 
-  const SiteBlock block = checkerboard_extent(lattice);
+  const SiteBlock block = dense_extent(lattice);
   const std::vector<Numbering> candidates = numberings(board, block);
   if (candidates.empty() || count_corners(lattice, block) < count) return {};
   const Numbering numbering = std::ranges::min(

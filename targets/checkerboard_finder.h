@@ -10,17 +10,6 @@ namespace boresight {
 /// The lattice of a checkerboard, with room for `corners` on every side of the seed.
 LatticeShape checkerboard_shape(int corners);
 
-/// A block of sites.
-struct SiteBlock {
-  Site first;
-  int cols = 0;
-  int rows = 0;
-};
-
-/// What a checkerboard's lattice spans, less any thinly filled outer line: where squares meet the
-/// board's rim, the background makes a few saddles by chance.
-SiteBlock checkerboard_extent(const Lattice& lattice);
-
 /// The corners in order of id, if the seed is a square of this board and all of them are seen.
 /// Where colours tell the board's turns apart, the square between corners (0, 0) and (1, 1) is
 /// dark. Tells `search` what was tried.

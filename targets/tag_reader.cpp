@@ -30,9 +30,18 @@ std::optional<std::uint64_t> read_cells(const GreyImage& image, const Quad& quad
                                         int border_cells) {
   const Mat3 H = homography(quad);
   const double cell = 1.0 / (kTagCells + 2 * border_cells);
-  // A saddle's centre is mid-grey, so the four corners give a threshold that follows the light.
-  std::array<float, 4> grey{};
-  for (int i = 0; i < 4; ++i) grey[i] = image.at(quad.corners[i]);
+  const auto sample = [&](double u, double v) {
+    const Vec3 point = H * Vec3(u, v, 1);
+    return image.at(point.head<2>() / point.z());
+  };
+  // The mean of a corner's four wedges is a threshold that follows the light.
+  const auto mid_grey = [&](double u, double v) {
+    constexpr double d = 0.05;
+    return (sample(u - d, v - d) + sample(u + d, v - d) + sample(u - d, v + d) +
+            sample(u + d, v + d)) /
+           4;
+  };
+  const std::array grey{mid_grey(0, 0), mid_grey(1, 0), mid_grey(1, 1), mid_grey(0, 1)};
 
   constexpr int kSide = kTagCells + 2;  // With the border's innermost ring.
   float light[kSide][kSide];
@@ -43,9 +52,7 @@ std::optional<std::uint64_t> read_cells(const GreyImage& image, const Quad& quad
     const double right = grey[1] + v * (grey[2] - grey[1]);
     for (int col = 0; col < kSide; ++col) {
       const double u = (col + border_cells - 0.5) * cell;
-      const Vec3 point = H * Vec3(u, v, 1);
-      light[row][col] =
-          image.at(point.head<2>() / point.z()) - static_cast<float>(left + u * (right - left));
+      light[row][col] = sample(u, v) - static_cast<float>(left + u * (right - left));
       const bool on_border = row == 0 || col == 0 || row == kSide - 1 || col == kSide - 1;
       if (on_border && light[row][col] > 0) ++light_border;
     }

@@ -190,8 +190,8 @@ struct FitOptions {
 };
 
 /// Gauss-Newton on the centre.
-std::optional<CornerFit> fit(Pyramid& pyramid, const LocalWarp& warp, double clearance,
-                             const FitOptions& options) {
+[[gnu::flatten]] std::optional<CornerFit> fit(Pyramid& pyramid, const LocalWarp& warp,
+                                              double clearance, const FitOptions& options) {
   constexpr int kMaxIterations = 10;
   const GreyImage image = pyramid.level(options.level);
   const double scale = Pyramid::scale(options.level);

@@ -4,12 +4,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <complex>
+
+#include "targets/lattice/warp_fit.h"
 
 namespace boresight {
 namespace {
 
 constexpr int kReach = 3;  // Sites to either side that shape a local warp.
-constexpr int kMaxAttempts = 3;
 constexpr double kMinSaddleness = 0.6;
 constexpr double kMaxAsymmetry = 0.35;
 constexpr double kMaxContrastRatio = 3;
@@ -28,44 +30,6 @@ double coordinate(int index, double gap) {
 double board_distance(const LocalWarp& warp, const Vec2& pixel) {
   return (warp.axes.inverse() * (pixel - warp.pixel)).norm();
 }
-
-/// Weighted least squares for pixel and brightness as quadratics in the board's coordinates.
-class QuadraticFit {
- public:
-  void add(double u, double v, double weight, const CornerFit& corner) {
-    const Vec6 terms(1, u, v, u * u, u * v, v * v);
-    const Vec6 weighted = weight * terms;
-    normal_.noalias() += weighted * terms.transpose();
-    right_.noalias() +=
-        weighted * Vec3(corner.pixel.x(), corner.pixel.y(), corner.brightness).transpose();
-  }
-
-  std::optional<LocalWarp> solve() {
-    // The warp stays affine where too few corners fix its curvature.
-    normal_.diagonal().tail<3>().array() += 1e-3 * normal_(0, 0);
-    const double negligible = 1e-6 * normal_(0, 0);
-    for (int i = 0; i < 6; ++i) {
-      if (!(normal_(i, i) > negligible)) return std::nullopt;
-      const Vec6 column = normal_.col(i) / normal_(i, i);
-      for (int k = 0; k < 6; ++k) {
-        if (k == i) continue;
-        right_.row(k) -= column[k] * right_.row(i);
-        normal_.row(k) -= column[k] * normal_.row(i);
-      }
-    }
-    const Eigen::Matrix<double, 3, 6> c =
-        (normal_.diagonal().cwiseInverse().asDiagonal() * right_).transpose();
-    LocalWarp warp{c.block<2, 1>(0, 0), c.block<2, 2>(0, 1)};
-    warp.bend << c.block<2, 1>(0, 3), c.block<2, 1>(0, 5);
-    if (c(2, 0) > 0)
-      warp.shading = (c.block<1, 2>(2, 1) * warp.axes.inverse()).transpose() / c(2, 0);
-    return warp;
-  }
-
- private:
-  Eigen::Matrix<double, 6, 6, Eigen::RowMajor> normal_ = decltype(normal_)::Zero();
-  Eigen::Matrix<double, 6, 3, Eigen::RowMajor> right_ = decltype(right_)::Zero();
-};
 
 }  // namespace
 
@@ -99,26 +63,32 @@ std::optional<Quad> Lattice::square(const Site& site) const {
   return quad;
 }
 
-std::optional<LocalWarp> Lattice::warp_at(const Site& site) const {
+[[gnu::flatten]] std::optional<LocalWarp> Lattice::warp_at(const Site& site) const {
   constexpr std::array<double, kReach + 1> kWeights{1, 0.6, 0.15, 0.015};
-  QuadraticFit fit;
+  const auto offset = [this](int index, int steps) {
+    return coordinate(index + steps, shape_.gap) - coordinate(index, shape_.gap);
+  };
+  std::array<WarpFit::Powers, 2 * kReach + 1> across;
+  for (int cols = -kReach; cols <= kReach; ++cols) {
+    across[cols + kReach] = WarpFit::powers(offset(site.col, cols), kWeights[std::abs(cols)]);
+  }
+  WarpFit fit;
   for (int rows = -kReach; rows <= kReach; ++rows) {
-    const double v = coordinate(site.row + rows, shape_.gap) - coordinate(site.row, shape_.gap);
     const int width = std::min(kReach, kReach + 1 - std::abs(rows));
+    WarpFit::Row row;
     for (int cols = -width; cols <= width; ++cols) {
-      const CornerFit* corner = find(site + Site{cols, rows});
-      if (corner == nullptr) continue;
-      const double u = coordinate(site.col + cols, shape_.gap) - coordinate(site.col, shape_.gap);
-      fit.add(u, v, kWeights[std::abs(rows)] * kWeights[std::abs(cols)], *corner);
+      if (const CornerFit* corner = find(site + Site{cols, rows}))
+        row.add(across[cols + kReach], *corner);
     }
+    fit.add(WarpFit::powers(offset(site.row, rows), kWeights[std::abs(rows)]), row);
   }
   return fit.solve();
 }
 
 Corner Lattice::corner(const Site& site, int id) const {
   // Print, flatness and lens model leave an error that no window shows.
-  constexpr double kFloor = 0.03;
-  constexpr double kSharpSigma = 0.02;
+  constexpr double kFloor = 0.015;
+  constexpr double kSharpSigma = 0.012;
   const CornerFit& fit = *find(site);
   return {fit.pixel, id,
           static_cast<float>(std::hypot(kFloor, kSharpSigma) / std::hypot(kFloor, fit.sigma))};
@@ -157,15 +127,45 @@ bool Lattice::plant(Pyramid& pyramid, const Quad& seed) {
   return true;
 }
 
+/// Towards a fisheye's rim squares shrink faster than a quadratic can follow. These guesses let the
+/// next step shrink and turn as the last one did, which as complex numbers is a constant ratio, and
+/// then simply try a shorter step and a longer.
+void Lattice::continue_line(Pyramid& pyramid, const Site& from, const Site& step) {
+  const Site back{-step.col, -step.row};
+  const CornerFit* before = find(from + back);
+  auto guess = before != nullptr ? warp_at(from) : std::nullopt;
+  if (!guess) return;
+
+  const int axis = step.col != 0 ? 0 : 1;
+  const int index = axis == 0 ? from.col : from.row;
+  const int sign = step.col + step.row;
+  const double ahead = coordinate(index + sign, shape_.gap) - coordinate(index, shape_.gap);
+  const double behind = coordinate(index, shape_.gap) - coordinate(index - sign, shape_.gap);
+  using Complex = std::complex<double>;
+  const auto complex = [](const Vec2& v) { return Complex(v.x(), v.y()); };
+  const Vec2 pixel = find(from)->pixel;
+  const Complex last = complex(pixel - before->pixel) / behind;
+  const CornerFit* earlier = find(from + back + back);
+  const Complex ratio =
+      earlier != nullptr ? last * ahead / complex(before->pixel - earlier->pixel) : 1.0;
+
+  for (const double stretch : {1.0, 0.7, 1.35}) {
+    const Complex next = last * ratio * stretch;
+    guess->axes.col(axis) = Vec2(next.real(), next.imag());
+    guess->pixel = pixel + ahead * guess->axes.col(axis);
+    if (try_add(pyramid, from + step, *guess)) return;
+  }
+}
+
 void Lattice::grow(Pyramid& pyramid) {
   // A site that fails is tried again from its next neighbour, with a better prediction.
-  std::vector<int> attempts(index_.size(), 0);
   for (std::size_t next = 0; next < sites_.size(); ++next) {
+    const Site from = sites_[next];
     for (const Site& step : kSteps) {
-      const Site site = sites_[next] + step;
-      if (!in_bounds(site) || find(site) != nullptr || ++attempts[slot(site)] > kMaxAttempts)
-        continue;
-      if (const auto guess = warp_at(site)) try_add(pyramid, site, *guess);
+      const Site site = from + step;
+      if (!in_bounds(site) || find(site) != nullptr) continue;
+      const auto guess = warp_at(site);
+      if (!guess || !try_add(pyramid, site, *guess)) continue_line(pyramid, from, step);
     }
   }
 }

@@ -13,6 +13,7 @@ struct Site {
   int col = 0;
   int row = 0;
 
+  bool operator==(const Site&) const = default;
   Site operator+(const Site& other) const { return {col + other.col, row + other.row}; }
 };
 
@@ -50,6 +51,7 @@ class Lattice {
   int slot(const Site& site) const;
   bool has_colours_of(const Site& site, const CornerFit& fit) const;
   bool try_add(Pyramid& pyramid, const Site& site, const LocalWarp& guess);
+  void continue_line(Pyramid& pyramid, const Site& from, const Site& step);
   bool plant(Pyramid& pyramid, const Quad& seed);
   void grow(Pyramid& pyramid);
   void keep(const std::vector<std::optional<CornerFit>>& fits);

@@ -18,7 +18,7 @@ constexpr float kMinResponse = 0.25F;
 using Row = Eigen::Map<const Eigen::ArrayXf>;
 
 /// Minus the determinant of the smoothed image's Hessian: positive at saddles, zero along edges.
-cv::Mat1f saddle_response(const GreyImage& image, const PixelBox& box) {
+[[gnu::flatten]] cv::Mat1f saddle_response(const GreyImage& image, const PixelBox& box) {
   cv::Mat1f pixels(box.height + 2, box.width + 2);
   image.read({box.left - 1, box.top - 1, pixels.cols, pixels.rows}, pixels[0], pixels.cols);
   cv::Mat1f smooth;
@@ -38,7 +38,7 @@ struct Peak {
   float response;
 };
 
-std::vector<Peak> local_maxima(const cv::Mat1f& response) {
+[[gnu::flatten]] std::vector<Peak> local_maxima(const cv::Mat1f& response) {
   std::vector<Peak> peaks;
   const int inner = response.cols - 2;
   Eigen::ArrayXf rival(inner);

@@ -10,8 +10,17 @@ constexpr int kChances = 2;
 }  // namespace
 
 void SeedSearch::near(const Quad& earlier, const Visitor& visit) {
-  if (earlier.level >= pyramid_.levels()) return;
-  offer(find_quads(pyramid_, earlier.level, earlier.centre(), 1.5 * earlier.span()), visit);
+  // The coarsest level is the quickest, but the level that first showed the board may be marginal.
+  constexpr double kAmpleSpan = 32;
+  const double span = earlier.span();
+  int ample = 0;
+  while (span / Pyramid::scale(ample + 1) > kAmpleSpan) ++ample;
+  const auto look = [&](int level, double radius) {
+    return level < pyramid_.levels() &&
+           offer(find_quads(pyramid_, level, earlier.centre(), radius), visit);
+  };
+  // Wherever it lies on a board, the first box holds a whole square.
+  if (!look(ample, span)) look(earlier.level, 2.5 * span);
 }
 
 void SeedSearch::everywhere(const Visitor& visit) {

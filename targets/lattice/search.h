@@ -16,7 +16,7 @@ class SeedSearch {
 
   explicit SeedSearch(Pyramid& pyramid) : pyramid_(pyramid) {}
 
-  /// Looks a few squares around an earlier seed, at that seed's level.
+  /// Looks around an earlier seed.
   void near(const Quad& earlier, const Visitor& visit);
   /// Looks at the whole image, from coarse to fine and from the centre outwards.
   void everywhere(const Visitor& visit);

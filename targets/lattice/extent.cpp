@@ -1,0 +1,43 @@
+#include "targets/lattice/extent.h"
+
+#include <algorithm>
+#include <array>
+
+namespace boresight {
+
+int count_corners(const Lattice& lattice, const SiteBlock& block) {
+  int count = 0;
+  for (int row = 0; row < block.rows; ++row) {
+    for (int col = 0; col < block.cols; ++col) {
+      if (lattice.find(block.first + Site{col, row}) != nullptr) ++count;
+    }
+  }
+  return count;
+}
+
+SiteBlock dense_extent(const Lattice& lattice) {
+  if (lattice.sites().empty()) return {};
+  const auto [left, right] = std::ranges::minmax(lattice.sites(), {}, &Site::col);
+  const auto [bottom, top] = std::ranges::minmax(lattice.sites(), {}, &Site::row);
+  SiteBlock block{{left.col, bottom.row}, right.col - left.col + 1, top.row - bottom.row + 1};
+  while (block.cols > 1 && block.rows > 1) {
+    const auto [first, cols, rows] = block;
+    // Each outer line, and the block without it.
+    const std::array<std::pair<SiteBlock, SiteBlock>, 4> cuts{{
+        {{first, 1, rows}, {first + Site{1, 0}, cols - 1, rows}},
+        {{first + Site{cols - 1, 0}, 1, rows}, {first, cols - 1, rows}},
+        {{first, cols, 1}, {first + Site{0, 1}, cols, rows - 1}},
+        {{first + Site{0, rows - 1}, cols, 1}, {first, cols, rows - 1}},
+    }};
+    const auto fill = [&](const auto& cut) {
+      return count_corners(lattice, cut.first) /
+             static_cast<double>(cut.first.cols * cut.first.rows);
+    };
+    const auto thinnest = std::ranges::min(cuts, {}, fill);
+    if (fill(thinnest) > 0.5) break;
+    block = thinnest.second;
+  }
+  return block;
+}
+
+}  // namespace boresight
