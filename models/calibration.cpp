@@ -61,7 +61,7 @@ Mat6 Calibration::relative_pose_covariance(std::size_t a, std::size_t b) const {
   MatX jacobian(6, 12);
   jacobian << product_jacobian_first(T_a_body, T_b_body.inverse()),
       product_jacobian_second(T_a_body) * inverse_jacobian(T_b_body);
-  return jacobian * covariance.block(both) * jacobian.transpose();
+  return product(product(jacobian, covariance.block(both)), jacobian.transpose());
 }
 
 }  // namespace boresight

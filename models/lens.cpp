@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/error.h"
+#include "models/lens_registry.h"
 
 namespace boresight {
 namespace {
@@ -35,7 +36,7 @@ VecX collect_bounds(const Lens& lens, double LensParameter::*bound) {
 
 const std::vector<Lens>& Lens::prototypes() {
   static const std::vector<Lens> all = []<std::size_t... I>(std::index_sequence<I...>) {
-    return std::vector<Lens>{Lens(AnyProjection(std::in_place_index<I>))...};
+    return std::vector<Lens>{Lens(Model{AnyProjection(std::in_place_index<I>)})...};
   }
   (std::make_index_sequence<std::variant_size_v<AnyProjection>>());
   return all;
@@ -48,6 +49,10 @@ const Lens& Lens::prototype(std::string_view model) {
   throw Error("", fmt::format("there is no lens model '{}'", model),
               fmt::format("Use one of {}", fmt::join(models(), ", ")));
 }
+
+Lens::Lens() : Lens(prototypes().front()) {}
+
+Lens::Lens(const Model& model) : model_(std::make_shared<const Model>(model)) {}
 
 Lens::Lens(std::string_view model, const VecX& parameters)
     : Lens(prototype(model).with_parameters(parameters)) {}
@@ -97,7 +102,7 @@ Lens Lens::with_parameters(const VecX& parameters) const {
                 fmt::format("{} takes {} parameters, not {}", model(), size(), parameters.size()),
                 fmt::format("Give {}", fmt::join(parameter_names(), ", ")));
   }
-  return visit([&]<class P>(const P&) { return Lens(AnyProjection(P(parameters.data()))); });
+  return visit([&]<class P>(const P&) { return Lens(Model{P(parameters.data())}); });
 }
 
 VecX Lens::lower_bounds() const {

@@ -1,42 +1,20 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string_view>
-#include <variant>
 #include <vector>
 
 #include "models/algebra.h"
-#include "models/lenses/double_sphere.h"
-#include "models/lenses/extended_unified.h"
-#include "models/lenses/field_of_view.h"
-#include "models/lenses/kannala_brandt.h"
-#include "models/lenses/omni.h"
-#include "models/lenses/pinhole.h"
-#include "models/lenses/projection.h"
-#include "models/lenses/radial_tangential.h"
 
 namespace boresight {
 
-/// The registry: a new lens is one header in models/lenses/ and one line here.
-/// Among lenses with equally many parameters, the earlier is the more widely supported.
-using AnyProjection = std::variant<    //
-    Projection<Pinhole>,               //
-    Projection<RadialTangential<4>>,   //
-    Projection<KannalaBrandt>,         //
-    Projection<ExtendedUnified>,       //
-    Projection<DoubleSphere>,          //
-    Projection<FieldOfView>,           //
-    Projection<Omni>,                  //
-    Projection<OmniRadialTangential>,  //
-    Projection<RadialTangential<5>>,   //
-    Projection<RadialTangential<8>>>;
-
 /// Any lens. Its parameters are fx, fy, cx, cy and then those of its shape.
-/// In a hot loop, call visit() once and use the Projection inside.
+/// It is cheap to copy.
 class Lens {
  public:
   /// A pinhole of unit focal length.
-  Lens() = default;
+  Lens();
   /// Throws Error for an unknown model or the wrong number of parameters.
   Lens(std::string_view model, const VecX& parameters);
 
@@ -67,17 +45,18 @@ class Lens {
   std::optional<Vec3> unproject(const Vec2& pixel, Mat<3, 2>* d_pixel = nullptr,
                                 MatX* d_parameters = nullptr) const;
 
+  /// Calls visitor(const Projection<Shape>&), for hot loops. Defined in models/lens_registry.h.
   template <class Visitor>
-  decltype(auto) visit(Visitor&& visitor) const {
-    return std::visit(std::forward<Visitor>(visitor), projection_);
-  }
+  decltype(auto) visit(Visitor&& visitor) const;
 
  private:
-  explicit Lens(AnyProjection projection) : projection_(std::move(projection)) {}
+  struct Model;
+
+  explicit Lens(const Model& model);
   static const std::vector<Lens>& prototypes();
   static const Lens& prototype(std::string_view model);
 
-  AnyProjection projection_;
+  std::shared_ptr<const Model> model_;
 };
 
 }  // namespace boresight
