@@ -1,8 +1,8 @@
 find_package(CLI11 2 REQUIRED)
 
 add_executable(boresight
-  console.cpp main.cpp options.cpp parser.cpp registry.cpp signals.cpp
-  commands/detect.cpp
+  calibration_text.cpp console.cpp main.cpp options.cpp parser.cpp registry.cpp signals.cpp
+  commands/calibrate.cpp commands/demo.cpp commands/detect.cpp
   commands/target.cpp)
 target_link_libraries(boresight PRIVATE boresight::jobs CLI11::CLI11)
 # It runs once, and compiles in half the time this way.

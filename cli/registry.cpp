@@ -4,11 +4,14 @@
 
 namespace boresight::cli {
 
+extern const CommandEntry kCalibrateCommand;
+extern const CommandEntry kDemoCommand;
 extern const CommandEntry kDetectCommand;
 extern const CommandEntry kTargetCommand;
 
 std::span<const CommandEntry* const> commands() {
-  static constexpr std::array kAll{&kDetectCommand, &kTargetCommand};
+  static constexpr std::array kAll{&kDemoCommand, &kCalibrateCommand, &kDetectCommand,
+                                   &kTargetCommand};
   return kAll;
 }
 

@@ -3,12 +3,19 @@ find_package(TBB REQUIRED GLOBAL)
 
 boresight_library(jobs
   SOURCES board_checks.cpp
+          calibrate.cpp
+          calibration_summary.cpp
           corners.cpp
+          demo.cpp
           detect.cpp
+          refit.cpp
+          rendering.cpp
           summary.cpp
           target.cpp
           threads.cpp
-  PUBLIC boresight::io
+  PUBLIC boresight::calib
+         boresight::io
+         boresight::report
          boresight::report
          boresight::sim
          nlohmann_json::nlohmann_json

@@ -1,0 +1,116 @@
+#include "calib/calibrate.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "calib/cameras/lenses.h"
+#include "calib/cameras/rig_links.h"
+#include "calib/cameras/rig_solver.h"
+#include "calib/diagnosis.h"
+#include "calib/inertial/solver.h"
+#include "calib/inertial/start.h"
+#include "core/error.h"
+
+namespace boresight {
+namespace {
+
+std::vector<std::string> model_for_each(const CalibrationInput& input,
+                                        const CalibrationOptions& options) {
+  const std::size_t count = input.cameras.size();
+  if (options.models.size() == 1) return {count, options.models.front()};
+  if (options.models.empty() || options.models.size() == count) return options.models;
+  throw Error("",
+              fmt::format("{} lens models were given for {} cameras", options.models.size(), count),
+              "Give one model for all, or one for each camera");
+}
+
+std::vector<CameraState> camera_states(const CalibrationInput& input,
+                                       const CalibrationOptions& options,
+                                       std::span<const Vec3> points) {
+  std::vector<CameraState> cameras;
+  for (const CameraObservations& seen : input.cameras) {
+    CameraState camera{seen.name, seen.size, {points}};
+    if (options.known_cameras) {
+      camera.model.lens = options.known_cameras->cameras.at(cameras.size()).lens;
+      camera.lens_is_fixed = true;
+    }
+    for (const View& view : seen.views) {
+      ViewFit& fit = camera.views.emplace_back(ViewFit{view.stamp});
+      fit.corners.reserve(view.corners.size());
+      for (const Corner& corner : view.corners) fit.corners.push_back({corner});
+    }
+    cameras.push_back(std::move(camera));
+  }
+  return cameras;
+}
+
+RigLinks link(std::span<CameraState> cameras, std::span<const BoardSymmetry> symmetries,
+              const CalibrationOptions& options) {
+  constexpr double kSameMoment = 0.02;  // Seconds.
+  RigLinks links = link_cameras(cameras, symmetries, kSameMoment);
+  if (!options.known_cameras) return links;
+  for (std::size_t i = 0; i < cameras.size(); ++i) {
+    links.root[i] = 0;
+    links.T_cam_root[i] = i == 0 ? Pose() : options.known_cameras->T_a_b(i, 0);
+  }
+  return links;
+}
+
+}  // namespace
+
+CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOptions& options,
+                            const Progress& progress) {
+  if (input.cameras.empty())
+    throw Error("", "there is no camera to calibrate", "Give a recording with images or corners");
+  const std::vector<Vec3> points = board_points(input.board);
+  const std::vector<BoardSymmetry> symmetries = board_symmetries(input.board);
+  std::vector<CameraState> cameras = camera_states(input, options, points);
+  calibrate_lenses(cameras, model_for_each(input, options), progress);
+  const RigLinks links = link(cameras, symmetries, options);
+  const bool links_are_fixed = options.known_cameras.has_value();
+
+  CalibrationResult result;
+  Rig& rig = result.calibration.rig;
+  for (std::size_t i = 0; i < cameras.size(); ++i) {
+    rig.cameras.push_back({.name = cameras[i].name,
+                           .topic = input.cameras[i].topic,
+                           .size = cameras[i].size,
+                           .overlaps = links.overlaps[i]});
+  }
+  bool converged = false;
+  if (input.imu_samples.empty()) {
+    RigSolution solution = solve_rig(cameras, links, links_are_fixed, progress);
+    for (std::size_t i = 0; i < cameras.size(); ++i)
+      rig.cameras[i].T_cam_body = solution.T_cam_rig[i];
+    result.calibration.covariance = std::move(solution.covariance);
+    converged = solution.converged;
+    append(result.findings, diagnose_lag(links.largest_lag));
+  } else {
+    const ImuSignal signal(input.imu_samples);
+    InertialState state =
+        start_inertial(cameras, links, links_are_fixed, symmetries, signal, result.findings);
+    InertialSummary summary = solve_inertial(cameras, state, signal, progress);
+    for (std::size_t i = 0; i < cameras.size(); ++i) {
+      rig.cameras[i].T_cam_body = state.T_cam_imu(i);
+      rig.cameras[i].timeshift = state.cameras[i].timeshift;
+    }
+    rig.imus.push_back(input.imu);
+    rig.imus.front().noise = input.imu.noise.value_or(state.noise);
+    result.calibration.covariance = std::move(summary.covariance);
+    result.imu = std::move(summary.fit);
+    converged = summary.converged;
+    append(result.findings, diagnose_gaps(signal, state.trajectory));
+  }
+
+  for (std::size_t i = 0; i < cameras.size(); ++i) {
+    rig.cameras[i].lens = cameras[i].model.lens;
+    result.cameras.push_back(summarise(std::move(cameras[i])));
+    result.cameras.back().frames = std::max(input.cameras[i].frames, input.cameras[i].views.size());
+    result.cameras.back().frames_detected = input.cameras[i].views.size();
+  }
+  append(result.findings, diagnose(result, converged));
+  return result;
+}
+
+}  // namespace boresight

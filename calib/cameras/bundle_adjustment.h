@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "calib/cameras/camera_state.h"
+#include "calib/solver/least_squares.h"
+#include "core/progress.h"
+
+namespace boresight {
+
+struct ViewIndex {
+  std::size_t camera = 0;
+  std::size_t view = 0;
+};
+
+/// The views that different cameras took at one moment.
+using Moment = std::vector<ViewIndex>;
+
+/// Cameras that move together, and when they saw the board.
+struct Bundle {
+  std::span<CameraState> cameras;
+  std::vector<Pose> T_cam_rig;  ///< The first is the identity, and stays so.
+  std::vector<Moment> moments;
+  bool rig_is_fixed = false;
+};
+
+struct BundleOptions {
+  int max_iterations = 100;
+  double cost_tolerance = 1e-7;
+  bool with_covariance = false;
+};
+
+struct BundleSummary {
+  SolveSummary solve;
+  Covariance covariance;
+};
+
+/// One camera alone.
+Bundle single_camera_bundle(CameraState& camera);
+
+/// Refines lenses, rig and board poses together, starting from the views' own poses.
+BundleSummary adjust(Bundle& bundle, const BundleOptions& options, const Progress& progress = {});
+
+/// Declares a lens as a shared block, within its bounds and with a weak pull of the principal point
+/// towards the image's centre, for narrow lenses, which barely determine it. Returns its offset.
+int add_lens_block(LeastSquares& problem, const CameraState& camera, VecX& parameters);
+
+}  // namespace boresight

@@ -1,0 +1,91 @@
+#include "calib/cameras/camera_state.h"
+
+#include <oneapi/tbb/parallel_for_each.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "core/statistics.h"
+#include "models/so3.h"
+
+namespace boresight {
+namespace {
+
+void update_all_errors(CameraState& camera) {
+  tbb::parallel_for_each(camera.views, [&](ViewFit& view) { update_errors(camera.model, view); });
+}
+
+}  // namespace
+
+double robust_sigma_px(std::span<const ViewFit> views) {
+  constexpr double kFloorPx = 1e-3;             // Keeps weights finite on noise-free input.
+  constexpr double kMedianChiSquare2 = 1.3863;  // 2 ln 2
+  std::vector<double> squares;
+  for (const ViewFit& view : views) {
+    // Fitting the pose has taken 6 of the view's 2 n degrees of freedom.
+    const auto rows = static_cast<double>(2 * view.corners.size());
+    for (const CornerFit& fit : view.corners) {
+      squares.push_back(square(fit.corner.weight) * fit.error.squaredNorm() * rows / (rows - 6));
+    }
+  }
+  return std::max(kFloorPx, std::sqrt(median(std::move(squares)) / kMedianChiSquare2));
+}
+
+std::size_t screen_corners(CameraState& camera, double sigmas) {
+  update_all_errors(camera);
+  camera.model.sigma_px = robust_sigma_px(camera.views);
+  const auto fits = [limit = square(sigmas * camera.model.sigma_px)](const CornerFit& fit) {
+    return square(fit.corner.weight) * fit.error.squaredNorm() <= limit;
+  };
+  std::size_t changed = 0;
+  for (ViewFit& view : camera.views) {
+    const std::size_t count = std::ranges::count_if(view.corners, fits);
+    const bool usable = count >= std::max(kMinCornersPerView, view.corners.size() / 3);
+    for (CornerFit& fit : view.corners) {
+      const bool inlier = usable && fits(fit);
+      changed += inlier != fit.inlier ? 1 : 0;
+      fit.inlier = inlier;
+    }
+  }
+  return changed;
+}
+
+std::size_t count_inliers(const ViewFit& view) {
+  return std::ranges::count_if(view.corners, &CornerFit::inlier);
+}
+
+std::pair<const BoardSymmetry*, double> closest_symmetry(
+    const ViewFit& view, const Mat3& expected, std::span<const BoardSymmetry> symmetries) {
+  std::pair<const BoardSymmetry*, double> best{symmetries.data(),
+                                               std::numeric_limits<double>::infinity()};
+  for (const BoardSymmetry& symmetry : symmetries) {
+    const double angle =
+        so3::angle_between(view.T_cam_board.R * symmetry.T_new_old.R.transpose(), expected);
+    if (angle < best.second) best = {&symmetry, angle};
+  }
+  return best;
+}
+
+void renumber(ViewFit& view, const BoardSymmetry& symmetry) {
+  for (CornerFit& fit : view.corners) fit.corner.id = symmetry.new_id[fit.corner.id];
+  view.T_cam_board = view.T_cam_board * symmetry.T_new_old.inverse();
+}
+
+CameraFit summarise(CameraState camera) {
+  update_all_errors(camera);
+  CameraFit fit;
+  double sum = 0;
+  for (const ViewFit& view : camera.views) {
+    const std::size_t inliers = count_inliers(view);
+    fit.corners += inliers;
+    fit.outliers += view.corners.size() - inliers;
+    sum += square(view.rms_px) * static_cast<double>(inliers);
+  }
+  fit.rms_px = fit.corners > 0 ? std::sqrt(sum / static_cast<double>(fit.corners)) : 0;
+  fit.views = std::move(camera.views);
+  fit.candidates = std::move(camera.candidates);
+  return fit;
+}
+
+}  // namespace boresight

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "calib/cameras/reprojection.h"
+#include "calib/result.h"
+#include "targets/board.h"
+
+namespace boresight {
+
+/// Fewer corners than this do not fix a pose with any redundancy.
+inline constexpr std::size_t kMinCornersPerView = 6;
+
+/// One camera while it is being solved.
+struct CameraState {
+  std::string name;
+  ImageSize size;
+  CornerModel model;
+  bool lens_is_fixed = false;
+  std::vector<ViewFit> views;  ///< In order of time.
+  std::vector<ModelScore> candidates;
+};
+
+/// The sigma of a corner of weight 1, from the median error, so that outliers do not inflate it.
+double robust_sigma_px(std::span<const ViewFit> views);
+
+/// Updates the errors and the noise level, and marks as outliers the corners further off than
+/// `sigmas`. Earlier outliers may return. A view left with too few corners loses them all.
+/// Returns how many corners changed sides.
+std::size_t screen_corners(CameraState& camera, double sigmas = 5);
+
+std::size_t count_inliers(const ViewFit& view);
+
+/// The symmetry that brings a view closest to an expected orientation, and the angle left.
+std::pair<const BoardSymmetry*, double> closest_symmetry(const ViewFit& view, const Mat3& expected,
+                                                         std::span<const BoardSymmetry> symmetries);
+
+/// The same view with the board's corners numbered another way round.
+void renumber(ViewFit& view, const BoardSymmetry& symmetry);
+
+/// The fit's figures, from the views' current poses.
+CameraFit summarise(CameraState camera);
+
+}  // namespace boresight

@@ -1,0 +1,92 @@
+#include "calib/cameras/lens_fit.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "calib/solver/least_squares.h"
+#include "calib/solver/pose_block.h"
+
+namespace boresight {
+namespace {
+
+struct RayPixel {
+  Vec3 ray;
+  Vec2 pixel;
+};
+
+class RayCost : public ceres::CostFunction {
+ public:
+  RayCost(Lens kind, std::span<const RayPixel> pairs) : kind_(std::move(kind)), pairs_(pairs) {
+    *mutable_parameter_block_sizes() = {kind_.size()};
+    set_num_residuals(2 * static_cast<int>(pairs.size()));
+  }
+
+  bool Evaluate(double const* const* parameters, double* residuals,
+                double** jacobians) const override {
+    const Lens lens = kind_.with_parameters(Eigen::Map<const VecX>(parameters[0], kind_.size()));
+    MatX d_lens;
+    for (Eigen::Index i = 0; i < std::ssize(pairs_); ++i) {
+      const std::optional<Vec2> pixel =
+          lens.project(pairs_[i].ray, nullptr, jacobians ? &d_lens : nullptr);
+      if (!pixel) return false;
+      Eigen::Map<Vec2>(residuals + 2 * i) = *pixel - pairs_[i].pixel;
+      if (jacobians) JacobianMap<>(jacobians[0] + 2 * i * lens.size(), 2, lens.size()) = d_lens;
+    }
+    return true;
+  }
+
+ private:
+  Lens kind_;
+  std::span<const RayPixel> pairs_;
+};
+
+std::optional<LensFit> fit_from(const Lens& start, std::span<const RayPixel> pairs) {
+  VecX parameters = start.parameters();
+  LeastSquares problem;
+  problem.add_shared_block(block_of(parameters), start.lower_bounds(), start.upper_bounds());
+  problem.add_residual(std::make_unique<RayCost>(start, pairs), {parameters.data()});
+  const double cost = problem.solve({.max_iterations = 40, .cost_tolerance = 1e-4}).cost;
+  if (!std::isfinite(cost)) return std::nullopt;
+  LensFit fit{start.with_parameters(parameters),
+              std::sqrt(cost / static_cast<double>(pairs.size()))};
+  for (const RayPixel& pair : pairs) {
+    fit.max_px = std::max(fit.max_px, (fit.lens.project(pair.ray).value() - pair.pixel).norm());
+  }
+  return fit;
+}
+
+}  // namespace
+
+std::optional<LensFit> fit_lens(std::string_view model, const Lens& source,
+                                std::span<const Vec2> pixels) {
+  std::vector<RayPixel> pairs;
+  for (const Vec2& pixel : pixels) {
+    if (const std::optional<Vec3> ray = source.unproject(pixel)) pairs.push_back({*ray, pixel});
+  }
+  if (std::ssize(pairs) < source.size()) return std::nullopt;
+  if (model == source.model()) return LensFit{source};
+
+  std::optional<LensFit> best;
+  for (const Lens& start :
+       Lens::starts(model, source.focal_length(), source.parameters().segment<2>(2))) {
+    const std::optional<LensFit> fit = fit_from(start, pairs);
+    if (fit && (!best || fit->rms_px < best->rms_px)) best = fit;
+  }
+  return best;
+}
+
+std::vector<Vec2> pixel_grid(const ImageSize& size, int count) {
+  const double step = std::sqrt(1.0 * size.width * size.height / count);
+  const int columns = std::max(2, static_cast<int>(std::lround(size.width / step)));
+  const int rows = std::max(2, static_cast<int>(std::lround(size.height / step)));
+  std::vector<Vec2> pixels;
+  for (int row = 0; row < rows; ++row) {
+    for (int column = 0; column < columns; ++column) {
+      pixels.emplace_back((column + 0.5) * size.width / columns - 0.5,
+                          (row + 0.5) * size.height / rows - 0.5);
+    }
+  }
+  return pixels;
+}
+
+}  // namespace boresight

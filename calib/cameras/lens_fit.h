@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "models/lens.h"
+#include "models/observations.h"
+
+namespace boresight {
+
+struct LensFit {
+  Lens lens;
+  double rms_px = 0;
+  double max_px = 0;
+};
+
+/// The lens of `model` that maps the rays of `pixels` most as `source` does, with no rotation
+/// between the two. Nothing if the model cannot reach those rays.
+std::optional<LensFit> fit_lens(std::string_view model, const Lens& source,
+                                std::span<const Vec2> pixels);
+
+/// About `count` pixels spread evenly over an image.
+std::vector<Vec2> pixel_grid(const ImageSize& size, int count = 600);
+
+}  // namespace boresight

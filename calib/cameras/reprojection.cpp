@@ -1,0 +1,136 @@
+#include "calib/cameras/reprojection.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "models/lens_registry.h"
+#include "models/so3.h"
+
+namespace boresight {
+namespace {
+
+constexpr double kHuberSigmas = 3;
+// Charged for a corner outside the lens's valid domain, so that no step gains by losing corners.
+constexpr double kInvalidErrorPx = 1000;
+
+/// Huber's loss of a squared error, and its slope.
+double huber(double squared, double& slope) {
+  slope = 1;
+  if (squared <= square(kHuberSigmas)) return squared;
+  const double size = std::sqrt(squared);
+  slope = kHuberSigmas / size;
+  return kHuberSigmas * (2 * size - kHuberSigmas);
+}
+
+/// Two for each corner: the Jacobian, then the error. Column by column, so that the normal
+/// equations are long dot products whatever the lens.
+class CornerRows {
+ public:
+  CornerRows(std::size_t corners, int parameters)
+      : rows_(parameters > 0 ? 2 * corners : 0, parameters + 1) {}
+
+  void add(const Vec3& turned, const Mat<2, 3>& d_point, const double* d_lens, const Vec2& error,
+           double weight) {
+    const Eigen::Index last = rows_.cols() - 1;
+    const Mat<2, 3> weighted = weight * d_point;
+    rows_.block<2, 3>(used_, 0) = weighted * so3::hat(-turned);
+    rows_.block<2, 3>(used_, 3) = weighted;
+    for (Eigen::Index i = 6; i < last; ++i)
+      rows_.block<2, 1>(used_, i) = weight * Vec2(d_lens + 2 * (i - 6));
+    rows_.block<2, 1>(used_, last) = weight * error;
+    used_ += 2;
+  }
+
+  ViewEquations sum(double cost) const {
+    const Eigen::Index size = rows_.cols() - 1;
+    ViewEquations equations{MatX(size, size), VecX(size), cost};
+    for (Eigen::Index i = 0; i < size; ++i) {
+      const auto dot = [&](Eigen::Index j) {
+        return rows_.col(i).head(used_).dot(rows_.col(j).head(used_));
+      };
+      for (Eigen::Index j = 0; j <= i; ++j)
+        equations.hessian(i, j) = equations.hessian(j, i) = dot(j);
+      equations.gradient[i] = dot(size);
+    }
+    return equations;
+  }
+
+ private:
+  MatX rows_;
+  Eigen::Index used_ = 0;
+};
+
+/// By no parameter for the cost alone, by the pose's 6, or by the pose's and the lens's.
+ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
+                          int parameters) {
+  CornerRows rows(view.corners.size(), parameters);
+  double cost = 0;
+  model.lens.visit([&]<class P>(const P& projection) {
+    for (const CornerFit& fit : view.corners) {
+      if (!fit.inlier) continue;
+      const Vec3 turned = T_cam_board.R * model.points[fit.corner.id];
+      const double information = square(fit.corner.weight / model.sigma_px);
+      Vec2 pixel;
+      Mat<2, 3> d_point;
+      Mat<2, P::kSize> d_lens;
+      const bool valid =
+          projection.project(turned + T_cam_board.t, pixel, parameters > 0 ? &d_point : nullptr,
+                             parameters > 6 ? &d_lens : nullptr);
+      const Vec2 error = valid ? Vec2(pixel - fit.corner.pixel) : Vec2(kInvalidErrorPx, 0);
+      double slope = 0;
+      cost += huber(information * error.squaredNorm(), slope);
+      if (valid && parameters > 0)
+        rows.add(turned, d_point, d_lens.data(), error,
+                 std::sqrt(view.weight * information * slope));
+    }
+  });
+  return rows.sum(view.weight * cost);
+}
+
+}  // namespace
+
+double view_cost(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board) {
+  return sum_corners(model, view, T_cam_board, 0).cost;
+}
+
+ViewEquations view_equations(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
+                             bool with_lens) {
+  return sum_corners(model, view, T_cam_board, 6 + (with_lens ? model.lens.size() : 0));
+}
+
+ReducedView reduce(const ViewEquations& equations) {
+  // Cholesky's method, skipping pivots lost in rounding: one plane cannot fix a whole lens.
+  constexpr double kSmallestPivot = 1e-10;
+  const Eigen::Index size = equations.gradient.size();
+  ReducedView reduced{MatX::Zero(size, size), VecX::Zero(size)};
+  MatX& root = reduced.jacobian;
+  for (Eigen::Index i = 0; i < size; ++i) {
+    const auto above = root.col(i).head(i);
+    const double pivot = equations.hessian(i, i) - above.squaredNorm();
+    if (!(pivot > kSmallestPivot * equations.hessian(i, i))) continue;
+    root(i, i) = std::sqrt(pivot);
+    for (Eigen::Index j = i + 1; j < size; ++j) {
+      root(i, j) = (equations.hessian(i, j) - above.dot(root.col(j).head(i))) / root(i, i);
+    }
+    reduced.residual[i] =
+        (equations.gradient[i] - above.dot(reduced.residual.head(i))) / root(i, i);
+  }
+  reduced.remainder = std::max(0.0, equations.cost - reduced.residual.squaredNorm());
+  return reduced;
+}
+
+void update_errors(const CornerModel& model, ViewFit& view) {
+  double sum = 0;
+  int count = 0;
+  for (CornerFit& fit : view.corners) {
+    const std::optional<Vec2> pixel =
+        model.lens.project(view.T_cam_board * model.points[fit.corner.id]);
+    fit.error = pixel ? Vec2(fit.corner.pixel - *pixel) : Vec2(kInvalidErrorPx, 0);
+    if (!fit.inlier) continue;
+    sum += fit.error.squaredNorm();
+    ++count;
+  }
+  view.rms_px = count > 0 ? std::sqrt(sum / count) : 0;
+}
+
+}  // namespace boresight

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+
+#include "calib/inertial/rate_alignment.h"
+
+namespace boresight {
+
+/// R_cam_imu, roughly, from both the angular rates and the accelerations. The accelerometer settles
+/// what turning about one axis, or none, leaves open. The lever arm is ignored.
+Mat3 align_forces(std::span<const TimedPose> T_board_cam, const ImuSignal& signal,
+                  const RateAlignment& rates);
+
+}  // namespace boresight

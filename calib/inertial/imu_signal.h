@@ -1,0 +1,77 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "models/observations.h"
+
+namespace boresight {
+
+struct TimeSpan {
+  double begin = 0;
+  double end = 0;
+
+  double length() const { return end - begin; }
+  bool contains(double time) const { return begin <= time && time <= end; }
+};
+
+struct ImuReading {
+  double time = 0;  ///< Seconds since the first sample.
+  Vec3 gyro = Vec3::Zero();
+  Vec3 accel = Vec3::Zero();
+  bool filled = false;  ///< Interpolated across a short gap, not measured.
+};
+
+/// An IMU's samples as a function of time. Short gaps are filled; longer ones separate its runs.
+class ImuSignal {
+ public:
+  /// The longest gap, in seconds, that is filled.
+  static constexpr double kLongestFilledGap = 0.25;
+
+  /// Needs at least two samples, with rising stamps.
+  explicit ImuSignal(std::span<const ImuSample> samples);
+
+  double time_of(Stamp stamp) const { return to_seconds(stamp - epoch_); }
+  Stamp stamp_of(double time) const { return epoch_ + to_nanoseconds(time); }
+  double period() const { return period_; }
+  double duration() const { return readings_.back().time; }
+
+  const std::vector<TimeSpan>& runs() const { return runs_; }
+  bool covers(TimeSpan span) const;
+  /// The readings from span.begin up to but not including span.end.
+  std::span<const ImuReading> readings(TimeSpan span) const;
+
+  /// The mean gyro and then accel reading over a span that is covered.
+  Vec6 mean(TimeSpan span) const {
+    return (integral(span.end) - integral(span.begin)) / span.length();
+  }
+
+  /// The reading at or before `time`, but never the last.
+  std::size_t index_before(double time) const;
+  const std::vector<ImuReading>& readings() const { return readings_; }
+
+ private:
+  Vec6 integral(double time) const;
+
+  Stamp epoch_;
+  double period_;
+  std::vector<ImuReading> readings_;
+  std::vector<Vec6> integrals_;
+  std::vector<TimeSpan> runs_;
+};
+
+/// The orientation that the gyroscope alone gives, from the identity at the first sample.
+class GyroPath {
+ public:
+  GyroPath(const ImuSignal& signal, const Vec3& bias);
+  Mat3 at(double time) const;
+
+ private:
+  Vec3 rate_after(std::size_t index) const;
+
+  const ImuSignal& signal_;
+  Vec3 bias_;
+  std::vector<Mat3> orientations_;
+};
+
+}  // namespace boresight

@@ -1,0 +1,24 @@
+#include "calib/solver/covariance_map.h"
+
+#include <algorithm>
+
+namespace boresight {
+
+void CovarianceMap::add(std::vector<std::string> names, int offset, const MatX& jacobian) {
+  const Eigen::Index count = std::ssize(names);
+  entries_.push_back({offset, jacobian.size() > 0 ? jacobian : MatX::Identity(count, count)});
+  std::ranges::move(names, std::back_inserter(names_));
+}
+
+Covariance CovarianceMap::apply(const MatX& shared_covariance) const {
+  MatX map = MatX::Zero(std::ssize(names_), shared_covariance.cols());
+  Eigen::Index row = 0;
+  for (const auto& [offset, jacobian] : entries_) {
+    map.block(row, offset, jacobian.rows(), jacobian.cols()) = jacobian;
+    row += jacobian.rows();
+  }
+  const MatX matrix = product(product(map, shared_covariance), map.transpose());
+  return {names_, 0.5 * (matrix + matrix.transpose())};
+}
+
+}  // namespace boresight

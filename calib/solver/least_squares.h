@@ -1,0 +1,93 @@
+#pragma once
+
+#include <ceres/cost_function.h>
+
+#include <memory>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "calib/solver/normal_equations.h"
+#include "core/progress.h"
+
+namespace boresight {
+
+/// Ceres's layout of one parameter block's Jacobian.
+template <int Cols = Eigen::Dynamic>
+using JacobianMap = Eigen::Map<
+    Eigen::Matrix<double, Eigen::Dynamic, Cols, Cols == 1 ? Eigen::ColMajor : Eigen::RowMajor>>;
+
+/// Consecutive rows of a residual that share one noise level.
+struct RowGroup {
+  int group = 0;
+  int rows = 0;
+};
+
+enum class Structure {
+  kDense,
+  kArrow,         ///< Independent local blocks, and shared ones: bundle adjustment.
+  kBandAndArrow,  ///< A chain of local blocks, and shared ones: a trajectory.
+};
+
+struct SolveOptions {
+  Structure structure = Structure::kDense;
+  int max_iterations = 50;
+  double cost_tolerance = 1e-6;  ///< Relative.
+  bool near_solution = false;    ///< Start with Gauss-Newton steps.
+};
+
+struct SolveSummary {
+  bool converged = false;
+  double cost = 0;  ///< The sum of squares; infinite if the solver failed.
+};
+
+/// A problem for Ceres that can also say how certain its solution is. It runs on one thread,
+/// since Ceres's sums otherwise depend on timing.
+class LeastSquares {
+ public:
+  /// Declare local blocks in order of time, and then the shared ones. A block that a residual
+  /// uses but that is not declared is held constant.
+  void add_local_block(std::span<double> values);
+  /// Returns the block's offset among the shared parameters. Bounds may be empty or infinite.
+  int add_shared_block(std::span<double> values, const VecX& lower = {}, const VecX& upper = {});
+  int shared_size() const { return shared_size_; }
+
+  /// Rows beyond `groups` take no part in normal_equations(). No groups means all in group 0.
+  void add_residual(std::unique_ptr<ceres::CostFunction> cost, std::vector<double*> blocks,
+                    std::vector<RowGroup> groups = {});
+  /// The residual matrix * (the blocks, one after another) + offset.
+  void add_linear_residual(MatX matrix, VecX offset, const std::vector<std::span<double>>& blocks,
+                           std::vector<RowGroup> groups = {});
+  /// (block - mean) / sigma, in group 0. An infinite sigma leaves its parameter free.
+  void add_prior(double* block, const VecX& mean, const VecX& sigmas);
+
+  SolveSummary solve(const SolveOptions& options, const Progress& progress = {});
+  NormalEquations normal_equations(int group_count) const;
+
+ private:
+  struct Block {
+    std::span<double> values;
+    int offset = 0;
+    VecX lower;
+    VecX upper;
+  };
+  struct Residual {
+    std::unique_ptr<ceres::CostFunction> cost;
+    std::vector<double*> blocks;
+    std::vector<RowGroup> groups;
+  };
+
+  void add_block(Block block);
+  /// The declared block, or null.
+  const Block* find(const double* values) const;
+  SkylineMatrix empty_hessian() const;
+  void accumulate(const Residual& residual, NormalEquations& equations) const;
+
+  std::vector<Block> blocks_;
+  std::unordered_map<const double*, std::size_t> index_;
+  std::vector<Residual> residuals_;
+  int size_ = 0;
+  int shared_size_ = 0;
+};
+
+}  // namespace boresight

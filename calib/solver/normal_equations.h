@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "calib/solver/skyline.h"
+
+namespace boresight {
+
+/// Residuals that share one noise level, linearised: the cost is c + 2 g.x + x.H x.
+struct GroupEquations {
+  SkylineMatrix hessian;
+  VecX gradient;
+  double cost = 0;
+  double rows = 0;
+};
+
+/// The range within which a group's assumed noise may be rescaled.
+struct ScaleLimits {
+  double lower = 1;
+  double upper = 1;
+};
+
+/// A least-squares problem at its solution, for questions about noise and uncertainty.
+struct NormalEquations {
+  std::vector<GroupEquations> groups;
+
+  /// By what factor each group's sigma must grow to explain its residuals (variance component
+  /// estimation): its squared residuals over its share of the redundancy, iterated.
+  std::vector<double> noise_scales(std::span<const ScaleLimits> limits) const;
+
+  /// The covariance of the last `count` parameters, with each group's sigma scaled.
+  MatX trailing_covariance(int count, std::span<const double> scales) const;
+};
+
+}  // namespace boresight

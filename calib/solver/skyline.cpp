@@ -1,0 +1,113 @@
+#include "calib/solver/skyline.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace boresight {
+
+SkylineMatrix::SkylineMatrix(std::vector<int> first_columns) {
+  Shape shape{std::move(first_columns), {}};
+  std::ptrdiff_t stored = 0;
+  for (int row = 0; row < std::ssize(shape.first); ++row) {
+    shape.origin.push_back(stored - shape.first[row]);
+    stored += row + 1 - shape.first[row];
+  }
+  shape_ = std::make_shared<const Shape>(std::move(shape));
+  values_ = VecX::Zero(stored);
+}
+
+double SkylineMatrix::trace_of_product(const SkylineMatrix& other) const {
+  double trace = 2 * values_.dot(other.values_);
+  for (int i = 0; i < size(); ++i) trace -= at(i, i) * other.at(i, i);
+  return trace;
+}
+
+double SkylineMatrix::quadratic_form(const VecX& x) const {
+  double sum = 0;
+  for (int i = 0; i < size(); ++i) {
+    const int first = first_column(i);
+    sum += x[i] * (2 * span(i, first, i).dot(x.segment(first, i - first)) + at(i, i) * x[i]);
+  }
+  return sum;
+}
+
+void SkylineMatrix::factorise() {
+  constexpr double kSmallestPivot = 1e-14;  // Of the diagonal entry: the level of rounding.
+  VecX reciprocal(size());
+  for (int i = 0; i < size(); ++i) {
+    const int first = first_column(i);
+    for (int j = first; j < i; ++j) {
+      const int begin = std::max(first, first_column(j));
+      at(i, j) = (at(i, j) - span(i, begin, j).dot(span(j, begin, j))) * reciprocal[j];
+    }
+    const double floor = kSmallestPivot * at(i, i) + 1e-100;
+    at(i, i) = std::sqrt(std::max(at(i, i) - span(i, first, i).squaredNorm(), 0.0) + floor);
+    reciprocal[i] = 1 / at(i, i);
+  }
+}
+
+VecX SkylineMatrix::solve(VecX b) const {
+  for (int i = 0; i < size(); ++i) {
+    const int first = first_column(i);
+    b[i] = (b[i] - span(i, first, i).dot(b.segment(first, i - first))) / at(i, i);
+  }
+  for (int i = size() - 1; i >= 0; --i) {
+    const int first = first_column(i);
+    b[i] /= at(i, i);
+    b.segment(first, i - first) -= b[i] * span(i, first, i);
+  }
+  return b;
+}
+
+SkylineMatrix SkylineMatrix::inverse() const {
+  // Column j of the inverse needs only the inverse among the later rows that reach column j.
+  // That dense block is carried from the last column to the first.
+  SkylineMatrix result = *this;
+  std::vector<int> active;
+  MatX block(64, 64);
+  VecX column(64);
+  for (int j = size() - 1; j >= 0; --j) {
+    for (Eigen::Index slot = std::ssize(active) - 1; slot >= 0; --slot) {
+      if (first_column(active[slot]) <= j) continue;
+      const Eigen::Index last = std::ssize(active) - 1;
+      block.col(slot).head(last + 1) = block.col(last).head(last + 1);
+      block.row(slot).head(last) = block.row(last).head(last);
+      active[slot] = active.back();
+      active.pop_back();
+    }
+    const Eigen::Index count = std::ssize(active);
+    if (count == block.rows()) {
+      block.conservativeResize(2 * count, 2 * count);
+      column.resize(2 * count);
+    }
+    for (Eigen::Index slot = 0; slot < count; ++slot)
+      column[slot] = -at(active[slot], j) / at(j, j);
+    auto entries = block.col(count).head(count);
+    entries.noalias() = block.topLeftCorner(count, count) * column.head(count);
+    block.row(count).head(count) = entries.transpose();
+    block(count, count) = 1 / square(at(j, j)) + entries.dot(column.head(count));
+    active.push_back(j);
+    for (Eigen::Index slot = 0; slot <= count; ++slot)
+      result.at(active[slot], j) = block(slot, count);
+  }
+  return result;
+}
+
+MatX SkylineMatrix::trailing_inverse(int count) const {
+  SkylineMatrix corner(std::vector<int>(count, 0));
+  const int offset = size() - count;
+  for (int i = offset; i < size(); ++i) {
+    for (int j = std::max(offset, first_column(i)); j <= i; ++j) {
+      corner.at(i - offset, j - offset) = at(i, j);
+    }
+  }
+  corner = corner.inverse();
+  MatX dense(count, count);
+  for (int i = 0; i < count; ++i) {
+    for (int j = 0; j <= i; ++j) dense(i, j) = dense(j, i) = corner.at(i, j);
+  }
+  return dense;
+}
+
+}  // namespace boresight

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "models/algebra.h"
+
+namespace boresight {
+
+/// A symmetric matrix that stores each row from its first non-zero to the diagonal. A trajectory
+/// (a band) followed by calibration parameters (an arrow) factorises in this shape with no fill,
+/// in time linear in its length. Unlike the sparse libraries it also gives the inverse's entries.
+class SkylineMatrix {
+ public:
+  /// A matrix of zeros, given each row's first column.
+  explicit SkylineMatrix(std::vector<int> first_columns);
+
+  int size() const { return static_cast<int>(shape_->first.size()); }
+  int first_column(int row) const { return shape_->first[row]; }
+  /// For first_column(row) <= column <= row.
+  double& at(int row, int column) { return values_[shape_->origin[row] + column]; }
+  const double& at(int row, int column) const { return values_[shape_->origin[row] + column]; }
+
+  void set_zero() { values_.setZero(); }
+  /// These three need a matrix of the same shape.
+  void add(const SkylineMatrix& other, double scale) { values_ += scale * other.values_; }
+  double trace_of_product(const SkylineMatrix& other) const;
+  double quadratic_form(const VecX& x) const;
+
+  /// Becomes its Cholesky factor L. A direction with no information gets a tiny pivot, and so a
+  /// huge variance, instead of failing.
+  void factorise();
+  /// After factorise(): the solution of A x = b.
+  VecX solve(VecX b) const;
+  /// After factorise(): the entries of A's inverse within this shape, by Takahashi's recursion.
+  SkylineMatrix inverse() const;
+  /// After factorise(): the last `count` rows and columns of A's inverse.
+  MatX trailing_inverse(int count) const;
+
+ private:
+  struct Shape {
+    std::vector<int> first;
+    std::vector<std::ptrdiff_t> origin;  ///< Where each row's column 0 would be stored.
+  };
+
+  Eigen::Map<const VecX> span(int row, int begin, int end) const {
+    return {&at(row, begin), end - begin};
+  }
+
+  std::shared_ptr<const Shape> shape_;
+  VecX values_;
+};
+
+}  // namespace boresight

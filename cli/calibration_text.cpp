@@ -1,0 +1,70 @@
+#include "cli/calibration_text.h"
+
+#include <fmt/core.h>
+
+#include "models/so3.h"
+
+namespace boresight::cli {
+namespace {
+
+std::string lens_lines(const Calibration& calibration, std::size_t index) {
+  const Lens& lens = calibration.rig.cameras[index].lens;
+  const auto sigmas = calibration.covariance.sigmas(parameter_names::lens(index, lens));
+  std::string text;
+  for (int i = 0; i < lens.size(); ++i) {
+    const int digits = i < 4 ? 2 : 5;
+    if (i % 4 == 0) text += fmt::format("\n  {:<11}", i > 0 ? "" : sigmas ? "lens" : "fixed lens");
+    text += fmt::format("  {} {:.{}f}", lens.parameter_names()[i], lens.parameters()[i], digits);
+    if (sigmas) text += fmt::format(" ±{:.{}f}", (*sigmas)[i], digits);
+  }
+  return text;
+}
+
+std::string pose_lines(const std::string& label, const Pose& pose, const Mat6& covariance) {
+  const Vec6 sigma = covariance.diagonal().cwiseMax(0.0).cwiseSqrt();
+  const auto triple = [](const Vec3& v, const Vec3& sigmas, int digits, std::string_view unit) {
+    const std::string text =
+        fmt::format("({0:.{3}f}, {1:.{3}f}, {2:.{3}f})", v.x(), v.y(), v.z(), digits);
+    return sigmas.maxCoeff() < 1e-5
+               ? fmt::format("{} {}", text, unit)
+               : fmt::format("{} ±{:.{}f} {}", text, sigmas.maxCoeff(), digits, unit);
+  };
+  return fmt::format(
+      "\n  {:<11}  rotation vector {}\n  {:<11}  translation {}", label,
+      triple(to_degrees(1) * so3::log(pose.R), to_degrees(1) * sigma.head<3>(), 3, "degrees"), "",
+      triple(1e3 * pose.t, 1e3 * sigma.tail<3>(), 2, "mm"));
+}
+
+}  // namespace
+
+std::string calibration_text(const CalibrationResult& result) {
+  const Calibration& calibration = result.calibration;
+  std::string text;
+  for (std::size_t i = 0; i < result.cameras.size(); ++i) {
+    const Camera& camera = calibration.rig.cameras[i];
+    const CameraFit& fit = result.cameras[i];
+    text +=
+        fmt::format("{}{}: {}, {:.3f} px RMS; a board in {} of {} frames, {} corners, {} outliers",
+                    i > 0 ? "\n" : "", camera.name, camera.lens.model(), fit.rms_px,
+                    fit.frames_detected, fit.frames, fit.corners, fit.outliers);
+    text += lens_lines(calibration, i);
+    if (i > 0)
+      text += pose_lines(fmt::format("T_cam{}_cam{}", i, i - 1), calibration.rig.T_a_b(i, i - 1),
+                         calibration.relative_pose_covariance(i, i - 1));
+    if (!calibration.rig.has_imu()) continue;
+    text += pose_lines("T_cam_imu", camera.T_cam_body,
+                       calibration.covariance.block(parameter_names::pose(i)));
+    text += fmt::format(
+        "\n  {:<11}  {:.3f} ±{:.3f} ms (t_imu = t_cam + shift)", "time shift",
+        1e3 * camera.timeshift,
+        1e3 * std::sqrt(calibration.covariance.block(parameter_names::timeshift(i))(0, 0)));
+  }
+  if (result.imu) {
+    text += fmt::format("\n{}: {} samples; residuals {:.4f} rad/s and {:.4f} m/s^2 RMS",
+                        calibration.rig.imus.front().name, result.imu->samples.size(),
+                        result.imu->gyro_rms, result.imu->accel_rms);
+  }
+  return text;
+}
+
+}  // namespace boresight::cli

@@ -1,0 +1,54 @@
+#include "jobs/calibrate.h"
+
+#include "cli/calibration_text.h"
+#include "cli/command.h"
+
+namespace boresight::cli {
+namespace {
+
+class CalibrateCommand : public Command {
+ public:
+  void declare(Options& options) override {
+    const std::vector<std::string_view> models = Lens::models();
+    options.inputs(job_.inputs);
+    options.target(job_.target);
+    options.add("--imu", "IMU.yaml", job_.imu,
+                "The IMU's noise, as Kalibr takes it; measured from the recording if absent");
+    options
+        .add("--models", "MODEL", job_.models,
+             "A lens model for each camera, or one for all; chosen from the data if absent")
+        .one_of({models.begin(), models.end()});
+    options.add("--cams", "CALIB", job_.known_cameras,
+                "Keep the lenses and relative poses of this calibration");
+    options.flag("--no-imu", job_.ignore_imu,
+                 "Calibrate the cameras alone, whatever the recording holds");
+    options.output(job_.output);
+  }
+
+  Verdict run(Console& console) override {
+    if (!job_.models.empty() && !job_.known_cameras.empty())
+      throw UsageError("--cams fixes the lenses, so --models cannot go with it");
+    if (job_.ignore_imu && !job_.imu.empty()) throw UsageError("--imu cannot go with --no-imu");
+    const CalibrateResult result = run_calibrate(job_, console.progress());
+    console.print(calibration_text(result.calibration));
+    return console.conclude(result.outcome);
+  }
+
+ private:
+  CalibrateJob job_;
+};
+
+}  // namespace
+
+extern const CommandEntry kCalibrateCommand{
+    "calibrate", "Calibrate lenses, rig and camera-IMU from a recording of a board",
+    "Examples:\n"
+    "  Cameras and IMU, with no guess of anything:\n"
+    "    boresight calibrate recording --target target.yaml --imu imu.yaml -o out\n"
+    "  A stereo pair from two folders of images, with a given lens model:\n"
+    "    boresight calibrate left right --target target.yaml --models pinhole-radtan -o out\n"
+    "  Only the IMU's pose and time shift, for cameras calibrated before:\n"
+    "    boresight calibrate recording --target target.yaml --cams camchain.yaml -o out",
+    make_command<CalibrateCommand>};
+
+}  // namespace boresight::cli

@@ -1,0 +1,73 @@
+#include "jobs/demo.h"
+
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "models/so3.h"
+
+namespace boresight::cli {
+namespace {
+
+void print_beside_truth(Console& console, const DemoResult& result, std::size_t index) {
+  const Calibration& calibration = result.calibration.calibration;
+  const Camera& camera = calibration.rig.cameras[index];
+  const Camera& truth = result.truth.cameras[index];
+  const auto row = [&](const std::string& name, double estimate, double sigma, double true_value) {
+    console.print(
+        fmt::format("  {:<28}{:>10.3f} ±{:<8.3f}{:>10.3f}", name, estimate, sigma, true_value));
+  };
+  console.print(fmt::format(
+      "{:<30}{:>10}{:>20}",
+      fmt::format("{}, {:.3f} px RMS", camera.name, result.calibration.cameras[index].rms_px),
+      "estimate", "truth"));
+  const VecX lens =
+      calibration.covariance.sigmas(parameter_names::lens(index, camera.lens)).value();
+  if (camera.lens.model() == truth.lens.model()) {
+    for (int i = 0; i < 4; ++i) {
+      row(fmt::format("{} (px)", camera.lens.parameter_names()[i]), camera.lens.parameters()[i],
+          lens[i], truth.lens.parameters()[i]);
+    }
+  }
+  const VecX pose = calibration.covariance.sigmas(parameter_names::pose(index)).value();
+  for (int i = 0; i < 3; ++i) {
+    row(fmt::format("T_cam_imu rotation {} (deg)", "xyz"[i]),
+        to_degrees(so3::log(camera.T_cam_body.R)[i]), to_degrees(pose[i]),
+        to_degrees(so3::log(truth.T_cam_body.R)[i]));
+  }
+  for (int i = 0; i < 3; ++i) {
+    row(fmt::format("T_cam_imu {} (mm)", "xyz"[i]), 1e3 * camera.T_cam_body.t[i], 1e3 * pose[3 + i],
+        1e3 * truth.T_cam_body.t[i]);
+  }
+  row("time shift (ms)", 1e3 * camera.timeshift,
+      1e3 * calibration.covariance.sigmas(parameter_names::timeshift(index)).value()[0],
+      1e3 * truth.timeshift);
+}
+
+class DemoCommand : public Command {
+ public:
+  void declare(Options& options) override {
+    options.add("--seed", "N", job_.seed, "Another number gives another motion and noise");
+    options.output(job_.output);
+  }
+
+  Verdict run(Console& console) override {
+    const DemoResult result = run_demo(job_, console.progress());
+    for (std::size_t i = 0; i < result.truth.cameras.size(); ++i)
+      print_beside_truth(console, result, i);
+    return console.conclude(result.outcome);
+  }
+
+ private:
+  DemoJob job_;
+};
+
+}  // namespace
+
+extern const CommandEntry kDemoCommand{
+    "demo", "Simulate a rig, calibrate it, and show the estimate beside the truth",
+    "Examples:\n"
+    "  Needs no data. Then open boresight-demo/report.html:\n"
+    "    boresight demo",
+    make_command<DemoCommand>};
+
+}  // namespace boresight::cli

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "calib/result.h"
+#include "core/progress.h"
+#include "jobs/summary.h"
+
+namespace boresight {
+
+struct CalibrateJob {
+  std::vector<std::filesystem::path> inputs;
+  std::filesystem::path target;
+  std::filesystem::path imu;  ///< Kalibr's imu.yaml; may be empty.
+  std::filesystem::path
+      known_cameras;                ///< A calibration whose lenses and rig are kept; may be empty.
+  std::vector<std::string> models;  ///< One for each camera, one for all, or none.
+  bool ignore_imu = false;
+  std::filesystem::path output;
+  std::string input_label;  ///< Names the recording in the report, in place of its paths.
+};
+
+struct CalibrateResult {
+  CalibrationResult calibration;
+  JobOutcome outcome;
+};
+
+/// Calibrates all that the recording allows, and writes calibration.yaml, Kalibr's files, the
+/// report and the summary. Throws Error or Cancelled, and has then written nothing.
+CalibrateResult run_calibrate(const CalibrateJob& job, const Progress& progress = {});
+
+/// The same but for the summary, into the folder of a larger job.
+CalibrationResult calibrate_into(const OutputFolder& output, const CalibrateJob& job,
+                                 Stopwatch& stopwatch, const Progress& progress);
+
+/// The files that calibrate_into() may write, and the summary.
+std::vector<std::string> calibrate_file_names();
+
+}  // namespace boresight

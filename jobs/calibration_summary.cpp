@@ -1,0 +1,67 @@
+#include "jobs/calibration_summary.h"
+
+#include <nlohmann/json.hpp>
+
+namespace boresight {
+namespace {
+
+Json json_list(const VecX& values) {
+  return std::vector<double>(values.begin(), values.end());
+}
+
+Json sigma_details(const Calibration& calibration, std::size_t index) {
+  const Covariance& covariance = calibration.covariance;
+  const Lens& lens = calibration.rig.cameras[index].lens;
+  Json sigma = Json::object();
+  if (const auto pose = covariance.sigmas(parameter_names::pose(index))) {
+    sigma["rotation_deg"] = json_list(to_degrees(1) * pose->head<3>());
+    sigma["translation_mm"] = json_list(1e3 * pose->tail<3>());
+  }
+  if (const auto timeshift = covariance.sigmas(parameter_names::timeshift(index)))
+    sigma["timeshift_ms"] = 1e3 * (*timeshift)[0];
+  if (const auto values = covariance.sigmas(parameter_names::lens(index, lens))) {
+    for (int i = 0; i < lens.size(); ++i)
+      sigma["lens"][std::string(lens.parameter_names()[i])] = (*values)[i];
+  }
+  return sigma;
+}
+
+Json camera_details(const CalibrationResult& result, std::size_t index) {
+  const Camera& camera = result.calibration.rig.cameras[index];
+  const CameraFit& fit = result.cameras[index];
+  Json details{{"name", camera.name},    {"model", camera.lens.model()},
+               {"frames", fit.frames},   {"frames_detected", fit.frames_detected},
+               {"corners", fit.corners}, {"outliers", fit.outliers},
+               {"rms_px", fit.rms_px},   {"sigma", sigma_details(result.calibration, index)}};
+  for (const ModelScore& score : fit.candidates) {
+    details["held_out_rms_px"][score.model] =
+        score.held_out_rms_px ? Json(*score.held_out_rms_px) : Json();
+  }
+  return details;
+}
+
+Json imu_details(const Imu& imu, const ImuFit& fit) {
+  return {{"name", imu.name},
+          {"samples", fit.samples.size()},
+          {"gyro_rms_rad_s", fit.gyro_rms},
+          {"accel_rms_m_s2", fit.accel_rms},
+          {"noise_seen",
+           {{"gyroscope_noise_density", fit.noise_seen.gyro_density},
+            {"gyroscope_random_walk", fit.noise_seen.gyro_walk},
+            {"accelerometer_noise_density", fit.noise_seen.accel_density},
+            {"accelerometer_random_walk", fit.noise_seen.accel_walk},
+            {"update_rate", fit.noise_seen.rate_hz}}}};
+}
+
+}  // namespace
+
+Json calibration_details(const CalibrationResult& result) {
+  Json details;
+  for (std::size_t i = 0; i < result.cameras.size(); ++i)
+    details["cameras"].push_back(camera_details(result, i));
+  if (result.imu)
+    details["imus"].push_back(imu_details(result.calibration.rig.imus.front(), *result.imu));
+  return details;
+}
+
+}  // namespace boresight
