@@ -54,6 +54,7 @@ std::vector<Corner> find_board(const AprilGrid& board, Pyramid& pyramid, const Q
     return {};
   }
   search.exclude(lattice);
+  lattice.drop_disturbed();
 
   std::vector<Corner> corners;
   corners.reserve(lattice.sites().size());

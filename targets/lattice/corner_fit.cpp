@@ -144,13 +144,13 @@ class Patch {
 struct Sums {
   Mat2 gg;
   Vec2 gr;
-  double rr, weight, s, ss, s_uv, uv_uv;
+  double rr, weight, s, ss, s_uv, uv_uv, s_uv_uv;
 };
 
 Sums accumulate(const Patch& patch, const Window& window, float offset) {
   const Lanes zero = Lanes::Zero();
   Lanes xx = zero, xy = zero, yy = zero, xr = zero, yr = zero, rr = zero;
-  Lanes total = zero, s1 = zero, s2 = zero, s_uv = zero, uv_uv = zero;
+  Lanes total = zero, s1 = zero, s2 = zero, s_uv = zero, uv_uv = zero, s_uv_uv = zero;
   for (int row = 0; row <= window.half_height; ++row) {
     const auto y = static_cast<float>(row);
     const float share = row == 0 ? 0.5F : 1.0F;  // The middle row meets each pair twice.
@@ -173,14 +173,17 @@ Sums accumulate(const Patch& patch, const Window& window, float offset) {
       const Lanes s = sum - 2 * offset;
       const Lanes wx = w * gx, wy = w * gy, ws = w * s;
       xx += wx * gx, xy += wx * gy, yy += wy * gy, xr += wx * r, yr += wy * r, rr += w * r * r;
-      total += w, s1 += ws, s2 += ws * s, s_uv += ws * uv, uv_uv += w * uv * uv;
+      total += w, s1 += ws, s2 += ws * s;
+      s_uv += ws * uv, uv_uv += w * uv * uv, s_uv_uv += ws * uv * uv;
     }
   }
   Mat2 gg;
   gg << xx.sum(), xy.sum(), xy.sum(), yy.sum();
-  return {
-      gg,         Vec2(xr.sum(), yr.sum()), rr.sum(), total.sum(), s1.sum(), s2.sum(), s_uv.sum(),
-      uv_uv.sum()};
+  return {gg,           Vec2(xr.sum(), yr.sum()),
+          rr.sum(),     total.sum(),
+          s1.sum(),     s2.sum(),
+          s_uv.sum(),   uv_uv.sum(),
+          s_uv_uv.sum()};
 }
 
 struct FitOptions {
@@ -221,7 +224,7 @@ struct FitOptions {
     constexpr double kBlurFactor = 1.9;
     return CornerFit{
         .pixel = centre * scale,
-        .brightness = offset + mean / 2,
+        .brightness = offset + sums.s_uv_uv / sums.uv_uv / 2,
         .contrast = std::sqrt(variance) / 2,
         .saddleness = sums.s_uv / std::sqrt(variance * sums.weight * sums.uv_uv),
         .asymmetry = std::sqrt(remainder / variance),

@@ -18,7 +18,7 @@ struct LocalWarp {
 /// A place where two dark and two light wedges meet.
 struct CornerFit {
   Vec2 pixel = Vec2::Zero();
-  double brightness = 0;  ///< Mean over the window.
+  double brightness = 0;  ///< Mean of the wedges' middles, which their angles do not sway.
   double contrast = 0;    ///< Standard deviation over the window.
   /// Correlation with u * v: near 1 if the wedge between the positive axes is light, -1 if dark.
   double saddleness = 0;

@@ -14,6 +14,7 @@ namespace {
 constexpr int kReach = 3;  // Sites to either side that shape a local warp.
 constexpr double kMinSaddleness = 0.6;
 constexpr double kMaxAsymmetry = 0.35;
+constexpr double kHarmlessAsymmetry = 0.12;
 constexpr double kMaxContrastRatio = 3;
 // As fractions of the gap or of a square, whichever is smaller.
 constexpr double kMaxPredictionError = 0.45;
@@ -184,6 +185,19 @@ void Lattice::refine(Pyramid& pyramid) {
     }
   }
   keep(refined);
+}
+
+void Lattice::drop_disturbed() {
+  if (fits_.empty()) return;
+  std::vector<double> asymmetries;
+  for (const CornerFit& fit : fits_) asymmetries.push_back(fit.asymmetry);
+  const auto median = asymmetries.begin() + std::ssize(asymmetries) / 2;
+  std::ranges::nth_element(asymmetries, median);
+  const double limit = std::max(kHarmlessAsymmetry, 4 * *median);
+  std::vector<std::optional<CornerFit>> sound;
+  for (const CornerFit& fit : fits_)
+    sound.push_back(fit.asymmetry < limit ? std::optional(fit) : std::nullopt);
+  keep(sound);
 }
 
 void Lattice::keep(const std::vector<std::optional<CornerFit>>& fits) {

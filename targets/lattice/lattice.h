@@ -35,6 +35,9 @@ class Lattice {
   /// Brings each corner to full precision, and drops those that disagree with their neighbours.
   void refine(Pyramid& pyramid);
 
+  /// Drops corners far less symmetric than the rest: a finger, glare or a shadow's edge is on them.
+  void drop_disturbed();
+
   /// Of the corners found.
   const std::vector<Site>& sites() const { return sites_; }
   /// Null if there is none.
