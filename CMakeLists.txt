@@ -16,6 +16,8 @@ foreach(folder IN LISTS BORESIGHT_FOLDERS)
   endif()
 endforeach()
 
+include(cmake/Packaging.cmake)
+
 if(BORESIGHT_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -18,6 +18,14 @@ if(BORESIGHT_WERROR)
   add_compile_options(-Werror)
 endif()
 
+# The presets that the scripts use compile a folder's files together, which parses Eigen once
+# for many of them. So private names must differ between the files of a folder.
+if(CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 16 CACHE STRING "Files compiled together; 0 for a whole folder")
+  # GCC takes an included .cpp file for a header.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endif()
+
 find_program(CCACHE_PROGRAM ccache)
 if(CCACHE_PROGRAM)
   # Relative paths let checkouts in different places share one cache.

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace YAML {  // NOLINT(readability-identifier-naming): yaml-cpp's.
+namespace YAML {
 class Node;
 }
 
