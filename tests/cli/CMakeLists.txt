@@ -1,0 +1,10 @@
+boresight_test(cli
+  SOURCES detect_test.cpp
+          program.cpp
+          usage_test.cpp
+  LIBRARIES boresight::io nlohmann_json::nlohmann_json)
+target_compile_definitions(cli_test PRIVATE BORESIGHT_PROGRAM="$<TARGET_FILE:boresight>")
+add_dependencies(cli_test boresight)
+
+add_test(NAME Installed.RunsOutsideTheCheckout
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <string>
+#include <vector>
+
+#include "tests/support/files.h"
+
+namespace boresight::test {
+
+struct ProgramResult {
+  int status = 0;  ///< 128 plus the signal, if one ended it.
+  std::string out;
+  std::string err;
+};
+
+/// The boresight program, running as a user's shell would start it.
+class Program {
+ public:
+  /// Standard error goes to `terminal`, a device's path, if that is given.
+  Program(const std::filesystem::path& directory, std::vector<std::string> arguments,
+          const std::string& terminal = "");
+
+  void send(int signal) const;
+  /// Call it once.
+  ProgramResult wait() const;
+
+ private:
+  TempFolder streams_;
+  pid_t id_ = 0;
+};
+
+inline ProgramResult run_boresight(const std::filesystem::path& directory,
+                                   const std::vector<std::string>& arguments) {
+  return Program(directory, arguments).wait();
+}
+
+}  // namespace boresight::test
