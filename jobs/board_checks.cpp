@@ -77,8 +77,7 @@ std::optional<BoardMismatch> check_corner_ids(std::span<const View> views, const
 std::optional<BoardMismatch> find_board_mismatch(const CameraStream& camera, const Board& board,
                                                  const Progress& progress) {
   if (!camera.has_images()) return check_corner_ids(camera.views, board);
-  sample_images(camera, progress);
-  return std::nullopt;
+  return diagnose_board(sample_images(camera, progress), board);
 }
 
 }  // namespace boresight

@@ -19,4 +19,5 @@ echo "Depends: $depends"
 
 dpkg-deb --extract boresight_*.deb unpacked
 test -s unpacked/usr/share/doc/boresight/copyright
-unpacked/usr/bin/boresight --version
+unpacked/usr/bin/boresight demo -o demo
+test -s demo/camchain.yaml
