@@ -189,7 +189,7 @@ TEST(KalibrImu, WritesTheFlatFormAndReadsBoth) {
 TEST(Kalibr, PublicFilesLoad) {
   SKIP_WITHOUT_SHARED_DATA();
   int chains = 0;
-  for (const fs::path file :
+  for (const fs::path& file :
        fs::recursive_directory_iterator(test::shared_data("formats/kalibr"))) {
     if (file.extension() != ".yaml") continue;
     SCOPED_TRACE(file);

@@ -15,7 +15,7 @@ using testing::ElementsAre;
 /// Every file's content and every folder, hidden ones too.
 std::map<fs::path, std::string> snapshot(const fs::path& folder) {
   std::map<fs::path, std::string> entries;
-  for (const fs::path entry : fs::recursive_directory_iterator(folder)) {
+  for (const fs::path& entry : fs::recursive_directory_iterator(folder)) {
     entries[entry.lexically_relative(folder)] = is_folder(entry) ? "/" : test::read_file(entry);
   }
   return entries;
