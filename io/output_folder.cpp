@@ -177,7 +177,8 @@ std::vector<std::string> OutputFolder::commit() {
       if (is_folder(entry)) write_manifest(entry);
     }
     // Last, so that whoever waits for the summary finds the rest.
-    std::ranges::stable_partition(names, [](const auto& name) { return name != "summary.json"; });
+    std::stable_partition(names.begin(), names.end(),
+                          [](const auto& name) { return name != "summary.json"; });
     for (const std::string& name : names) {
       const fs::path target = folder_ / name;
       // Renaming replaces a file at a stroke, but not a folder.

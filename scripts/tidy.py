@@ -84,6 +84,8 @@ def is_clean(unit: Unit, tool_version: str) -> bool:
     report = re.sub(r"(?m)^\d+ warnings? .*generated\.\n", "", result.stdout)
     if "redefinition of" in report or "is ambiguous" in report:
         report += "A folder's files are compiled together: their private names must differ.\n"
+    if "no matching function for call to '__begin'" in report:
+        report += "Clang 14 cannot parse std::views or subrange: use the forms with iterators.\n"
     print(f"{report}clang-tidy: {unit.label()}, {time.monotonic() - start:.0f} s", flush=True)
     if result.returncode == 0 and key:
         try:

@@ -36,9 +36,10 @@ void order_by_id(const fs::path& path, CornersByStamp& frames, Findings& finding
   std::size_t repeats = 0;
   for (auto& [stamp, corners] : frames) {
     std::ranges::stable_sort(corners, {}, &Corner::id);
-    const auto rest = std::ranges::unique(corners, {}, &Corner::id);
-    repeats += rest.size();
-    corners.erase(rest.begin(), rest.end());
+    const auto rest = std::unique(corners.begin(), corners.end(),
+                                  [](const Corner& a, const Corner& b) { return a.id == b.id; });
+    repeats += corners.end() - rest;
+    corners.erase(rest, corners.end());
   }
   if (repeats == 0) return;
   findings.push_back({"skipped-corners", Severity::kWarn,

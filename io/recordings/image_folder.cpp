@@ -166,10 +166,11 @@ std::vector<CameraStream> cameras_of_image_inputs(std::span<const fs::path> file
   std::vector<fs::path> rest(files.begin(), files.end());
   while (!rest.empty()) {
     const fs::path folder = rest.front().parent_path();
-    const auto elsewhere = std::ranges::stable_partition(
-        rest, [&](const fs::path& file) { return file.parent_path() == folder; });
-    std::vector<fs::path> here(rest.begin(), elsewhere.begin());
-    rest.erase(rest.begin(), elsewhere.begin());
+    const auto elsewhere =
+        std::stable_partition(rest.begin(), rest.end(),
+                              [&](const fs::path& file) { return file.parent_path() == folder; });
+    std::vector<fs::path> here(rest.begin(), elsewhere);
+    rest.erase(rest.begin(), elsewhere);
     std::ranges::sort(here, natural_less, &fs::path::native);
     std::ranges::move(cameras_of_files(here, folder.empty() ? "." : folder),
                       std::back_inserter(cameras));

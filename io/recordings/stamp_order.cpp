@@ -29,7 +29,8 @@ std::vector<std::size_t> ascending_places(std::span<const Stamp> stamps, const s
   const auto repeat = std::ranges::adjacent_find(places, {}, stamp_at);
   if (repeat == places.end()) return places;
   const Stamp first_repeated = stamps[*repeat];
-  places.erase(std::ranges::unique(places, {}, stamp_at).begin(), places.end());
+  const auto same_stamp = [&](std::size_t a, std::size_t b) { return stamps[a] == stamps[b]; };
+  places.erase(std::unique(places.begin(), places.end(), same_stamp), places.end());
   const std::size_t repeats = stamps.size() - places.size();
   // Twice as many rows as stamps can come of writing each twice; more cannot.
   if (repeats > places.size()) {
