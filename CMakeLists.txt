@@ -16,10 +16,6 @@ foreach(folder IN LISTS BORESIGHT_FOLDERS)
   endif()
 endforeach()
 
-# Each shares a private name with another file of its folder, so a unity build keeps it apart.
-set_source_files_properties(targets/lattice/quads.cpp targets/survey.cpp DIRECTORY targets
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-
 include(cmake/Packaging.cmake)
 
 if(BORESIGHT_TESTS)

@@ -4,7 +4,8 @@ find_package(TBB REQUIRED GLOBAL)
 
 boresight_library(calib
   SOURCES calibrate.cpp diagnosis.cpp
-          cameras/board_pose.cpp cameras/bundle_adjustment.cpp cameras/camera_state.cpp
+          cameras/board_pose.cpp cameras/board_shape.cpp cameras/bundle_adjustment.cpp
+          cameras/camera_state.cpp cameras/shared_blocks.cpp
           cameras/lens_fit.cpp cameras/lens_start.cpp cameras/lenses.cpp cameras/model_choice.cpp
           cameras/reprojection.cpp cameras/rig_links.cpp cameras/rig_solver.cpp
           cameras/view_selection.cpp

@@ -33,7 +33,7 @@ std::vector<CameraState> camera_states(const CalibrationInput& input,
     CameraState camera{seen.name, seen.size, {points}};
     if (options.known_cameras) {
       camera.model.lens = options.known_cameras->cameras.at(cameras.size()).lens;
-      camera.lens_is_fixed = true;
+      camera.model.lens_is_free = false;
     }
     for (const View& view : seen.views) {
       ViewFit& fit = camera.views.emplace_back(ViewFit{view.stamp});
@@ -57,6 +57,14 @@ RigLinks link(std::span<CameraState> cameras, std::span<const BoardSymmetry> sym
   return links;
 }
 
+std::optional<BoardFit> board_fit(const CornerModel& model) {
+  if (!model.modes) return std::nullopt;
+  MatX moves(3, model.points.size());
+  for (int id = 0; id < moves.cols(); ++id) moves.col(id) = model.point(id) - model.points[id];
+  const Vec3 range = moves.rowwise().maxCoeff() - moves.rowwise().minCoeff();
+  return BoardFit{range.z(), range.head<2>().maxCoeff()};
+}
+
 }  // namespace
 
 CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOptions& options,
@@ -66,7 +74,8 @@ CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOpti
   const std::vector<Vec3> points = board_points(input.board);
   const std::vector<BoardSymmetry> symmetries = board_symmetries(input.board);
   std::vector<CameraState> cameras = camera_states(input, options, points);
-  calibrate_lenses(cameras, model_for_each(input, options), progress);
+  calibrate_lenses(cameras, input.board, {model_for_each(input, options), options.board_shape},
+                   progress);
   const RigLinks links = link(cameras, symmetries, options);
   const bool links_are_fixed = options.known_cameras.has_value();
 
@@ -85,7 +94,8 @@ CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOpti
       rig.cameras[i].T_cam_body = solution.T_cam_rig[i];
     result.calibration.covariance = std::move(solution.covariance);
     converged = solution.converged;
-    append(result.findings, diagnose_lag(links.largest_lag));
+    append(result.findings,
+           diagnose_pairing(links.largest_lag, solution.split_moments, solution.shared_moments));
   } else {
     const ImuSignal signal(input.imu_samples);
     InertialState state =
@@ -103,6 +113,7 @@ CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOpti
     append(result.findings, diagnose_gaps(signal, state.trajectory));
   }
 
+  result.board = board_fit(cameras.front().model);
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     rig.cameras[i].lens = cameras[i].model.lens;
     result.cameras.push_back(summarise(std::move(cameras[i])));

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "calib/cameras/board_shape.h"
 #include "calib/result.h"
 #include "core/progress.h"
 #include "targets/board.h"
@@ -30,6 +31,7 @@ struct CalibrationOptions {
   std::vector<std::string> models;
   /// Lenses and relative poses to keep, in the input's order.
   std::optional<Rig> known_cameras;
+  BoardShapeChoice board_shape = BoardShapeChoice::kAuto;
 };
 
 /// Everything that the observations allow, with no initial guess.

@@ -72,12 +72,26 @@ Findings diagnose(const CalibrationResult& result, bool converged) {
   return findings;
 }
 
-Findings diagnose_lag(double seconds) {
-  if (seconds <= 1e-3) return {};
-  return {{"cameras-not-synchronised", Severity::kWarn,
-           fmt::format("Images up to {:.1f} ms apart were treated as simultaneous.", 1e3 * seconds),
-           "Hold the board still in each pose, trigger the cameras together, or add an IMU to the "
-           "recording."}};
+Findings diagnose_pairing(double lag, std::size_t split, std::size_t shared) {
+  constexpr const char* kAdvice =
+      "Hold the board still in each pose, trigger the cameras together, or add an IMU to the "
+      "recording.";
+  Findings findings;
+  if (lag > 1e-3) {
+    findings.push_back(
+        {"cameras-not-synchronised", Severity::kWarn,
+         fmt::format("Images up to {:.1f} ms apart were treated as simultaneous.", 1e3 * lag),
+         kAdvice});
+  }
+  if (split > 0) {
+    findings.push_back({"pairs-disagree", 4 * split > shared ? Severity::kWarn : Severity::kInfo,
+                        fmt::format("In {} of {} sets of images the cameras disagree on the "
+                                    "board's pose. Those served the lenses only, "
+                                    "and their errors are under a pose for each camera.",
+                                    split, shared),
+                        kAdvice});
+  }
+  return findings;
 }
 
 Findings diagnose_gaps(const ImuSignal& signal, const Trajectory& trajectory) {

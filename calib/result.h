@@ -57,11 +57,18 @@ struct ImuFit {
   double knot_spacing = 0;            ///< Of the trajectory, in seconds.
 };
 
+/// How far the board is from its drawing, from the lowest to the highest corner, in metres.
+struct BoardFit {
+  double out_of_plane = 0;
+  double in_plane = 0;
+};
+
 struct CalibrationResult {
   Calibration calibration;
   std::vector<CameraFit> cameras;  ///< In the rig's order.
   std::optional<ImuFit> imu;
   Findings findings;
+  std::optional<BoardFit> board;  ///< Absent if it was taken as perfect.
 };
 
 }  // namespace boresight

@@ -59,6 +59,11 @@ std::string calibration_text(const CalibrationResult& result) {
         1e3 * camera.timeshift,
         1e3 * std::sqrt(calibration.covariance.block(parameter_names::timeshift(i))(0, 0)));
   }
+  if (result.board) {
+    text += fmt::format(
+        "\nboard: {:.2f} mm out of flat and {:.2f} mm out of shape, which is allowed for",
+        1e3 * result.board->out_of_plane, 1e3 * result.board->in_plane);
+  }
   if (result.imu) {
     text += fmt::format("\n{}: {} samples; residuals {:.4f} rad/s and {:.4f} m/s^2 RMS",
                         calibration.rig.imus.front().name, result.imu->samples.size(),

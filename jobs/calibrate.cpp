@@ -86,7 +86,7 @@ CalibrationResult calibrate_into(const OutputFolder& output, const CalibrateJob&
                                  Stopwatch& stopwatch, const Progress& progress) {
   CalibrationInput input{read_board(job.target)};
   Recording recording = open_recording(job.inputs, {.read_imus = !job.ignore_imu});
-  CalibrationOptions options{job.models};
+  CalibrationOptions options{.models = job.models, .board_shape = job.board_shape};
   if (!job.known_cameras.empty())
     options.known_cameras = read_known_cameras(job.known_cameras, recording);
   take_imu(job, recording, input);

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "calib/cameras/board_shape.h"
 #include "calib/result.h"
 #include "core/progress.h"
 #include "jobs/summary.h"
@@ -17,6 +18,7 @@ struct CalibrateJob {
   std::filesystem::path
       known_cameras;                ///< A calibration whose lenses and rig are kept; may be empty.
   std::vector<std::string> models;  ///< One for each camera, one for all, or none.
+  BoardShapeChoice board_shape = BoardShapeChoice::kAuto;
   bool ignore_imu = false;
   std::filesystem::path output;
   std::string input_label;  ///< Names the recording in the report, in place of its paths.

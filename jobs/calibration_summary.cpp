@@ -59,6 +59,9 @@ Json calibration_details(const CalibrationResult& result) {
   Json details;
   for (std::size_t i = 0; i < result.cameras.size(); ++i)
     details["cameras"].push_back(camera_details(result, i));
+  if (result.board)
+    details["board_shape_mm"] = {{"out_of_plane", 1e3 * result.board->out_of_plane},
+                                 {"in_plane", 1e3 * result.board->in_plane}};
   if (result.imu)
     details["imus"].push_back(imu_details(result.calibration.rig.imus.front(), *result.imu));
   return details;

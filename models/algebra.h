@@ -32,10 +32,4 @@ constexpr double square(double value) {
   return value * value;
 }
 
-// Eigen's large-matrix code takes many seconds to compile, so it is compiled once.
-
-/// X with A X = B, for a symmetric A that is positive definite or nearly so.
-MatX solve_symmetric(const MatX& A, const MatX& B);
-MatX product(const MatX& A, const MatX& B);
-
 }  // namespace boresight

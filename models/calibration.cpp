@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "models/dense.h"
+
 namespace boresight {
 
 MatX Covariance::block(std::span<const std::string> wanted) const {

@@ -49,12 +49,18 @@ std::optional<Stamp> time_origin(const CalibrationResult& result) {
   return result.imu->samples.front().measured.stamp;
 }
 
-Markup input_panel(const ReportContext& context) {
+Markup input_panel(const CalibrationResult& result, const ReportContext& context) {
   blocks::Table table{.text_columns = 2};
   for (const std::string& input : context.inputs) {
     table.rows.push_back({"Recording", blocks::code(input)});
   }
   if (!context.board.empty()) table.rows.push_back({"Board", context.board});
+  if (result.board) {
+    table.rows.push_back(
+        {"Its shape",
+         fmt::format("{:.2f} mm out of flat and {:.2f} mm out of shape, which is allowed for",
+                     1e3 * result.board->out_of_plane, 1e3 * result.board->in_plane)});
+  }
   for (const auto& [name, value] : context.facts) table.rows.push_back({name, value});
   return blocks::panel({}, blocks::table(table));
 }
@@ -77,7 +83,7 @@ std::string calibration_report(const CalibrationResult& result, const ReportCont
   if (result.imu && rig.has_imu()) {
     page.add_section("Fit of " + rig.imus.front().name, imu_panels(rig.imus.front(), *result.imu));
   }
-  page.add_section("Inputs", input_panel(context));
+  page.add_section("Inputs", input_panel(result, context));
   return page.html();
 }
 

@@ -10,7 +10,7 @@ namespace boresight {
 namespace {
 
 constexpr int kMaxSites = 64;  // To each side of the seed.
-constexpr int kMinTags = 3;
+constexpr int kMinSurveyTags = 3;
 constexpr int kMinCorners = 12;  // The cells of a tag can look like fewer.
 
 /// Whether the image has room for the corners of a line of `count` sites. They would be one step
@@ -72,7 +72,7 @@ std::vector<SeenAprilGrid> survey_aprilgrids(Pyramid& pyramid, double likely_spa
     const Lattice lattice = grow_with_any_spacing(pyramid, *tag, likely_spacing);
     SeenAprilGrid grid{read_tags(image, lattice, tag->border_cells), !upright,
                        measure_spacings(lattice)};
-    if (std::ssize(grid.tags) < kMinTags) {
+    if (std::ssize(grid.tags) < kMinSurveyTags) {
       search.discourage(lattice);
       return false;
     }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "calib/cameras/camera_state.h"
+#include "models/dense.h"
 #include "models/so3.h"
 
 namespace boresight {

@@ -2,31 +2,36 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
-#include "calib/solver/covariance_map.h"
+#include "calib/cameras/shared_blocks.h"
 #include "calib/solver/pose_block.h"
 
 namespace boresight {
 namespace {
 
-/// All corners of one view, by T_rig_board, T_cam_rig and the lens. The residual is the reduced
-/// view and then the root of its remainder: Ceres sees the corners' own cost and normal equations.
+/// All corners of one view, by T_rig_board, T_cam_rig and the free parameters. The residual is the
+/// reduced view and then the root of its remainder: Ceres sees the corners' own cost and normal
+/// equations.
 class ViewCost : public ceres::CostFunction {
  public:
   ViewCost(const CameraState& camera, const ViewFit& view, const PoseBlock& T_rig_board,
            const PoseBlock& T_cam_rig)
       : camera_(camera), view_(view), T_rig_board_(T_rig_board), T_cam_rig_(T_cam_rig) {
-    *mutable_parameter_block_sizes() = {6, 6, camera.model.lens.size()};
-    set_num_residuals(7 + (camera.lens_is_fixed ? 0 : camera.model.lens.size()));
+    *mutable_parameter_block_sizes() = {6, 6};
+    for (const int size : camera.model.free_blocks())
+      mutable_parameter_block_sizes()->push_back(size);
+    set_num_residuals(7 + camera.model.free_size());
   }
 
   bool Evaluate(double const* const* parameters, double* residuals,
                 double** jacobians) const override {
-    const int lens_size = camera_.model.lens.size();
     const int rows = num_residuals() - 1;
     CornerModel model = camera_.model;
-    model.lens = model.lens.with_parameters(Eigen::Map<const VecX>(parameters[2], lens_size));
+    const std::vector<int>& sizes = parameter_block_sizes();
+    if (model.lens_is_free)
+      model.lens = model.lens.with_parameters(Eigen::Map<const VecX>(parameters[2], sizes[2]));
+    if (model.shape_is_free)
+      model.shape = Eigen::Map<const VecX>(parameters[sizes.size() - 1], sizes.back());
     const Pose T_rig_board = T_rig_board_.value(parameters[0]);
     const Pose T_cam_rig = T_cam_rig_.value(parameters[1]);
     Eigen::Map<VecX> residual(residuals, rows + 1);
@@ -35,8 +40,7 @@ class ViewCost : public ceres::CostFunction {
       return residual.allFinite();
     }
 
-    const ReducedView reduced =
-        reduce(view_equations(model, view_, T_cam_rig * T_rig_board, !camera_.lens_is_fixed));
+    const ReducedView reduced = reduce(view_equations(model, view_, T_cam_rig * T_rig_board, true));
     residual << reduced.residual, std::sqrt(reduced.remainder);
     const auto write_pose = [&](int block, const Mat6& d_pose) {
       if (!jacobians[block]) return;
@@ -46,9 +50,11 @@ class ViewCost : public ceres::CostFunction {
     };
     write_pose(0, product_jacobian_second(T_cam_rig));
     write_pose(1, product_jacobian_first(T_cam_rig, T_rig_board));
-    if (jacobians[2]) {
-      JacobianMap<>(jacobians[2], rows + 1, lens_size).setZero().topRows(rows) =
-          reduced.jacobian.rightCols(lens_size);
+    Eigen::Index column = 6;
+    for (std::size_t i = 2; i < sizes.size(); column += sizes[i++]) {
+      if (!jacobians[i]) continue;
+      JacobianMap<>(jacobians[i], rows + 1, sizes[i]).setZero().topRows(rows) =
+          reduced.jacobian.middleCols(column, sizes[i]);
     }
     return residual.allFinite() && reduced.jacobian.allFinite();
   }
@@ -71,31 +77,21 @@ MatX bundle_covariance(const LeastSquares& problem, int cameras) {
 
 }  // namespace
 
-Bundle single_camera_bundle(CameraState& camera) {
-  Bundle bundle{{&camera, 1}, {Pose()}};
-  for (std::size_t i = 0; i < camera.views.size(); ++i) bundle.moments.push_back({{0, i}});
+Bundle unlinked_bundle(std::span<CameraState> cameras) {
+  Bundle bundle{cameras, std::vector<Pose>(cameras.size()), {}, true};
+  for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
+    for (std::size_t view = 0; view < cameras[camera].views.size(); ++view)
+      bundle.moments.push_back({{camera, view}});
+  }
   return bundle;
-}
-
-int add_lens_block(LeastSquares& problem, const CameraState& camera, VecX& parameters) {
-  const Lens& lens = camera.model.lens;
-  VecX mean = VecX::Zero(lens.size());
-  VecX sigmas = VecX::Constant(lens.size(), std::numeric_limits<double>::infinity());
-  mean.segment<2>(2) = camera.size.centre();
-  sigmas.segment<2>(2).setConstant(camera.size.diagonal() / 8);
-  problem.add_prior(parameters.data(), mean, sigmas);
-  return problem.add_shared_block(block_of(parameters), lens.lower_bounds(), lens.upper_bounds());
 }
 
 BundleSummary adjust(Bundle& bundle, const BundleOptions& options, const Progress& progress) {
   const std::span<CameraState> cameras = bundle.cameras;
   const auto view_at = [&](ViewIndex at) -> ViewFit& { return cameras[at.camera].views[at.view]; };
-  std::vector<VecX> lenses;
+  SharedBlocks shared(cameras);
   std::vector<PoseBlock> rig;
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
-    lenses.push_back(cameras[i].model.lens.parameters());
-    rig.push_back({bundle.T_cam_rig[i]});
-  }
+  for (const Pose& T_cam_rig : bundle.T_cam_rig) rig.push_back({T_cam_rig});
 
   LeastSquares problem;
   std::vector<PoseBlock> boards(bundle.moments.size());
@@ -109,28 +105,22 @@ BundleSummary adjust(Bundle& bundle, const BundleOptions& options, const Progres
       auto cost =
           std::make_unique<ViewCost>(cameras[at.camera], view_at(at), boards[i], rig[at.camera]);
       const RowGroup reduced_rows{1 + static_cast<int>(at.camera), cost->num_residuals() - 1};
-      problem.add_residual(
-          std::move(cost),
-          {boards[i].step.data(), rig[at.camera].step.data(), lenses[at.camera].data()},
-          {reduced_rows});
+      std::vector<double*> blocks{boards[i].step.data(), rig[at.camera].step.data()};
+      for (const std::span<double> block : shared.of(at.camera)) blocks.push_back(block.data());
+      problem.add_residual(std::move(cost), std::move(blocks), {reduced_rows});
     }
   }
   CovarianceMap names;
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
-    if (!cameras[i].lens_is_fixed) {
-      names.add(parameter_names::lens(i, cameras[i].model.lens),
-                add_lens_block(problem, cameras[i], lenses[i]));
-    }
-    if (i > 0 && !bundle.rig_is_fixed) {
-      names.add(parameter_names::pose(i), problem.add_shared_block(block_of(rig[i].step)));
-    }
+  shared.add_to(problem, names);
+  for (std::size_t i = 1; i < cameras.size() && !bundle.rig_is_fixed; ++i) {
+    names.add(parameter_names::pose(i), problem.add_shared_block(block_of(rig[i].step)));
   }
 
   BundleSummary summary;
   summary.solve =
       problem.solve({Structure::kArrow, options.max_iterations, options.cost_tolerance}, progress);
+  shared.write_back();
   for (std::size_t i = 0; i < cameras.size(); ++i) {
-    cameras[i].model.lens = cameras[i].model.lens.with_parameters(lenses[i]);
     rig[i].rebase();
     bundle.T_cam_rig[i] = rig[i].base;
   }

@@ -36,14 +36,10 @@ struct BundleSummary {
   Covariance covariance;
 };
 
-/// One camera alone.
-Bundle single_camera_bundle(CameraState& camera);
+/// Cameras that share nothing but the board: every view has a pose of its own.
+Bundle unlinked_bundle(std::span<CameraState> cameras);
 
 /// Refines lenses, rig and board poses together, starting from the views' own poses.
 BundleSummary adjust(Bundle& bundle, const BundleOptions& options, const Progress& progress = {});
-
-/// Declares a lens as a shared block, within its bounds and with a weak pull of the principal point
-/// towards the image's centre, for narrow lenses, which barely determine it. Returns its offset.
-int add_lens_block(LeastSquares& problem, const CameraState& camera, VecX& parameters);
 
 }  // namespace boresight

@@ -14,12 +14,14 @@ namespace boresight {
 /// Fewer corners than this do not fix a pose with any redundancy.
 inline constexpr std::size_t kMinCornersPerView = 6;
 
+/// An added error, in pixels RMS, that matters to no use of a calibration, however significant.
+inline constexpr double kNegligiblePx = 0.05;
+
 /// One camera while it is being solved.
 struct CameraState {
   std::string name;
   ImageSize size;
   CornerModel model;
-  bool lens_is_fixed = false;
   std::vector<ViewFit> views;  ///< In order of time.
   std::vector<ModelScore> candidates;
 };

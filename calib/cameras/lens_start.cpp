@@ -80,7 +80,7 @@ void start_lens(CameraState& camera, const Progress& progress) {
     if (camera.views.empty()) return;
     // Only the wildest corners go: this model's misfit must not remove those that another fits.
     if (round > 0) screen_corners(camera, 10);
-    Bundle bundle = single_camera_bundle(camera);
+    Bundle bundle = unlinked_bundle({&camera, 1});
     adjust(bundle, {.cost_tolerance = 1e-4}, progress);
   }
   for (ViewFit& view : camera.views) {

@@ -5,9 +5,11 @@
 #include <oneapi/tbb/parallel_for_each.h>
 
 #include <algorithm>
+#include <atomic>
 #include <vector>
 
 #include "calib/cameras/board_pose.h"
+#include "calib/cameras/bundle_adjustment.h"
 #include "calib/cameras/lens_start.h"
 #include "calib/cameras/model_choice.h"
 #include "calib/cameras/view_selection.h"
@@ -20,7 +22,7 @@ constexpr std::string_view kStage = "Fitting lenses";
 constexpr std::size_t kKeyViews = 50;
 
 void require_views(const CameraState& camera) {
-  const std::size_t needed = camera.lens_is_fixed ? 1 : 3;
+  const std::size_t needed = camera.model.lens_is_free ? 3 : 1;
   if (camera.views.size() >= needed) return;
   throw Error(
       camera.name,
@@ -35,14 +37,6 @@ std::vector<std::string> kalibr_models() {
     if (Lens::starts(model, 1, Vec2::Zero()).front().fits_kalibr()) names.emplace_back(model);
   }
   return names;
-}
-
-std::vector<Candidate> fit_candidates(CameraState& camera, std::span<const std::string> models,
-                                      const Progress& progress) {
-  CameraState key = with_key_views(camera, kKeyViews);
-  start_lens(key, progress);
-  camera.model = key.model;
-  return key.views.empty() ? std::vector<Candidate>() : try_models(key, models, progress);
 }
 
 void require_a_lens(const CameraState& camera, std::span<const Candidate> candidates) {
@@ -69,45 +63,95 @@ void place_all_views(CameraState& camera) {
   });
 }
 
+/// A camera's key views, with a lens and poses.
+CameraState start_key_views(const CameraState& camera, const Progress& progress) {
+  CameraState key = with_key_views(camera, kKeyViews);
+  if (key.model.lens_is_free) {
+    start_lens(key, progress);
+  } else {
+    place_all_views(key);
+  }
+  return key;
+}
+
+/// Gives each free lens its model, and refines it.
+void choose_lenses(std::span<CameraState> keys, std::span<const std::string> models,
+                   const Progress& progress) {
+  if (!keys.front().model.lens_is_free) return;
+  const std::vector<std::string> all_models = kalibr_models();
+  std::vector<std::vector<Candidate>> candidates(keys.size());
+  tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
+    if (keys[i].views.empty()) return;
+    candidates[i] = try_models(
+        keys[i], models.empty() ? std::span(all_models) : models.subspan(i, 1), progress);
+  });
+  for (std::size_t i = 0; i < keys.size(); ++i) require_a_lens(keys[i], candidates[i]);
+  const std::vector<std::size_t> choices =
+      models.empty() ? choose_models(candidates) : std::vector<std::size_t>(keys.size(), 0);
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    keys[i].model.lens = candidates[i][choices[i]].lens.value();
+    for (ViewFit& view : keys[i].views) refine_pose(keys[i].model, view);
+    keys[i].candidates.clear();
+    if (!models.empty()) continue;
+    for (const Candidate& candidate : candidates[i]) {
+      keys[i].candidates.push_back({candidate.model, candidate.lens
+                                                         ? std::optional(candidate.held_out_rms_px)
+                                                         : std::nullopt});
+    }
+  }
+}
+
+/// Estimates the board's shape if any camera's held-out views call for it. Returns whether it did.
+bool fit_board_shape(std::vector<CameraState>& keys, const Board& board, BoardShapeChoice choice,
+                     const Progress& progress) {
+  if (choice == BoardShapeChoice::kPerfect) return false;
+  const std::shared_ptr<const MatX> modes = board_modes(board);
+  std::vector<CameraState> shaped = keys;
+  std::atomic<bool> needed = choice == BoardShapeChoice::kEstimated;
+  tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
+    shaped[i].model.modes = modes;
+    shaped[i].model.shape = VecX::Zero(modes->cols());
+    shaped[i].model.shape_is_free = true;
+    const Candidate bent = score_model(shaped[i], progress);
+    if (bent.lens && !ties(score_model(keys[i], progress), bent)) needed = true;
+  });
+  if (!needed) return false;
+  keys = std::move(shaped);
+  Bundle bundle = unlinked_bundle(keys);
+  adjust(bundle, {.cost_tolerance = 1e-4}, progress);
+  return true;
+}
+
 }  // namespace
 
-void calibrate_lenses(std::span<CameraState> cameras, std::span<const std::string> models,
-                      const Progress& progress) {
+void calibrate_lenses(std::span<CameraState> cameras, const Board& board,
+                      const LensOptions& options, const Progress& progress) {
   progress.update(kStage, 0);
-  std::vector<std::size_t> unknown;
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
-    CameraState& camera = cameras[i];
+  for (CameraState& camera : cameras) {
     std::erase_if(camera.views,
                   [&](const ViewFit& view) { return !fixes_a_pose(view, camera.model.points); });
     require_views(camera);
-    if (!camera.lens_is_fixed) unknown.push_back(i);
   }
+  std::vector<CameraState> keys(cameras.size());
+  tbb::parallel_for(std::size_t{0}, keys.size(),
+                    [&](std::size_t i) { keys[i] = start_key_views(cameras[i], progress); });
+  choose_lenses(keys, options.models, progress);
+  progress.update(kStage, 0.4);
 
-  const std::vector<std::string> all_models = kalibr_models();
-  std::vector<std::vector<Candidate>> candidates(unknown.size());
-  tbb::parallel_for(std::size_t{0}, unknown.size(), [&](std::size_t i) {
-    candidates[i] = fit_candidates(
-        cameras[unknown[i]], models.empty() ? std::span(all_models) : models.subspan(unknown[i], 1),
-        progress);
-  });
-  for (std::size_t i = 0; i < unknown.size(); ++i)
-    require_a_lens(cameras[unknown[i]], candidates[i]);
-  progress.update(kStage, 0.6);
-
-  const bool choosing = models.empty() && !unknown.empty();
-  const std::vector<std::size_t> choices =
-      choosing ? choose_models(candidates) : std::vector<std::size_t>(unknown.size(), 0);
-  for (std::size_t i = 0; i < unknown.size(); ++i) {
-    CameraState& camera = cameras[unknown[i]];
-    camera.model.lens = candidates[i][choices[i]].lens.value();
-    if (!choosing) continue;
-    for (const Candidate& candidate : candidates[i]) {
-      camera.candidates.push_back({candidate.model, candidate.lens
-                                                        ? std::optional(candidate.held_out_rms_px)
-                                                        : std::nullopt});
-    }
+  const bool shaped = fit_board_shape(keys, board, options.board_shape, progress);
+  if (shaped && options.models.empty()) {
+    // A bent board can pass for a lens's tangential terms, so the models are compared again.
+    for (CameraState& key : keys) key.model.shape_is_free = false;
+    choose_lenses(keys, {}, progress);
   }
-  for (CameraState& camera : cameras) place_all_views(camera);
+  progress.update(kStage, 0.8);
+
+  for (std::size_t i = 0; i < cameras.size(); ++i) {
+    cameras[i].model = keys[i].model;
+    cameras[i].model.shape_is_free = shaped;
+    cameras[i].candidates = keys[i].candidates;
+    place_all_views(cameras[i]);
+  }
   progress.update(kStage, 1);
 }
 

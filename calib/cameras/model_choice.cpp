@@ -8,6 +8,8 @@
 
 #include "calib/cameras/bundle_adjustment.h"
 #include "calib/cameras/lens_fit.h"
+#include "calib/cameras/shared_blocks.h"
+#include "models/dense.h"
 
 namespace boresight {
 namespace {
@@ -39,7 +41,7 @@ std::vector<Vec2> covered_pixels(const CameraState& camera) {
 /// Leave-one-out costs without refitting: with each view's pose eliminated its cost is a quadratic
 /// in the lens, so the fit to the others is one linear solve.
 std::vector<double> held_out_costs(const CameraState& camera) {
-  const int size = camera.model.lens.size();
+  const int size = camera.model.free_size();
   std::vector<ViewEquations> views;
   ViewEquations total{MatX::Zero(size, size), VecX::Zero(size)};
   for (const ViewFit& view : camera.views) {
@@ -50,11 +52,13 @@ std::vector<double> held_out_costs(const CameraState& camera) {
                      residual.squaredNorm() + reduced.remainder});
     total.hessian += views.back().hessian;
   }
-  total.hessian.diagonal() *= 1 + 1e-10;
+  total.hessian.diagonal() =
+      (1 + 1e-10) * total.hessian.diagonal() + prior_sigmas(camera).cwiseAbs2().cwiseInverse();
   std::vector<double> costs;
   for (const ViewEquations& view : views) {
     // The whole gradient is zero at the fit, so the other views' is minus this one's.
-    const VecX step = solve_symmetric(total.hessian - view.hessian, view.gradient);
+    const VecX step =
+        size > 0 ? VecX(solve_symmetric(total.hessian - view.hessian, view.gradient)) : VecX();
     costs.push_back(view.cost + step.dot(2 * view.gradient + view.hessian.lazyProduct(step)));
   }
   return costs;
@@ -69,7 +73,48 @@ Candidate try_model(CameraState camera, const std::string& model, std::span<cons
   const std::optional<LensFit> start = fit_lens(model, camera.model.lens, pixels);
   if (!start) return {model};
   camera.model.lens = start->lens;
-  Bundle bundle = single_camera_bundle(camera);
+  return score_model(camera, progress);
+}
+
+bool is_widely_read(const Candidate& candidate) {
+  return candidate.model == "pinhole-none" || candidate.model == "pinhole-radtan" ||
+         candidate.model == "pinhole-equi";
+}
+
+/// Whether each of a camera's candidates is as good as any.
+std::vector<bool> acceptable(std::span<const Candidate> all) {
+  const auto error = [](const Candidate& c) { return c.lens ? c.held_out_rms_px : INFINITY; };
+  const auto common_error = [&](const Candidate& c) {
+    return is_widely_read(c) ? error(c) : INFINITY;
+  };
+  const Candidate& best = *std::ranges::min_element(all, {}, error);
+  const Candidate& best_common = *std::ranges::min_element(all, {}, common_error);
+  const bool common_will_do = common_error(best_common) <=
+                              std::max(1.1 * error(best), std::hypot(error(best), kNegligiblePx));
+  std::vector<bool> result;
+  for (const Candidate& c : all)
+    result.push_back(common_will_do ? is_widely_read(c) && ties(c, best_common) : ties(c, best));
+  return result;
+}
+
+/// The simplest model that is acceptable on every one of these cameras.
+std::optional<std::size_t> simplest_tie(std::span<const std::vector<Candidate>> cameras) {
+  const std::vector<Candidate>& first = cameras.front();
+  std::optional<std::size_t> simplest;
+  for (std::size_t i = 0; i < first.size(); ++i) {
+    const bool everywhere = std::ranges::all_of(
+        cameras, [&](const std::vector<Candidate>& all) -> bool { return acceptable(all)[i]; });
+    if (everywhere && (!simplest || first[i].lens->size() < first[*simplest].lens->size()))
+      simplest = i;
+  }
+  return simplest;
+}
+
+}  // namespace
+
+Candidate score_model(CameraState& camera, const Progress& progress) {
+  const std::string model(camera.model.lens.model());
+  Bundle bundle = unlinked_bundle({&camera, 1});
   const BundleOptions options{.max_iterations = 30, .cost_tolerance = 1e-4};
   if (!std::isfinite(adjust(bundle, options, progress).solve.cost)) return {model};
 
@@ -83,8 +128,6 @@ Candidate try_model(CameraState camera, const std::string& model, std::span<cons
   return std::isfinite(candidate.held_out_rms_px) ? candidate : Candidate{model};
 }
 
-/// A tie is an error within 2 % of the best, or within 10 % and a standard error of the paired
-/// differences, which is all that a handful of views can tell.
 bool ties(const Candidate& candidate, const Candidate& best) {
   if (!candidate.lens) return false;
   const double ratio = candidate.held_out_rms_px / best.held_out_rms_px;
@@ -97,22 +140,6 @@ bool ties(const Candidate& candidate, const Candidate& best) {
   }
   return ratio < 1.1 && square(excess) < variance;
 }
-
-/// The simplest model that ties on every one of these cameras.
-std::optional<std::size_t> simplest_tie(std::span<const std::vector<Candidate>> cameras) {
-  std::optional<std::size_t> simplest;
-  for (std::size_t i = 0; i < cameras.front().size(); ++i) {
-    const bool everywhere = std::ranges::all_of(cameras, [&](const std::vector<Candidate>& all) {
-      const auto error = [](const Candidate& c) { return c.lens ? c.held_out_rms_px : INFINITY; };
-      return ties(all[i], *std::ranges::min_element(all, {}, error));
-    });
-    const auto size = [&](std::size_t index) { return cameras.front()[index].lens->size(); };
-    if (everywhere && (!simplest || size(i) < size(*simplest))) simplest = i;
-  }
-  return simplest;
-}
-
-}  // namespace
 
 std::vector<Candidate> try_models(const CameraState& camera, std::span<const std::string> models,
                                   const Progress& progress) {

@@ -23,9 +23,17 @@ struct Candidate {
 std::vector<Candidate> try_models(const CameraState& camera, std::span<const std::string> models,
                                   const Progress& progress);
 
+/// Refines a camera's free parameters, and scores them.
+Candidate score_model(CameraState& camera, const Progress& progress);
+
+/// Whether a candidate's held-out error is within 2 % of the best's, or within 10 % and a standard
+/// error of the paired differences, which is all that a handful of views can tell.
+bool ties(const Candidate& candidate, const Candidate& best);
+
 /// Picks a candidate for each camera: of those that tie with its best, the one with the fewest
-/// parameters. One model serves all the cameras if it ties on each. All lists hold the same models,
-/// and each has at least one lens.
+/// parameters. The models that every estimator reads (pinhole, radtan, equi) count as simpler than
+/// any other, which must beat them by 10 % and by more than kNegligiblePx. One model serves all the
+/// cameras if it ties on each. All lists hold the same models, and each has at least one lens.
 std::vector<std::size_t> choose_models(std::span<const std::vector<Candidate>> cameras);
 
 }  // namespace boresight

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
+#include "models/dense.h"
 #include "models/lens_registry.h"
 #include "models/so3.h"
 
@@ -26,17 +28,26 @@ double huber(double squared, double& slope) {
 /// equations are long dot products whatever the lens.
 class CornerRows {
  public:
-  CornerRows(std::size_t corners, int parameters)
-      : rows_(parameters > 0 ? 2 * corners : 0, parameters + 1) {}
+  CornerRows(const CornerModel& model, std::size_t corners, const Mat3& R_cam_board, int parameters)
+      : rows_(parameters > 0 ? 2 * corners : 0, parameters + 1),
+        lens_size_(parameters > 6 && model.lens_is_free ? model.lens.size() : 0),
+        modes_(model.modes.get()),
+        R_cam_board_(R_cam_board) {}
 
-  void add(const Vec3& turned, const Mat<2, 3>& d_point, const double* d_lens, const Vec2& error,
-           double weight) {
+  bool wants_lens() const { return lens_size_ > 0; }
+
+  void add(int id, const Vec3& turned, const Mat<2, 3>& d_point, const double* d_lens,
+           const Vec2& error, double weight) {
     const Eigen::Index last = rows_.cols() - 1;
     const Mat<2, 3> weighted = weight * d_point;
     rows_.block<2, 3>(used_, 0) = weighted * so3::hat(-turned);
     rows_.block<2, 3>(used_, 3) = weighted;
-    for (Eigen::Index i = 6; i < last; ++i)
-      rows_.block<2, 1>(used_, i) = weight * Vec2(d_lens + 2 * (i - 6));
+    for (Eigen::Index i = 0; i < lens_size_; ++i)
+      rows_.block<2, 1>(used_, 6 + i) = weight * Vec2(d_lens + 2 * i);
+    const Mat<2, 3> d_corner = weighted * R_cam_board_;
+    for (Eigen::Index i = 6 + lens_size_; i < last; ++i) {
+      rows_.block<2, 1>(used_, i) = d_corner * modes_->block<3, 1>(3 * id, i - 6 - lens_size_);
+    }
     rows_.block<2, 1>(used_, last) = weight * error;
     used_ += 2;
   }
@@ -58,29 +69,32 @@ class CornerRows {
  private:
   MatX rows_;
   Eigen::Index used_ = 0;
+  Eigen::Index lens_size_;
+  const MatX* modes_;
+  const Mat3& R_cam_board_;
 };
 
-/// By no parameter for the cost alone, by the pose's 6, or by the pose's and the lens's.
+/// By no parameter for the cost alone, by the pose's 6, or by the pose's and the model's.
 ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
                           int parameters) {
-  CornerRows rows(view.corners.size(), parameters);
+  CornerRows rows(model, view.corners.size(), T_cam_board.R, parameters);
   double cost = 0;
   model.lens.visit([&]<class P>(const P& projection) {
     for (const CornerFit& fit : view.corners) {
       if (!fit.inlier) continue;
-      const Vec3 turned = T_cam_board.R * model.points[fit.corner.id];
+      const Vec3 turned = T_cam_board.R * model.point(fit.corner.id);
       const double information = square(fit.corner.weight / model.sigma_px);
       Vec2 pixel;
       Mat<2, 3> d_point;
       Mat<2, P::kSize> d_lens;
       const bool valid =
           projection.project(turned + T_cam_board.t, pixel, parameters > 0 ? &d_point : nullptr,
-                             parameters > 6 ? &d_lens : nullptr);
+                             rows.wants_lens() ? &d_lens : nullptr);
       const Vec2 error = valid ? Vec2(pixel - fit.corner.pixel) : Vec2(kInvalidErrorPx, 0);
       double slope = 0;
       cost += huber(information * error.squaredNorm(), slope);
       if (valid && parameters > 0)
-        rows.add(turned, d_point, d_lens.data(), error,
+        rows.add(fit.corner.id, turned, d_point, d_lens.data(), error,
                  std::sqrt(view.weight * information * slope));
     }
   });
@@ -89,34 +103,38 @@ ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const P
 
 }  // namespace
 
+Vec3 CornerModel::point(int id) const {
+  Vec3 result = points[id];
+  for (Eigen::Index i = 0; i < shape.size(); ++i)
+    result += shape[i] * modes->block<3, 1>(3 * id, i);
+  return result;
+}
+
+std::vector<int> CornerModel::free_blocks() const {
+  std::vector<int> sizes;
+  if (lens_is_free) sizes.push_back(lens.size());
+  if (shape_is_free) sizes.push_back(static_cast<int>(shape.size()));
+  return sizes;
+}
+
+int CornerModel::free_size() const {
+  const std::vector<int> sizes = free_blocks();
+  return std::accumulate(sizes.begin(), sizes.end(), 0);
+}
+
 double view_cost(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board) {
   return sum_corners(model, view, T_cam_board, 0).cost;
 }
 
 ViewEquations view_equations(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
-                             bool with_lens) {
-  return sum_corners(model, view, T_cam_board, 6 + (with_lens ? model.lens.size() : 0));
+                             bool with_model) {
+  return sum_corners(model, view, T_cam_board, 6 + (with_model ? model.free_size() : 0));
 }
 
 ReducedView reduce(const ViewEquations& equations) {
-  // Cholesky's method, skipping pivots lost in rounding: one plane cannot fix a whole lens.
-  constexpr double kSmallestPivot = 1e-10;
-  const Eigen::Index size = equations.gradient.size();
-  ReducedView reduced{MatX::Zero(size, size), VecX::Zero(size)};
-  MatX& root = reduced.jacobian;
-  for (Eigen::Index i = 0; i < size; ++i) {
-    const auto above = root.col(i).head(i);
-    const double pivot = equations.hessian(i, i) - above.squaredNorm();
-    if (!(pivot > kSmallestPivot * equations.hessian(i, i))) continue;
-    root(i, i) = std::sqrt(pivot);
-    for (Eigen::Index j = i + 1; j < size; ++j) {
-      root(i, j) = (equations.hessian(i, j) - above.dot(root.col(j).head(i))) / root(i, i);
-    }
-    reduced.residual[i] =
-        (equations.gradient[i] - above.dot(reduced.residual.head(i))) / root(i, i);
-  }
-  reduced.remainder = std::max(0.0, equations.cost - reduced.residual.squaredNorm());
-  return reduced;
+  SquareRoot root = square_root(equations.hessian, equations.gradient);
+  const double remainder = std::max(0.0, equations.cost - root.residual.squaredNorm());
+  return {std::move(root.jacobian), std::move(root.residual), remainder};
 }
 
 void update_errors(const CornerModel& model, ViewFit& view) {
@@ -124,8 +142,9 @@ void update_errors(const CornerModel& model, ViewFit& view) {
   int count = 0;
   for (CornerFit& fit : view.corners) {
     const std::optional<Vec2> pixel =
-        model.lens.project(view.T_cam_board * model.points[fit.corner.id]);
+        model.lens.project(view.T_cam_board * model.point(fit.corner.id));
     fit.error = pixel ? Vec2(fit.corner.pixel - *pixel) : Vec2(kInvalidErrorPx, 0);
+    if (!pixel) fit.inlier = false;
     if (!fit.inlier) continue;
     sum += fit.error.squaredNorm();
     ++count;

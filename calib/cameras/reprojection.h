@@ -1,6 +1,8 @@
 #pragma once
 
+#include <memory>
 #include <span>
+#include <vector>
 
 #include "calib/result.h"
 
@@ -8,13 +10,23 @@ namespace boresight {
 
 /// How one camera's corners are predicted and weighed.
 struct CornerModel {
-  std::span<const Vec3> points;  ///< The board's, by corner id.
+  std::span<const Vec3> points;  ///< The board's as drawn, by corner id.
   Lens lens;
-  double sigma_px = 1;  ///< Per axis, of a corner of weight 1.
+  double sigma_px = 1;                ///< Per axis, of a corner of weight 1.
+  std::shared_ptr<const MatX> modes;  ///< From board_modes(); null for a perfect board.
+  VecX shape;                         ///< Their coefficients.
+  bool lens_is_free = true;
+  bool shape_is_free = false;
+
+  /// Where a corner really is on the board.
+  Vec3 point(int id) const;
+  /// The sizes of the lens and then of the shape, as far as they are free.
+  std::vector<int> free_blocks() const;
+  int free_size() const;
 };
 
 /// A view's robust cost near a point, c + 2 g.x + x.H x, with x the step of T_cam_board followed,
-/// if asked for, by that of the lens.
+/// if asked for, by that of the model's free parameters.
 struct ViewEquations {
   MatX hessian;
   VecX gradient;
@@ -32,7 +44,7 @@ struct ReducedView {
 /// Sums Huber's loss of the inliers' squared errors in sigmas, times the view's weight.
 double view_cost(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board);
 ViewEquations view_equations(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
-                             bool with_lens);
+                             bool with_model);
 ReducedView reduce(const ViewEquations& equations);
 
 /// Recomputes each corner's error and the view's RMS from its pose.

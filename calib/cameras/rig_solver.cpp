@@ -2,9 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
+#include <map>
 
+#include "calib/cameras/board_pose.h"
 #include "core/error.h"
+#include "core/statistics.h"
+#include "models/dense.h"
 
 namespace boresight {
 namespace {
@@ -25,6 +30,65 @@ void require_linked(std::span<const CameraState> cameras, const RigLinks& links)
   }
 }
 
+/// What one pose for all of a moment's views costs over a pose for each, against what the noise
+/// allows: 1 at the limit.
+double disagreement(const Bundle& bundle, const Moment& moment) {
+  constexpr double kChanceCost = 40;  // Squared sigmas, for each further camera's 6 parameters.
+  constexpr double kModelShare = 0.25;
+  Pose T_rig_board;
+  Mat6 hessian = Mat6::Zero();
+  Vec6 gradient = Vec6::Zero();
+  double apart = 0;
+  double together = 0;
+  double negligible = 0;
+  for (const ViewIndex at : moment) {
+    const CornerModel& model = bundle.cameras[at.camera].model;
+    const Pose& T_cam_rig = bundle.T_cam_rig[at.camera];
+    ViewFit view = bundle.cameras[at.camera].views[at.view];
+    negligible += static_cast<double>(count_inliers(view)) * square(kNegligiblePx / model.sigma_px);
+    apart += refine_pose(model, view) / view.weight;
+    if (at.camera == moment.front().camera) T_rig_board = T_cam_rig.inverse() * view.T_cam_board;
+    // Each view's cost is a quadratic about its own best pose.
+    const Mat6 own = view_equations(model, view, view.T_cam_board, false).hessian / view.weight;
+    const Vec6 offset = (T_cam_rig * T_rig_board).minus(view.T_cam_board);
+    const Mat6 d_view = product_jacobian_second(T_cam_rig);
+    hessian += d_view.transpose() * Mat6(own * d_view);
+    gradient += d_view.transpose() * Vec6(own * offset);
+    together += offset.dot(own * offset);
+  }
+  together -= gradient.dot(Vec6(solve_symmetric(hessian, gradient)));
+  return together /
+         (kChanceCost * static_cast<double>(moment.size() - 1) + kModelShare * apart + negligible);
+}
+
+/// Splits the moments that disagree, but keeps the best third for each set of cameras.
+void regroup(Bundle& bundle, std::span<const Moment> moments, RigSolution& solution) {
+  std::map<std::vector<std::size_t>, std::vector<const Moment*>> by_cameras;
+  for (const Moment& moment : moments) {
+    std::vector<std::size_t> cameras;
+    for (const ViewIndex at : moment) cameras.push_back(at.camera);
+    std::ranges::sort(cameras);
+    by_cameras[cameras].push_back(&moment);
+  }
+  bundle.moments.clear();
+  solution.shared_moments = solution.split_moments = 0;
+  for (const auto& [cameras, group] : by_cameras) {
+    const bool shared = cameras.size() > 1;
+    std::vector<double> scores;
+    for (const Moment* moment : group) scores.push_back(shared ? disagreement(bundle, *moment) : 0);
+    const double limit = std::max(1.0, quantile(scores, 1.0 / 3));
+    if (shared) solution.shared_moments += group.size();
+    for (std::size_t i = 0; i < group.size(); ++i) {
+      if (scores[i] > limit && !bundle.rig_is_fixed) {
+        for (const ViewIndex at : *group[i]) bundle.moments.push_back({at});
+        ++solution.split_moments;
+      } else {
+        bundle.moments.push_back(*group[i]);
+      }
+    }
+  }
+}
+
 }  // namespace
 
 RigSolution solve_rig(std::span<CameraState> cameras, const RigLinks& links, bool links_are_fixed,
@@ -33,20 +97,29 @@ RigSolution solve_rig(std::span<CameraState> cameras, const RigLinks& links, boo
   constexpr int kMaxRounds = 4;
   require_linked(cameras, links);
   Bundle bundle{cameras, links.T_cam_root, links.moments, links_are_fixed};
+  RigSolution solution;
+  adjust(bundle, {.cost_tolerance = 1e-4}, progress);
   for (int round = 0; round < kMaxRounds; ++round) {
     progress.update(kStage, 1 - std::pow(0.5, round + 1));
-    adjust(bundle, {.cost_tolerance = 1e-5}, progress);
+    const std::size_t split_before = solution.split_moments;
+    regroup(bundle, links.moments, solution);
+    if (solution.split_moments + split_before > 0)
+      adjust(bundle, {.cost_tolerance = 1e-4}, progress);
     std::size_t changed = 0;
     std::size_t views = 0;
     for (CameraState& camera : cameras) {
       changed += screen_corners(camera);
       views += camera.views.size();
     }
-    if (changed <= views / 20) break;
+    if (changed <= views / 20 && solution.split_moments == split_before) break;
+    adjust(bundle, {.cost_tolerance = 1e-4}, progress);
   }
   BundleSummary summary = adjust(bundle, {.with_covariance = true}, progress);
+  solution.T_cam_rig = bundle.T_cam_rig;
+  solution.covariance = std::move(summary.covariance);
+  solution.converged = summary.solve.converged;
   progress.update(kStage, 1);
-  return {bundle.T_cam_rig, std::move(summary.covariance), summary.solve.converged};
+  return solution;
 }
 
 }  // namespace boresight

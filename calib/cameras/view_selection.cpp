@@ -75,7 +75,7 @@ CameraState with_key_views(const CameraState& camera, std::size_t count) {
   }
   std::ranges::sort(chosen);
 
-  CameraState subset{camera.name, camera.size, camera.model, camera.lens_is_fixed};
+  CameraState subset{camera.name, camera.size, camera.model};
   for (const std::size_t index : chosen) subset.views.push_back(camera.views[index]);
   weigh_duplicates(subset);
   return subset;

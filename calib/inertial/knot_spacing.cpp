@@ -48,15 +48,21 @@ KnotChoice choose_knot_spacing(const ImuSignal& signal) {
   constexpr double kWidest = 0.085;
   constexpr double kSamplesPerKnot = 2.5;
   constexpr double kTolerance = 1.1;
+  constexpr double kWidestWithLoss = 0.042;
+  constexpr double kUnseenTurn = 2e-4;  // Radians: a tenth of a pixel in an ordinary camera.
   const std::span<const ImuReading> readings =
       signal.readings(std::ranges::max(signal.runs(), {}, &TimeSpan::length));
   const KnotChoice finest = misfit(readings, std::max(kFinest, kSamplesPerKnot * signal.period()));
   KnotChoice choice = finest;
   while (choice.spacing * std::numbers::sqrt2 <= kWidest) {
     const KnotChoice wider = misfit(readings, choice.spacing * std::numbers::sqrt2);
-    if (wider.gyro_sigma > kTolerance * finest.gyro_sigma ||
-        wider.accel_sigma > kTolerance * finest.accel_sigma)
-      break;
+    const bool loses_nothing = wider.gyro_sigma <= kTolerance * finest.gyro_sigma &&
+                               wider.accel_sigma <= kTolerance * finest.accel_sigma;
+    // What the spline drops lies above pi / spacing rad/s, which bounds the angle that it makes.
+    const double lost_turn =
+        std::sqrt(std::max(0.0, square(wider.gyro_sigma) - square(finest.gyro_sigma))) *
+        wider.spacing / kPi;
+    if (!loses_nothing && (wider.spacing > kWidestWithLoss || lost_turn > kUnseenTurn)) break;
     choice = wider;
   }
   return choice;

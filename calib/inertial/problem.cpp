@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "calib/cameras/board_pose.h"
-#include "calib/cameras/bundle_adjustment.h"
 #include "calib/inertial/residuals.h"
 #include "core/error.h"
 
@@ -29,8 +28,7 @@ std::vector<double*> knot_blocks(TrajectoryPiece& piece, int segment) {
 
 InertialProblem::InertialProblem(std::span<CameraState> cameras, InertialState& state,
                                  const ImuSignal& signal)
-    : cameras_(cameras), state_(state), signal_(signal) {
-  for (const CameraState& camera : cameras) lenses_.push_back(camera.model.lens.parameters());
+    : cameras_(cameras), state_(state), signal_(signal), shared_(cameras) {
   add_trajectory();
   add_bias_walks();
   add_shared_blocks();
@@ -112,6 +110,9 @@ void InertialProblem::add_shared_blocks() {
                                Vec<1>(-kStandardGravity / kGravitySigma),
                                {block_of(state_.gravity)});
 
+  shared_.add_to(problem_, names_);
+  shared_.damp_curved_lenses(problem_);
+
   // The other priors are far wider than any usable result. They hold what the motion leaves open,
   // so that it shows as a large sigma and not as a failure.
   std::vector<int> mount_offsets;
@@ -123,10 +124,6 @@ void InertialProblem::add_shared_blocks() {
   }
   for (std::size_t i = 0; i < cameras_.size(); ++i) {
     InertialCamera& camera = state_.cameras[i];
-    if (!cameras_[i].lens_is_fixed) {
-      names_.add(parameter_names::lens(i, cameras_[i].model.lens),
-                 add_lens_block(problem_, cameras_[i], lenses_[i]));
-    }
     names_.add(parameter_names::pose(i), mount_offsets[camera.mount],
                product_jacobian_second(camera.T_cam_mount));
     names_.add(parameter_names::timeshift(i), problem_.add_shared_block({&camera.timeshift, 1}));
@@ -143,17 +140,24 @@ std::optional<std::size_t> InertialProblem::piece_of(std::size_t camera, std::si
 void InertialProblem::add_views(std::size_t camera) {
   const CameraState& source = cameras_[camera];
   InertialCamera& hanging = state_.cameras[camera];
-  const VecX lens = source.lens_is_fixed ? VecX() : lenses_[camera];
+  const std::vector<std::span<double>> shared = shared_.of(camera);
+  const int size = source.model.free_size();
+  std::vector<VecX> values;
+  VecX stacked(size);
+  Eigen::Index filled = 0;
+  for (const std::span<double> block : shared) {
+    values.emplace_back(Eigen::Map<VecX>(block.data(), std::ssize(block)));
+    for (const double value : block) stacked[filled++] = value;
+  }
   std::vector<ReducedView> reduced(source.views.size());
   tbb::parallel_for(std::size_t{0}, reduced.size(), [&](std::size_t i) {
-    reduced[i] = reduce(view_equations(source.model, source.views[i], source.views[i].T_cam_board,
-                                       !source.lens_is_fixed));
+    reduced[i] =
+        reduce(view_equations(source.model, source.views[i], source.views[i].T_cam_board, true));
     reduced[i].jacobian /= hanging.view_noise_scale;
     reduced[i].residual /= hanging.view_noise_scale;
   });
 
   const int group = kViews + static_cast<int>(camera);
-  const auto lens_size = static_cast<int>(lens.size());
   for (std::size_t i = 0; i < reduced.size(); ++i) {
     const ViewFit& view = source.views[i];
     if (count_inliers(view) == 0) continue;
@@ -164,24 +168,23 @@ void InertialProblem::add_views(std::size_t camera) {
       const int segment = piece.grid.locate(time + hanging.timeshift).segment;
       std::vector<double*> blocks = knot_blocks(piece, segment);
       blocks.insert(blocks.end(), {mount.step.data(), &hanging.timeshift});
-      if (lens_size > 0) blocks.push_back(lenses_[camera].data());
-      problem_.add_residual(std::make_unique<FrameCost>(piece, segment, hanging.T_cam_mount, mount,
-                                                        LinearisedView{time, view.T_cam_board, lens,
-                                                                       std::move(reduced[i])}),
-                            std::move(blocks), {{group, 6 + lens_size}});
-    } else if (lens_size > 0) {
+      for (const std::span<double> block : shared) blocks.push_back(block.data());
+      problem_.add_residual(
+          std::make_unique<FrameCost>(
+              piece, segment, hanging.T_cam_mount, mount,
+              LinearisedView{time, view.T_cam_board, values, std::move(reduced[i])}),
+          std::move(blocks), {{group, 6 + size}});
+    } else if (size > 0) {
       // A free pose zeroes the first six rows. The rest still tell of the lens.
-      const MatX root = reduced[i].jacobian.bottomRightCorner(lens_size, lens_size);
-      problem_.add_linear_residual(root,
-                                   reduced[i].residual.tail(lens_size) - root.lazyProduct(lens),
-                                   {block_of(lenses_[camera])}, {{group, lens_size}});
+      const MatX root = reduced[i].jacobian.bottomRightCorner(size, size);
+      problem_.add_linear_residual(root, reduced[i].residual.tail(size) - root.lazyProduct(stacked),
+                                   shared, {{group, size}});
     }
   }
 }
 
 void InertialProblem::update_views(std::size_t camera) {
   CameraState& target = cameras_[camera];
-  target.model.lens = target.model.lens.with_parameters(lenses_[camera]);
   const Pose T_cam_imu = state_.T_cam_imu(camera);
   tbb::parallel_for(std::size_t{0}, target.views.size(), [&](std::size_t i) {
     ViewFit& view = target.views[i];
@@ -206,6 +209,7 @@ SolveSummary InertialProblem::solve(double cost_tolerance, const Progress& progr
     for (PoseBlock& knot : piece.knots) knot.rebase();
   }
   for (PoseBlock& mount : state_.mounts) mount.rebase();
+  shared_.write_back();
   for (std::size_t i = 0; i < cameras_.size(); ++i) update_views(i);
   return summary;
 }

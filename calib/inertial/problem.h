@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "calib/cameras/shared_blocks.h"
 #include "calib/inertial/state.h"
 #include "calib/solver/covariance_map.h"
 #include "calib/solver/least_squares.h"
@@ -36,7 +37,7 @@ class InertialProblem {
   std::span<CameraState> cameras_;
   InertialState& state_;
   const ImuSignal& signal_;
-  std::vector<VecX> lenses_;
+  SharedBlocks shared_;
   LeastSquares problem_;
   CovarianceMap names_;
 };

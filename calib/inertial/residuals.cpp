@@ -103,8 +103,8 @@ FrameCost::FrameCost(const TrajectoryPiece& piece, int segment, const Pose& T_ca
       view_(std::move(view)) {
   mutable_parameter_block_sizes()->assign(kKnots + 1, 6);
   mutable_parameter_block_sizes()->push_back(1);
-  if (view_.lens.size() > 0)
-    mutable_parameter_block_sizes()->push_back(static_cast<int>(view_.lens.size()));
+  for (const VecX& block : view_.blocks)
+    mutable_parameter_block_sizes()->push_back(static_cast<int>(block.size()));
   set_num_residuals(static_cast<int>(view_.reduced.residual.size()));
 }
 
@@ -112,9 +112,8 @@ bool FrameCost::Evaluate(double const* const* parameters, double* residuals,
                          double** jacobians) const {
   constexpr int kMount = kKnots;
   constexpr int kTimeshift = kKnots + 1;
-  constexpr int kLens = kKnots + 2;
+  constexpr int kFirstBlock = kKnots + 2;
   const Eigen::Index rows = num_residuals();
-  const Eigen::Index lens_size = view_.lens.size();
   SplineJacobians d;
   const Kinematics state =
       segment_from(piece_, segment_, parameters)
@@ -126,13 +125,19 @@ bool FrameCost::Evaluate(double const* const* parameters, double* residuals,
 
   // The square root is upper triangular, so the pose reaches only the first six rows.
   const Mat6 pose_root = view_.reduced.jacobian.topLeftCorner<6, 6>();
-  const auto lens_root = view_.reduced.jacobian.rightCols(lens_size);
   Eigen::Map<VecX> residual(residuals, rows);
   residual = view_.reduced.residual;
   residual.head<6>() += pose_root * moved;
-  if (lens_size > 0)
-    residual +=
-        lens_root.lazyProduct(Eigen::Map<const VecX>(parameters[kLens], lens_size) - view_.lens);
+  Eigen::Index column = 6;
+  for (std::size_t i = 0; i < view_.blocks.size(); ++i) {
+    const Eigen::Index size = view_.blocks[i].size();
+    const auto root = view_.reduced.jacobian.middleCols(column, size);
+    for (Eigen::Index j = 0; j < size; ++j)
+      residual += root.col(j) * (parameters[kFirstBlock + i][j] - view_.blocks[i][j]);
+    if (jacobians && jacobians[kFirstBlock + i])
+      JacobianMap<>(jacobians[kFirstBlock + i], rows, size) = root;
+    column += size;
+  }
   if (!jacobians) return true;
 
   Mat6 d_view = pose_root;
@@ -156,8 +161,6 @@ bool FrameCost::Evaluate(double const* const* parameters, double* residuals,
     twist << state.T_world_body.R * state.angular_velocity, state.velocity;
     Eigen::Map<VecX>(jacobians[kTimeshift], rows).setZero().head<6>() = d_body * twist;
   }
-  if (lens_size > 0 && jacobians[kLens])
-    JacobianMap<>(jacobians[kLens], rows, lens_size) = lens_root;
   return true;
 }
 

@@ -35,12 +35,13 @@ class ImuCost : public ceres::CostFunction {
 struct LinearisedView {
   double time = 0;  ///< On the camera's clock.
   Pose T_cam_board;
-  VecX lens;  ///< Empty if it is fixed.
+  std::vector<VecX>
+      blocks;  ///< The values of the lens and the board's shape, as far as they are free.
   ReducedView reduced;
 };
 
 /// One view against the trajectory. Blocks: the six knots of its segment, the camera's mount, its
-/// time shift, and its lens unless that is fixed. The segment stays as the time shift moves.
+/// time shift, and the view's blocks. The segment stays as the time shift moves.
 class FrameCost : public ceres::CostFunction {
  public:
   FrameCost(const TrajectoryPiece& piece, int segment, const Pose& T_cam_mount,

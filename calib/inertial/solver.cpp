@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "calib/cameras/bundle_adjustment.h"
 #include "calib/inertial/problem.h"
 #include "calib/inertial/residuals.h"
 
@@ -65,6 +66,15 @@ InertialSummary solve_inertial(std::span<CameraState> cameras, InertialState& st
   for (const NoiseLevel& level : levels)
     *level.value = std::clamp(*level.value, level.lowest, level.highest);
 
+  // The rounds below cannot move a curved lens far, so it is first brought to its minimum.
+  const auto is_curved = [](const CameraState& c) {
+    return c.model.lens_is_free && !is_linear_in_shape(c.model.lens);
+  };
+  if (std::ranges::any_of(cameras, is_curved)) {
+    Bundle bundle = unlinked_bundle(cameras);
+    adjust(bundle, {.max_iterations = 20}, progress);
+  }
+
   InertialSummary summary;
   for (int round = 0;; ++round) {
     progress.update(kStage, 1 - std::pow(0.5, round));
@@ -79,11 +89,6 @@ InertialSummary solve_inertial(std::span<CameraState> cameras, InertialState& st
     const bool settled = std::ranges::all_of(
         scales, [](double scale) { return std::abs(std::log(scale)) < kSettled; });
     for (std::size_t i = 0; i < levels.size(); ++i) *levels[i].value *= scales[1 + i];
-    if (getenv("BS_DEBUG")) {
-      fprintf(stderr, "round %d conv %d:", round, summary.converged);
-      for (auto& l : levels) fprintf(stderr, " %.3g", *l.value);
-      fprintf(stderr, " px %.3f\n", cameras[0].model.sigma_px);
-    }
     if ((round > 0 && settled && summary.converged) || round + 1 == kMaxRounds) {
       summary.covariance = problem.covariance(equations, scales);
       break;

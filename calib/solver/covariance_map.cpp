@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "models/dense.h"
+
 namespace boresight {
 
 void CovarianceMap::add(std::vector<std::string> names, int offset, const MatX& jacobian) {

@@ -212,6 +212,7 @@ void LeastSquares::accumulate(const Residual& residual, NormalEquations& equatio
   Eigen::Index row = 0;
   MatX gram(width, width);
   for (const auto& [index, count] : residual.groups) {
+    if (count == 0) continue;
     GroupEquations& group = equations.groups[index];
     const auto part = jacobian.middleRows(row, count);
     const auto errors = values.segment(row, count);

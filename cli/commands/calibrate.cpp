@@ -20,6 +20,11 @@ class CalibrateCommand : public Command {
         .one_of({models.begin(), models.end()});
     options.add("--cams", "CALIB", job_.known_cameras,
                 "Keep the lenses and relative poses of this calibration");
+    options
+        .add("--board-shape", "HOW", board_shape_,
+             "Whether to estimate the board's bend and print errors; auto does if the data show "
+             "them")
+        .one_of({"auto", "perfect", "estimate"});
     options.flag("--no-imu", job_.ignore_imu,
                  "Calibrate the cameras alone, whatever the recording holds");
     options.output(job_.output);
@@ -29,6 +34,8 @@ class CalibrateCommand : public Command {
     if (!job_.models.empty() && !job_.known_cameras.empty())
       throw UsageError("--cams fixes the lenses, so --models cannot go with it");
     if (job_.ignore_imu && !job_.imu.empty()) throw UsageError("--imu cannot go with --no-imu");
+    if (board_shape_ == "perfect") job_.board_shape = BoardShapeChoice::kPerfect;
+    if (board_shape_ == "estimate") job_.board_shape = BoardShapeChoice::kEstimated;
     const CalibrateResult result = run_calibrate(job_, console.progress());
     console.print(calibration_text(result.calibration));
     return console.conclude(result.outcome);
@@ -36,6 +43,7 @@ class CalibrateCommand : public Command {
 
  private:
   CalibrateJob job_;
+  std::string board_shape_ = "auto";
 };
 
 }  // namespace

@@ -13,7 +13,7 @@ namespace {
 constexpr double kMinSide = 4;
 constexpr double kMaxSide = 90;
 constexpr double kMinCosine = 0.93;  // Between a side and the edge that a saddle reports.
-constexpr double kMaxContrastRatio = 3;
+constexpr double kMaxSideContrastRatio = 3;
 
 /// One of a saddle's two dark wedges, as 2 * saddle + which.
 using Wedge = int;
@@ -60,7 +60,7 @@ class Outlines {
       const double arrival = side.dot(to->edges[1]);
       if (std::min(ahead, std::abs(arrival)) < kMinCosine * length) continue;
       const auto [faint, strong] = std::minmax(from.contrast, to->contrast);
-      if (strong > kMaxContrastRatio * faint || !is_edge(from.pixel, side, faint)) continue;
+      if (strong > kMaxSideContrastRatio * faint || !is_edge(from.pixel, side, faint)) continue;
       shortest = length;
       best = 2 * static_cast<int>(to - saddles_.begin()) + (arrival < 0 ? 0 : 1);
     }
@@ -89,7 +89,7 @@ double Quad::span() const {
 
 Quad Quad::turned(int quarters) const {
   Quad result = *this;
-  std::ranges::rotate(result.corners, result.corners.begin() + quarters);
+  std::rotate(result.corners.begin(), result.corners.begin() + quarters, result.corners.end());
   return result;
 }
 

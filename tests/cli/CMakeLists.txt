@@ -1,5 +1,6 @@
 boresight_test(cli
-  SOURCES detect_test.cpp
+  SOURCES calibrate_test.cpp
+          detect_test.cpp
           program.cpp
           usage_test.cpp
   LIBRARIES boresight::io nlohmann_json::nlohmann_json)

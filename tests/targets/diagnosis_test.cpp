@@ -10,8 +10,8 @@ namespace {
 using ::testing::AllOf;
 using ::testing::HasSubstr;
 
-const AprilGrid kGrid{.tag_cols = 5, .tag_rows = 4};
-const Checkerboard kChecker{.cols = 7, .rows = 4, .row_spacing = 0.06, .col_spacing = 0.06};
+const AprilGrid kTrueGrid{.tag_cols = 5, .tag_rows = 4};
+const Checkerboard kTrueChecker{.cols = 7, .rows = 4, .row_spacing = 0.06, .col_spacing = 0.06};
 
 /// Three whole views, then two that the image's edge cuts.
 std::vector<cv::Mat> views(const Board& board, const Print& print) {
@@ -24,12 +24,12 @@ std::vector<cv::Mat> views(const Board& board, const Print& print) {
 }
 
 const std::vector<cv::Mat>& grid_views() {
-  static const auto images = views(kGrid, print_of(kGrid));
+  static const auto images = views(kTrueGrid, print_of(kTrueGrid));
   return images;
 }
 
 const std::vector<cv::Mat>& checker_views() {
-  static const auto images = views(kChecker, print_of(kChecker));
+  static const auto images = views(kTrueChecker, print_of(kTrueChecker));
   return images;
 }
 
@@ -40,15 +40,15 @@ std::string diagnosis(const Images& images, const Board& board) {
 }
 
 TEST(DiagnoseBoard, AcceptsTheRightBoardEvenIfOnlyPartIsSeen) {
-  EXPECT_EQ(diagnosis(grid_views(), kGrid), "fits");
-  EXPECT_EQ(diagnosis(checker_views(), kChecker), "fits");
-  EXPECT_EQ(diagnosis(checker_views(), Checkerboard{kChecker.rows, kChecker.cols}), "fits");
-  for (const cv::Mat& image : grid_views()) EXPECT_EQ(diagnosis(image, kGrid), "fits");
-  for (const cv::Mat& image : checker_views()) EXPECT_EQ(diagnosis(image, kChecker), "fits");
+  EXPECT_EQ(diagnosis(grid_views(), kTrueGrid), "fits");
+  EXPECT_EQ(diagnosis(checker_views(), kTrueChecker), "fits");
+  EXPECT_EQ(diagnosis(checker_views(), Checkerboard{kTrueChecker.rows, kTrueChecker.cols}), "fits");
+  for (const cv::Mat& image : grid_views()) EXPECT_EQ(diagnosis(image, kTrueGrid), "fits");
+  for (const cv::Mat& image : checker_views()) EXPECT_EQ(diagnosis(image, kTrueChecker), "fits");
 }
 
 TEST(DiagnoseBoard, SaysNothingWithoutABoard) {
-  for (const Board& board : {Board(kGrid), Board(kChecker)}) {
+  for (const Board& board : {Board(kTrueGrid), Board(kTrueChecker)}) {
     EXPECT_EQ(diagnosis(std::vector<cv::Mat>(), board), "fits");
     EXPECT_EQ(diagnosis(std::vector<cv::Mat>{cv::Mat(), cv::Mat1b(99, 99, 50)}, board), "fits");
   }
@@ -70,22 +70,23 @@ TEST(DiagnoseBoard, MeasuresTheSpacing) {
     EXPECT_THAT(diagnosis(grid_views(), AprilGrid{5, 4, 0.088, stated}), HasSubstr("are 0.30 of"));
   }
   const AprilGrid wide{5, 4, 0.07, 0.6};
-  EXPECT_THAT(diagnosis(views(wide, print_of(wide)), kGrid), HasSubstr("are 0.60 of"));
+  EXPECT_THAT(diagnosis(views(wide, print_of(wide)), kTrueGrid), HasSubstr("are 0.60 of"));
 }
 
 TEST(DiagnoseBoard, NoticesAMirrorButNotAReflectionBesideTheBoard) {
   cv::Mat mirrored;
   cv::flip(grid_views()[0], mirrored, 1);
-  EXPECT_THAT(diagnosis(mirrored, kGrid), HasSubstr("mirrored"));
+  EXPECT_THAT(diagnosis(mirrored, kTrueGrid), HasSubstr("mirrored"));
   cv::Mat both;
   cv::hconcat(mirrored, grid_views()[0], both);
-  EXPECT_EQ(diagnosis(both, kGrid), "fits");
+  EXPECT_EQ(diagnosis(both, kTrueGrid), "fits");
 }
 
 TEST(DiagnoseBoard, NoticesOtherNumberings) {
   const auto printed = [](const std::function<int(int)>& code_at) {
     return diagnosis(
-        Scene().show(kGrid, {0, 0, 0.9}, {0.1, 0.1, 0.1}).render(print_of(kGrid, code_at)), kGrid);
+        Scene().show(kTrueGrid, {0, 0, 0.9}, {0.1, 0.1, 0.1}).render(print_of(kTrueGrid, code_at)),
+        kTrueGrid);
   };
   EXPECT_THAT(printed([](int id) { return id + 100; }), HasSubstr("ids 100 to 119"));
   EXPECT_THAT(printed([](int id) { return id + 1; }), HasSubstr("must start at 0"));
@@ -103,8 +104,9 @@ TEST(DiagnoseBoard, CorrectsAnyCountOfCorners) {
 }
 
 TEST(DiagnoseBoard, NamesTheOtherKindOfBoard) {
-  EXPECT_THAT(diagnosis(checker_views(), kGrid), HasSubstr("checkerboard of 7 x 4 inner corners"));
-  EXPECT_THAT(diagnosis(grid_views(), kChecker), HasSubstr("ids up to 19 in 5 columns"));
+  EXPECT_THAT(diagnosis(checker_views(), kTrueGrid),
+              HasSubstr("checkerboard of 7 x 4 inner corners"));
+  EXPECT_THAT(diagnosis(grid_views(), kTrueChecker), HasSubstr("ids up to 19 in 5 columns"));
 }
 
 }  // namespace

@@ -1,0 +1,77 @@
+#include "calib/cameras/shared_blocks.h"
+
+#include <limits>
+
+#include "calib/solver/pose_block.h"
+
+namespace boresight {
+
+bool is_linear_in_shape(const Lens& lens) {
+  const Vec3 ray(0.2, 0.1, 1);
+  const int shape = lens.size() - 4;
+  VecX moved = lens.parameters();
+  moved.tail(shape).array() += 0.01;
+  MatX before;
+  MatX after;
+  return lens.project(ray, nullptr, &before) &&
+         lens.with_parameters(moved).project(ray, nullptr, &after) &&
+         (after - before).rightCols(shape).norm() < 1e-9;
+}
+
+VecX prior_sigmas(const CameraState& camera) {
+  VecX sigmas = VecX::Ones(camera.model.free_size());
+  if (camera.model.lens_is_free) {
+    sigmas.head(camera.model.lens.size()).setConstant(std::numeric_limits<double>::infinity());
+    sigmas.segment<2>(2).setConstant(camera.size.diagonal() / 8);
+  }
+  return sigmas;
+}
+
+SharedBlocks::SharedBlocks(std::span<CameraState> cameras)
+    : cameras_(cameras), shape_(cameras.front().model.shape) {
+  for (const CameraState& camera : cameras) lenses_.push_back(camera.model.lens.parameters());
+}
+
+void SharedBlocks::add_to(LeastSquares& problem, CovarianceMap& names) {
+  if (cameras_.front().model.shape_is_free) {
+    problem.add_shared_block(block_of(shape_));
+    problem.add_prior(shape_.data(), VecX::Zero(shape_.size()), VecX::Ones(shape_.size()));
+  }
+  for (std::size_t i = 0; i < cameras_.size(); ++i) {
+    if (!cameras_[i].model.lens_is_free) continue;
+    const Lens& lens = cameras_[i].model.lens;
+    names.add(
+        parameter_names::lens(i, lens),
+        problem.add_shared_block(block_of(lenses_[i]), lens.lower_bounds(), lens.upper_bounds()));
+    VecX mean = VecX::Zero(lens.size());
+    mean.segment<2>(2) = cameras_[i].size.centre();
+    problem.add_prior(lenses_[i].data(), mean, prior_sigmas(cameras_[i]).head(lens.size()));
+  }
+}
+
+std::vector<std::span<double>> SharedBlocks::of(std::size_t camera) {
+  std::vector<std::span<double>> blocks;
+  if (cameras_[camera].model.lens_is_free) blocks.push_back(block_of(lenses_[camera]));
+  if (cameras_[camera].model.shape_is_free) blocks.push_back(block_of(shape_));
+  return blocks;
+}
+
+void SharedBlocks::damp_curved_lenses(LeastSquares& problem) {
+  constexpr double kStep = 5e-4;
+  for (std::size_t i = 0; i < cameras_.size(); ++i) {
+    const Lens& lens = cameras_[i].model.lens;
+    if (!cameras_[i].model.lens_is_free || is_linear_in_shape(lens)) continue;
+    const int shape = lens.size() - 4;
+    problem.add_linear_residual(MatX::Identity(lens.size(), lens.size()).bottomRows(shape) / kStep,
+                                -lenses_[i].tail(shape) / kStep, {block_of(lenses_[i])}, {{0, 0}});
+  }
+}
+
+void SharedBlocks::write_back() const {
+  for (std::size_t i = 0; i < cameras_.size(); ++i) {
+    cameras_[i].model.lens = cameras_[i].model.lens.with_parameters(lenses_[i]);
+    cameras_[i].model.shape = shape_;
+  }
+}
+
+}  // namespace boresight

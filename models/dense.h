@@ -1,0 +1,26 @@
+#pragma once
+
+#include "models/algebra.h"
+
+// Eigen's large-matrix code takes many seconds to compile, so it is compiled once, here.
+
+namespace boresight {
+
+/// X with A X = B, for a symmetric A that is positive definite or nearly so.
+MatX solve_symmetric(const MatX& A, const MatX& B);
+MatX product(const MatX& A, const MatX& B);
+/// A^T A
+MatX gram(const MatX& A);
+/// L^-1 B, with L L^T = S. Not finite unless S is positive definite.
+MatX whiten(const MatX& S, MatX B);
+
+/// The cost |residual + jacobian x|^2.
+struct SquareRoot {
+  MatX jacobian;  ///< Upper triangular; a direction with no information has a row of zeros.
+  VecX residual;
+};
+
+/// The square root of 2 g.x + x.H x, up to a constant. H may be singular.
+SquareRoot square_root(const MatX& hessian, const VecX& gradient);
+
+}  // namespace boresight

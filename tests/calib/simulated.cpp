@@ -1,0 +1,42 @@
+#include "tests/calib/simulated.h"
+
+#include <cmath>
+
+namespace boresight::test {
+
+CalibrationInput input_from(const BoardRecording& recording) {
+  CalibrationInput input{.board = recording.board, .imu_samples = recording.imu.samples};
+  for (std::size_t i = 0; i < recording.cameras.size(); ++i) {
+    const Camera& camera = recording.rig.cameras[i];
+    input.cameras.push_back({camera.name, camera.topic, camera.size,
+                             recording.cameras[i].frames.size(), recording.cameras[i].views});
+  }
+  return input;
+}
+
+double lens_error_px(const Lens& estimate, const Lens& truth, const CameraFit& fit) {
+  double sum = 0;
+  int count = 0;
+  for (const ViewFit& view : fit.views) {
+    for (const CornerFit& corner : view.corners) {
+      if (!corner.inlier) continue;
+      sum += (estimate.project(truth.unproject(corner.corner.pixel).value()).value() -
+              corner.corner.pixel)
+                 .squaredNorm();
+      ++count;
+    }
+  }
+  return std::sqrt(sum / count);
+}
+
+std::vector<std::string> codes(const Findings& findings) {
+  std::vector<std::string> result;
+  for (const Finding& finding : findings) result.push_back(finding.code);
+  return result;
+}
+
+Lens make_lens(std::string_view model, std::vector<double> parameters) {
+  return {model, Eigen::Map<VecX>(parameters.data(), std::ssize(parameters))};
+}
+
+}  // namespace boresight::test

@@ -1,0 +1,146 @@
+#include "calib/cameras/reprojection.h"
+#include "calib/inertial/residuals.h"
+#include "calib/solver/least_squares.h"
+#include "models/dense.h"
+#include "tests/calib/simulated.h"
+#include "tests/support/matchers.h"
+#include "tests/support/numeric.h"
+
+namespace boresight::test {
+namespace {
+
+TEST(Skyline, AgreesWithDenseAlgebra) {
+  RandomValues random;
+  for (const int size : {1, 7, 150}) {
+    std::vector<int> first(size);
+    MatX dense = MatX::Zero(size, size);
+    for (int i = 0; i < size; ++i)
+      first[i] = i > size - 4 ? 0 : std::max(0, i - static_cast<int>(random.uniform(0, 130)));
+    SkylineMatrix matrix(first);
+    for (int i = 0; i < size; ++i) {
+      for (int j = first[i]; j <= i; ++j)
+        matrix.at(i, j) = dense(i, j) = dense(j, i) = i == j ? 30 : random.normal();
+    }
+    const MatX inverse = solve_symmetric(dense, MatX::Identity(size, size));
+    const VecX b = VecX::LinSpaced(size, -1, 2);
+    EXPECT_NEAR(matrix.quadratic_form(b), b.dot(dense * b), 1e-9);
+
+    SkylineMatrix factor = matrix;
+    factor.factorise();
+    EXPECT_THAT(factor.solve(b), MatrixNear(VecX(inverse * b), 1e-12));
+    const int tail = std::min(size, 5);
+    EXPECT_THAT(factor.trailing_inverse(tail),
+                MatrixNear(MatX(inverse.bottomRightCorner(tail, tail)), 1e-12));
+    EXPECT_NEAR(factor.inverse().trace_of_product(matrix), size, 1e-9);
+  }
+}
+
+TEST(LeastSquares, FindsTheNoiseOfARandomWalkAndOfItsMeasurements) {
+  RandomValues random;
+  std::vector<Vec<1>> path(3000, Vec<1>(0.0));
+  LeastSquares problem;
+  double truth = 0;
+  for (std::size_t i = 0; i < path.size(); ++i) {
+    truth += random.normal(0.5);
+    problem.add_local_block(block_of(path[i]));
+    problem.add_linear_residual(Vec<1>(1.0), Vec<1>(random.normal(3) - truth), {block_of(path[i])},
+                                {{0, 1}});
+    if (i > 0)
+      problem.add_linear_residual(Mat<1, 2>(-1, 1), Vec<1>(0.0),
+                                  {block_of(path[i - 1]), block_of(path[i])}, {{1, 1}});
+  }
+  ASSERT_TRUE(problem.solve({Structure::kBandAndArrow}).converged);
+  const std::vector<ScaleLimits> limits(2, {0.01, 100});
+  const std::vector<double> scales = problem.normal_equations(2).noise_scales(limits);
+  EXPECT_NEAR(scales[0], 3, 0.15);
+  EXPECT_NEAR(scales[1], 0.5, 0.12);
+}
+
+/// Compares each Jacobian of a cost with finite differences.
+void expect_true_jacobians(const ceres::CostFunction& cost, std::vector<VecX> blocks,
+                           double tolerance) {
+  std::vector<const double*> values;
+  std::vector<VecX> storage;
+  std::vector<double*> jacobians;
+  storage.reserve(blocks.size());
+  for (const VecX& block : blocks) {
+    values.push_back(block.data());
+    jacobians.push_back(storage.emplace_back(cost.num_residuals() * block.size()).data());
+  }
+  VecX residual(cost.num_residuals());
+  ASSERT_TRUE(cost.Evaluate(values.data(), residual.data(), jacobians.data()));
+  for (std::size_t i = 0; i < blocks.size(); ++i) {
+    const VecX original = blocks[i];
+    const MatX numeric = numeric_jacobian(
+        [&](const VecX& step) {
+          blocks[i] = original + step;
+          cost.Evaluate(values.data(), residual.data(), nullptr);
+          return residual;
+        },
+        static_cast<int>(original.size()));
+    blocks[i] = original;
+    EXPECT_THAT(MatX(JacobianMap<>(jacobians[i], numeric.rows(), numeric.cols())),
+                MatrixNear(numeric, tolerance))
+        << "block " << i;
+  }
+}
+
+TEST(InertialResiduals, JacobiansMatchFiniteDifferences) {
+  RandomValues random;
+  TrajectoryPiece piece{{1.0, 0.2, 2}, {{random.pose()}}};
+  std::vector<VecX> knots;
+  for (int i = 0; i < kSplineOrder; ++i) {
+    piece.knots.push_back({piece.knots.back().base * random.pose(0.3, 0.1)});
+    knots.emplace_back(random.vector<6>(0.1));
+  }
+  std::vector<VecX> blocks = knots;
+  blocks.insert(blocks.end(), {random.vector<6>(), random.vector<6>(), random.vector<3>(5)});
+  expect_true_jacobians(
+      ImuCost(piece, 1,
+              {{1.23, random.vector(), random.vector()}, {1.37, random.vector(), random.vector()}},
+              0.5, 2),
+      blocks, 1e-6);
+
+  LinearisedView view{1.25,
+                      random.pose(0.5),
+                      {random.vector<3>(), random.vector<1>()},
+                      {MatX::Zero(10, 10), random.vector<10>()}};
+  for (int i = 0; i < 10; ++i)
+    view.reduced.jacobian.col(i).head(i + 1) = random.vector<10>().head(i + 1);
+  const Pose T_cam_mount = random.pose();
+  const PoseBlock mount{random.pose()};
+  blocks = knots;
+  blocks.insert(blocks.end(),
+                {random.vector<6>(0.1), Vec<1>(0.03), random.vector<3>(), random.vector<1>()});
+  expect_true_jacobians(FrameCost(piece, 1, T_cam_mount, mount, view), blocks, 1e-6);
+}
+
+TEST(ReducedView, PredictsTheCostOfItsCorners) {
+  RandomValues random;
+  const std::vector<Vec3> points = board_points(AprilGrid{});
+  // One view of a plane cannot fix all of a pinhole's parameters, so the second case lacks rank.
+  for (const Lens& lens :
+       {example_rigs::mono().cameras[0].lens, make_lens("pinhole-none", {400, 400, 320, 240})}) {
+    const CornerModel model{points, lens, 0.5};
+    ViewFit view{.T_cam_board = {so3::exp(Vec3(2.8, 0.3, 0.1)), {-0.3, 0.3, 1.2}}, .weight = 0.5};
+    for (int id = 0; id < std::ssize(points); ++id) {
+      view.corners.push_back(
+          {{*lens.project(view.T_cam_board * points[id]) + random.vector<2>(0.2), id, 0.7F}});
+    }
+    const ReducedView reduced = reduce(view_equations(model, view, view.T_cam_board, true));
+    const VecX step = random.vector<14>(2e-4).head(6 + lens.size());
+    const Lens moved = lens.with_parameters(lens.parameters() + step.tail(lens.size()));
+    double cost = 0;
+    for (const CornerFit& fit : view.corners) {
+      const Vec2 error =
+          *moved.project(view.T_cam_board.plus(step.head<6>()) * points[fit.corner.id]) -
+          fit.corner.pixel;
+      cost += 0.5 * square(0.7 / 0.5) * error.squaredNorm();
+    }
+    EXPECT_NEAR((reduced.residual + reduced.jacobian * step).squaredNorm() + reduced.remainder,
+                cost, 1e-3 * cost);
+  }
+}
+
+}  // namespace
+}  // namespace boresight::test
