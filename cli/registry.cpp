@@ -7,11 +7,15 @@ namespace boresight::cli {
 extern const CommandEntry kCalibrateCommand;
 extern const CommandEntry kDemoCommand;
 extern const CommandEntry kDetectCommand;
+extern const CommandEntry kEvaluateCommand;
+extern const CommandEntry kSimulateCommand;
 extern const CommandEntry kTargetCommand;
+extern const CommandEntry kVioCommand;
 
 std::span<const CommandEntry* const> commands() {
-  static constexpr std::array kAll{&kDemoCommand, &kCalibrateCommand, &kDetectCommand,
-                                   &kTargetCommand};
+  static constexpr std::array kAll{&kDemoCommand,    &kCalibrateCommand, &kVioCommand,
+                                   &kTargetCommand,  &kDetectCommand,    &kEvaluateCommand,
+                                   &kSimulateCommand};
   return kAll;
 }
 

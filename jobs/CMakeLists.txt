@@ -8,14 +8,19 @@ boresight_library(jobs
           corners.cpp
           demo.cpp
           detect.cpp
+          evaluate.cpp
+          odometry_summary.cpp
           refit.cpp
           rendering.cpp
+          rig_match.cpp
+          simulate.cpp
           summary.cpp
           target.cpp
           threads.cpp
+          tracking.cpp
+          vio.cpp
   PUBLIC boresight::calib
          boresight::io
-         boresight::report
          boresight::report
          boresight::sim
          nlohmann_json::nlohmann_json

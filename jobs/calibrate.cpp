@@ -6,37 +6,17 @@
 #include <nlohmann/json.hpp>
 
 #include "calib/calibrate.h"
-#include "core/error.h"
 #include "io/calibrations/calibration_file.h"
 #include "io/calibrations/kalibr_imu.h"
 #include "io/target_file.h"
 #include "jobs/calibration_summary.h"
 #include "jobs/corners.h"
 #include "jobs/refit.h"
+#include "jobs/rig_match.h"
 #include "report/calibration_report.h"
 
 namespace boresight {
 namespace {
-
-Rig read_known_cameras(const std::filesystem::path& path, const Recording& recording) {
-  Rig rig = read_calibration(path).rig;
-  if (rig.cameras.size() != recording.cameras.size()) {
-    throw Error(path,
-                fmt::format("it has {} cameras, and the recording has {}", rig.cameras.size(),
-                            recording.cameras.size()),
-                "Give the calibration of the same cameras, in the same order");
-  }
-  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-    const ImageSize known = rig.cameras[i].size;
-    const ImageSize seen = recording.cameras[i].size;
-    if (known == seen) continue;
-    throw Error(path,
-                fmt::format("its camera {} is {} x {} pixels, and the recording's is {} x {}", i,
-                            known.width, known.height, seen.width, seen.height),
-                "Record at the resolution that was calibrated, or leave out --cams");
-  }
-  return rig;
-}
 
 /// Moves the IMU's samples into the input if they can be used, and says why if not.
 void take_imu(const CalibrateJob& job, Recording& recording, CalibrationInput& input) {
@@ -87,8 +67,10 @@ CalibrationResult calibrate_into(const OutputFolder& output, const CalibrateJob&
   CalibrationInput input{read_board(job.target)};
   Recording recording = open_recording(job.inputs, {.read_imus = !job.ignore_imu});
   CalibrationOptions options{.models = job.models, .board_shape = job.board_shape};
-  if (!job.known_cameras.empty())
-    options.known_cameras = read_known_cameras(job.known_cameras, recording);
+  if (!job.known_cameras.empty()) {
+    options.known_cameras = read_calibration(job.known_cameras).rig;
+    require_same_cameras(*options.known_cameras, recording, job.known_cameras);
+  }
   take_imu(job, recording, input);
   stopwatch.lap("read");
 

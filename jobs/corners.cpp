@@ -86,6 +86,11 @@ RecordingCorners find_corners(const Recording& recording, const Board& board,
     throw Error(recording.imus.empty() ? "" : recording.imus.front().origin,
                 "the recording has no camera", "Name the folder that holds cam0");
   }
+  for (const CameraStream& camera : recording.cameras) {
+    if (camera.tracks.empty() || !camera.views.empty()) continue;
+    throw Error(camera.origin, "it holds feature tracks, not images or corners of a board",
+                "Use a recording of a board");
+  }
   progress.update(kDetectionStage, 0);
   check_boards(recording, board, progress);
   std::vector<FrameRun> runs = plan_runs(recording);

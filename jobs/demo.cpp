@@ -2,54 +2,47 @@
 
 #include <nlohmann/json.hpp>
 
-#include "io/calibrations/calibration_file.h"
-#include "io/recordings/euroc_writer.h"
-#include "io/target_file.h"
 #include "jobs/calibration_summary.h"
-#include "jobs/rendering.h"
-#include "sim/board_recording.h"
-#include "sim/board_scene.h"
-#include "sim/example_rigs.h"
+#include "jobs/odometry_summary.h"
+#include "jobs/simulate.h"
+#include "jobs/vio.h"
 
 namespace boresight {
-namespace {
-
-void write_recording(const OutputFolder& output, const Rig& rig, int seed,
-                     const Progress& progress) {
-  const Board board = AprilGrid{};
-  const BoardRecordingOptions options{.seed = static_cast<std::uint64_t>(seed),
-                                      .motion = {.duration = 20},
-                                      .frames = {{.rate_hz = 12}}};
-  const BoardRecording recording = simulate_board_recording(rig, board, options);
-  const BoardScene scene(board, recording.T_world_board);
-  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-    write_rendered_camera(output, i, rig.cameras[i], recording.cameras[i].frames, scene,
-                          Random(options.seed).stream(i), progress);
-  }
-  write_euroc_imu(output, 0, {.topic = rig.imus.front().topic, .samples = recording.imu.samples});
-  output.write("target.yaml", board_yaml(board));
-  for (const NamedFile& file : calibration_files({rig}, "kalibr"))
-    output.write("truth/" + file.name, file.content);
-}
-
-}  // namespace
 
 DemoResult run_demo(const DemoJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   std::vector<std::string> planned = calibrate_file_names();
-  planned.insert(planned.end(), {"mav0", "truth", "target.yaml"});
+  planned.insert(planned.end(), {"mav0", "truth", "walk", "trajectory.txt",
+                                 "trajectory-covariance.txt", "vio-report.html"});
   OutputFolder output(job.output, {}, planned);
-  DemoResult result{example_rigs::stereo()};
-  write_recording(output, result.truth, job.seed, progress);
+  DemoResult result{
+      simulate_into(output, {.seconds = 20, .frame_rate_hz = 10, .seed = job.seed}, progress).rig};
   stopwatch.lap("simulate");
 
   const CalibrateJob calibration{.inputs = {output.staged("mav0")},
-                                 .target = output.staged("target.yaml"),
+                                 .target = output.staged("truth/target.yaml"),
                                  .imu = output.staged("truth/imu.yaml"),
-                                 .input_label = "A simulated stereo rig"};
+                                 .input_label = "A simulated stereo rig before a board"};
   result.calibration = calibrate_into(output, calibration, stopwatch, progress);
-  result.outcome = finish_job(output, result.calibration.findings,
-                              calibration_details(result.calibration), stopwatch, progress);
+
+  OutputFolder walk(output.staged("walk"), {});
+  simulate_into(
+      walk,
+      {.data = SimulatedData::kRoomImages, .seconds = 16, .frame_rate_hz = 10, .seed = job.seed},
+      progress);
+  walk.commit();
+  stopwatch.lap("simulate");
+  const VioJob odometry{.calibration = output.staged("calibration.yaml"),
+                        .inputs = {walk.path()},
+                        .input_label = "A simulated walk through a room"};
+  result.validation = validate_into(output, odometry, "vio-report.html", stopwatch, progress);
+
+  Findings findings = result.calibration.findings;
+  append(findings, result.validation.findings);
+  Json details = calibration_details(result.calibration);
+  details["vio"] = validation_details(result.validation);
+  if (result.validation.errors) details["ate_m"] = result.validation.errors->position_rmse;
+  result.outcome = finish_job(output, findings, details, stopwatch, progress);
   return result;
 }
 

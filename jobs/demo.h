@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "jobs/calibrate.h"
+#include "vio/validation.h"
 
 namespace boresight {
 
@@ -14,11 +15,13 @@ struct DemoJob {
 struct DemoResult {
   Rig truth;
   CalibrationResult calibration;
+  Validation validation;
   JobOutcome outcome;
 };
 
 /// Renders a recording of a made-up stereo rig with an IMU, saves it, and calibrates it from those
-/// files as run_calibrate() would. The truth goes into truth/.
+/// files as run_calibrate() would. Then it navigates on the result through a made-up room, as
+/// run_vio() would. The truth goes into truth/, and the walk into walk/.
 DemoResult run_demo(const DemoJob& job, const Progress& progress = {});
 
 }  // namespace boresight

@@ -10,7 +10,7 @@
 
 namespace boresight {
 
-void write_rendered_camera(const OutputFolder& output, std::size_t place, const Camera& camera,
+void write_rendered_images(const OutputFolder& output, std::size_t place, const Camera& camera,
                            std::span<const StampedPose> frames, const Scene& scene, Random noise,
                            const Progress& progress) {
   const Renderer renderer(camera);
@@ -21,9 +21,6 @@ void write_rendered_camera(const OutputFolder& output, std::size_t place, const 
                       renderer.render(scene, frames[i].pose, noise.stream(i)));
     progress.update(stage, ++done / static_cast<double>(frames.size()));
   });
-  CameraStream stream{.topic = camera.topic, .size = camera.size};
-  for (const StampedPose& frame : frames) stream.stamps.push_back(frame.stamp);
-  write_euroc_image_list(output, place, stream);
 }
 
 }  // namespace boresight

@@ -11,7 +11,7 @@
 namespace boresight {
 
 /// Renders one camera's frames, given as T_world_cam, into mav0/camN of the output.
-void write_rendered_camera(const OutputFolder& output, std::size_t place, const Camera& camera,
+void write_rendered_images(const OutputFolder& output, std::size_t place, const Camera& camera,
                            std::span<const StampedPose> frames, const Scene& scene, Random noise,
                            const Progress& progress);
 

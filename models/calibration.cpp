@@ -55,6 +55,24 @@ std::vector<std::string> timeshift(std::size_t camera) {
 
 }  // namespace parameter_names
 
+Calibration Calibration::with_cameras(std::span<const std::size_t> places) const {
+  Calibration subset{{{}, rig.imus}};
+  std::vector<std::string> old_names;
+  for (const std::size_t place : places) {
+    const std::string old_prefix = fmt::format("cam{}.", place);
+    for (const std::string& name : covariance.names) {
+      if (!name.starts_with(old_prefix)) continue;
+      old_names.push_back(name);
+      subset.covariance.names.push_back(
+          fmt::format("cam{}.{}", subset.rig.cameras.size(), name.substr(old_prefix.size())));
+    }
+    subset.rig.cameras.push_back(rig.cameras[place]);
+    subset.rig.cameras.back().overlaps.clear();
+  }
+  subset.covariance.matrix = covariance.block(old_names);
+  return subset;
+}
+
 Mat6 Calibration::relative_pose_covariance(std::size_t a, std::size_t b) const {
   std::vector<std::string> both = parameter_names::pose(a);
   std::ranges::move(parameter_names::pose(b), std::back_inserter(both));

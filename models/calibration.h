@@ -38,6 +38,9 @@ struct Calibration {
   Rig rig;
   Covariance covariance;
 
+  /// Only these cameras, in this order.
+  Calibration with_cameras(std::span<const std::size_t> places) const;
+
   /// The covariance of Rig::T_a_b(a, b), as a step in Pose::plus().
   Mat6 relative_pose_covariance(std::size_t a, std::size_t b) const;
 };

@@ -49,30 +49,22 @@ std::optional<Stamp> time_origin(const CalibrationResult& result) {
   return result.imu->samples.front().measured.stamp;
 }
 
-Markup input_panel(const CalibrationResult& result, const ReportContext& context) {
-  blocks::Table table{.text_columns = 2};
-  for (const std::string& input : context.inputs) {
-    table.rows.push_back({"Recording", blocks::code(input)});
-  }
-  if (!context.board.empty()) table.rows.push_back({"Board", context.board});
+Markup input_panel(const CalibrationResult& result, ReportContext context) {
   if (result.board) {
-    table.rows.push_back(
+    context.facts.insert(
+        context.facts.begin(),
         {"Its shape",
          fmt::format("{:.2f} mm out of flat and {:.2f} mm out of shape, which is allowed for",
                      1e3 * result.board->out_of_plane, 1e3 * result.board->in_plane)});
   }
-  for (const auto& [name, value] : context.facts) table.rows.push_back({name, value});
-  return blocks::panel({}, blocks::table(table));
+  return context.panel();
 }
 
 }  // namespace
 
 std::string calibration_report(const CalibrationResult& result, const ReportContext& context) {
   const Rig& rig = result.calibration.rig;
-  std::string subject;
-  for (const std::string& input : context.inputs) subject += (subject.empty() ? "" : ", ") + input;
-
-  Page page(rig.has_imu() ? "Camera–IMU calibration" : "Camera calibration", subject);
+  Page page(rig.has_imu() ? "Camera–IMU calibration" : "Camera calibration", context.subject());
   page.add(blocks::verdict(result.findings));
   page.add(blocks::key_figures(key_figures(result)));
   page.add_section("Parameters", parameter_panels(result.calibration));

@@ -21,14 +21,14 @@ double half_field(const Camera& camera, int axis) {
   return angle;
 }
 
-MotionState turning(int axis, const Vec3& angle) {
+Kinematics turning(int axis, const Vec3& angle) {
   const Vec3 unit = Vec3::Unit(axis);
   return {.T_world_body = {so3::exp(angle[0] * unit), Vec3::Zero()},
-          .angular_rate = angle[1] * unit,
+          .angular_velocity = angle[1] * unit,
           .angular_acceleration = angle[2] * unit};
 }
 
-MotionState sliding(int axis, const Vec3& offset) {
+Kinematics sliding(int axis, const Vec3& offset) {
   const Vec3 unit = Vec3::Unit(axis);
   return {.T_world_body = {Mat3::Identity(), offset[0] * unit},
           .velocity = offset[1] * unit,
@@ -82,17 +82,17 @@ Vec3 HandHeldMotion::evaluate(const Wave& wave, double time) {
   return sum;
 }
 
-MotionState HandHeldMotion::at(double time) const {
+Kinematics HandHeldMotion::at(double time) const {
   const Vec3 right = evaluate(shifts_[0], time);
   const Vec3 down = evaluate(shifts_[1], time);
   const Vec3 ahead = evaluate(shifts_[2], time) - Vec3(distance_, 0, 0);
-  const MotionState sideways = face_target_
-                                   ? turning(1, -right / distance_) * turning(0, down / distance_)
-                                   : sliding(0, right) * sliding(1, down);
-  MotionState state = MotionState{T_world_pivot_} * sideways * sliding(2, ahead);
+  const Kinematics sideways = face_target_
+                                  ? turning(1, -right / distance_) * turning(0, down / distance_)
+                                  : sliding(0, right) * sliding(1, down);
+  Kinematics state = Kinematics{T_world_pivot_} * sideways * sliding(2, ahead);
   // Roll comes first, so that pitch and yaw move the target along the image's own axes.
   for (const int axis : {2, 0, 1}) state = state * turning(axis, evaluate(turns_[axis], time));
-  return state * MotionState{T_cam_body_};
+  return state * Kinematics{T_cam_body_};
 }
 
 }  // namespace boresight

@@ -37,7 +37,7 @@ class HandHeldMotion final : public Motion {
                  Random random);
 
   double duration() const override { return duration_; }
-  MotionState at(double time) const override;
+  Kinematics at(double time) const override;
 
  private:
   struct Sinusoid {

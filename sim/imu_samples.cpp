@@ -16,9 +16,10 @@ SimulatedImu simulate_imu(const Imu& imu, const Motion& motion, Stamp start,
   SimulatedImu result;
   ImuBias bias = options.initial_bias;
   for (const Stamp elapsed : sample_times(imu.name, noise.rate_hz, 0, motion.duration())) {
-    const MotionState state = motion.at(to_seconds(elapsed));
+    const Kinematics state = motion.at(to_seconds(elapsed));
     const Vec3 force = state.T_world_body.R.transpose() * (state.acceleration - gravity);
-    ImuSample sample = imu.intrinsics.measure({start + elapsed, state.angular_rate, force}, bias);
+    ImuSample sample =
+        imu.intrinsics.measure({start + elapsed, state.angular_velocity, force}, bias);
     sample.gyro += random.normal_vector<3>(white * noise.gyro_density);
     sample.accel += random.normal_vector<3>(white * noise.accel_density);
     result.samples.push_back(sample);

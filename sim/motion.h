@@ -1,21 +1,11 @@
 #pragma once
 
-#include "models/algebra.h"
-#include "models/pose.h"
+#include "models/spline.h"
 
 namespace boresight {
 
-/// Where a body is and how it moves, at one instant.
-struct MotionState {
-  Pose T_world_body;
-  Vec3 velocity = Vec3::Zero();              ///< In the world's frame.
-  Vec3 acceleration = Vec3::Zero();          ///< In the world's frame, without gravity.
-  Vec3 angular_rate = Vec3::Zero();          ///< In the body's frame.
-  Vec3 angular_acceleration = Vec3::Zero();  ///< In the body's frame.
-};
-
 /// Chains two motions as T_a_b * T_b_c chains poses.
-MotionState operator*(const MotionState& a_b, const MotionState& b_c);
+Kinematics operator*(const Kinematics& a_b, const Kinematics& b_c);
 
 /// A smooth path through a world whose z axis points up. Several threads may read it at once.
 class Motion {
@@ -24,7 +14,7 @@ class Motion {
 
   virtual double duration() const = 0;
   /// `time` runs from 0 to duration(), in seconds on the IMU's clock.
-  virtual MotionState at(double time) const = 0;
+  virtual Kinematics at(double time) const = 0;
 };
 
 }  // namespace boresight

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cli/command.h"
+#include "cli/odometry_text.h"
 #include "models/so3.h"
 
 namespace boresight::cli {
@@ -54,6 +55,7 @@ class DemoCommand : public Command {
     const DemoResult result = run_demo(job_, console.progress());
     for (std::size_t i = 0; i < result.truth.cameras.size(); ++i)
       print_beside_truth(console, result, i);
+    console.print(odometry_text(result.validation));
     return console.conclude(result.outcome);
   }
 
@@ -64,7 +66,7 @@ class DemoCommand : public Command {
 }  // namespace
 
 extern const CommandEntry kDemoCommand{
-    "demo", "Simulate a rig, calibrate it, and show the estimate beside the truth",
+    "demo", "Simulate a rig, calibrate it beside its truth, and navigate on the result",
     "Examples:\n"
     "  Needs no data. Then open boresight-demo/report.html:\n"
     "    boresight demo",

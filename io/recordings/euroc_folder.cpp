@@ -12,9 +12,11 @@
 #include "io/recordings/formats.h"
 #include "io/recordings/imu_table.h"
 #include "io/recordings/stamp_order.h"
+#include "io/recordings/track_table.h"
 #include "io/text/strings.h"
 #include "io/text/table.h"
 #include "io/text/yaml_values.h"
+#include "io/trajectory_file.h"
 
 namespace boresight {
 namespace {
@@ -84,10 +86,6 @@ CameraStream open_unlisted_images(const fs::path& folder) {
   const std::vector<fs::path> files =
       images_in(is_folder(folder / "data") ? folder / "data" : folder);
   if (!files.empty()) return camera_of_files(files, "", folder);
-  if (is_present(folder / "tracks.csv")) {
-    throw Error(folder, "it holds feature tracks, not images or corners of a board",
-                "Use a recording of a board");
-  }
   throw Error(folder, "it holds no images and no corners.csv",
               "Record again with this camera running, or remove its folder");
 }
@@ -97,13 +95,20 @@ CameraStream open_camera(const fs::path& folder, Findings& findings) {
   const bool has_list = is_present(folder / "data.csv");
   const bool has_images = has_list && is_folder(folder / "data");
   CameraStream camera;
-  if (is_present(folder / "corners.csv") && !has_images) {
+  const bool has_corners = is_present(folder / "corners.csv");
+  const bool has_tracks = is_present(folder / "tracks.csv");
+  if ((has_corners || has_tracks) && !has_images) {
     if (!sensor) {
-      throw Error(folder / "sensor.yaml", "there is no such file, and corners need the image size",
+      throw Error(folder / "sensor.yaml",
+                  "there is no such file, and corners or tracks need the image size",
                   "Write one with the line 'resolution: [WIDTH, HEIGHT]'");
     }
     camera.size = read_resolution((*sensor)["resolution"]);
-    read_corner_tables(folder, camera, findings);
+    if (has_corners) read_corner_tables(folder, camera, findings);
+    if (has_tracks) camera.tracks = read_track_table(folder / "tracks.csv", findings);
+    if (!has_corners) {
+      for (const FeatureFrame& frame : camera.tracks) camera.stamps.push_back(frame.stamp);
+    }
   } else if (has_list) {
     read_image_list(folder, camera, findings);
   } else {
@@ -129,6 +134,21 @@ ImuStream open_imu(const fs::path& folder, Findings& findings) {
   return imu;
 }
 
+std::optional<PoseTrack> open_truth(const fs::path& input, Findings& findings) {
+  const fs::path sensors = is_folder(input / "mav0") ? input / "mav0" : input;
+  for (const fs::path& file : {sensors / "state_groundtruth_estimate0/data.csv",
+                               sensors / "mocap0/data.csv", input / "truth/trajectory.txt"}) {
+    if (!is_present(file)) continue;
+    try {
+      return read_trajectory(file, findings);
+    } catch (const Error& error) {
+      findings.push_back({"truth-not-used", Severity::kInfo,
+                          error.place() + ": " + error.cause() + ".", error.remedy() + "."});
+    }
+  }
+  return std::nullopt;
+}
+
 bool is_euroc_folder(const fs::path& input) {
   return !sensor_folders(input).empty();
 }
@@ -142,6 +162,7 @@ Recording open_euroc_folder(const fs::path& input, const RecordingOptions& optio
       recording.imus.push_back(open_imu(folder, recording.findings));
     }
   }
+  if (options.read_truth) recording.truth = open_truth(input, recording.findings);
   return recording;
 }
 

@@ -5,6 +5,7 @@
 #include "io/images/image_file.h"
 #include "io/recordings/corner_tables.h"
 #include "io/recordings/imu_table.h"
+#include "io/recordings/track_table.h"
 #include "io/text/yaml_values.h"
 
 namespace boresight {
@@ -47,6 +48,11 @@ void write_euroc_corners(const OutputFolder& output, std::size_t place,
   for (const NamedFile& file : corner_tables(camera)) {
     output.write(camera_file(place, file.name), file.content);
   }
+  write_camera_sensor(output, place, camera);
+}
+
+void write_euroc_tracks(const OutputFolder& output, std::size_t place, const CameraStream& camera) {
+  output.write(camera_file(place, "tracks.csv"), track_table(camera.tracks));
   write_camera_sensor(output, place, camera);
 }
 

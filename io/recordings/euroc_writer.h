@@ -21,6 +21,9 @@ void write_euroc_image_list(const OutputFolder& output, std::size_t place,
 /// In place of images: the camera's views, with the same fields as above.
 void write_euroc_corners(const OutputFolder& output, std::size_t place, const CameraStream& camera);
 
+/// Likewise its tracks.
+void write_euroc_tracks(const OutputFolder& output, std::size_t place, const CameraStream& camera);
+
 void write_euroc_imu(const OutputFolder& output, std::size_t place, const ImuStream& imu);
 
 }  // namespace boresight

@@ -63,6 +63,7 @@ Recording open_inputs(std::span<const fs::path> inputs, const RecordingOptions& 
     Recording part = open_input(input, options);
     std::ranges::move(part.cameras, std::back_inserter(all.cameras));
     std::ranges::move(part.imus, std::back_inserter(all.imus));
+    if (!all.truth) all.truth = std::move(part.truth);
     append(all.findings, part.findings);
   }
   return all;

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -11,6 +12,8 @@
 #include "core/finding.h"
 #include "core/stamp.h"
 #include "models/observations.h"
+#include "models/pose_track.h"
+#include "models/tracks.h"
 
 namespace cv {
 class Mat;
@@ -28,7 +31,7 @@ class FrameReader {
   virtual cv::Mat read(std::size_t frame) = 0;
 };
 
-/// One camera's frames: either images, or corners that were found before.
+/// One camera's frames: images, or the corners or tracks that were found in them.
 struct CameraStream {
   std::string name;    ///< By its place in the rig: "cam0".
   std::string topic;   ///< From the recording, or made from its folder's name.
@@ -45,6 +48,7 @@ struct CameraStream {
   /// ImageCursor is the usual way to use it.
   std::function<std::unique_ptr<FrameReader>()> open_images;
   std::vector<View> views;  ///< In place of images: the frames that show the board.
+  FeatureTracks tracks;     ///< Likewise.
 
   bool has_images() const { return static_cast<bool>(open_images); }
 };
@@ -59,11 +63,13 @@ struct ImuStream {
 struct Recording {
   std::vector<CameraStream> cameras;
   std::vector<ImuStream> imus;
-  Findings findings;  ///< What was skipped or put in order.
+  Findings findings;               ///< What was skipped or put in order.
+  std::optional<PoseTrack> truth;  ///< Of the IMU, if it was asked for and is there.
 };
 
 struct RecordingOptions {
   bool read_imus = true;
+  bool read_truth = false;
 };
 
 /// Opens a recording in any layout of docs/files.md; several inputs are the sensors of one rig.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <limits>
 #include <optional>
@@ -26,10 +27,12 @@ std::string_view take_until(std::string_view& text, char separator) {
   return part;
 }
 
-void split(std::string_view line, std::vector<std::string_view>& fields) {
+void split(std::string_view line, char separator, std::vector<std::string_view>& fields) {
   fields.clear();
   while (!line.empty()) {
-    std::string_view field = trim(take_until(line, ','));
+    const std::size_t end = separator == ' ' ? line.find_first_of(" \t") : line.find(separator);
+    std::string_view field = trim(line.substr(0, end));
+    line = end == std::string_view::npos ? "" : trim(line.substr(end + 1));
     if (field.size() >= 2 && field.starts_with('"') && field.ends_with('"')) {
       field = field.substr(1, field.size() - 2);
     }
@@ -45,6 +48,15 @@ std::optional<std::string_view> parse_cell(CellType type, Cell& cell) {
     const std::optional<double> number = parse_number(cell.text);
     if (!number) return "is not a number";
     cell.number = *number;
+    return std::nullopt;
+  }
+  if (type == CellType::kSeconds) {
+    // A double would round a Unix time to 256 ns.
+    long double seconds = 0;
+    const char* end = cell.text.data() + cell.text.size();
+    if (std::from_chars(cell.text.data(), end, seconds).ptr != end) return "is not a number";
+    if (!(std::abs(seconds * 1e9L) < kStampLimit)) return "is too large for seconds";
+    cell.integer = std::llround(seconds * 1e9L);
     return std::nullopt;
   }
   const std::optional<std::int64_t> integer = parse_integer(cell.text);
@@ -68,8 +80,12 @@ std::pair<bool, std::size_t> completeness(std::string_view field) {
 
 class TableParser {
  public:
-  TableParser(std::string file, std::span<const Column> columns, Findings& findings)
-      : file_(std::move(file)), columns_(columns), findings_(findings), cells_(columns.size()) {}
+  TableParser(std::string file, std::span<const Column> columns, char separator, Findings& findings)
+      : file_(std::move(file)),
+        columns_(columns),
+        separator_(separator),
+        findings_(findings),
+        cells_(columns.size()) {}
 
   void parse(std::string_view text, const std::function<void(Row)>& on_row) {
     const bool ends_in_newline = text.ends_with('\n') || text.ends_with('\r');
@@ -78,7 +94,7 @@ class TableParser {
       const std::string_view line = trim(take_until(text, newline));
       ++line_number_;
       if (line.empty() || pass_over(line)) continue;
-      split(line, fields_);
+      split(line, separator_, fields_);
       const std::optional<std::string> fault = parse_row();
       if (width_ > 0 && (fault ? is_blank(text) : text.empty() && !ends_in_newline && is_cut())) {
         report_cut_line();
@@ -102,14 +118,15 @@ class TableParser {
     for (const Column& column : columns_) {
       names += fmt::format("{}{}", names.empty() ? "" : ", ", column.name);
     }
-    return "Give each row these fields, separated by commas: " + names;
+    return fmt::format("Give each row these fields, separated by {}: {}",
+                       separator_ == ',' ? "commas" : "spaces", names);
   }
 
   /// Whether the line is a comment or the header.
   bool pass_over(std::string_view line) {
     const bool is_comment = line.starts_with('#');
     if (width_ > 0) return is_comment;
-    split(line, fields_);
+    split(is_comment ? trim(line.substr(1)) : line, separator_, fields_);
     const bool is_header = !seen_header_ && std::ranges::none_of(fields_, [](std::string_view f) {
       return parse_number(f).has_value() || (!f.empty() && is_digit(f.front()));
     });
@@ -182,6 +199,7 @@ class TableParser {
 
   std::string file_;
   std::span<const Column> columns_;
+  char separator_;
   Findings& findings_;
   std::vector<Cell> cells_;
   std::vector<std::string_view> fields_;
@@ -196,8 +214,20 @@ class TableParser {
 }  // namespace
 
 void read_table(const std::filesystem::path& path, std::span<const Column> columns,
-                Findings& findings, const std::function<void(Row)>& on_row) {
-  TableParser(path, columns, findings).parse(read_text(path, kMaxTableBytes), on_row);
+                Findings& findings, const std::function<void(Row)>& on_row, char separator) {
+  TableParser(path, columns, separator, findings).parse(read_text(path, kMaxTableBytes), on_row);
+}
+
+TableShape table_shape(const std::filesystem::path& path) {
+  const std::string content = read_text(path, kMaxTableBytes);
+  std::vector<std::string_view> fields;
+  for (std::string_view text = content; !text.empty();) {
+    const std::string_view line = trim(take_until(text, '\n'));
+    const char separator = line.find(',') == std::string_view::npos ? ' ' : ',';
+    split(line, separator, fields);
+    if (!fields.empty() && parse_number(fields.front())) return {separator, fields.size()};
+  }
+  return {};
 }
 
 }  // namespace boresight

@@ -1,6 +1,7 @@
 boresight_test(cli
   SOURCES calibrate_test.cpp
           detect_test.cpp
+          odometry_test.cpp
           program.cpp
           usage_test.cpp
   LIBRARIES boresight::io nlohmann_json::nlohmann_json)

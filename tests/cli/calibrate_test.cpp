@@ -43,13 +43,13 @@ TEST(CalibrateCommand, TheDemoFindsItsTruthAndItsRecordingServesEveryOption) {
     expect_rig_near(folder / file, folder / "demo/truth/camchain.yaml", 0.02, 1e-3, 5e-5);
   }
 
-  ASSERT_EQ(run_boresight(folder.path(),
-                          {"detect", "demo/mav0", "--target", "demo/target.yaml", "-o", "corners"})
+  ASSERT_EQ(run_boresight(folder.path(), {"detect", "demo/mav0", "--target",
+                                          "demo/truth/target.yaml", "-o", "corners"})
                 .status,
             0);
   const auto calibrate = [&](const std::string& output, std::vector<std::string> arguments) {
     arguments.insert(arguments.begin(),
-                     {"calibrate", "corners", "--target", "demo/target.yaml", "-o", output});
+                     {"calibrate", "corners", "--target", "demo/truth/target.yaml", "-o", output});
     return run_boresight(folder.path(), arguments);
   };
   ASSERT_EQ(calibrate("again", {"--threads", "1", "--imu", "demo/imu.yaml"}).status, 0);

@@ -24,16 +24,16 @@ TEST(HandHeldMotion, DerivativesMatchFiniteDifferences) {
     const HandHeldMotion motion(example_rigs::fisheye().cameras[0], {},
                                 {.face_target = seed % 2 == 0}, Random(seed));
     for (double time = 0.1; time < 20; time += 1.7) {
-      const MotionState a = motion.at(time - kStep), b = motion.at(time + kStep);
-      const MotionState now = motion.at(time);
+      const Kinematics a = motion.at(time - kStep), b = motion.at(time + kStep);
+      const Kinematics now = motion.at(time);
       const auto near_rate = [](const Vec3& change) {
         return MatrixNear(Vec3(change / (2 * kStep)), 1e-6);
       };
       EXPECT_THAT(now.velocity, near_rate(b.T_world_body.t - a.T_world_body.t));
       EXPECT_THAT(now.acceleration, near_rate(b.velocity - a.velocity));
-      EXPECT_THAT(now.angular_rate,
+      EXPECT_THAT(now.angular_velocity,
                   near_rate(so3::log(a.T_world_body.R.transpose() * b.T_world_body.R)));
-      EXPECT_THAT(now.angular_acceleration, near_rate(b.angular_rate - a.angular_rate));
+      EXPECT_THAT(now.angular_acceleration, near_rate(b.angular_velocity - a.angular_velocity));
     }
   }
 }
@@ -43,7 +43,7 @@ TEST(HandHeldMotion, CanTurnAboutOneAxisOnly) {
   const HandHeldMotion motion(camera, {}, {.turn = Vec3(0, 0, 1), .face_target = false}, Random(1));
   double fastest = 0;
   for (double time = 0; time < 10; time += 0.3) {
-    const Vec3 rate = camera.T_cam_body.R * motion.at(time).angular_rate;
+    const Vec3 rate = camera.T_cam_body.R * motion.at(time).angular_velocity;
     EXPECT_LT(rate.head<2>().norm(), 1e-12);
     fastest = std::max(fastest, std::abs(rate.z()));
   }

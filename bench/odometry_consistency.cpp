@@ -1,0 +1,115 @@
+// The simulation of Geneva et al., "OpenVINS" (2020), table I: one camera at 10 Hz, an ADIS16448 at
+// 400 Hz, 100 tracks with 1 px of noise. Runs start at the true state and are not aligned.
+//
+//   odometry_consistency TRAJECTORY [RUNS]
+
+#include <fmt/core.h>
+#include <oneapi/tbb/parallel_for.h>
+
+#include <array>
+#include <string>
+
+#include "core/error.h"
+#include "io/trajectory_file.h"
+#include "models/so3.h"
+#include "sim/spline_motion.h"
+#include "sim/walk_recording.h"
+#include "vio/metrics.h"
+#include "vio/odometry.h"
+
+namespace boresight {
+namespace {
+
+/// EuRoC's first camera and IMU (Burri et al., 2016).
+Rig euroc_rig() {
+  VecX lens(8);
+  lens << 458.654, 457.296, 367.215, 248.375, -0.2834, 0.07396, 1.9e-4, 1.8e-5;
+  const Pose T_cam_imu{so3::exp(Vec3(0.0171, -0.0233, -1.5558)), {0.0652, -0.0207, -0.0081}};
+  return {{{"cam0", "/cam0/image_raw", {752, 480}, Lens("pinhole-radtan", lens), T_cam_imu}},
+          {{.noise = ImuNoise{1.6968e-4, 1.9393e-5, 2e-3, 3e-3, 400}}}};
+}
+
+// About half a degree, a centimetre, 10 ms, and a pixel or two of each lens parameter.
+constexpr CalibrationPrior kPrior{0.01, 0.01, 0.01, 0.0022, 0.0022, 0.0022, 0.002};
+
+Rig drawn_from_prior(Rig rig, Random random) {
+  Camera& camera = rig.cameras.front();
+  Vec6 step;
+  step << random.normal_vector<3>(kPrior.rotation), random.normal_vector<3>(kPrior.translation);
+  camera.T_cam_body = camera.T_cam_body.plus(step);
+  camera.timeshift += random.normal(kPrior.timeshift);
+  camera.lens = camera.lens.with_parameters(
+      camera.lens.parameters() + kPrior.lens_root(camera).lazyProduct(random.normal_vector<9>()));
+  return rig;
+}
+
+struct Case {
+  const char* name;
+  bool bad;
+  bool online;
+};
+constexpr std::array<Case, 4> kCases{{{"true, online", false, true},
+                                      {"true, held", false, false},
+                                      {"bad, online", true, true},
+                                      {"bad, held", true, false}}};
+
+/// For each case: degrees, metres, the two NEES, and whether it diverged.
+using Scores = Mat<kCases.size(), 5>;
+
+Scores run_once(const SplineMotion& motion, std::uint64_t seed) {
+  constexpr double kStart = 3;  // Seconds: under way.
+  const Rig truth = euroc_rig();
+  const WalkRecording walk = simulate_walk(truth, motion, motion.start(),
+                                           {seed, 10, {100, 1, 5, 7}, {.initial_bias = {}}});
+  const Kinematics first = motion.at(kStart);
+  const OdometryStart start{motion.start() + to_nanoseconds(kStart),
+                            {first.T_world_body, first.velocity},
+                            false,
+                            0.017,
+                            0.01,
+                            0.02,
+                            0.02};
+  Scores scores;
+  for (std::size_t i = 0; i < kCases.size(); ++i) {
+    const Rig rig = kCases[i].bad ? drawn_from_prior(truth, Random(seed).stream(9)) : truth;
+    const Odometry odometry = find_estimator("msckf").run(
+        {rig, walk.tracks, walk.imu.samples},
+        {kCases[i].online ? std::optional(kPrior) : std::nullopt, start}, {});
+    const TrajectoryErrors errors =
+        compare_trajectories(odometry.trajectory, walk.truth, Alignment::kNone).value();
+    scores.row(static_cast<Eigen::Index>(i)) << to_degrees(errors.rotation_rmse),
+        errors.position_rmse, errors.consistency->rotation_nees, errors.consistency->position_nees,
+        odometry.divergence ? 1 : 0;
+  }
+  return scores;
+}
+
+void run_all(const char* path, int runs) {
+  Findings ignored;
+  const SplineMotion motion(read_trajectory(path, ignored), path);
+  std::vector<Scores> all(runs);
+  tbb::parallel_for(0, runs, [&](int i) { all[i] = run_once(motion, i + 1); });
+  Scores mean = Scores::Zero();
+  for (const Scores& scores : all) mean += scores / runs;
+  fmt::print("Means of {} runs\n{:<14}{:>9}{:>9}{:>15}{:>15}{:>10}\n", runs, "calibration",
+             "degrees", "m", "rotation NEES", "position NEES", "diverged");
+  for (Eigen::Index i = 0; i < mean.rows(); ++i) {
+    fmt::print("{:<14}{:>9.3f}{:>9.3f}{:>15.2f}{:>15.2f}{:>10.0f}\n", kCases[i].name, mean(i, 0),
+               mean(i, 1), mean(i, 2), mean(i, 3), mean(i, 4) * runs);
+  }
+}
+
+}  // namespace
+}  // namespace boresight
+
+int main(int argc, char** argv) {
+  try {
+    if (argc < 2)
+      throw boresight::Error("", "no trajectory was given",
+                             "Usage: odometry_consistency TRAJECTORY [RUNS]");
+    boresight::run_all(argv[1], argc > 2 ? std::stoi(argv[2]) : 20);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+  }
+}

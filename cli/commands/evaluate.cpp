@@ -1,0 +1,59 @@
+#include "jobs/evaluate.h"
+
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "cli/odometry_text.h"
+
+namespace boresight::cli {
+namespace {
+
+class EvaluateCommand : public Command {
+ public:
+  void declare(Options& options) override {
+    options.add("ESTIMATE", "", job_.estimate, "A TUM, EuRoC or KITTI trajectory").required();
+    options.add("TRUTH", "", job_.truth, "Likewise").required();
+    options
+        .add("--align", "HOW", alignment_,
+             "Rigidly, with scale too, by position and yaw, or not at all")
+        .one_of({"se3", "sim3", "posyaw", "none"});
+    options.output(job_.output).is_required = false;
+  }
+
+  Verdict run(Console& console) override {
+    for (const Alignment alignment : {Alignment::kSimilarity, Alignment::kYaw, Alignment::kNone}) {
+      if (to_string(alignment) == alignment_) job_.alignment = alignment;
+    }
+    const EvaluateResult result = run_evaluate(job_, console.progress());
+    const TrajectoryErrors& errors = result.errors;
+    console.print(trajectory_error_text(errors));
+    if (errors.alignment == Alignment::kSimilarity)
+      console.print(fmt::format("Scale applied: {:.5f}", errors.scale));
+    for (const SegmentError& segment : errors.segments) {
+      console.print(fmt::format("  over {:>5g} m: {:.4f} m, {:.3f} degrees RMS", segment.length,
+                                segment.translation, to_degrees(segment.rotation)));
+    }
+    if (errors.consistency) {
+      console.print(fmt::format("NEES: rotation {:.2f}, position {:.2f} (3 is honest)",
+                                errors.consistency->rotation_nees,
+                                errors.consistency->position_nees));
+    }
+    return console.conclude(result.outcome);
+  }
+
+ private:
+  EvaluateJob job_;
+  std::string alignment_ = "se3";
+};
+
+}  // namespace
+
+extern const CommandEntry kEvaluateCommand{
+    "evaluate", "Measure a trajectory's error against the truth",
+    "Examples:\n"
+    "    boresight evaluate trajectory.txt truth.txt\n"
+    "  With scale free, as for a single camera, and a report:\n"
+    "    boresight evaluate trajectory.txt truth.txt --align sim3 -o out",
+    make_command<EvaluateCommand>};
+
+}  // namespace boresight::cli

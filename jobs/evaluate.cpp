@@ -1,0 +1,51 @@
+#include "jobs/evaluate.h"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "core/error.h"
+#include "io/trajectory_file.h"
+#include "jobs/odometry_summary.h"
+#include "report/trajectory_report.h"
+
+namespace boresight {
+
+EvaluateResult run_evaluate(const EvaluateJob& job, const Progress& progress) {
+  Stopwatch stopwatch;
+  Findings findings;
+  const PoseTrack estimate = read_trajectory(job.estimate, findings);
+  const PoseTrack truth = read_trajectory(job.truth, findings);
+  std::optional<TrajectoryErrors> errors = compare_trajectories(estimate, truth, job.alignment);
+  if (!errors && estimate.timed && truth.timed) {
+    throw Error(
+        job.estimate,
+        fmt::format("fewer than three of its poses are at times that {} covers",
+                    job.truth.string()),
+        "Stamp both on one clock: in seconds in a TUM file, and in nanoseconds in an EuRoC one");
+  }
+  if (!errors) {
+    throw Error(
+        job.estimate,
+        fmt::format(
+            "it has {} poses and the truth {}, and a KITTI file has no times to match them by",
+            estimate.poses.size(), truth.poses.size()),
+        "Give both one pose for each frame, and at least three");
+  }
+  if (2 * errors->poses.size() < estimate.poses.size()) {
+    findings.push_back({"little-truth", Severity::kWarn,
+                        fmt::format("Only {} of the {} poses have ground truth.",
+                                    errors->poses.size(), estimate.poses.size()),
+                        "The figures describe those alone."});
+  }
+  if (job.output.empty()) return {std::move(*errors), {findings}};
+
+  OutputFolder output(job.output, std::vector{job.estimate, job.truth});
+  output.write("report.html", trajectory_report(*errors, findings, job.estimate, job.truth));
+  Json details = trajectory_error_details(*errors);
+  details["start_to_end_m"] = start_to_end_gap(estimate);
+  JobOutcome outcome = finish_job(output, findings, details, stopwatch, progress);
+  return {std::move(*errors), std::move(outcome)};
+}
+
+}  // namespace boresight

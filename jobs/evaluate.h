@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+
+#include "jobs/summary.h"
+#include "vio/metrics.h"
+
+namespace boresight {
+
+struct EvaluateJob {
+  std::filesystem::path estimate;
+  std::filesystem::path truth;
+  Alignment alignment = Alignment::kRigid;
+  std::filesystem::path output;  ///< Nothing is written if it is empty.
+};
+
+struct EvaluateResult {
+  TrajectoryErrors errors;
+  JobOutcome outcome;
+};
+
+/// Throws Error if the two have no times in common.
+EvaluateResult run_evaluate(const EvaluateJob& job, const Progress& progress = {});
+
+}  // namespace boresight

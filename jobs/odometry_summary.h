@@ -1,0 +1,14 @@
+#pragma once
+
+#include "jobs/summary.h"
+#include "vio/validation.h"
+
+namespace boresight {
+
+// Keys in summary.json.
+
+Json trajectory_error_details(const TrajectoryErrors& errors);
+Json change_details(std::span<const ParameterChange> changes, std::size_t camera);
+Json validation_details(const Validation& validation);
+
+}  // namespace boresight

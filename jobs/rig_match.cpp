@@ -1,0 +1,32 @@
+#include "jobs/rig_match.h"
+
+#include <fmt/core.h>
+
+#include "core/error.h"
+#include "io/text/strings.h"
+
+namespace boresight {
+
+void require_same_size(const Camera& camera, const CameraStream& stream,
+                       const std::filesystem::path& calibration) {
+  if (camera.size == stream.size) return;
+  throw Error(calibration,
+              fmt::format("its camera {} is {} x {} pixels, and {} has {} x {}",
+                          in_quotes(camera.name), camera.size.width, camera.size.height,
+                          stream.origin, stream.size.width, stream.size.height),
+              "Give the calibration of this rig, at the resolution that was recorded");
+}
+
+void require_same_cameras(const Rig& rig, const Recording& recording,
+                          const std::filesystem::path& calibration) {
+  if (rig.cameras.size() != recording.cameras.size()) {
+    throw Error(calibration,
+                fmt::format("it has {}, and the recording has {}",
+                            count_of(rig.cameras.size(), "camera"), recording.cameras.size()),
+                "Give the calibration of the same cameras, in the same order");
+  }
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i)
+    require_same_size(rig.cameras[i], recording.cameras[i], calibration);
+}
+
+}  // namespace boresight

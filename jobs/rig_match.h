@@ -1,0 +1,18 @@
+#pragma once
+
+#include <filesystem>
+
+#include "io/recordings/recording.h"
+#include "models/rig.h"
+
+namespace boresight {
+
+/// Throws Error, naming the calibration's file, unless the camera's images are of its size.
+void require_same_size(const Camera& camera, const CameraStream& stream,
+                       const std::filesystem::path& calibration);
+
+/// The same for every camera, and for their number.
+void require_same_cameras(const Rig& rig, const Recording& recording,
+                          const std::filesystem::path& calibration);
+
+}  // namespace boresight

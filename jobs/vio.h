@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "jobs/summary.h"
+#include "vio/validation.h"
+
+namespace boresight {
+
+struct VioJob {
+  std::filesystem::path calibration;
+  std::vector<std::filesystem::path> inputs;
+  std::filesystem::path imu;    ///< Replaces the calibration's IMU noise; may be empty.
+  std::filesystem::path truth;  ///< Replaces the recording's ground truth; may be empty.
+  std::string estimator = "msckf";
+  std::vector<std::string> cameras;  ///< By name; all that both files have, if empty.
+  std::filesystem::path output;
+  std::string input_label;  ///< Names the recording in the report, in place of its paths.
+};
+
+struct VioResult {
+  Validation validation;
+  JobOutcome outcome;
+};
+
+/// Navigates on a calibration and judges it. Writes the trajectory, the report and the summary.
+/// Throws Error or Cancelled, and has then written nothing.
+VioResult run_vio(const VioJob& job, const Progress& progress = {});
+
+/// The same but for the summary, into the folder of a larger job, with the report under
+/// `report_name`.
+Validation validate_into(const OutputFolder& output, const VioJob& job,
+                         const std::string& report_name, Stopwatch& stopwatch,
+                         const Progress& progress);
+
+}  // namespace boresight

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <vector>
+
+#include "models/pose.h"
+
+namespace boresight {
+
+/// A body's path: T_world_body in order of time.
+struct PoseTrack {
+  std::vector<StampedPose> poses;
+  /// Of each pose, as a step in Pose::plus(); or none.
+  std::vector<Mat6> covariances;
+  /// If not, the stamps are whole seconds that give only the order.
+  bool timed = true;
+};
+
+}  // namespace boresight

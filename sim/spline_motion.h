@@ -1,0 +1,31 @@
+#pragma once
+
+#include "models/pose_track.h"
+#include "models/rig.h"
+#include "sim/motion.h"
+#include "sim/random.h"
+
+namespace boresight {
+
+/// A B-spline whose knots are a trajectory's poses, at least 50 ms apart. It smooths them a little,
+/// and leaves out two knots' time at each end. A trajectory without times is taken as 10 Hz.
+class SplineMotion final : public Motion {
+ public:
+  /// Throws Error, naming `source`, if the trajectory is too short or too long.
+  SplineMotion(const PoseTrack& track, const std::string& source);
+
+  double duration() const override { return spline_.grid.end(); }
+  Kinematics at(double time) const override { return spline_.evaluate(time); }
+  /// The trajectory's stamp at time 0.
+  Stamp start() const { return start_; }
+
+ private:
+  PoseSpline spline_;
+  Stamp start_ = 0;
+};
+
+/// The rig rests for two seconds, and is then carried in laps of a room, with `camera` looking
+/// ahead and outwards and swaying about all its axes.
+PoseTrack walk_round_a_room(const Camera& camera, double seconds, Random random);
+
+}  // namespace boresight

@@ -1,0 +1,116 @@
+#include "vio/frontend/tracker.h"
+
+#include <map>
+#include <set>
+
+#include "core/statistics.h"
+#include "sim/example_rigs.h"
+#include "sim/renderer.h"
+#include "sim/room_scene.h"
+#include "sim/spline_motion.h"
+#include "sim/walk_recording.h"
+#include "tests/support/matchers.h"
+#include "tests/support/numeric.h"
+#include "vio/epipolar.h"
+#include "vio/evidence.h"
+
+namespace boresight::test {
+namespace {
+
+struct Filmed {
+  WalkRecording walk;
+  std::vector<FeatureTracks> tracks;
+};
+
+constexpr std::size_t kFirstFrame = 100;
+
+/// One second of a walk through a rendered room, tracked with the calibration `believed`.
+Filmed film(const Rig& rig, const Rig& believed, const RenderOptions& options = {}) {
+  const SplineMotion motion(walk_round_a_room(rig.cameras[0], 7, Random(1)), "");
+  Filmed result{simulate_walk(rig, motion, 0, {.tracks = {1}})};
+  const RoomScene scene(result.walk.truth.poses, Random(1));
+  std::vector<Renderer> renderers;
+  for (const Camera& camera : rig.cameras) renderers.emplace_back(camera, options);
+  Tracker tracker(believed, result.walk.imu.samples);
+  for (std::size_t frame = kFirstFrame; frame < kFirstFrame + 20; ++frame) {
+    std::vector<CameraImage> images;
+    for (std::size_t i = 0; i < renderers.size(); ++i) {
+      const auto& [stamp, pose] = result.walk.frames[i][frame];
+      cv::Mat image = renderers[i].render(scene, pose, Random(frame).stream(i));
+      // Exposure that jumps; and in 16 bits, a thermal camera's narrow range.
+      image.convertTo(image, -1, (frame % 2 == 0 ? 1 : 0.7) * (options.sixteen_bits ? 0.01 : 1),
+                      options.sixteen_bits ? 8000 : 0);
+      images.push_back({i, stamp, prepare_image(image)});
+    }
+    tracker.track(std::move(images));
+  }
+  result.tracks = tracker.take_tracks();
+  return result;
+}
+
+/// The features that last the whole second must still lie on their true epipolar lines.
+void expect_true_tracks(const Filmed& filmed, const Rig& rig) {
+  const Lens& lens = rig.cameras[0].lens;
+  const std::vector<StampedPose>& frames = filmed.walk.frames[0];
+  const Mat3 essential =
+      essential_matrix(frames[kFirstFrame + 19].pose.inverse() * frames[kFirstFrame].pose);
+  std::vector<double> errors;
+  for (const RayPair& pair :
+       common_rays(lens, filmed.tracks[0].front(), lens, filmed.tracks[0].back())) {
+    errors.push_back(epipolar_error(essential, pair) * lens.focal_length());
+  }
+  EXPECT_GT(errors.size(), 25);
+  EXPECT_LT(median(errors), 0.15);
+  EXPECT_GT(track_evidence(filmed.tracks[0]).features, 100);
+}
+
+TEST(Tracker, FollowsAndMatchesFeaturesInStereo) {
+  const Rig rig = example_rigs::stereo();
+  const Filmed filmed = film(rig, rig);
+  expect_true_tracks(filmed, rig);
+  EXPECT_LT(stereo_epipolar_px(rig, filmed.tracks, 1).value(), 0.1);
+  std::set<std::pair<int, int>> cells;
+  for (const Feature& feature : filmed.tracks[0].front().features)
+    cells.emplace(feature.pixel.x() / 160, feature.pixel.y() / 160);
+  EXPECT_EQ(cells.size(), 12);
+}
+
+TEST(Tracker, WorksPast180DegreesAndOnFaintSixteenBitImages) {
+  const Rig rig = example_rigs::fisheye();
+  expect_true_tracks(film(rig, rig, {.sixteen_bits = true}), rig);
+}
+
+TEST(Tracker, IsNotMisledByAWrongCalibration) {
+  const Rig rig = example_rigs::mono();
+  Rig believed = rig;
+  believed.cameras[0].T_cam_body = Pose{so3::exp(Vec3(0, 0, kPi))} * rig.cameras[0].T_cam_body;
+  expect_true_tracks(film(rig, believed), rig);
+}
+
+TEST(Tracker, BlankTinyAndMissingImagesGiveNoFeatures) {
+  Tracker tracker(example_rigs::mono(), {});
+  Stamp stamp = 0;
+  for (const cv::Mat& image : {cv::Mat(480, 640, CV_8U, 7), cv::Mat(), cv::Mat(3, 3, CV_16U, 7)}) {
+    tracker.track({{0, ++stamp, prepare_image(image)}});
+  }
+  const FeatureTracks frames = tracker.take_tracks()[0];
+  ASSERT_EQ(frames.size(), 2);
+  EXPECT_TRUE(frames[0].features.empty() && frames[1].features.empty());
+}
+
+TEST(Epipolar, FindsOutliersAmongRaysAllRound) {
+  RandomValues random;
+  const Pose T = random.pose(0.1, 0.3);
+  std::vector<RayPair> pairs;
+  for (int i = 0; i < 100; ++i) {
+    const Vec3 point = random.vector(3);
+    pairs.push_back(
+        {point.normalized(), (T * point + random.vector(i < 20 ? 1 : 3e-4)).normalized()});
+  }
+  const std::vector<bool> inliers = rigid_inliers(pairs, 2e-3);
+  EXPECT_LE(std::count(inliers.begin(), inliers.begin() + 20, true), 1);
+  EXPECT_GE(std::count(inliers.begin() + 20, inliers.end(), true), 79);
+}
+
+}  // namespace
+}  // namespace boresight::test

@@ -1,0 +1,160 @@
+#include "vio/validation.h"
+
+#include "sim/example_rigs.h"
+#include "sim/spline_motion.h"
+#include "sim/walk_recording.h"
+#include "tests/support/matchers.h"
+
+namespace boresight::test {
+namespace {
+
+using ::testing::Contains;
+using ::testing::Field;
+using ::testing::IsEmpty;
+
+WalkRecording walk(const Rig& rig, double seconds = 25,
+                   const WalkRecordingOptions& options = {.frame_rate_hz = 10,
+                                                          .tracks = {60, 0.3}}) {
+  const SplineMotion motion(walk_round_a_room(rig.cameras[0], seconds, Random(options.seed)), "");
+  return simulate_walk(rig, motion, motion.start(), options);
+}
+
+Validation validate_on(const Rig& rig, const WalkRecording& recording) {
+  return validate({rig, recording.tracks, recording.imu.samples}, {}, estimators().front(),
+                  &recording.truth);
+}
+
+std::vector<std::string> failures(const Validation& validation) {
+  std::vector<std::string> codes;
+  for (const Finding& finding : validation.findings) {
+    if (finding.severity == Severity::kFail) codes.push_back(finding.code);
+  }
+  return codes;
+}
+
+TEST(Validation, ATrueCalibrationNavigatesAndPasses) {
+  for (const Rig& rig : {example_rigs::mono(), example_rigs::stereo(), example_rigs::fisheye()}) {
+    const Validation validation = validate_on(
+        rig, walk(rig, 25,
+                  {.frame_rate_hz = 10,
+                   .tracks = {.features = 60, .noise_px = 0.3, .outlier_fraction = 0.05}}));
+    EXPECT_TRUE(validation.as_given.start->at_rest);
+    EXPECT_LT(validation.errors->position_rmse, 0.03);
+    EXPECT_LT(validation.errors->consistency->position_nees, 8);
+    for (const Finding& finding : validation.findings) ADD_FAILURE() << finding.message;
+  }
+}
+
+TEST(Validation, StartsInMotionWithALargeGyroBias) {
+  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+    const Rig rig = seed % 3 == 0 ? example_rigs::stereo() : example_rigs::mono();
+    WalkRecording recording = walk(
+        rig, 16, {seed, 20, {40, 0.5}, {.initial_bias = {{0.05, -0.08, 0.03}, {0.1, -0.1, 0.05}}}});
+    for (FeatureTracks& frames : recording.tracks)
+      frames.erase(frames.begin(), frames.begin() + 140);
+    const Odometry odometry =
+        estimators().front().run({rig, recording.tracks, recording.imu.samples}, {}, {});
+    ASSERT_TRUE(odometry.start);
+    EXPECT_LT(to_seconds(odometry.start->stamp - recording.tracks[0][0].stamp), 2);
+    EXPECT_THAT(odometry.start->state.bias.gyro, MatrixNear(Vec3(0.05, -0.08, 0.03), 0.005));
+    EXPECT_LT(compare_trajectories(odometry.trajectory, recording.truth)->position_rmse, 0.06)
+        << seed;
+  }
+}
+
+TEST(Validation, EachWrongParameterIsNamedAndCorrected) {
+  const Rig truth = example_rigs::mono();
+  const WalkRecording recording = walk(truth);
+  const std::vector<std::pair<std::string, std::function<void(Camera&)>>> faults{
+      {"wrong-rotation",
+       [](Camera& c) { c.T_cam_body.R = so3::exp(Vec3(0.02, 0.02, 0.02)) * c.T_cam_body.R; }},
+      {"wrong-rotation",
+       [](Camera& c) { c.T_cam_body.R = c.T_cam_body.R * so3::exp(Vec3(0, kPi / 2, 0)); }},
+      {"wrong-translation", [](Camera& c) { c.T_cam_body.t.x() += 0.06; }},
+      {"wrong-timeshift", [](Camera& c) { c.timeshift += 0.015; }},
+      {"wrong-timeshift", [](Camera& c) { c.timeshift -= 0.3; }},
+      {"wrong-focal-length",
+       [](Camera& c) {
+         VecX parameters = c.lens.parameters();
+         parameters.head<2>() *= 1.03;
+         c.lens = c.lens.with_parameters(parameters);
+       }},
+      {"inverted-transform", [](Camera& c) { c.T_cam_body = c.T_cam_body.inverse(); }}};
+  for (const auto& [code, spoil] : faults) {
+    SCOPED_TRACE(code);
+    Rig rig = truth;
+    spoil(rig.cameras[0]);
+    const Validation validation = validate_on(rig, recording);
+    EXPECT_THAT(failures(validation), Contains(code));
+    EXPECT_THAT(
+        failures(validation),
+        Contains(::testing::StartsWith("wrong-")).Times(code.starts_with("wrong-") ? 1 : 0));
+    ASSERT_TRUE(validation.refined);
+    EXPECT_THAT(validation.refined->rig.cameras[0].T_cam_body,
+                PoseNear(truth.cameras[0].T_cam_body, 0.25, 0.015));
+    EXPECT_NEAR(validation.refined->rig.cameras[0].timeshift, truth.cameras[0].timeshift, 1e-3);
+  }
+}
+
+TEST(Validation, MotionThatCannotTestAParameterDoesNotPassIt) {
+  const Rig rig = example_rigs::stereo();
+  for (const double reach : {0.0, 0.5}) {
+    PoseTrack slide;
+    for (int i = 0; i < 300; ++i) {
+      slide.poses.push_back({to_nanoseconds(0.05 * i),
+                             {Mat3::Identity(), reach * Vec3(std::sin(0.06 * i), std::sin(0.08 * i),
+                                                             std::sin(0.1 * i))}});
+    }
+    const Validation validation = validate_on(
+        rig, simulate_walk(rig, SplineMotion(slide, ""), 0, {.frame_rate_hz = 10, .tracks = {40}}));
+    EXPECT_THAT(validation.findings, Contains(Field(&Finding::code, "untested-translation")));
+    EXPECT_THAT(failures(validation), IsEmpty());
+    EXPECT_LT(validation.errors->position_rmse, 0.03);
+  }
+}
+
+TEST(Validation, NonsenseFailsWithACauseAndFiniteNumbers) {
+  const Rig rig = example_rigs::mono();
+  const std::vector<std::function<void(WalkRecording&)>> faults{
+      [](WalkRecording& r) {
+        for (ImuSample& s : r.imu.samples) s.accel /= 9.81;
+      },
+      [](WalkRecording& r) {
+        for (ImuSample& s : r.imu.samples) s.gyro *= to_degrees(1);
+      },
+      [](WalkRecording& r) {
+        for (ImuSample& s : r.imu.samples) s = {s.stamp};
+      },
+      [](WalkRecording& r) { r.imu.samples[1500].accel.x() = 1e200; },
+      [](WalkRecording& r) {
+        for (FeatureFrame& frame : r.tracks[0]) frame.features.clear();
+      }};
+  for (std::size_t i = 0; i < faults.size(); ++i) {
+    WalkRecording recording = walk(rig, 15);
+    faults[i](recording);
+    const Validation validation = validate_on(rig, recording);
+    EXPECT_EQ(verdict_of(validation.findings), Verdict::kFail) << i;
+    for (const StampedPose& at : validation.as_given.trajectory.poses)
+      ASSERT_TRUE(at.pose.matrix().allFinite()) << i;
+  }
+}
+
+TEST(Validation, RidesOutGapsAndCamerasThatFireInTurn) {
+  const Rig rig = example_rigs::stereo();
+  WalkRecording recording = walk(rig, 20, {.frame_rate_hz = 20, .tracks = {50, 0.3}});
+  for (std::size_t camera = 0; camera < 2; ++camera) {
+    std::size_t index = 0;
+    std::erase_if(recording.tracks[camera], [&](const FeatureFrame&) {
+      ++index;
+      return index % 2 == camera || (index > 200 && index < 220);
+    });
+  }
+  recording.imu.samples.erase(recording.imu.samples.begin() + 3000,
+                              recording.imu.samples.begin() + 3040);
+  const Validation validation = validate_on(rig, recording);
+  EXPECT_THAT(failures(validation), IsEmpty());
+  EXPECT_LT(validation.errors->position_rmse, 0.05);
+}
+
+}  // namespace
+}  // namespace boresight::test

@@ -1,0 +1,92 @@
+#include "vio/frontend/prepared_image.h"
+
+#include <algorithm>
+#include <cmath>
+#include <opencv2/imgproc.hpp>
+#include <opencv2/video/tracking.hpp>
+
+namespace boresight {
+namespace {
+
+struct CornerCandidate {
+  Vec2 pixel;
+  float strength = 0;
+  int rank = 0;  ///< Among its cell's features, those already tracked included.
+};
+
+}  // namespace
+
+PreparedImage prepare_image(const cv::Mat& image) {
+  constexpr int kLargestSide = 1400;
+  constexpr double kContrast = 42;
+  PreparedImage prepared;
+  if (image.empty()) return prepared;
+  cv::Mat source = image;
+  while (std::max(source.cols, source.rows) > kLargestSide) {
+    cv::pyrDown(source, source);
+    prepared.reduction *= 2;
+  }
+  cv::Scalar mean;
+  cv::Scalar sigma;
+  cv::meanStdDev(source, mean, sigma);
+  // The gain is capped, or a blank image's noise would pass for texture.
+  const double gain = std::min(kContrast / (sigma[0] + 1e-9), 4.0);
+  source.convertTo(prepared.grey, CV_8U, gain, 115 - gain * mean[0]);
+  cv::buildOpticalFlowPyramid(prepared.grey, prepared.pyramid, {kFlowWindow, kFlowWindow},
+                              kFlowLevels, true);
+  return prepared;
+}
+
+std::vector<Vec2> pick_corners(const PreparedImage& image, const std::vector<Vec2>& taken,
+                               int count) {
+  constexpr int kBorder = 7;         // Pixels of the halved image, here and below.
+  constexpr float kWeakest = 6e-4F;  // OpenCV's smaller eigenvalue: gradients of a few grey levels.
+  constexpr int kCellsAcross = 8;
+  if (image.pyramid.size() < 3) return {};
+  // The halved image is four times quicker, and its corners are the ones that survive blur.
+  cv::Mat strength;
+  cv::cornerMinEigenVal(image.pyramid[2], strength, 3);
+  cv::Mat peaks;
+  cv::dilate(strength, peaks, cv::Mat());
+  const int cell = std::max(strength.cols, strength.rows) / kCellsAcross + 1;
+  const auto cell_of = [&](const Vec2& pixel) {
+    return static_cast<int>(pixel.y()) / 2 / cell * kCellsAcross +
+           static_cast<int>(pixel.x()) / 2 / cell;
+  };
+
+  std::vector<CornerCandidate> candidates;
+  for (int y = kBorder; y < strength.rows - kBorder; ++y) {
+    for (int x = kBorder; x < strength.cols - kBorder; ++x) {
+      const float value = strength.at<float>(y, x);
+      if (value > kWeakest && value >= peaks.at<float>(y, x))
+        candidates.push_back({{2.0 * x, 2.0 * y}, value});
+    }
+  }
+  std::ranges::stable_sort(candidates, std::greater(), &CornerCandidate::strength);
+
+  const int spacing = std::max(strength.cols, strength.rows) / 45 + 1;
+  cv::Mat crowded = cv::Mat::zeros(strength.size(), CV_8U);
+  std::vector<int> per_cell(std::size_t{kCellsAcross} * kCellsAcross, 0);
+  const auto halved = [](const Vec2& pixel) {
+    return cv::Point(static_cast<int>(pixel.x()) / 2, static_cast<int>(pixel.y()) / 2);
+  };
+  const auto occupy = [&](const Vec2& pixel) {
+    cv::circle(crowded, halved(pixel), spacing, 1, cv::FILLED);
+    return per_cell[cell_of(pixel)]++;
+  };
+  for (const Vec2& pixel : taken) occupy(pixel);
+  std::vector<CornerCandidate> clear;
+  for (const CornerCandidate& candidate : candidates) {
+    if (crowded.at<uchar>(halved(candidate.pixel)) == 0)
+      clear.push_back({candidate.pixel, candidate.strength, occupy(candidate.pixel)});
+  }
+
+  // The emptiest cells are served first.
+  std::ranges::stable_sort(clear, {}, &CornerCandidate::rank);
+  std::vector<Vec2> corners;
+  for (int i = 0; i < std::min<int>(count, static_cast<int>(clear.size())); ++i)
+    corners.push_back(clear[i].pixel);
+  return corners;
+}
+
+}  // namespace boresight

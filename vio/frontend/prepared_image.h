@@ -1,0 +1,29 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+#include <vector>
+
+#include "models/algebra.h"
+
+namespace boresight {
+
+/// An image made ready for tracking. It depends on no other, so many can be prepared at once.
+struct PreparedImage {
+  /// 8 bits, with a set mean and contrast, so that exposure, gain and bit depth do not matter.
+  /// Empty if the frame could not be read.
+  cv::Mat grey;
+  std::vector<cv::Mat> pyramid;  ///< For OpenCV's Lucas-Kanade.
+  int reduction = 1;             ///< A large image is halved first: its pixel is this times ours.
+};
+
+inline constexpr int kFlowWindow = 15;
+inline constexpr int kFlowLevels = 3;
+
+/// From CV_8UC1 or CV_16UC1.
+PreparedImage prepare_image(const cv::Mat& image);
+
+/// Up to `count` corners, spread over a grid and clear of the `taken` pixels.
+std::vector<Vec2> pick_corners(const PreparedImage& image, const std::vector<Vec2>& taken,
+                               int count);
+
+}  // namespace boresight

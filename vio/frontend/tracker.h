@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "models/rig.h"
+#include "models/tracks.h"
+#include "vio/frontend/patch.h"
+#include "vio/frontend/prepared_image.h"
+
+namespace boresight {
+
+struct TrackerOptions {
+  int features = 150;  ///< For each camera.
+};
+
+struct CameraImage {
+  std::size_t camera = 0;
+  Stamp stamp = 0;
+  PreparedImage image;
+};
+
+/// Follows corners through each camera's frames, and matches them between cameras.
+///
+/// The calibration only suggests where to look. No match is refused for disagreeing with it, since
+/// the tracks are the evidence on which it will be judged.
+class Tracker {
+ public:
+  /// The samples must outlive the tracker; there may be none.
+  Tracker(const Rig& rig, std::span<const ImuSample> samples, const TrackerOptions& options = {});
+
+  /// Takes images that were exposed together, in order of camera. Sets must come in order of time.
+  void track(std::vector<CameraImage> images);
+
+  /// For each camera, the features of every frame that it was given.
+  std::vector<FeatureTracks> take_tracks() { return std::move(tracks_); }
+
+ private:
+  struct Track {
+    std::int64_t id = 0;
+    std::shared_ptr<const Patch> patch;
+    PatchWarp warp;
+  };
+  struct Eye {
+    Camera camera;
+    Stamp stamp = 0;
+    PreparedImage image;
+    std::vector<Track> tracks;
+  };
+
+  void advance(Eye& eye, CameraImage& next) const;
+  /// The tracks of `from` that are found in `to`, searched for where `R_to_from` would put them.
+  static std::vector<Track> follow(std::span<const Track> tracks, const Eye& from, const Eye& to,
+                                   const Mat3* R_to_from);
+  static void drop_nonrigid(std::span<const Track> before, const Eye& from, Eye& to,
+                            double limit_px);
+  void replenish(Eye& eye, std::span<Eye* const> partners);
+
+  std::span<const ImuSample> samples_;
+  TrackerOptions options_;
+  std::vector<Eye> eyes_;
+  std::vector<FeatureTracks> tracks_;
+  std::int64_t next_id_ = 0;
+};
+
+}  // namespace boresight

@@ -1,0 +1,218 @@
+#include "vio/start/in_motion.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "core/statistics.h"
+#include "models/dense.h"
+#include "models/so3.h"
+
+namespace boresight {
+namespace {
+
+/// Velocity, gravity, gyro bias and accel bias, in the IMU's first frame.
+constexpr int kUnknowns = 12;
+using Unknowns = Vec<kUnknowns>;
+
+struct Shot {
+  std::size_t camera = 0;
+  Stamp stamp = 0;  ///< On the IMU's clock.
+};
+
+/// A point lies along its first ray.
+struct WindowPoint {
+  std::vector<std::pair<std::size_t, Vec3>> rays;  ///< By shot.
+  double inverse_depth = 0.4;
+};
+
+struct StartWindow {
+  std::vector<Shot> shots;
+  std::vector<WindowPoint> points;
+};
+
+StartWindow collect_window(const OdometryInput& input, std::span<const FrameSet> schedule,
+                           double seconds) {
+  constexpr Stamp kSpacing = 90'000'000;
+  StartWindow window;
+  std::map<std::int64_t, WindowPoint> points;
+  std::map<std::size_t, Stamp> next_due;
+  for (const FrameSet& set : schedule) {
+    for (const FrameIndex at : set) {
+      const Camera& camera = input.rig.cameras[at.camera];
+      const FeatureFrame& frame = input.tracks[at.camera][at.frame];
+      const Stamp stamp = imu_time(camera, frame.stamp);
+      if (next_due.contains(at.camera) && stamp < next_due[at.camera]) continue;
+      next_due[at.camera] = stamp + kSpacing;
+      for (const Feature& feature : frame.features) {
+        if (const std::optional<Vec3> ray = camera.lens.unproject(feature.pixel))
+          points[feature.id].rays.emplace_back(window.shots.size(), *ray);
+      }
+      window.shots.push_back({at.camera, stamp});
+    }
+    const Stamp last = window.shots.back().stamp;
+    if (to_seconds(last - window.shots.front().stamp) > seconds ||
+        last > input.samples.back().stamp)
+      break;
+  }
+  for (auto& [id, point] : points) {
+    if (point.rays.size() >= 3) window.points.push_back(std::move(point));
+  }
+  return window;
+}
+
+/// T_first_cam of the first `count` shots: under `x`, and then with each unknown nudged by `step`.
+std::vector<std::vector<Pose>> shot_poses(const OdometryInput& input, std::span<const Shot> shots,
+                                          const Unknowns& x, double step) {
+  std::vector<std::vector<Pose>> poses(1 + kUnknowns);
+  for (const Shot& shot : shots) {
+    const Preintegration sum = preintegrate(input.samples, shots.front().stamp, shot.stamp,
+                                            {x.segment<3>(6), x.tail<3>()});
+    for (int i = 0; i <= kUnknowns; ++i) {
+      const Unknowns y = i == 0 ? x : Unknowns(x + step * Unknowns::Unit(i - 1));
+      const NavigationState state =
+          sum.predict({{}, y.head<3>(), {y.segment<3>(6), y.tail<3>()}}, y.segment<3>(3));
+      poses[i].push_back(state.T_world_imu * input.rig.cameras[shot.camera].T_cam_body.inverse());
+    }
+  }
+  return poses;
+}
+
+Vec3 predicted_ray(const WindowPoint& point, double inverse_depth, const std::vector<Pose>& poses,
+                   std::size_t shot) {
+  const Pose& anchor = poses[point.rays.front().first];
+  const Vec3 direction =
+      anchor.R * point.rays.front().second + inverse_depth * (anchor.t - poses[shot].t);
+  return poses[shot].R.transpose() * direction.normalized();
+}
+
+class StartFit {
+ public:
+  StartFit(const OdometryInput& input, StartWindow window)
+      : input_(input), window_(std::move(window)) {
+    const Stamp first = window_.shots.front().stamp;
+    x_.segment<3>(3) =
+        -kStandardGravity *
+        preintegrate(input.samples, first, first + to_nanoseconds(0.5), {}).velocity.normalized();
+    pixel_ = 1 / input.rig.cameras.front().lens.focal_length();
+  }
+
+  /// One Gauss-Newton step over the first `seconds`, with the depths eliminated or held.
+  void improve(double seconds, bool move_depths);
+  OdometryStart result() const;
+
+ private:
+  using Normal = Mat<kUnknowns + 2, kUnknowns + 2>;  ///< The unknowns, the depth, the residual.
+
+  Normal point_equations(const WindowPoint& point, const std::vector<std::vector<Pose>>& poses,
+                         std::vector<double>& errors) const;
+
+  static constexpr double kNudge = 1e-6;
+  const OdometryInput& input_;
+  StartWindow window_;
+  Unknowns x_ = Unknowns::Zero();
+  MatX covariance_;
+  double pixel_;         ///< In radians.
+  double noise_ = 0.02;  ///< Likewise; it follows the errors down.
+};
+
+StartFit::Normal StartFit::point_equations(const WindowPoint& point,
+                                           const std::vector<std::vector<Pose>>& poses,
+                                           std::vector<double>& errors) const {
+  Normal normal = Normal::Zero();
+  for (const auto& [shot, ray] : std::span(point.rays).subspan(1)) {
+    if (shot >= poses[0].size()) break;
+    const Vec3 predicted = predicted_ray(point, point.inverse_depth, poses[0], shot);
+    Mat<kUnknowns + 2, 3> rows;
+    for (int i = 0; i < kUnknowns; ++i)
+      rows.row(i) =
+          (predicted_ray(point, point.inverse_depth, poses[1 + i], shot) - predicted) / kNudge;
+    rows.row(kUnknowns) =
+        (predicted_ray(point, point.inverse_depth + kNudge, poses[0], shot) - predicted) / kNudge;
+    rows.row(kUnknowns + 1) = predicted - ray;
+    errors.push_back((predicted - ray).norm());
+    rows /= std::hypot(noise_, errors.back() / 2);  // Cauchy's weight.
+    normal += rows.lazyProduct(rows.transpose());
+  }
+  return normal;
+}
+
+void StartFit::improve(double seconds, bool move_depths) {
+  constexpr int kDepth = kUnknowns;
+  constexpr double kDepthDamping = 1;  // A step of 1 / m costs one sigma.
+  const Stamp end = window_.shots.front().stamp + to_nanoseconds(seconds);
+  const auto last = std::find_if(window_.shots.begin(), window_.shots.end(),
+                                 [&](const Shot& shot) { return shot.stamp > end; });
+  const auto poses = shot_poses(input_, {window_.shots.begin(), last}, x_, kNudge);
+
+  Normal total = Normal::Zero();
+  std::vector<Vec<kUnknowns + 2>> depth_rows;
+  std::vector<double> errors;
+  for (const WindowPoint& point : window_.points) {
+    const Normal normal = point_equations(point, poses, errors);
+    total += normal;
+    depth_rows.emplace_back(normal.col(kDepth) / (normal(kDepth, kDepth) + kDepthDamping));
+    if (move_depths) total -= normal.col(kDepth).lazyProduct(depth_rows.back().transpose());
+  }
+  MatX hessian = total.topLeftCorner<kUnknowns, kUnknowns>();
+  VecX gradient = total.col(kUnknowns + 1).head<kUnknowns>();
+
+  // Priors: a speed that a robot might have, gravity's length, and biases of a MEMS part.
+  Unknowns information;
+  information << Vec3::Constant(1 / square(10)), Vec3::Zero(), Vec3::Constant(1 / square(0.1)),
+      Vec3::Constant(1 / square(0.1));
+  hessian.diagonal() += information;
+  gradient += information.cwiseProduct(x_);
+  const Vec3 down = x_.segment<3>(3).normalized();
+  hessian.block<3, 3>(3, 3) += 1e6 * down * down.transpose() + Mat3::Identity();
+
+  covariance_ = solve_symmetric(hessian, MatX::Identity(kUnknowns, kUnknowns));
+  const Unknowns step = -covariance_.lazyProduct(gradient);
+  if (!step.allFinite()) return;
+  x_ += step;
+  x_.segment<3>(3) = kStandardGravity * x_.segment<3>(3).normalized();
+  for (std::size_t i = 0; move_depths && i < depth_rows.size(); ++i) {
+    double& inverse_depth = window_.points[i].inverse_depth;
+    const double moved =
+        inverse_depth - depth_rows[i][kUnknowns + 1] - depth_rows[i].head<kUnknowns>().dot(step);
+    inverse_depth =
+        std::clamp(moved, std::max(0.005, inverse_depth / 3), std::min(10.0, inverse_depth * 3));
+  }
+  noise_ = std::max(0.5 * pixel_, median(errors));
+}
+
+OdometryStart StartFit::result() const {
+  // The fit ignores the IMU's noise and the first rays' errors, so its sigmas are too small.
+  constexpr double kCaution = 5;
+  const auto sigma = [&](int first) {
+    return kCaution * std::sqrt(covariance_.diagonal().segment<3>(first).maxCoeff());
+  };
+  const Mat3 R = so3::aligning(x_.segment<3>(3), -Vec3::UnitZ());
+  return {.stamp = window_.shots.front().stamp,
+          .state = {{R}, R * x_.head<3>(), {x_.segment<3>(6), Vec3::Zero()}},
+          .tilt_sigma = std::clamp(sigma(3) / kStandardGravity, 0.02, 0.1),
+          .velocity_sigma = std::max(0.05, sigma(0)),
+          .gyro_bias_sigma = std::clamp(sigma(6), 0.005, 0.05)};
+}
+
+}  // namespace
+
+std::optional<OdometryStart> start_in_motion(const OdometryInput& input,
+                                             std::span<const FrameSet> schedule) {
+  constexpr double kSpan = 2;
+  StartWindow window = collect_window(input, schedule, kSpan);
+  const auto from_the_first_shot = [](const WindowPoint& point) {
+    return point.rays.front().first == 0;
+  };
+  if (std::ranges::count_if(window.points, from_the_first_shot) < 6) return std::nullopt;
+  StartFit fit(input, std::move(window));
+  // Depths held in front of the camera settle which way it moves.
+  for (int i = 0; i < 3; ++i) fit.improve(0.35, false);
+  for (const double seconds : {0.35, 0.6, 1.0, 1.5, kSpan, kSpan}) {
+    for (int i = 0; i < 4; ++i) fit.improve(seconds, true);
+  }
+  const OdometryStart start = fit.result();
+  return std::isfinite(start.velocity_sigma) ? std::optional(start) : std::nullopt;
+}
+
+}  // namespace boresight

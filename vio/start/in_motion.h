@@ -1,0 +1,18 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "vio/odometry.h"
+#include "vio/schedule.h"
+
+namespace boresight {
+
+/// The state at the first of these frames, from the two seconds that follow it. The IMU gives every
+/// pose in terms of the first velocity, gravity and the biases, and those are fitted to the tracks,
+/// over a span that grows so that the gyro's bias is known before it matters.
+/// Nothing if too few features are tracked.
+std::optional<OdometryStart> start_in_motion(const OdometryInput& input,
+                                             std::span<const FrameSet> schedule);
+
+}  // namespace boresight

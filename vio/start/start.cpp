@@ -1,0 +1,82 @@
+#include "vio/start/start.h"
+
+#include <algorithm>
+
+#include "core/statistics.h"
+#include "models/so3.h"
+#include "vio/start/in_motion.h"
+
+namespace boresight {
+namespace {
+
+constexpr double kStillSpan = 0.4;  // Seconds.
+
+/// The median distance in pixels that features move between two frames, if enough are in both.
+std::optional<double> median_flow(const FeatureFrame& a, const FeatureFrame& b) {
+  std::vector<double> distances;
+  for_common_features(a, b, [&](const Feature& from, const Feature& to) {
+    distances.push_back((to.pixel - from.pixel).norm());
+  });
+  if (distances.size() < std::max<std::size_t>(5, a.features.size() / 2)) return std::nullopt;
+  return median(distances);
+}
+
+OdometryStart start_at_rest(std::span<const ImuSample> samples, Stamp stamp) {
+  const Preintegration sum = preintegrate(samples, stamp, stamp + to_nanoseconds(kStillSpan), {});
+  OdometryStart start{.stamp = stamp, .at_rest = true, .velocity_sigma = 0.02};
+  start.state.bias.gyro = so3::log(sum.rotation) / sum.seconds;
+  const Vec3 up =
+      preintegrate(samples, stamp, stamp + to_nanoseconds(kStillSpan), start.state.bias).velocity;
+  start.state.T_world_imu.R = so3::aligning(up, Vec3::UnitZ());
+  return start;
+}
+
+}  // namespace
+
+bool looks_still(const FeatureTracks& frames, std::size_t frame) {
+  constexpr double kLargestNoisePx = 2.5;
+  constexpr double kCreepPx = 0.3;
+  if (frames.size() < 2) return false;
+  const FeatureFrame& now = frames[frame];
+  // At rest, what features do from one frame to the next is their noise.
+  const std::optional<double> noise = median_flow(now, frames[frame > 0 ? frame - 1 : 1]);
+  if (!noise || *noise > kLargestNoisePx) return false;
+  for (const double seconds : {-kStillSpan, -kStillSpan / 2, kStillSpan / 2, kStillSpan}) {
+    const auto other =
+        std::ranges::lower_bound(frames.begin(), frames.end() - 1,
+                                 now.stamp + to_nanoseconds(seconds), {}, &FeatureFrame::stamp);
+    const std::optional<double> flow = median_flow(now, *other);
+    if (!flow || *flow > kCreepPx + 1.3 * *noise) return false;
+  }
+  return true;
+}
+
+std::optional<OdometryStart> find_start(const OdometryInput& input,
+                                        std::span<const FrameSet> schedule,
+                                        const Progress& progress) {
+  constexpr int kMaxTries = 12;
+  constexpr double kRetryAfter = 0.5;  // Seconds.
+  std::optional<OdometryStart> best;
+  Stamp earliest = input.samples.front().stamp;
+  int tries = 0;
+  for (std::size_t i = 0; i < schedule.size() && tries < kMaxTries; ++i) {
+    const FrameIndex lead = schedule[i].front();
+    const Stamp stamp =
+        imu_time(input.rig.cameras[lead.camera], input.tracks[lead.camera][lead.frame].stamp);
+    if (stamp < earliest) continue;
+    if (stamp + to_nanoseconds(1) > input.samples.back().stamp) break;
+    progress.throw_if_cancelled();
+    if (looks_still(input.tracks[lead.camera], lead.frame))
+      return start_at_rest(input.samples, stamp);
+
+    earliest = stamp + to_nanoseconds(kRetryAfter);
+    std::optional<OdometryStart> start = start_in_motion(input, schedule.subspan(i));
+    if (!start) continue;
+    if (start->velocity_sigma < 0.15 * std::max(1.0, start->state.velocity.norm())) return start;
+    if (!best || start->velocity_sigma < 0.7 * best->velocity_sigma) best = start;
+    ++tries;
+  }
+  return best;
+}
+
+}  // namespace boresight

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "vio/odometry.h"
+#include "vio/schedule.h"
+
+namespace boresight {
+
+/// Whether the features stay put from 0.4 s before a frame to 0.4 s after it, to within their own
+/// noise. Looking ahead keeps a gentle start from passing for rest.
+bool looks_still(const FeatureTracks& frames, std::size_t frame);
+
+/// The earliest state that the data fix well: at rest if the rig is still, and otherwise from a
+/// second or two of motion. Failing that, the best of those tried. Nothing if no features are
+/// tracked while the IMU runs.
+std::optional<OdometryStart> find_start(const OdometryInput& input,
+                                        std::span<const FrameSet> schedule,
+                                        const Progress& progress);
+
+}  // namespace boresight
