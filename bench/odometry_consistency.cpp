@@ -1,7 +1,7 @@
 // The simulation of Geneva et al., "OpenVINS" (2020), table I: one camera at 10 Hz, an ADIS16448 at
 // 400 Hz, 100 tracks with 1 px of noise. Runs start at the true state and are not aligned.
 //
-//   odometry_consistency TRAJECTORY [RUNS]
+//   odometry_consistency TRAJECTORY [RUNS [CASE]]
 
 #include <fmt/core.h>
 #include <oneapi/tbb/parallel_for.h>
@@ -29,8 +29,8 @@ Rig euroc_rig() {
           {{.noise = ImuNoise{1.6968e-4, 1.9393e-5, 2e-3, 3e-3, 400}}}};
 }
 
-// About half a degree, a centimetre, 10 ms, and a pixel or two of each lens parameter.
-constexpr CalibrationPrior kPrior{0.01, 0.01, 0.01, 0.0022, 0.0022, 0.0022, 0.002};
+// OpenVINS's own: 5 mrad, 15 mm, 10 ms, and about a pixel for each lens parameter.
+constexpr CalibrationPrior kPrior{0.005, 0.015, 0.01, 0, 0.0022, 0.0022, 0.002};
 
 Rig drawn_from_prior(Rig rig, Random random) {
   Camera& camera = rig.cameras.front();
@@ -48,15 +48,15 @@ struct Case {
   bool bad;
   bool online;
 };
-constexpr std::array<Case, 4> kCases{{{"true, online", false, true},
-                                      {"true, held", false, false},
-                                      {"bad, online", true, true},
-                                      {"bad, held", true, false}}};
+constexpr std::array<Case, 4> kCases{{{"true-online", false, true},
+                                      {"true-held", false, false},
+                                      {"bad-online", true, true},
+                                      {"bad-held", true, false}}};
 
-/// For each case: degrees, metres, the two NEES, and whether it diverged.
-using Scores = Mat<kCases.size(), 5>;
+/// Degrees, metres, the two NEES, and whether it diverged.
+using Scores = Vec<5>;
 
-Scores run_once(const SplineMotion& motion, std::uint64_t seed) {
+Scores run_once(const SplineMotion& motion, const Case& which, std::uint64_t seed) {
   constexpr double kStart = 3;  // Seconds: under way.
   const Rig truth = euroc_rig();
   const WalkRecording walk = simulate_walk(truth, motion, motion.start(),
@@ -65,37 +65,34 @@ Scores run_once(const SplineMotion& motion, std::uint64_t seed) {
   const OdometryStart start{motion.start() + to_nanoseconds(kStart),
                             {first.T_world_body, first.velocity},
                             false,
-                            0.017,
-                            0.01,
-                            0.02,
-                            0.02};
-  Scores scores;
-  for (std::size_t i = 0; i < kCases.size(); ++i) {
-    const Rig rig = kCases[i].bad ? drawn_from_prior(truth, Random(seed).stream(9)) : truth;
-    const Odometry odometry = find_estimator("msckf").run(
-        {rig, walk.tracks, walk.imu.samples},
-        {kCases[i].online ? std::optional(kPrior) : std::nullopt, start}, {});
-    const TrajectoryErrors errors =
-        compare_trajectories(odometry.trajectory, walk.truth, Alignment::kNone).value();
-    scores.row(static_cast<Eigen::Index>(i)) << to_degrees(errors.rotation_rmse),
-        errors.position_rmse, errors.consistency->rotation_nees, errors.consistency->position_nees,
-        odometry.divergence ? 1 : 0;
-  }
-  return scores;
+                            1e-3,
+                            1e-3,
+                            1e-3,
+                            1e-3};
+  const Rig rig = which.bad ? drawn_from_prior(truth, Random(seed).stream(9)) : truth;
+  const Odometry odometry =
+      find_estimator("msckf").run({rig, walk.tracks, walk.imu.samples},
+                                  {which.online ? std::optional(kPrior) : std::nullopt, start}, {});
+  const TrajectoryErrors errors =
+      compare_trajectories(odometry.trajectory, walk.truth, Alignment::kNone).value();
+  const Consistency& consistency = errors.consistency.value();
+  return {to_degrees(errors.rotation_rmse), errors.position_rmse, consistency.rotation_nees,
+          consistency.position_nees, odometry.divergence ? 1.0 : 0.0};
 }
 
-void run_all(const char* path, int runs) {
+void run_all(const char* path, int runs, std::string_view only) {
   Findings ignored;
   const SplineMotion motion(read_trajectory(path, ignored), path);
-  std::vector<Scores> all(runs);
-  tbb::parallel_for(0, runs, [&](int i) { all[i] = run_once(motion, i + 1); });
-  Scores mean = Scores::Zero();
-  for (const Scores& scores : all) mean += scores / runs;
   fmt::print("Means of {} runs\n{:<14}{:>9}{:>9}{:>15}{:>15}{:>10}\n", runs, "calibration",
              "degrees", "m", "rotation NEES", "position NEES", "diverged");
-  for (Eigen::Index i = 0; i < mean.rows(); ++i) {
-    fmt::print("{:<14}{:>9.3f}{:>9.3f}{:>15.2f}{:>15.2f}{:>10.0f}\n", kCases[i].name, mean(i, 0),
-               mean(i, 1), mean(i, 2), mean(i, 3), mean(i, 4) * runs);
+  for (const Case& which : kCases) {
+    if (!std::string_view(which.name).starts_with(only)) continue;
+    std::vector<Scores> all(runs);
+    tbb::parallel_for(0, runs, [&](int i) { all[i] = run_once(motion, which, i + 1); });
+    Scores mean = Scores::Zero();
+    for (const Scores& scores : all) mean += scores / runs;
+    fmt::print("{:<14}{:>9.3f}{:>9.3f}{:>15.2f}{:>15.2f}{:>10.0f}\n", which.name, mean[0], mean[1],
+               mean[2], mean[3], mean[4] * runs);
   }
 }
 
@@ -106,8 +103,8 @@ int main(int argc, char** argv) {
   try {
     if (argc < 2)
       throw boresight::Error("", "no trajectory was given",
-                             "Usage: odometry_consistency TRAJECTORY [RUNS]");
-    boresight::run_all(argv[1], argc > 2 ? std::stoi(argv[2]) : 20);
+                             "Usage: odometry_consistency TRAJECTORY [RUNS [CASE]]");
+    boresight::run_all(argv[1], argc > 2 ? std::stoi(argv[2]) : 20, argc > 3 ? argv[3] : "");
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
     return 1;

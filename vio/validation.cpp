@@ -13,11 +13,9 @@ namespace {
 /// data sheet or an Allan plot at rest gives.
 Rig with_noise_in_motion(Rig rig) {
   ImuNoise& noise = rig.imus.front().noise.value();
-  const auto E = [](const char* n, double d) { return getenv(n) ? atof(getenv(n)) : d; };
-  noise.gyro_density *= E("GD", 2);
-  noise.accel_density *= E("AD", 2);
-  noise.gyro_walk *= E("GWK", 2);
-  noise.accel_walk *= E("AWK", 2);
+  for (double* level :
+       {&noise.gyro_density, &noise.accel_density, &noise.gyro_walk, &noise.accel_walk})
+    *level *= 2;
   return rig;
 }
 

@@ -21,6 +21,8 @@ cv::Mat allocate(std::int64_t width, std::int64_t height, int type);
 cv::Mat decode_bmp(std::string_view bytes);
 cv::Mat decode_jpeg(std::string_view bytes);
 cv::Mat decode_png(std::string_view bytes);
+/// The quick way for a grey PNG of 8 or 16 bits that is not interlaced. False if anything is amiss.
+bool inflate_grey_png(std::string_view bytes, cv::Mat& image);
 cv::Mat decode_pnm(std::string_view bytes);
 cv::Mat decode_tiff(std::string_view bytes);
 

@@ -40,6 +40,8 @@ cv::Mat codecs::decode_png(std::string_view bytes) {
     type = deep ? CV_16UC1 : CV_8UC1;
   }
   cv::Mat image = allocate(header.width, header.height, type);
+  if (format == SPNG_FMT_PNG && header.interlace_method == 0 && inflate_grey_png(bytes, image))
+    return image;
   check_spng<BadImage>(
       spng_decode_image(context.get(), image.data, image.total() * image.elemSize(), format, 0));
   // The last chunk of pixels is checked only once the next is read.

@@ -1,6 +1,7 @@
 #include <Eigen/Geometry>
 
 #include "models/calibration.h"
+#include "models/dense.h"
 #include "models/disparity.h"
 #include "models/imu.h"
 #include "tests/support/matchers.h"
@@ -89,6 +90,19 @@ TEST(Calibration, MovingTheBodyLeavesTheRelativePoseCertain) {
   EXPECT_THAT(calibration.relative_pose_covariance(1, 0), MatrixNear(Mat6::Zero(), 1e-8));
   EXPECT_NEAR(calibration.covariance.sigmas(parameter_names::pose(1)).value().x(), 1, 1e-8);
   EXPECT_FALSE(calibration.covariance.sigmas(parameter_names::timeshift(1)));
+}
+
+TEST(Dense, ProductsOfEverySizeMatchTheDefinition) {
+  for (const int rows : {1, 8, 13}) {
+    for (const int depth : {1, 5, 20}) {
+      const MatX A = MatX::Random(rows, depth);
+      const MatX B = MatX::Random(depth, 9);
+      EXPECT_THAT(product(A, B), MatrixNear(MatX(A.lazyProduct(B)), 1e-13));
+      EXPECT_THAT(gram(A), MatrixNear(MatX(A.transpose().lazyProduct(A)), 1e-13));
+      const SquareRoot root = square_root(gram(A), A.row(0).transpose());
+      EXPECT_THAT(gram(root.jacobian), MatrixNear(gram(A), 1e-8));
+    }
+  }
 }
 
 TEST(Disparity, MatchesTwoPinholes) {

@@ -59,9 +59,9 @@ void expect_true_tracks(const Filmed& filmed, const Rig& rig) {
        common_rays(lens, filmed.tracks[0].front(), lens, filmed.tracks[0].back())) {
     errors.push_back(epipolar_error(essential, pair) * lens.focal_length());
   }
-  EXPECT_GT(errors.size(), 25);
+  EXPECT_GT(errors.size(), 15);
   EXPECT_LT(median(errors), 0.15);
-  EXPECT_GT(track_evidence(filmed.tracks[0]).features, 100);
+  EXPECT_GT(track_evidence(filmed.tracks[0]).features, 80);
 }
 
 TEST(Tracker, FollowsAndMatchesFeaturesInStereo) {

@@ -28,12 +28,17 @@ PreparedImage prepare_image(const cv::Mat& image) {
   }
   cv::Scalar mean;
   cv::Scalar sigma;
-  cv::meanStdDev(source, mean, sigma);
+  const int stride = source.rows >= 64 ? 4 : 1;  // Every fourth row tells as much.
+  cv::meanStdDev(
+      cv::Mat(source.rows / stride, source.cols, source.type(), source.data, source.step * stride),
+      mean, sigma);
   // The gain is capped, or a blank image's noise would pass for texture.
   const double gain = std::min(kContrast / (sigma[0] + 1e-9), 4.0);
   source.convertTo(prepared.grey, CV_8U, gain, 115 - gain * mean[0]);
-  cv::buildOpticalFlowPyramid(prepared.grey, prepared.pyramid, {kFlowWindow, kFlowWindow},
-                              kFlowLevels, true);
+  cv::Mat halved;
+  cv::pyrDown(prepared.grey, halved);
+  cv::buildOpticalFlowPyramid(halved, prepared.pyramid, {kFlowWindow, kFlowWindow}, kFlowLevels,
+                              true);
   return prepared;
 }
 
@@ -42,10 +47,10 @@ std::vector<Vec2> pick_corners(const PreparedImage& image, const std::vector<Vec
   constexpr int kBorder = 7;         // Pixels of the halved image, here and below.
   constexpr float kWeakest = 6e-4F;  // OpenCV's smaller eigenvalue: gradients of a few grey levels.
   constexpr int kCellsAcross = 8;
-  if (image.pyramid.size() < 3) return {};
+  if (image.pyramid.empty()) return {};
   // The halved image is four times quicker, and its corners are the ones that survive blur.
   cv::Mat strength;
-  cv::cornerMinEigenVal(image.pyramid[2], strength, 3);
+  cv::cornerMinEigenVal(image.pyramid[0], strength, 3);
   cv::Mat peaks;
   cv::dilate(strength, peaks, cv::Mat());
   const int cell = std::max(strength.cols, strength.rows) / kCellsAcross + 1;

@@ -12,11 +12,11 @@ struct PreparedImage {
   /// 8 bits, with a set mean and contrast, so that exposure, gain and bit depth do not matter.
   /// Empty if the frame could not be read.
   cv::Mat grey;
-  std::vector<cv::Mat> pyramid;  ///< For OpenCV's Lucas-Kanade.
+  std::vector<cv::Mat> pyramid;  ///< Of `grey` halved, for OpenCV's Lucas-Kanade.
   int reduction = 1;             ///< A large image is halved first: its pixel is this times ours.
 };
 
-inline constexpr int kFlowWindow = 15;
+inline constexpr int kFlowWindow = 8;  // One vector of OpenCV's; other sizes are far slower.
 inline constexpr int kFlowLevels = 3;
 
 /// From CV_8UC1 or CV_16UC1.

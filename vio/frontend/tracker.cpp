@@ -12,8 +12,9 @@
 namespace boresight {
 namespace {
 
+/// In the halved image.
 cv::Point2f to_point(const Vec2& pixel) {
-  return {static_cast<float>(pixel.x()), static_cast<float>(pixel.y())};
+  return {static_cast<float>(pixel.x() / 2), static_cast<float>(pixel.y() / 2)};
 }
 
 /// Lucas-Kanade from `starts`, with `ends` as the guess. Whether each was found.
@@ -67,7 +68,7 @@ std::vector<Tracker::Track> Tracker::follow(std::span<const Track> tracks, const
   std::vector<Track> followed;
   for (std::size_t i = 0; i < sought.size(); ++i) {
     if (found[i] == 0) continue;
-    const Vec2 rough(ends[i].x, ends[i].y);
+    const Vec2 rough(2 * ends[i].x, 2 * ends[i].y);
     const std::optional<PatchWarp> warp =
         sought[i].patch->align(to.image.grey, {rough, sought[i].warp.shape});
     if (warp && (warp->pixel - rough).norm() < kLargestCorrectionPx)

@@ -13,7 +13,7 @@
 namespace boresight {
 
 struct TrackerOptions {
-  int features = 150;  ///< For each camera.
+  int features = 110;  ///< For each camera.
 };
 
 struct CameraImage {

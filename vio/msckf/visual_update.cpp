@@ -60,7 +60,7 @@ Measurement stack(std::span<const Measurement> parts) {
 
 double VisualUpdate::sigma_px() const {
   // A track's error also has a part that changes too slowly to show in its residuals.
-  static const double kSlowErrorPx = getenv("SLOW") ? atof(getenv("SLOW")) : 0.25;
+  constexpr double kSlowErrorPx = 0.25;
   return std::hypot(noise_px_, kSlowErrorPx);
 }
 

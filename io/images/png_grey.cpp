@@ -1,0 +1,99 @@
+// Camera recordings are nearly all plain grey PNG files, and reading them bounds the speed of every
+// command. libdeflate inflates a whole image twice as fast as the streaming zlib under libspng.
+
+#include <libdeflate.h>
+
+#include <bit>
+#include <cstdint>
+#include <cstdlib>
+#include <memory>
+#include <opencv2/core/mat.hpp>
+#include <string>
+#include <vector>
+
+#include "io/images/codecs.h"
+
+namespace boresight {
+namespace {
+
+std::uint32_t big_endian_32(std::string_view bytes) {
+  std::uint32_t value = 0;
+  for (const char byte : bytes.substr(0, 4)) value = value << 8U | static_cast<std::uint8_t>(byte);
+  return value;
+}
+
+/// The pixel chunks joined; empty unless every chunk up to the last is whole.
+std::string joined_pixel_chunks(std::string_view bytes) {
+  constexpr std::size_t kFraming = 12;  // Length, type and checksum.
+  std::string joined;
+  joined.reserve(bytes.size());
+  for (bytes.remove_prefix(8); bytes.size() >= kFraming;) {
+    const std::size_t length = big_endian_32(bytes);
+    if (length > bytes.size() - kFraming) break;
+    const std::string_view chunk = bytes.substr(4, 4 + length);
+    if (libdeflate_crc32(0, chunk.data(), chunk.size()) != big_endian_32(bytes.substr(8 + length)))
+      break;
+    if (chunk.starts_with("IEND")) return joined;
+    if (chunk.starts_with("IDAT")) joined += chunk.substr(4);
+    bytes.remove_prefix(kFraming + length);
+  }
+  return {};
+}
+
+int paeth(int left, int above, int diagonal) {
+  const int to_left = std::abs(above - diagonal);
+  const int to_above = std::abs(left - diagonal);
+  const int to_diagonal = std::abs(left + above - 2 * diagonal);
+  return to_left <= to_above && to_left <= to_diagonal ? left
+         : to_above <= to_diagonal                     ? above
+                                                       : diagonal;
+}
+
+/// Undoes one row's filter, for pixels of `Depth` bytes. False for an unknown filter.
+template <int Depth>
+bool unfilter(const std::uint8_t* in, const std::uint8_t* above, std::uint8_t* out, int size) {
+  const auto apply = [&](const auto& predict) {
+    for (int lane = 0; lane < Depth; ++lane) {
+      std::uint8_t left = 0;
+      std::uint8_t diagonal = 0;
+      for (int i = lane; i < size; i += Depth) {
+        // The file's 16-bit pixels are big-endian, and ours are not.
+        const int place = i ^ (Depth - 1);
+        out[place] = left =
+            static_cast<std::uint8_t>(in[1 + i] + predict(left, above[place], diagonal));
+        diagonal = above[place];
+      }
+    }
+  };
+  if (in[0] == 0) apply([](int, int, int) { return 0; });
+  if (in[0] == 1) apply([](int left, int, int) { return left; });
+  if (in[0] == 2) apply([](int, int up, int) { return up; });
+  if (in[0] == 3) apply([](int left, int up, int) { return (left + up) / 2; });
+  if (in[0] == 4) apply([](int left, int up, int diagonal) { return paeth(left, up, diagonal); });
+  return in[0] <= 4;
+}
+
+}  // namespace
+
+bool codecs::inflate_grey_png(std::string_view bytes, cv::Mat& image) {
+  const std::string compressed = joined_pixel_chunks(bytes);
+  const auto size = static_cast<int>(image.cols * image.elemSize());
+  std::vector<std::uint8_t> rows((std::size_t{1} + size) * image.rows);
+  const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> inflater(
+      libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+  if (std::endian::native != std::endian::little || !inflater ||
+      libdeflate_zlib_decompress(inflater.get(), compressed.data(), compressed.size(), rows.data(),
+                                 rows.size(), nullptr) != LIBDEFLATE_SUCCESS) {
+    return false;
+  }
+  const std::vector<std::uint8_t> zeros(size);
+  const auto undo = image.elemSize() == 1 ? unfilter<1> : unfilter<2>;
+  for (int y = 0; y < image.rows; ++y) {
+    if (!undo(&rows[(std::size_t{1} + size) * y], y > 0 ? image.ptr(y - 1) : zeros.data(),
+              image.ptr(y), size))
+      return false;
+  }
+  return true;
+}
+
+}  // namespace boresight
