@@ -3,7 +3,7 @@ find_package(Boost 1.74 REQUIRED GLOBAL)
 find_package(TBB REQUIRED GLOBAL)
 
 boresight_library(calib
-  SOURCES calibrate.cpp diagnosis.cpp
+  SOURCES calibrate.cpp check.cpp halves.cpp diagnosis/cameras.cpp diagnosis/inertial.cpp
           cameras/board_pose.cpp cameras/board_shape.cpp cameras/bundle_adjustment.cpp
           cameras/camera_state.cpp cameras/shared_blocks.cpp
           cameras/lens_fit.cpp cameras/lens_start.cpp cameras/lenses.cpp cameras/model_choice.cpp
@@ -15,4 +15,4 @@ boresight_library(calib
           solver/covariance_map.cpp solver/least_squares.cpp solver/normal_equations.cpp
           solver/skyline.cpp
   PUBLIC boresight::targets
-  PRIVATE Ceres::ceres Boost::headers TBB::tbb)
+  PRIVATE Ceres::ceres opencv_imgproc Boost::headers TBB::tbb)

@@ -7,7 +7,9 @@
 #include "calib/cameras/lenses.h"
 #include "calib/cameras/rig_links.h"
 #include "calib/cameras/rig_solver.h"
-#include "calib/diagnosis.h"
+#include "calib/diagnosis/cameras.h"
+#include "calib/diagnosis/inertial.h"
+#include "calib/halves.h"
 #include "calib/inertial/solver.h"
 #include "calib/inertial/start.h"
 #include "core/error.h"
@@ -65,6 +67,21 @@ std::optional<BoardFit> board_fit(const CornerModel& model) {
   return BoardFit{range.z(), range.head<2>().maxCoeff()};
 }
 
+void judge(CalibrationResult& result, const HalfEstimates& halves, bool converged) {
+  Findings findings = diagnose_cameras(result);
+  if (result.imu) append(findings, diagnose_excitation(result.calibration, *result.imu));
+  // What is undetermined also wanders and differs between the halves, which adds nothing.
+  if (verdict_of(findings) != Verdict::kFail) {
+    append(findings, widen_to_halves(result.calibration, halves));
+    if (!converged) {
+      findings.push_back(
+          {"not-converged", Severity::kWarn, "The solver stopped before it had settled.",
+           "Record more varied views and motion, or choose a lens model with fewer parameters."});
+    }
+  }
+  result.findings.insert(result.findings.begin(), findings.begin(), findings.end());
+}
+
 }  // namespace
 
 CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOptions& options,
@@ -88,11 +105,13 @@ CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOpti
                            .overlaps = links.overlaps[i]});
   }
   bool converged = false;
+  HalfEstimates halves;
   if (input.imu_samples.empty()) {
     RigSolution solution = solve_rig(cameras, links, links_are_fixed, progress);
     for (std::size_t i = 0; i < cameras.size(); ++i)
       rig.cameras[i].T_cam_body = solution.T_cam_rig[i];
     result.calibration.covariance = std::move(solution.covariance);
+    halves = std::move(solution.halves);
     converged = solution.converged;
     append(result.findings,
            diagnose_pairing(links.largest_lag, solution.split_moments, solution.shared_moments));
@@ -109,18 +128,22 @@ CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOpti
     rig.imus.front().noise = input.imu.noise.value_or(state.noise);
     result.calibration.covariance = std::move(summary.covariance);
     result.imu = std::move(summary.fit);
+    halves = std::move(summary.halves);
     converged = summary.converged;
-    append(result.findings, diagnose_gaps(signal, state.trajectory));
+    append(result.findings, diagnose_signal(signal, state.trajectory));
+    append(result.findings, diagnose_imu(*result.imu, input.imu.noise));
   }
 
+  result.board_points = points;
   result.board = board_fit(cameras.front().model);
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     rig.cameras[i].lens = cameras[i].model.lens;
     result.cameras.push_back(summarise(std::move(cameras[i])));
+    result.cameras.back().covered = covered_region(result.cameras.back().views);
     result.cameras.back().frames = std::max(input.cameras[i].frames, input.cameras[i].views.size());
     result.cameras.back().frames_detected = input.cameras[i].views.size();
   }
-  append(result.findings, diagnose(result, converged));
+  judge(result, halves, converged);
   return result;
 }
 

@@ -38,6 +38,7 @@ struct CameraFit {
   std::size_t outliers = 0;         ///< Removed from it.
   double rms_px = 0;                ///< Root of the mean of du^2 + dv^2 over the corners used.
   std::vector<ViewFit> views;
+  std::vector<Vec2> covered;           ///< The outline of the corners used.
   std::vector<ModelScore> candidates;  ///< Empty when the model was given.
 };
 
@@ -45,6 +46,7 @@ struct ImuSampleFit {
   ImuSample measured;
   ImuSample predicted;  ///< Bias included.
   ImuBias bias;
+  Vec3 gravity = Vec3::Zero();  ///< In the IMU's frame.
 };
 
 /// How well the IMU's samples agree with the calibration.
@@ -68,7 +70,8 @@ struct CalibrationResult {
   std::vector<CameraFit> cameras;  ///< In the rig's order.
   std::optional<ImuFit> imu;
   Findings findings;
-  std::optional<BoardFit> board;  ///< Absent if it was taken as perfect.
+  std::optional<BoardFit> board;   ///< Absent if it was taken as perfect.
+  std::vector<Vec3> board_points;  ///< As drawn, by corner id.
 };
 
 }  // namespace boresight

@@ -3,10 +3,14 @@
 #include <string>
 
 #include "calib/result.h"
+#include "models/calibration_change.h"
 
 namespace boresight::cli {
 
 /// A calibration's figures and parameters, with sigmas, for the terminal.
 std::string calibration_text(const CalibrationResult& result);
+
+/// A line for each change, with its sigma if there is one.
+std::string change_text(std::span<const ParameterChange> changes, const Rig& rig);
 
 }  // namespace boresight::cli

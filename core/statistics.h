@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 namespace boresight {
@@ -16,6 +17,13 @@ inline double quantile(std::vector<double> values, double fraction) {
 
 inline double median(std::vector<double> values) {
   return quantile(std::move(values), 0.5);
+}
+
+/// The value that a chi-square stays below as often as a normal stays below `z` (Wilson and
+/// Hilferty).
+inline double chi_square_quantile(double freedoms, double z) {
+  const double spread = 2 / (9 * freedoms);
+  return freedoms * std::pow(1 - spread + z * std::sqrt(spread), 3);
 }
 
 }  // namespace boresight

@@ -3,13 +3,17 @@ find_package(TBB REQUIRED GLOBAL)
 
 boresight_library(jobs
   SOURCES board_checks.cpp
+          board_input.cpp
           calibrate.cpp
           calibration_summary.cpp
+          check.cpp
+          compare.cpp
           corners.cpp
           demo.cpp
           detect.cpp
           evaluate.cpp
           odometry_summary.cpp
+          pictures.cpp
           refit.cpp
           rendering.cpp
           rig_match.cpp
@@ -24,4 +28,4 @@ boresight_library(jobs
          boresight::report
          boresight::sim
          nlohmann_json::nlohmann_json
-  PRIVATE TBB::tbb)
+  PRIVATE opencv_imgproc TBB::tbb)

@@ -67,4 +67,24 @@ Json calibration_details(const CalibrationResult& result) {
   return details;
 }
 
+Json change_details(std::span<const ParameterChange> changes, std::size_t camera) {
+  Json details = Json::object();
+  for (const ParameterChange& change : changes) {
+    if (change.camera != camera) continue;
+    const QuantityName& name = name_of(change.quantity);
+    details[std::string(name.key)] = {
+        {"size", change.size()},
+        {"sigma", change.sigma_along(change.first_covariance + change.second_covariance)},
+        {"change", std::vector<double>(change.change.begin(), change.change.end())},
+        {"unit", name.unit}};
+  }
+  return details;
+}
+
+Json lens_difference_details(const LensDifference& difference) {
+  return {{"lens_px", difference.direct_rms_px},
+          {"lens_after_rotation_px", difference.after_rotation_rms_px},
+          {"implied_rotation_deg", to_degrees(difference.implied_rotation.norm())}};
+}
+
 }  // namespace boresight

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "jobs/calibration_summary.h"
+
 namespace boresight {
 
 Json trajectory_error_details(const TrajectoryErrors& errors) {
@@ -24,20 +26,6 @@ Json trajectory_error_details(const TrajectoryErrors& errors) {
   if (errors.consistency)
     details["nees"] = {{"rotation", errors.consistency->rotation_nees},
                        {"position", errors.consistency->position_nees}};
-  return details;
-}
-
-Json change_details(std::span<const ParameterChange> changes, std::size_t camera) {
-  Json details = Json::object();
-  for (const ParameterChange& change : changes) {
-    if (change.camera != camera) continue;
-    const QuantityName& name = name_of(change.quantity);
-    details[std::string(name.key)] = {
-        {"size", change.size()},
-        {"sigma", change.sigma_along(change.first_covariance + change.second_covariance)},
-        {"change", std::vector<double>(change.change.begin(), change.change.end())},
-        {"unit", name.unit}};
-  }
   return details;
 }
 

@@ -8,7 +8,6 @@ namespace boresight {
 // Keys in summary.json.
 
 Json trajectory_error_details(const TrajectoryErrors& errors);
-Json change_details(std::span<const ParameterChange> changes, std::size_t camera);
 Json validation_details(const Validation& validation);
 
 }  // namespace boresight

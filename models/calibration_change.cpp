@@ -166,6 +166,20 @@ Rig with_inverted_transforms(Rig rig) {
   return rig;
 }
 
+bool looks_inverted(const Rig& first, const Rig& second) {
+  if (!first.has_imu() || !second.has_imu()) return false;
+  // A radian counts as a metre, which makes the limits on the two about equal.
+  const auto distance = [&](const Rig& rig) {
+    double sum = 0;
+    for (std::size_t i = 0; i < rig.cameras.size(); ++i)
+      sum += rig.cameras[i].T_cam_body.minus(second.cameras[i].T_cam_body).norm();
+    return sum / static_cast<double>(rig.cameras.size());
+  };
+  return distance(first) > 0.008 &&
+         4 * distance(with_inverted_transforms(first)) < distance(first) &&
+         distance(with_inverted_transforms(first)) < 0.05;
+}
+
 Finding inverted_transform_finding() {
   return {"inverted-transform", Severity::kFail,
           "T_cam_imu is inverted: the recording fits the inverse of this camera-IMU transform, "

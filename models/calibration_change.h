@@ -54,6 +54,10 @@ struct ChangeLimits {
   std::array<double, kQuantities> fail;
 };
 
+/// Between two calibrations from a board, which are sharper than a VIO's.
+inline constexpr ChangeLimits kCheckLimits{.warn = {0.2, 4, 0.75, 0.375, 0.25, 0.125, 1},
+                                           .fail = {0.4, 8, 1.5, 0.75, 0.5, 0.25, 2}};
+
 /// Judges a calibration by how a fresh estimate (`source`, such as "The odometry") moved it.
 /// A change fails when it is past its limit and three of the estimate's sigmas, and warns when it
 /// is past the lower limit and three sigmas of the two together. A quantity that the estimate
@@ -63,6 +67,8 @@ Findings judge_changes(std::span<const ParameterChange> changes, const Rig& rig,
 
 /// The calibration that results from pasting each T_cam_imu the wrong way round.
 Rig with_inverted_transforms(Rig rig);
+/// Whether that is how two calibrations differ, by far the most.
+bool looks_inverted(const Rig& first, const Rig& second);
 Finding inverted_transform_finding();
 
 }  // namespace boresight

@@ -79,6 +79,10 @@ Mat3 aligning(const Vec3& from, const Vec3& to) {
   return exp(axis * std::atan2(normal.norm(), from.dot(to)));
 }
 
+Vec3 main_axis(const Mat3& covariance) {
+  return Eigen::JacobiSVD<Mat3>(covariance, Eigen::ComputeFullU).matrixU().col(0);
+}
+
 Mat3 from_quaternion(const Vec<4>& xyzw) {
   return Eigen::Quaterniond(xyzw).normalized().toRotationMatrix();
 }

@@ -30,6 +30,9 @@ Mat3 nearest(const Mat3& m);
 /// The shortest rotation that turns the direction of `from` into that of `to`.
 Mat3 aligning(const Vec3& from, const Vec3& to);
 
+/// The direction in which a covariance is widest.
+Vec3 main_axis(const Mat3& covariance);
+
 /// Hamilton quaternions, ordered x y z w. The input need not have unit length; the output's w >= 0.
 Mat3 from_quaternion(const Vec<4>& xyzw);
 Vec<4> to_quaternion(const Mat3& R);

@@ -8,6 +8,7 @@
 #include "report/numbers.h"
 #include "report/page.h"
 #include "report/parameter_panels.h"
+#include "report/rig_panels.h"
 
 namespace boresight {
 namespace {
@@ -62,18 +63,25 @@ Markup input_panel(const CalibrationResult& result, ReportContext context) {
 
 }  // namespace
 
-std::string calibration_report(const CalibrationResult& result, const ReportContext& context) {
+std::string calibration_report(const CalibrationResult& result, const ReportContext& context,
+                               std::span<const CameraPictures> pictures) {
   const Rig& rig = result.calibration.rig;
   Page page(rig.has_imu() ? "Camera–IMU calibration" : "Camera calibration", context.subject());
   page.add(blocks::verdict(result.findings));
   page.add(blocks::key_figures(key_figures(result)));
   page.add_section("Parameters", parameter_panels(result.calibration));
+  if (rig.cameras.size() + rig.imus.size() > 1 && !rig.cameras.empty())
+    page.add_section("Rig", rig_panels(rig));
   for (std::size_t i = 0; i < std::min(rig.cameras.size(), result.cameras.size()); ++i) {
+    const CameraPictures own = i < pictures.size() ? pictures[i] : CameraPictures();
     page.add_section("Fit of " + rig.cameras[i].name,
-                     camera_panels(rig.cameras[i], result.cameras[i], time_origin(result)));
+                     camera_panels(result, i, time_origin(result)) +
+                         worst_view_panels(rig.cameras[i], result.cameras[i], own) +
+                         lens_panels(result.calibration, i, result.cameras[i], own));
   }
   if (result.imu && rig.has_imu()) {
-    page.add_section("Fit of " + rig.imus.front().name, imu_panels(rig.imus.front(), *result.imu));
+    page.add_section("Fit of " + rig.imus.front().name,
+                     imu_panels(rig.imus.front(), *result.imu) + interval_panels(result));
   }
   page.add_section("Inputs", input_panel(result, context));
   return page.html();

@@ -1,13 +1,16 @@
 #pragma once
 
+#include <span>
 #include <string>
 
 #include "calib/result.h"
 #include "report/context.h"
+#include "report/lens_panels.h"
 
 namespace boresight {
 
 /// The whole of report.html.
-std::string calibration_report(const CalibrationResult& result, const ReportContext& context);
+std::string calibration_report(const CalibrationResult& result, const ReportContext& context,
+                               std::span<const CameraPictures> pictures = {});
 
 }  // namespace boresight

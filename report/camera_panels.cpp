@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 
+#include "models/lens_maps.h"
+#include "report/lens_panels.h"
 #include "report/numbers.h"
 #include "report/page.h"
 #include "report/plot.h"
@@ -46,19 +49,12 @@ struct Cells {
   MatX count, du, dv;
 
   Cells(const ImageSize& size, const CameraFit& fit, int along_longer_side) {
-    const double side = std::max({size.width, size.height, 1}) / double(along_longer_side);
-    const long columns = std::max(1L, std::lround(size.width / side));
-    const long rows = std::max(1L, std::lround(size.height / side));
-    count = du = dv = MatX::Zero(rows, columns);
-    const auto cell = [](double coordinate, int pixels, long cells) {
-      return std::min(cells - 1,
-                      static_cast<long>((coordinate + 0.5) * cells / std::max(pixels, 1)));
-    };
+    const ImageGrid grid(size, along_longer_side);
+    count = du = dv = MatX::Zero(grid.rows, grid.columns);
     for (const ViewFit& view : fit.views) {
       for (const auto& [corner, error, inlier] : view.corners) {
         if (!inlier || !size.contains(corner.pixel) || !error.allFinite()) continue;
-        const long column = cell(corner.pixel.x(), size.width, columns);
-        const long row = cell(corner.pixel.y(), size.height, rows);
+        const auto [row, column] = std::div(grid.cell_of(corner.pixel), grid.columns);
         count(row, column) += 1;
         du(row, column) += error.x();
         dv(row, column) += error.y();
@@ -66,13 +62,6 @@ struct Cells {
     }
   }
 };
-
-Plot image_plot(const ImageSize& size) {
-  return {.x = {"u (px)", Range{0, double(size.width)}},
-          .y = {.label = "v (px)", .range = Range{0, double(size.height)}, .reversed = true},
-          .size = {kHalfWidth.width, 300},
-          .equal_scales = true};
-}
 
 Markup totals_panel(const CameraFit& fit, const Errors& errors) {
   const auto of = [](std::size_t part, std::size_t whole) {
@@ -184,19 +173,53 @@ Markup views_panel(const Camera& camera, const CameraFit& fit, std::optional<Sta
       "Error of each view",
       draw({.x = {origin ? "Time (s)" : "View"},
             .y = {.label = "RMS error (px)", .from_zero = true},
-            .size = kFullWidthStrip,
+            .size = {kHalfWidth.width, 260},
             .layers = {std::move(views)}}),
       "Views that stand out are often blurred, or show the board at a steep slant.");
 }
 
+Markup board_panel(std::span<const Vec3> points, const CameraFit& fit) {
+  // Corners lie on a lattice, row by row. It is drawn evenly, whatever the gaps between tags.
+  const auto in_first_row = [&](const Vec3& p) {
+    return (p - points[0])
+               .dot(Vec3(points[0].y() - points[1].y(), points[1].x() - points[0].x(), 0)) == 0;
+  };
+  if (points.size() < 2) return {};
+  const Eigen::Index columns = std::ranges::count_if(points, in_first_row);
+  MatX squares = MatX::Zero(std::ssize(points) / columns, columns);
+  MatX counts = squares;
+  for (const ViewFit& view : fit.views) {
+    for (const auto& [corner, error, inlier] : view.corners) {
+      if (!inlier) continue;
+      squares(corner.id / columns, corner.id % columns) += error.squaredNorm();
+      counts(corner.id / columns, corner.id % columns) += 1;
+    }
+  }
+  const Range across{-0.5, static_cast<double>(columns) - 0.5};
+  const Range up{-0.5, static_cast<double>(squares.rows()) - 0.5};
+  Plot plot{.x = {"Column of corners", across},
+            .y = {"Row of corners", up},
+            .size = {kHalfWidth.width, 260},
+            .equal_scales = true};
+  plot.layers.emplace_back(HeatMap{squares.cwiseQuotient(counts).cwiseSqrt(),
+                                   across,
+                                   up,
+                                   {.label = "RMS error (px)", .from_zero = true}});
+  return blocks::panel("Error of each corner of the board", draw(plot),
+                       "One that stands out is dirty, damaged or lifted.");
+}
+
 }  // namespace
 
-Markup camera_panels(const Camera& camera, const CameraFit& fit, std::optional<Stamp> origin) {
+Markup camera_panels(const CalibrationResult& result, std::size_t index,
+                     std::optional<Stamp> origin) {
+  const Camera& camera = result.calibration.rig.cameras[index];
+  const CameraFit& fit = result.cameras[index];
   const Errors errors = collect_errors(fit);
   return blocks::columns(totals_panel(fit, errors) + candidates_panel(camera, fit)) +
          blocks::columns(scatter_panel(errors) + histogram_panel(errors)) +
          blocks::columns(coverage_panel(camera.size, fit) + field_panel(camera.size, fit, errors)) +
-         views_panel(camera, fit, origin);
+         blocks::columns(views_panel(camera, fit, origin) + board_panel(result.board_points, fit));
 }
 
 }  // namespace boresight

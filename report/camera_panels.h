@@ -9,6 +9,7 @@ namespace boresight {
 
 /// How one camera's corners agree with the calibration. Views are plotted against the time since
 /// `origin` on the IMU's clock, or without one, against their number.
-Markup camera_panels(const Camera& camera, const CameraFit& fit, std::optional<Stamp> origin);
+Markup camera_panels(const CalibrationResult& result, std::size_t index,
+                     std::optional<Stamp> origin);
 
 }  // namespace boresight

@@ -42,6 +42,31 @@ Markup series_panel(const ImuFit& fit, Stamp longest_interval, const char* title
   return blocks::panel(title, draw(plot), caption);
 }
 
+/// The three seconds about the briskest turn, in which single samples can be seen.
+Markup prediction_panel(const ImuFit& fit, const char* title, const char* unit,
+                        Vec3 ImuSample::*sensor) {
+  Plot plot{.x = {"Time (s)"}, .y = {unit}, .size = kHalfWidthStrip};
+  const auto peak = std::ranges::max_element(
+      fit.samples, {}, [](const ImuSampleFit& s) { return s.predicted.gyro.norm(); });
+  for (const auto which : {&ImuSampleFit::measured, &ImuSampleFit::predicted}) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const bool measured = which == &ImuSampleFit::measured;
+      Line line{.series = measured ? Series{axis == 0 ? "measured" : "", Colour::kGrey}
+                                   : Series{std::string(1, "xyz"[axis]), series_colour(axis)}};
+      for (const ImuSampleFit& sample : fit.samples) {
+        if (std::abs(to_seconds(sample.measured.stamp - peak->measured.stamp)) > 1.5) continue;
+        line.points.emplace_back(
+            to_seconds(sample.measured.stamp - fit.samples.front().measured.stamp),
+            ((sample.*which).*sensor)[axis]);
+      }
+      plot.layers.emplace_back(std::move(line));
+    }
+  }
+  return blocks::panel(
+      title, draw(plot),
+      "At the briskest turn. The prediction, in colour, should hide the measurement.");
+}
+
 Markup totals_panel(const ImuFit& fit) {
   const auto quantity = [](const std::string& value, const char* unit) {
     return Markup(value + " ") + blocks::muted(unit);
@@ -86,6 +111,9 @@ Markup imu_panels(const Imu& imu, const ImuFit& fit) {
   using Sample = const ImuSampleFit&;
   add("Angular rate", "rad/s", [](Sample s) { return s.measured.gyro; });
   add("Specific force", "m/s²", [](Sample s) { return s.measured.accel; });
+  plots += prediction_panel(fit, "Angular rate, predicted and measured", "rad/s", &ImuSample::gyro);
+  plots +=
+      prediction_panel(fit, "Specific force, predicted and measured", "m/s²", &ImuSample::accel);
   add(
       "Gyroscope error", "rad/s", [](Sample s) { return Vec3(s.measured.gyro - s.predicted.gyro); },
       "A good fit is an even band about zero.");
@@ -96,6 +124,33 @@ Markup imu_panels(const Imu& imu, const ImuFit& fit) {
   add("Gyroscope bias", "rad/s", [](Sample s) { return s.bias.gyro; });
   add("Accelerometer bias", "m/s²", [](Sample s) { return s.bias.accel; });
   return blocks::columns(totals_panel(fit) + noise_panel(imu, fit)) + blocks::columns(plots);
+}
+
+Markup interval_panels(const CalibrationResult& result) {
+  const std::vector<ImuSampleFit>& samples = result.imu.value().samples;
+  if (samples.empty()) return {};
+  const auto intervals = [&](const auto& items, const auto& stamp_of, Series series) {
+    Scatter dots{{}, std::move(series)};
+    for (std::size_t i = 1; i < items.size(); ++i) {
+      const double time = to_seconds(stamp_of(items[i]) - samples.front().measured.stamp);
+      dots.points.emplace_back(time, 1e3 * to_seconds(stamp_of(items[i]) - stamp_of(items[i - 1])));
+    }
+    return dots;
+  };
+  Plot imu{.x = {"Time (s)"}, .y = {.label = "ms", .from_zero = true}, .size = kHalfWidthStrip};
+  Plot cameras = imu;
+  imu.layers.emplace_back(
+      intervals(samples, [](const ImuSampleFit& s) { return s.measured.stamp; }, {}));
+  for (std::size_t i = 0; i < result.cameras.size(); ++i) {
+    cameras.layers.emplace_back(
+        intervals(result.cameras[i].views, [](const ViewFit& view) { return view.stamp; },
+                  {result.calibration.rig.cameras[i].name, series_colour(i)}));
+  }
+  return blocks::columns(
+      blocks::panel("Time between IMU samples", draw(imu),
+                    "One level line is a steady clock. Dots above it are gaps.") +
+      blocks::panel("Time between views", draw(cameras),
+                    "Dots above the line are dropped frames, or frames with no board."));
 }
 
 }  // namespace boresight

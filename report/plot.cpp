@@ -98,14 +98,14 @@ Markup draw_colour_bar(const HeatMap& map, const Frame& frame) {
   return bar + vertical_label(left + kColourBar - 2, frame.height, map.colour_bar.label);
 }
 
-Markup legend_entry(const HeatMap&) {
-  return {};
-}
-
 Markup legend_entry(const auto& layer) {
-  if (layer.series.label.empty()) return {};
-  return Markup::format(R"(<span><i style="background:{}"></i>{}</span>)",
-                        plot_layers::css_colour(layer.series.colour), layer.series.label);
+  if constexpr (requires { layer.series; }) {
+    if (!layer.series.label.empty()) {
+      return Markup::format(R"(<span><i style="background:{}"></i>{}</span>)",
+                            plot_layers::css_colour(layer.series.colour), layer.series.label);
+    }
+  }
+  return {};
 }
 
 }  // namespace

@@ -61,7 +61,17 @@ struct Arrows {
   Series series;
 };
 
-using Layer = std::variant<Line, Scatter, Histogram, HeatMap, Arrows>;
+/// A JPEG file that fills the frame.
+struct Picture {
+  std::string jpeg;
+};
+
+struct Label {
+  Vec2 point;
+  std::string text;
+};
+
+using Layer = std::variant<Line, Scatter, Histogram, HeatMap, Arrows, Picture, Label>;
 
 /// In CSS pixels when the page has its full width.
 struct PlotSize {

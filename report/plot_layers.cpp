@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
 #include <cmath>
 #include <iterator>
 
@@ -169,6 +171,23 @@ Markup draw_marks(const Arrows& arrows, const Frame& frame) {
   return path.stroked(arrows.series.colour, 1.2);
 }
 
+Markup draw_marks(const Picture& picture, const Frame& frame) {
+  namespace iterators = boost::archive::iterators;
+  using Base64 = iterators::base64_from_binary<iterators::transform_width<const char*, 6, 8>>;
+  std::string text(Base64(picture.jpeg.data()), Base64(picture.jpeg.data() + picture.jpeg.size()));
+  text.append((3 - picture.jpeg.size() % 3) % 3, '=');
+  return Markup::format(
+      R"(<image width="{:.1f}" height="{:.1f}" preserveAspectRatio="none" href="data:image/jpeg;base64,{}"/>)",
+      frame.width, frame.height, text);
+}
+
+Markup draw_marks(const Label& label, const Frame& frame) {
+  const Vec2 at = frame.pixel(label.point);
+  return Markup::format(
+      R"(<circle cx="{:.1f}" cy="{:.1f}" r="3"/><text class="label" x="{:.1f}" y="{:.1f}">{}</text>)",
+      at.x(), at.y(), at.x() - 20, at.y() + 16, label.text);
+}
+
 struct Extent {
   Range& x;
   Range& y;
@@ -192,6 +211,8 @@ struct Extent {
     add({map.x.low, map.y.low});
     add({map.x.high, map.y.high});
   }
+  void operator()(const Picture& /*picture*/) const {}
+  void operator()(const Label& label) const { add(label.point); }
   void operator()(const Arrows& arrows) const {
     for (const auto& [from, to] : arrows.arrows) {
       add(from);

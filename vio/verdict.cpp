@@ -63,7 +63,7 @@ void judge_runs(const Validation& validation, const OdometryInput& input, Findin
          "Record again with more texture in view, turning about all three axes."});
   }
   const InnovationEvidence fit = innovation_evidence(run);
-  const double pixels = std::max(1.0, input.rig.cameras.front().size.diagonal() / 1000);
+  const double pixels = input.rig.cameras.front().size.pixel_scale();
   if (fit.noise_px > 2 * pixels || (fit.accepted < 0.6 && fit.noise_px > 0)) {
     const bool fails = fit.noise_px > 5 * pixels || fit.accepted < 0.3;
     findings.push_back({"poor-innovations", fails ? Severity::kFail : Severity::kWarn,
@@ -86,7 +86,7 @@ void judge_cameras(const Validation& validation, Findings& findings) {
                        cameras[i].name, tracks.features, tracks.track_seconds),
            "Record with more light and texture, a shorter exposure or gentler motion."});
     }
-    const double pixels = std::max(1.0, cameras[i].size.diagonal() / 1000);
+    const double pixels = cameras[i].size.pixel_scale();
     const double epipolar = validation.epipolar_px[i].value_or(0);
     // Tracks as noisy as this would miss their lines under any calibration.
     const double limit =

@@ -68,11 +68,14 @@ class ViewCost : public ceres::CostFunction {
 
 /// Errors that a view's corners share (a bent board, blur) do not average out as white noise does.
 /// They show as views that disagree about the lens and rig, and widen the covariance by as much.
-MatX bundle_covariance(const LeastSquares& problem, int cameras) {
+void add_uncertainty(const LeastSquares& problem, const CovarianceMap& names, int cameras,
+                     BundleSummary& summary) {
   const NormalEquations equations = problem.normal_equations(1 + cameras);
   std::vector<ScaleLimits> limits(1 + cameras, {1, 1000});
   limits.front() = {};
-  return equations.trailing_covariance(problem.shared_size(), equations.noise_scales(limits));
+  const std::vector<double> scales = equations.noise_scales(limits);
+  summary.covariance = names.apply(equations.trailing_covariance(problem.shared_size(), scales));
+  summary.halves = names.apply(problem.halves(scales));
 }
 
 }  // namespace
@@ -100,6 +103,7 @@ BundleSummary adjust(Bundle& bundle, const BundleOptions& options, const Progres
         bundle.moments[i], {}, [&](ViewIndex at) { return count_inliers(view_at(at)); });
     boards[i].base = bundle.T_cam_rig[fullest.camera].inverse() * view_at(fullest).T_cam_board;
     if (count_inliers(view_at(fullest)) == 0) continue;
+    problem.set_half(2 * fullest.view < cameras[fullest.camera].views.size() ? 0 : 1);
     problem.add_local_block(block_of(boards[i].step));
     for (const ViewIndex at : bundle.moments[i]) {
       auto cost =
@@ -110,6 +114,7 @@ BundleSummary adjust(Bundle& bundle, const BundleOptions& options, const Progres
       problem.add_residual(std::move(cost), std::move(blocks), {reduced_rows});
     }
   }
+  problem.set_half(std::nullopt);
   CovarianceMap names;
   shared.add_to(problem, names);
   for (std::size_t i = 1; i < cameras.size() && !bundle.rig_is_fixed; ++i) {
@@ -130,7 +135,7 @@ BundleSummary adjust(Bundle& bundle, const BundleOptions& options, const Progres
     }
   }
   if (options.with_covariance && problem.shared_size() > 0) {
-    summary.covariance = names.apply(bundle_covariance(problem, static_cast<int>(cameras.size())));
+    add_uncertainty(problem, names, static_cast<int>(cameras.size()), summary);
   }
   return summary;
 }

@@ -34,6 +34,7 @@ struct BundleOptions {
 struct BundleSummary {
   SolveSummary solve;
   Covariance covariance;
+  HalfEstimates halves;
 };
 
 /// Cameras that share nothing but the board: every view has a pose of its own.

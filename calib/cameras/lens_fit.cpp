@@ -5,6 +5,7 @@
 
 #include "calib/solver/least_squares.h"
 #include "calib/solver/pose_block.h"
+#include "models/lens_maps.h"
 
 namespace boresight {
 namespace {
@@ -75,16 +76,12 @@ std::optional<LensFit> fit_lens(std::string_view model, const Lens& source,
   return best;
 }
 
-std::vector<Vec2> pixel_grid(const ImageSize& size, int count) {
-  const double step = std::sqrt(1.0 * size.width * size.height / count);
-  const int columns = std::max(2, static_cast<int>(std::lround(size.width / step)));
-  const int rows = std::max(2, static_cast<int>(std::lround(size.height / step)));
+std::vector<Vec2> pixel_grid(const ImageSize& size) {
+  const ImageGrid grid(size, 28);
   std::vector<Vec2> pixels;
-  for (int row = 0; row < rows; ++row) {
-    for (int column = 0; column < columns; ++column) {
-      pixels.emplace_back((column + 0.5) * size.width / columns - 0.5,
-                          (row + 0.5) * size.height / rows - 0.5);
-    }
+  for (int row = 0; row < grid.rows; ++row) {
+    for (int column = 0; column < grid.columns; ++column)
+      pixels.push_back(grid.centre(row, column));
   }
   return pixels;
 }

@@ -21,7 +21,7 @@ struct LensFit {
 std::optional<LensFit> fit_lens(std::string_view model, const Lens& source,
                                 std::span<const Vec2> pixels);
 
-/// About `count` pixels spread evenly over an image.
-std::vector<Vec2> pixel_grid(const ImageSize& size, int count = 600);
+/// Some hundreds of pixels spread evenly over an image.
+std::vector<Vec2> pixel_grid(const ImageSize& size);
 
 }  // namespace boresight

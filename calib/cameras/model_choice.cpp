@@ -10,24 +10,21 @@
 #include "calib/cameras/lens_fit.h"
 #include "calib/cameras/shared_blocks.h"
 #include "models/dense.h"
+#include "models/lens_maps.h"
 
 namespace boresight {
 namespace {
 
 /// Inlier pixels spread over all that the camera saw: the outermost in each cell of a grid.
 std::vector<Vec2> covered_pixels(const CameraState& camera) {
-  constexpr int kCells = 14;
+  const ImageGrid grid(camera.size, 16);
   const Vec2 centre = camera.size.centre();
-  std::vector<std::optional<Vec2>> cells(std::size_t{kCells} * kCells);
+  std::vector<std::optional<Vec2>> cells(grid.rows * grid.columns);
   for (const ViewFit& view : camera.views) {
     for (const CornerFit& fit : view.corners) {
       if (!fit.inlier) continue;
       const Vec2& pixel = fit.corner.pixel;
-      const int column =
-          std::clamp(static_cast<int>(pixel.x() * kCells / camera.size.width), 0, kCells - 1);
-      const int row =
-          std::clamp(static_cast<int>(pixel.y() * kCells / camera.size.height), 0, kCells - 1);
-      std::optional<Vec2>& cell = cells[row * kCells + column];
+      std::optional<Vec2>& cell = cells[grid.cell_of(pixel)];
       if (!cell || (pixel - centre).norm() > (*cell - centre).norm()) cell = pixel;
     }
   }

@@ -117,6 +117,7 @@ RigSolution solve_rig(std::span<CameraState> cameras, const RigLinks& links, boo
   BundleSummary summary = adjust(bundle, {.with_covariance = true}, progress);
   solution.T_cam_rig = bundle.T_cam_rig;
   solution.covariance = std::move(summary.covariance);
+  solution.halves = std::move(summary.halves);
   solution.converged = summary.solve.converged;
   progress.update(kStage, 1);
   return solution;

@@ -10,6 +10,7 @@ namespace boresight {
 struct RigSolution {
   std::vector<Pose> T_cam_rig;  ///< The rig's frame is the first camera's.
   Covariance covariance;
+  HalfEstimates halves;
   bool converged = false;
   std::size_t shared_moments = 0;  ///< At which more than one camera saw the board,
   std::size_t split_moments = 0;   ///< and of those, the ones at which they disagree on its pose.

@@ -48,11 +48,7 @@ Vec3 mean_gravity(std::span<const ForceSample> samples, const Mat3& R_cam_imu) {
 std::vector<Mat3> starts(std::span<const ForceSample> samples, const RateAlignment& rates) {
   constexpr int kTurns = 24;
   const Mat3 from_rates = so3::nearest(rates.correlation);
-  Mat3 power = rates.correlation * rates.correlation.transpose();
-  for (int i = 0; i < 4; ++i) power = (power * power).normalized();
-  Eigen::Index strongest = 0;
-  power.diagonal().maxCoeff(&strongest);
-  const Vec3 axis = power.col(strongest).normalized();
+  const Vec3 axis = so3::main_axis(rates.correlation * rates.correlation.transpose());
 
   std::vector<Mat3> rotations;
   for (int i = 0; i < kTurns; ++i)

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/statistics.h"
+#include "models/imu.h"
 #include "models/so3.h"
 
 namespace boresight {
@@ -24,6 +26,32 @@ double typical_period(std::span<const ImuSample> samples) {
                       static_cast<double>(stride));
   }
   return median(periods);
+}
+
+/// Marks the readings at a channel's extreme value, if that is held for longer than a peak lasts.
+std::size_t mark_saturated(std::vector<ImuReading>& readings) {
+  constexpr int kFewestInARow = 4;
+  std::size_t marked = 0;
+  for (int channel = 0; channel < 12; ++channel) {
+    const auto value = [&](const ImuReading& r) {
+      return (channel < 6 ? 1 : -1) * stacked(r)[channel % 6];
+    };
+    const double extreme = value(std::ranges::max(readings, {}, value));
+    if (extreme < (channel % 6 < 3 ? 0.5 : 1.1 * kStandardGravity)) continue;
+    int run = 0;
+    int longest = 0;
+    int count = 0;
+    for (const ImuReading& reading : readings) {
+      run = value(reading) == extreme ? run + 1 : 0;
+      longest = std::max(longest, run);
+      count += run > 0 ? 1 : 0;
+    }
+    if (longest < kFewestInARow || count < 3 * kFewestInARow) continue;
+    for (ImuReading& reading : readings) {
+      if (value(reading) == extreme && !std::exchange(reading.filled, true)) ++marked;
+    }
+  }
+  return marked;
 }
 
 }  // namespace
@@ -47,6 +75,7 @@ ImuSignal::ImuSignal(std::span<const ImuSample> samples)
     readings_.push_back(next);
     runs_.back().end = next.time;
   }
+  saturated_ = mark_saturated(readings_);
   integrals_.emplace_back(Vec6::Zero());
   for (std::size_t i = 1; i < readings_.size(); ++i) {
     const double step = readings_[i].time - readings_[i - 1].time;

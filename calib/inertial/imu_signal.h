@@ -19,7 +19,7 @@ struct ImuReading {
   double time = 0;  ///< Seconds since the first sample.
   Vec3 gyro = Vec3::Zero();
   Vec3 accel = Vec3::Zero();
-  bool filled = false;  ///< Interpolated across a short gap, not measured.
+  bool filled = false;  ///< Interpolated across a short gap or clipped: not a true measurement.
 };
 
 /// An IMU's samples as a function of time. Short gaps are filled; longer ones separate its runs.
@@ -34,6 +34,8 @@ class ImuSignal {
   double time_of(Stamp stamp) const { return to_seconds(stamp - epoch_); }
   Stamp stamp_of(double time) const { return epoch_ + to_nanoseconds(time); }
   double period() const { return period_; }
+  /// How many readings sit at the end of the sensor's range.
+  std::size_t saturated() const { return saturated_; }
   double duration() const { return readings_.back().time; }
 
   const std::vector<TimeSpan>& runs() const { return runs_; }
@@ -55,6 +57,7 @@ class ImuSignal {
 
   Stamp epoch_;
   double period_;
+  std::size_t saturated_ = 0;
   std::vector<ImuReading> readings_;
   std::vector<Vec6> integrals_;
   std::vector<TimeSpan> runs_;

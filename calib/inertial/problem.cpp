@@ -28,8 +28,13 @@ std::vector<double*> knot_blocks(TrajectoryPiece& piece, int segment) {
 
 InertialProblem::InertialProblem(std::span<CameraState> cameras, InertialState& state,
                                  const ImuSignal& signal)
-    : cameras_(cameras), state_(state), signal_(signal), shared_(cameras) {
+    : cameras_(cameras),
+      state_(state),
+      signal_(signal),
+      middle_(state.trajectory.middle()),
+      shared_(cameras) {
   add_trajectory();
+  problem_.set_half(std::nullopt);
   add_bias_walks();
   add_shared_blocks();
   for (std::size_t i = 0; i < cameras.size(); ++i) add_views(i);
@@ -55,6 +60,7 @@ void InertialProblem::add_imu_segment(TrajectoryPiece& piece, int segment) {
   constexpr double kFilledGyroSigma = 1;
   constexpr double kFilledAccelSigma = 10;
   const auto boundary = [&](int index) { return piece.grid.start + index * piece.grid.spacing; };
+  set_half_at(boundary(segment));
   std::vector<ImuReading> measured;
   std::vector<ImuReading> filled;
   for (const ImuReading& reading : signal_.readings({boundary(segment), boundary(segment + 1)})) {
@@ -161,6 +167,7 @@ void InertialProblem::add_views(std::size_t camera) {
   for (std::size_t i = 0; i < reduced.size(); ++i) {
     const ViewFit& view = source.views[i];
     if (count_inliers(view) == 0) continue;
+    set_half_at(signal_.time_of(view.stamp) + hanging.timeshift);
     if (const std::optional<std::size_t> index = piece_of(camera, i)) {
       TrajectoryPiece& piece = state_.trajectory.pieces[*index];
       PoseBlock& mount = state_.mounts[hanging.mount];

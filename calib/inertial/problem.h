@@ -23,8 +23,13 @@ class InertialProblem {
   SolveSummary solve(double cost_tolerance, const Progress& progress);
   NormalEquations normal_equations() const;
   Covariance covariance(const NormalEquations& equations, std::span<const double> scales) const;
+  HalfEstimates halves(std::span<const double> scales) const {
+    return names_.apply(problem_.halves(scales));
+  }
 
  private:
+  /// Residuals from now on are of the half that holds this time.
+  void set_half_at(double time) { problem_.set_half(time < middle_ ? 0 : 1); }
   void add_trajectory();
   void add_imu_segment(TrajectoryPiece& piece, int segment);
   void add_bias_walks();
@@ -37,6 +42,7 @@ class InertialProblem {
   std::span<CameraState> cameras_;
   InertialState& state_;
   const ImuSignal& signal_;
+  double middle_;
   SharedBlocks shared_;
   LeastSquares problem_;
   CovarianceMap names_;

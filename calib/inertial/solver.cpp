@@ -40,11 +40,13 @@ ImuFit summarise_imu(const InertialState& state, const ImuSignal& signal) {
       const int index = piece.grid.locate(reading.time).segment / piece.bias_stride;
       const Vec6 bias = piece.biases[index] + piece.bias_fraction(index, reading.time) *
                                                   (piece.biases[index + 1] - piece.biases[index]);
-      const Vec6 predicted = ideal_reading(piece.evaluate(reading.time), state.gravity) + bias;
+      const Kinematics motion = piece.evaluate(reading.time);
+      const Vec6 predicted = ideal_reading(motion, state.gravity) + bias;
       const Stamp stamp = signal.stamp_of(reading.time);
       fit.samples.push_back({{stamp, reading.gyro, reading.accel},
                              {stamp, predicted.head<3>(), predicted.tail<3>()},
-                             {bias.head<3>(), bias.tail<3>()}});
+                             {bias.head<3>(), bias.tail<3>()},
+                             motion.T_world_body.R.transpose() * state.gravity});
       fit.gyro_rms += (predicted.head<3>() - reading.gyro).squaredNorm();
       fit.accel_rms += (predicted.tail<3>() - reading.accel).squaredNorm();
     }
@@ -91,6 +93,7 @@ InertialSummary solve_inertial(std::span<CameraState> cameras, InertialState& st
     for (std::size_t i = 0; i < levels.size(); ++i) *levels[i].value *= scales[1 + i];
     if ((round > 0 && settled && summary.converged) || round + 1 == kMaxRounds) {
       summary.covariance = problem.covariance(equations, scales);
+      summary.halves = problem.halves(scales);
       break;
     }
     for (CameraState& camera : cameras) screen_corners(camera);

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "calib/halves.h"
 #include "calib/inertial/state.h"
 #include "core/progress.h"
 
@@ -10,6 +11,7 @@ namespace boresight {
 struct InertialSummary {
   bool converged = false;
   Covariance covariance;
+  HalfEstimates halves;
   ImuFit fit;
 };
 

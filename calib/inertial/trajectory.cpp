@@ -82,6 +82,15 @@ double Trajectory::duration() const {
   return sum;
 }
 
+double Trajectory::middle() const {
+  double left = duration() / 2;
+  for (const TrajectoryPiece& piece : pieces) {
+    if (piece.grid.start + left <= piece.grid.end()) return piece.grid.start + left;
+    left -= piece.grid.end() - piece.grid.start;
+  }
+  return 0;
+}
+
 Trajectory start_trajectory(std::span<const TimedPose> T_board_imu, const ImuSignal& signal,
                             const Vec3& gyro_bias, double spacing) {
   const GyroPath gyro(signal, gyro_bias);

@@ -35,6 +35,8 @@ struct Trajectory {
   /// The piece that holds this time, if any.
   std::optional<std::size_t> piece_at(double time) const;
   double duration() const;
+  /// The time that has half of the duration before it.
+  double middle() const;
 };
 
 /// Lays splines through poses of the IMU, given in order of time. The gyroscope fills in the

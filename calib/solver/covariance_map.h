@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "calib/halves.h"
 #include "models/calibration.h"
 
 namespace boresight {
@@ -13,8 +14,11 @@ class CovarianceMap {
   /// The named parameters move by `jacobian` times the block at `offset`; one to one by default.
   void add(std::vector<std::string> names, int offset, const MatX& jacobian = {});
   Covariance apply(const MatX& shared_covariance) const;
+  HalfEstimates apply(HalfEstimates shared) const;
 
  private:
+  MatX matrix(Eigen::Index shared_size) const;
+
   struct Entry {
     int offset = 0;
     MatX jacobian;

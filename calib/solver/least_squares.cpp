@@ -107,7 +107,7 @@ const LeastSquares::Block* LeastSquares::find(const double* values) const {
 void LeastSquares::add_residual(std::unique_ptr<ceres::CostFunction> cost,
                                 std::vector<double*> blocks, std::vector<RowGroup> groups) {
   if (groups.empty()) groups.push_back({0, cost->num_residuals()});
-  residuals_.push_back({std::move(cost), std::move(blocks), std::move(groups)});
+  residuals_.push_back({std::move(cost), std::move(blocks), std::move(groups), half_});
 }
 
 void LeastSquares::add_linear_residual(MatX matrix, VecX offset,
@@ -180,7 +180,8 @@ SkylineMatrix LeastSquares::empty_hessian() const {
   return SkylineMatrix(std::move(first));
 }
 
-void LeastSquares::accumulate(const Residual& residual, NormalEquations& equations) const {
+void LeastSquares::accumulate(const Residual& residual, NormalEquations& equations,
+                              std::span<const double> scales) const {
   const Eigen::Index rows = residual.cost->num_residuals();
   std::vector<int> columns;
   std::vector<const Block*> blocks;
@@ -213,7 +214,11 @@ void LeastSquares::accumulate(const Residual& residual, NormalEquations& equatio
   MatX gram(width, width);
   for (const auto& [index, count] : residual.groups) {
     if (count == 0) continue;
-    GroupEquations& group = equations.groups[index];
+    GroupEquations& group = equations.groups[scales.empty() ? index : residual.half.value_or(2)];
+    if (!scales.empty()) {
+      jacobian.middleRows(row, count) /= scales[index];
+      values.segment(row, count) /= scales[index];
+    }
     const auto part = jacobian.middleRows(row, count);
     const auto errors = values.segment(row, count);
     gram.setZero().selfadjointView<Eigen::Upper>().rankUpdate(part.transpose());
@@ -236,6 +241,21 @@ NormalEquations LeastSquares::normal_equations(int group_count) const {
   equations.groups.assign(group_count, {empty_hessian(), VecX::Zero(size_)});
   for (const Residual& residual : residuals_) accumulate(residual, equations);
   return equations;
+}
+
+HalfEstimates LeastSquares::halves(std::span<const double> scales) const {
+  // The other half is kept, with next to no weight, to hold its own local blocks.
+  constexpr double kMuted = 1e3;
+  NormalEquations equations;
+  equations.groups.assign(3, {empty_hessian(), VecX::Zero(size_)});
+  for (const Residual& residual : residuals_) accumulate(residual, equations, scales);
+  HalfEstimates result;
+  for (const int half : {0, 1}) {
+    const std::array<double, 3> weights{half == 0 ? 1 : kMuted, half == 0 ? kMuted : 1, 1};
+    std::tie(result.steps[half], result.covariances[half]) =
+        equations.trailing_solution(shared_size_, weights);
+  }
+  return result;
 }
 
 }  // namespace boresight

@@ -3,10 +3,12 @@
 #include <ceres/cost_function.h>
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <unordered_map>
 #include <vector>
 
+#include "calib/halves.h"
 #include "calib/solver/normal_equations.h"
 #include "core/progress.h"
 
@@ -52,6 +54,9 @@ class LeastSquares {
   int add_shared_block(std::span<double> values, const VecX& lower = {}, const VecX& upper = {});
   int shared_size() const { return shared_size_; }
 
+  /// The residuals added from now on belong to this half of the recording (0 or 1), or to both.
+  void set_half(std::optional<int> half) { half_ = half; }
+
   /// Rows beyond `groups` take no part in normal_equations(). No groups means all in group 0.
   void add_residual(std::unique_ptr<ceres::CostFunction> cost, std::vector<double*> blocks,
                     std::vector<RowGroup> groups = {});
@@ -63,6 +68,9 @@ class LeastSquares {
 
   SolveSummary solve(const SolveOptions& options, const Progress& progress = {});
   NormalEquations normal_equations(int group_count) const;
+  /// The shared parameters from each half alone: one Gauss-Newton step from the solution, which is
+  /// exact as far as the problem is linear over the distance between them.
+  HalfEstimates halves(std::span<const double> scales) const;
 
  private:
   struct Block {
@@ -75,17 +83,21 @@ class LeastSquares {
     std::unique_ptr<ceres::CostFunction> cost;
     std::vector<double*> blocks;
     std::vector<RowGroup> groups;
+    std::optional<int> half;
   };
 
   void add_block(Block block);
   /// The declared block, or null.
   const Block* find(const double* values) const;
   SkylineMatrix empty_hessian() const;
-  void accumulate(const Residual& residual, NormalEquations& equations) const;
+  /// With `scales`, the rows are divided by their group's and summed by half instead of by group.
+  void accumulate(const Residual& residual, NormalEquations& equations,
+                  std::span<const double> scales = {}) const;
 
   std::vector<Block> blocks_;
   std::unordered_map<const double*, std::size_t> index_;
   std::vector<Residual> residuals_;
+  std::optional<int> half_;
   int size_ = 0;
   int shared_size_ = 0;
 };

@@ -15,6 +15,14 @@ SkylineMatrix factorised_sum(std::span<const GroupEquations> groups,
   return sum;
 }
 
+VecX step_to_minimum(const SkylineMatrix& factor, std::span<const GroupEquations> groups,
+                     std::span<const double> scales) {
+  VecX gradient = VecX::Zero(factor.size());
+  for (std::size_t i = 0; i < groups.size(); ++i)
+    gradient += groups[i].gradient / square(scales[i]);
+  return factor.solve(-gradient);
+}
+
 }  // namespace
 
 std::vector<double> NormalEquations::noise_scales(std::span<const ScaleLimits> limits) const {
@@ -27,10 +35,7 @@ std::vector<double> NormalEquations::noise_scales(std::span<const ScaleLimits> l
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
     const SkylineMatrix factor = factorised_sum(groups, scales);
     const SkylineMatrix covariance = factor.inverse();
-    VecX gradient = VecX::Zero(factor.size());
-    for (std::size_t i = 0; i < groups.size(); ++i)
-      gradient += groups[i].gradient / square(scales[i]);
-    const VecX step = factor.solve(-gradient);
+    const VecX step = step_to_minimum(factor, groups, scales);
 
     double change = 0;
     for (std::size_t i = 0; i < groups.size(); ++i) {
@@ -54,6 +59,12 @@ std::vector<double> NormalEquations::noise_scales(std::span<const ScaleLimits> l
 
 MatX NormalEquations::trailing_covariance(int count, std::span<const double> scales) const {
   return factorised_sum(groups, scales).trailing_inverse(count);
+}
+
+std::pair<VecX, MatX> NormalEquations::trailing_solution(int count,
+                                                         std::span<const double> scales) const {
+  const SkylineMatrix factor = factorised_sum(groups, scales);
+  return {step_to_minimum(factor, groups, scales).tail(count), factor.trailing_inverse(count)};
 }
 
 }  // namespace boresight

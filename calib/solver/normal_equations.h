@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "calib/solver/skyline.h"
@@ -31,6 +32,8 @@ struct NormalEquations {
 
   /// The covariance of the last `count` parameters, with each group's sigma scaled.
   MatX trailing_covariance(int count, std::span<const double> scales) const;
+  /// The step that those parameters take to the minimum, and their covariance.
+  std::pair<VecX, MatX> trailing_solution(int count, std::span<const double> scales) const;
 };
 
 }  // namespace boresight

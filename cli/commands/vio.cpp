@@ -1,5 +1,6 @@
 #include "jobs/vio.h"
 
+#include "cli/calibration_text.h"
 #include "cli/command.h"
 #include "cli/odometry_text.h"
 

@@ -76,8 +76,9 @@ CornersByStamp read_corners(const fs::path& path, const ImageSize& size, Finding
 }
 
 void read_weights(const fs::path& path, CornersByStamp& frames, Findings& findings) {
-  const std::array<Column, 3> columns{
-      {{"stamp in ns", CellType::kStamp}, {"corner id", CellType::kIndex}, {"weight"}}};
+  std::vector<Column> columns{
+      {"stamp in ns", CellType::kStamp}, {"corner id", CellType::kIndex}, {"weight"}};
+  if (table_shape(path).fields > 3) columns.push_back({"blur"});
   read_table(path, columns, findings, [&](Row row) {
     if (row[2].number < 0 || row[2].number > 1e6) {
       throw Error(path, in_quotes(row[2].text) + " is not a weight from 0 to 1e6",
@@ -89,6 +90,7 @@ void read_weights(const fs::path& path, CornersByStamp& frames, Findings& findin
     const auto corner = std::ranges::lower_bound(frame->second, row[1].integer, {}, &Corner::id);
     if (corner != frame->second.end() && corner->id == row[1].integer) {
       corner->weight = static_cast<float>(row[2].number);
+      if (row.size() > 3) corner->blur_px = static_cast<float>(row[3].number);
     }
   });
 }
@@ -111,14 +113,14 @@ void read_corner_tables(const fs::path& folder, CameraStream& camera, Findings& 
 
 std::vector<NamedFile> corner_tables(const CameraStream& camera) {
   std::string corners = "#timestamp [ns],corner_id,u [px],v [px]\n";
-  std::string weights = "#timestamp [ns],corner_id,weight\n";
+  std::string weights = "#timestamp [ns],corner_id,weight,blur [px]\n";
   for (const View& view : camera.views) {
     for (const Corner& corner : view.corners) {
       fmt::format_to(std::back_inserter(corners), "{},{},{},{}\n", view.stamp, corner.id,
                      corner.pixel.x(), corner.pixel.y());
       // Nine digits hold any float, also when read by way of a double.
-      fmt::format_to(std::back_inserter(weights), "{},{},{:.9g}\n", view.stamp, corner.id,
-                     corner.weight);
+      fmt::format_to(std::back_inserter(weights), "{},{},{:.9g},{:.2f}\n", view.stamp, corner.id,
+                     corner.weight, corner.blur_px);
     }
   }
   std::string frames = "#timestamp [ns]\n";

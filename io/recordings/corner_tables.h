@@ -10,7 +10,7 @@ namespace boresight {
 
 // Corners in place of images. corners.csv holds stamp, corner id, u and v, and no more, so that
 // other tools can write and read it. What else detection knows goes beside it, and may be absent:
-// weights.csv (stamp, corner id, weight) and frames.csv (the stamp of every frame).
+// weights.csv (stamp, corner id, weight, blur) and frames.csv (the stamp of every frame).
 
 /// Sets the views and stamps of a camera whose size is known. Throws Error.
 void read_corner_tables(const std::filesystem::path& folder, CameraStream& camera,

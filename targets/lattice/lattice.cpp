@@ -92,7 +92,8 @@ Corner Lattice::corner(const Site& site, int id) const {
   constexpr double kSharpSigma = 0.012;
   const CornerFit& fit = *find(site);
   return {fit.pixel, id,
-          static_cast<float>(std::hypot(kFloor, kSharpSigma) / std::hypot(kFloor, fit.sigma))};
+          static_cast<float>(std::hypot(kFloor, kSharpSigma) / std::hypot(kFloor, fit.sigma)),
+          static_cast<float>(fit.blur)};
 }
 
 bool Lattice::has_colours_of(const Site& site, const CornerFit& fit) const {

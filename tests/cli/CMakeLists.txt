@@ -10,3 +10,5 @@ add_dependencies(cli_test boresight)
 
 add_test(NAME Installed.RunsOutsideTheCheckout
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
+add_test(NAME Fleet.RunsUnderParallelAndItsReportsOpenInABrowser
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fleet.sh $<TARGET_FILE:boresight>)

@@ -50,6 +50,17 @@ TEST(ImageFile, LosslessFormatsGiveTheirPixelsInGrey) {
   }
 }
 
+TEST(ImageFile, GreyPngDecodesWhicheverFilterItsRowsUse) {
+  // At a set compression level libpng picks a filter for each row, and noise draws all five.
+  for (const int type : {CV_8UC1, CV_16UC1}) {
+    cv::Mat image(300, 40, type);
+    cv::RNG(1).fill(image, cv::RNG::UNIFORM, 0, type == CV_8UC1 ? 256 : 65536);
+    std::vector<uchar> bytes;
+    cv::imencode(".png", image, bytes, {cv::IMWRITE_PNG_COMPRESSION, 9});
+    EXPECT_TRUE(identical(decode_image(std::string(bytes.begin(), bytes.end()), "x"), image));
+  }
+}
+
 TEST(ImageFile, JpegGivesWhatOpenCvGives) {
   for (const int type : {CV_8UC1, CV_8UC3}) {
     const std::string bytes = opencv_encode(".jpg", random_image(type));

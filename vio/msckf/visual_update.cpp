@@ -12,15 +12,9 @@ namespace {
 
 constexpr std::size_t kMaxLandmarks = 50;
 
-/// The value that a chi-square stays below as often as a normal stays below `z` (Wilson and
-/// Hilferty).
-double chi_square_quantile(Eigen::Index rows, double z) {
-  const double spread = 2 / (9 * static_cast<double>(rows));
-  return static_cast<double>(rows) * std::pow(1 - spread + z * std::sqrt(spread), 3);
-}
-
 bool passes_gate(const FilterState& state, const Measurement& measurement, OdometryStep& step) {
-  const double limit = chi_square_quantile(measurement.residual.size(), 2.33);  // 99 %
+  const double limit =
+      chi_square_quantile(static_cast<double>(measurement.residual.size()), 2.33);  // 99 %
   // The state's uncertainty can only shorten the residual, so a short one needs no more work.
   const bool passes =
       measurement.residual.squaredNorm() < limit || state.surprise(measurement) < limit;
@@ -72,8 +66,8 @@ void VisualUpdate::learn_noise(const Candidate& candidate) {
   constexpr std::size_t kMemory = 300;
   const VecX& residual = candidate.rows.measurement.residual;
   const Eigen::Index rows = residual.size() - 3;
-  recent_noise_.push_back(
-      std::sqrt(residual.tail(rows).squaredNorm() / chi_square_quantile(rows, 0)));
+  recent_noise_.push_back(std::sqrt(residual.tail(rows).squaredNorm() /
+                                    chi_square_quantile(static_cast<double>(rows), 0)));
   if (recent_noise_.size() > kMemory) recent_noise_.pop_front();
 }
 

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "calib/calibrate.h"
+#include "models/calibration_change.h"
+#include "models/lens_maps.h"
+
+namespace boresight {
+
+struct CheckLimits {
+  ChangeLimits changes = kCheckLimits;
+  std::optional<double> rms_px;  ///< By default 1 px, and more for a large image.
+};
+
+struct CheckResult {
+  CalibrationResult frozen;  ///< The lenses and rig as given, with only the board's poses fitted.
+  CalibrationResult refit;   ///< Everything afresh, with the same lens models.
+  std::vector<ParameterChange> changes;
+  std::vector<LensDifference> lenses;
+  Findings findings;
+};
+
+/// Whether a calibration still fits its rig. The input has the same cameras, in the same order.
+/// Throws Error if the input cannot be calibrated.
+CheckResult check(const Calibration& given, CalibrationInput input, const CheckLimits& limits = {},
+                  const Progress& progress = {});
+
+}  // namespace boresight

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "calib/result.h"
+
+namespace boresight {
+
+// docs/findings.md lists the thresholds.
+
+/// The convex hull of the corners used. Outside it the lens is extrapolated.
+std::vector<Vec2> covered_region(std::span<const ViewFit> views);
+
+/// What the views, the residuals and the covariance say of each lens, and of the board.
+Findings diagnose_cameras(const CalibrationResult& result);
+
+/// Views up to `lag` seconds apart were paired, and `split` of the `shared` pairs disagreed.
+Findings diagnose_pairing(double lag, std::size_t split, std::size_t shared);
+
+/// From the stamps of all of a camera's frames. Images taken at no steady rate have none to drop.
+Findings diagnose_dropped_frames(const std::string& camera, std::span<const Stamp> stamps);
+
+}  // namespace boresight

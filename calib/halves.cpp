@@ -1,0 +1,131 @@
+#include "calib/halves.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/statistics.h"
+#include "models/calibration_change.h"
+#include "models/dense.h"
+
+namespace boresight {
+namespace {
+
+Rig stepped_rig(const Calibration& calibration, const VecX& step) {
+  const std::vector<std::string>& names = calibration.covariance.names;
+  const auto part = [&](const std::vector<std::string>& wanted) {
+    const Eigen::Index first = std::ranges::find(names, wanted.front()) - names.begin();
+    return first < step.size() ? VecX(step.segment(first, std::ssize(wanted)))
+                               : VecX(VecX::Zero(std::ssize(wanted)));
+  };
+  Rig rig = calibration.rig;
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    Camera& camera = rig.cameras[i];
+    camera.T_cam_body = camera.T_cam_body.plus(part(parameter_names::pose(i)));
+    camera.timeshift += part(parameter_names::timeshift(i))[0];
+    camera.lens = camera.lens.with_parameters(camera.lens.parameters() +
+                                              part(parameter_names::lens(i, camera.lens)));
+  }
+  return rig;
+}
+
+/// Rows that give what the cameras fix by themselves: their lenses, and the poses and time shifts
+/// between them. Empty if the cameras were known.
+MatX optical_rows(const Calibration& calibration) {
+  const std::vector<std::string>& names = calibration.covariance.names;
+  const auto pick = [&](const std::vector<std::string>& wanted) {
+    MatX rows = MatX::Zero(std::ssize(wanted), std::ssize(names));
+    const Eigen::Index first = std::ranges::find(names, wanted.front()) - names.begin();
+    if (first < rows.cols()) rows.middleCols(first, rows.rows()).setIdentity();
+    return rows;
+  };
+  MatX all(0, names.size());
+  const auto add = [&](const MatX& rows) {
+    all.conservativeResize(all.rows() + rows.rows(), Eigen::NoChange);
+    all.bottomRows(rows.rows()) = rows;
+  };
+  const Rig& rig = calibration.rig;
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    const MatX lens = pick(parameter_names::lens(i, rig.cameras[i].lens));
+    if (lens.isZero()) break;
+    add(lens);
+    if (i == 0) continue;
+    const Pose& T_cam_body = rig.cameras[i].T_cam_body;
+    const Pose& T_first_body = rig.cameras[0].T_cam_body;
+    add(product(product_jacobian_first(T_cam_body, T_first_body.inverse()),
+                pick(parameter_names::pose(i))) +
+        product(product_jacobian_second(T_cam_body) * inverse_jacobian(T_first_body),
+                pick(parameter_names::pose(0))));
+    if (rig.has_imu())
+      add(pick(parameter_names::timeshift(i)) - pick(parameter_names::timeshift(0)));
+  }
+  return all;
+}
+
+struct ChiSquare {
+  double sum = 0;
+  double freedoms = 0;
+
+  /// By how much the variance must grow: 1 unless the sum is beyond chance.
+  double excess() const {
+    constexpr double kOneInAThousand = 3.09;  // Of a normal distribution.
+    return freedoms > 0 && sum > chi_square_quantile(freedoms, kOneInAThousand) ? sum / freedoms
+                                                                                : 1;
+  }
+};
+
+ChiSquare chi_square(const VecX& difference, const MatX& covariance) {
+  const VecX normalised = square_root(covariance, difference).residual;
+  return {normalised.squaredNorm(), static_cast<double>((normalised.array() != 0).count())};
+}
+
+}  // namespace
+
+Findings widen_to_halves(Calibration& calibration, const HalfEstimates& halves) {
+  constexpr double kWorthSaying = 0.05;  // Of the limit of a check.
+  const VecX difference = halves.steps[1] - halves.steps[0];
+  if (difference.size() == 0) return {};
+  // Corners are so many that the lenses' sigmas are tiny, and are the first to be exceeded. That
+  // says little of the IMU's part, so the two are judged apart.
+  const MatX rows = optical_rows(calibration);
+  const MatX both = halves.covariances[0] + halves.covariances[1];
+  const ChiSquare all = chi_square(difference, both);
+  const ChiSquare optical =
+      chi_square(product(rows, difference), product(product(rows, both), rows.transpose()));
+  const ChiSquare inertial{all.sum - optical.sum, all.freedoms - optical.freedoms};
+  const double factor = std::sqrt(std::max(optical.excess(), inertial.excess()));
+  if (factor == 1) return {};
+
+  // Each part grows by its mean excess. Half the difference is the error of a mean of two, and is
+  // added in its own direction, which keeps the parameters' correlations.
+  MatX& covariance = calibration.covariance.matrix;
+  const MatX cross = product(rows, covariance);
+  MatX optical_part = gram(whiten(product(cross, rows.transpose()), cross));
+  if (!optical_part.allFinite()) optical_part = covariance;
+  covariance = optical.excess() * optical_part + inertial.excess() * (covariance - optical_part) +
+               0.25 * product(difference, difference.transpose());
+
+  const std::vector<ParameterChange> changes = parameter_changes(
+      {stepped_rig(calibration, halves.steps[0])}, {stepped_rig(calibration, halves.steps[1])});
+  const auto share_of_limit = [](const ParameterChange& c) {
+    return c.size() / kCheckLimits.fail[static_cast<std::size_t>(c.quantity)];
+  };
+  const ParameterChange& worst = *std::ranges::max_element(changes, {}, share_of_limit);
+  // The whole is off by about half of what its halves differ by.
+  const double share = share_of_limit(worst) / 2;
+  if (share < kWorthSaying) return {};
+  return {{"halves-disagree",
+           share > 3   ? Severity::kFail
+           : share > 1 ? Severity::kWarn
+                       : Severity::kInfo,
+           fmt::format("The two halves of the recording disagree by {:.1f} times their sigmas, "
+                       "most in {}'s {} ({:.2f} {}). The sigmas were widened to match.",
+                       factor, calibration.rig.cameras[worst.camera].name,
+                       name_of(worst.quantity).words, worst.size(), name_of(worst.quantity).unit),
+           share > 1 ? "Check that nothing in the rig is loose, that focus is locked and that the "
+                       "board is stiff, then record again."
+                     : "This is usual on real rigs, and small enough to ignore."}};
+}
+
+}  // namespace boresight

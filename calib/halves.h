@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+
+#include "core/finding.h"
+#include "models/calibration.h"
+
+namespace boresight {
+
+/// What each half of a recording gives alone, as a step from what the whole gives.
+struct HalfEstimates {
+  std::array<VecX, 2> steps;
+  std::array<MatX, 2> covariances;
+};
+
+/// Errors that the model leaves out (a bent board, a warm IMU) do not average away as noise does,
+/// and a covariance cannot see them. They do make the two halves of a recording disagree. If those
+/// differ by more than chance, this widens the covariance to match, and says so unless the
+/// difference is negligible. `halves` are in the order of the calibration's covariance.
+Findings widen_to_halves(Calibration& calibration, const HalfEstimates& halves);
+
+}  // namespace boresight

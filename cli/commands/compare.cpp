@@ -1,0 +1,58 @@
+#include "jobs/compare.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/calibration_text.h"
+#include "cli/command.h"
+
+namespace boresight::cli {
+namespace {
+
+class CompareCommand : public Command {
+ public:
+  void declare(Options& options) override {
+    options.add("CALIB", "", job_.calibrations, "Two calibrations, or those of a fleet").required();
+    options.output(job_.output).is_required = false;
+  }
+
+  Verdict run(Console& console) override {
+    if (job_.calibrations.size() < 2) throw UsageError("give at least two calibrations");
+    const CompareResult result = run_compare(job_, console.progress());
+    const Comparison& comparison = result.comparison;
+    const Rig& rig = result.units.front().calibration.rig;
+    console.print(comparison.spreads.empty()
+                      ? "They differ by:" + change_text(comparison.changes, rig)
+                      : fmt::format("Distances of {} units from their median, typical and largest:",
+                                    result.units.size()));
+    for (std::size_t i = 0; i < comparison.lenses.size(); ++i) {
+      const LensDifference& lens = comparison.lenses[i];
+      console.print(fmt::format(
+          "  {} lens: {:.3f} px RMS, or {:.3f} px after the implied rotation of {:.3f} degrees",
+          rig.cameras[i].name, lens.direct_rms_px, lens.after_rotation_rms_px,
+          to_degrees(lens.implied_rotation.norm())));
+    }
+    for (const FleetSpread& spread : comparison.spreads) {
+      const QuantityName& name = name_of(spread.quantity);
+      console.print(fmt::format("  {} {:<33}{:>9.3f}{:>9.3f} {}", rig.cameras[spread.camera].name,
+                                name.words, spread.typical, std::ranges::max(spread.distances),
+                                name.unit));
+    }
+    return console.conclude(result.outcome);
+  }
+
+ private:
+  CompareJob job_;
+};
+
+}  // namespace
+
+extern const CommandEntry kCompareCommand{
+    "compare", "Show how two calibrations differ, or which units of a fleet are odd",
+    "Examples:\n"
+    "    boresight compare old/camchain.yaml new/calibration.yaml\n"
+    "    boresight compare results/*/calibration.yaml -o fleet",
+    make_command<CompareCommand>};
+
+}  // namespace boresight::cli

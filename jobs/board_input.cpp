@@ -1,0 +1,74 @@
+#include "jobs/board_input.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "calib/diagnosis/cameras.h"
+#include "io/calibrations/kalibr_imu.h"
+#include "io/target_file.h"
+#include "jobs/corners.h"
+#include "jobs/rig_match.h"
+
+namespace boresight {
+namespace {
+
+/// Moves the IMU's samples into the input if they can be used, and says why if not.
+void take_imu(const BoardInputFiles& files, Recording& recording, CalibrationInput& input) {
+  if (files.ignore_imu) return;
+  if (!files.imu.empty()) input.imu = read_kalibr_imu(files.imu);
+  const auto leave_out = [&](const char* why, const char* advice) {
+    recording.findings.push_back({"imu-not-used", Severity::kWarn,
+                                  fmt::format("{}, so the cameras were calibrated alone.", why),
+                                  advice});
+  };
+  if (recording.imus.empty()) {
+    if (!files.imu.empty())
+      leave_out("The recording has no IMU samples",
+                "For a camera-IMU calibration, put them in imu0/data.csv beside the cameras.");
+    return;
+  }
+  if (!std::ranges::all_of(recording.cameras, &CameraStream::timed)) {
+    leave_out("The images have no time stamps",
+              "List each camera's images with their stamps in its data.csv.");
+    return;
+  }
+  ImuStream& stream = recording.imus.front();
+  if (recording.imus.size() > 1) {
+    recording.findings.push_back(
+        {"imu-not-used", Severity::kInfo,
+         fmt::format("Of {} IMUs, only {} was calibrated.", recording.imus.size(), stream.origin),
+         "Calibrate each other IMU in a run of its own."});
+  }
+  if (files.imu.empty()) input.imu.topic = stream.topic;
+  input.imu_samples = std::move(stream.samples);
+}
+
+}  // namespace
+
+BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
+                            const Progress& progress) {
+  BoardInput result{.input = {read_board(files.target)}};
+  Recording& recording = result.recording =
+      open_recording(files.inputs, {.read_imus = !files.ignore_imu});
+  if (files.known) require_same_cameras(*files.known, recording, files.known_file);
+  take_imu(files, recording, result.input);
+  stopwatch.lap("read");
+
+  RecordingCorners corners = find_corners(recording, result.input.board, progress);
+  result.findings = std::move(corners.findings);
+  for (std::size_t i = 0; i < corners.cameras.size(); ++i) {
+    CameraCorners& camera = corners.cameras[i];
+    const CameraStream& stream = recording.cameras[i];
+    const std::string& name = files.known ? files.known->cameras[i].name : camera.name;
+    // A table of corners alone does not tell a dropped frame from one with no board.
+    if (stream.timed && (stream.has_images() || stream.stamps.size() > stream.views.size()))
+      append(result.findings, diagnose_dropped_frames(name, stream.stamps));
+    result.input.cameras.push_back(
+        {name, camera.topic, camera.size, camera.frames, std::move(camera.views)});
+  }
+  stopwatch.lap("detect");
+  return result;
+}
+
+}  // namespace boresight

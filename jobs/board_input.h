@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "calib/calibrate.h"
+#include "io/recordings/recording.h"
+#include "jobs/summary.h"
+
+namespace boresight {
+
+struct BoardInputFiles {
+  std::vector<std::filesystem::path> inputs;
+  std::filesystem::path target;
+  std::filesystem::path imu;  ///< May be empty.
+  bool ignore_imu = false;
+  const Rig* known =
+      nullptr;  ///< A rig whose cameras the recording must match, and which names them,
+  std::filesystem::path known_file;  ///< and where that came from.
+};
+
+struct BoardInput {
+  Recording recording;
+  CalibrationInput input;
+  Findings findings;
+};
+
+/// Opens a recording of a board and finds its corners. Throws Error or Cancelled.
+BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
+                            const Progress& progress);
+
+}  // namespace boresight

@@ -1,0 +1,82 @@
+#include "jobs/check.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "io/calibrations/calibration_file.h"
+#include "io/text/yaml.h"
+#include "jobs/board_input.h"
+#include "jobs/calibration_summary.h"
+#include "jobs/pictures.h"
+#include "report/comparison_report.h"
+
+namespace boresight {
+namespace {
+
+CheckLimits read_limits(const CheckJob& job) {
+  auto values = job.limits;
+  if (!job.limits_file.empty()) {
+    const YamlNode file = YamlNode::load(job.limits_file);
+    for (const std::string& key : file.keys()) {
+      const std::size_t index = std::ranges::find(kLimitKeys, key) - kLimitKeys.begin();
+      // A misspelt limit would otherwise let a bad unit through.
+      if (index == kLimitKeys.size())
+        file[key].fail("there is no such limit",
+                       fmt::format("Use {}", fmt::join(kLimitKeys, ", ")));
+      values[index] = values[index].value_or(file[key].positive_number());
+    }
+  }
+  CheckLimits limits{.rms_px = values.back()};
+  for (std::size_t i = 0; i < kQuantities; ++i) {
+    if (!values[i]) continue;
+    limits.changes.fail[i] = *values[i];
+    limits.changes.warn[i] = *values[i] / 2;
+  }
+  return limits;
+}
+
+Json check_details(const CheckResult& result) {
+  Json details = calibration_details(result.refit);
+  for (std::size_t i = 0; i < result.lenses.size(); ++i) {
+    Json& camera = details["cameras"][i];
+    camera["refit_rms_px"] = result.refit.cameras[i].rms_px;
+    camera["rms_px"] = result.frozen.cameras[i].rms_px;
+    camera["changes"] = change_details(result.changes, i);
+    camera.update(lens_difference_details(result.lenses[i]));
+  }
+  return details;
+}
+
+}  // namespace
+
+CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
+  Stopwatch stopwatch;
+  std::vector<std::filesystem::path> inputs = job.inputs;
+  inputs.insert(inputs.end(), {job.calibration, job.target, job.imu, job.limits_file});
+  std::optional<OutputFolder> output;
+  if (!job.output.empty())
+    output.emplace(job.output, inputs, std::vector<std::string>{"report.html", kSummaryFile});
+  const CheckLimits limits = read_limits(job);
+  const Calibration given = read_calibration(job.calibration);
+  BoardInput seen = read_board_input(
+      {job.inputs, job.target, job.imu, !given.rig.has_imu(), &given.rig, job.calibration},
+      stopwatch, progress);
+  const ReportContext context{{job.inputs.begin(), job.inputs.end()},
+                              describe(seen.input.board),
+                              {{"Calibration", job.calibration}}};
+
+  CheckJobResult result{check(given, std::move(seen.input), limits, progress)};
+  append(result.check.findings, seen.findings);
+  stopwatch.lap("solve");
+  result.outcome.findings = result.check.findings;
+  if (!output) return result;
+  output->write("report.html", check_report(result.check, limits, context,
+                                            report_pictures(seen.recording, result.check.frozen)));
+  result.outcome =
+      finish_job(*output, result.check.findings, check_details(result.check), stopwatch, progress);
+  return result;
+}
+
+}  // namespace boresight

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "calib/check.h"
+#include "jobs/summary.h"
+
+namespace boresight {
+
+/// The limits' keys in a file: one for each Quantity, and then the RMS error's.
+inline constexpr std::array<const char*, kQuantities + 1> kLimitKeys{
+    "max_rotation_deg",          "max_translation_mm",
+    "max_timeshift_ms",          "max_focal_length_percent",
+    "max_principal_point_deg",   "max_stereo_rotation_deg",
+    "max_stereo_translation_mm", "max_rms_px"};
+
+struct CheckJob {
+  std::filesystem::path calibration;
+  std::vector<std::filesystem::path> inputs;
+  std::filesystem::path target;
+  std::filesystem::path imu;                                    ///< May be empty.
+  std::filesystem::path limits_file;                            ///< May be empty.
+  std::array<std::optional<double>, kLimitKeys.size()> limits;  ///< These override the file's.
+  std::filesystem::path output;  ///< Nothing is written if it is empty.
+};
+
+struct CheckJobResult {
+  CheckResult check;
+  JobOutcome outcome;
+};
+
+/// Throws Error or Cancelled, and has then written nothing.
+CheckJobResult run_check(const CheckJob& job, const Progress& progress = {});
+
+}  // namespace boresight

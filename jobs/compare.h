@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "jobs/summary.h"
+#include "models/comparison.h"
+
+namespace boresight {
+
+struct CompareJob {
+  std::vector<std::filesystem::path> calibrations;  ///< At least two.
+  std::filesystem::path output;                     ///< Nothing is written if it is empty.
+};
+
+struct CompareResult {
+  std::vector<NamedCalibration> units;
+  Comparison comparison;
+  JobOutcome outcome;
+};
+
+/// Throws Error unless all are of the same kind of rig.
+CompareResult run_compare(const CompareJob& job, const Progress& progress = {});
+
+}  // namespace boresight
