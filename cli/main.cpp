@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <algorithm>
 #include <exception>
 #include <new>
@@ -65,5 +67,10 @@ ExitStatus run_program(const std::vector<std::string>& arguments) {
 }  // namespace boresight::cli
 
 int main(int argc, char** argv) {
+  // Images and covariances are freed and made again at every frame. Handing them back to the
+  // kernel each time costs a tenth of the run in page faults.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  mallopt(M_TOP_PAD, 8 << 20);
   return boresight::cli::run_program({argv + std::min(argc, 1), argv + argc});
 }

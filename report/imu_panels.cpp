@@ -121,7 +121,7 @@ Markup imu_panels(const Imu& imu, const ImuFit& fit) {
       "Accelerometer error", "m/s²",
       [](Sample s) { return Vec3(s.measured.accel - s.predicted.accel); },
       "Bursts are knocks, or motion too quick for the spline.");
-  add("Gyroscope bias", "rad/s", [](Sample s) { return s.bias.gyro; });
+  add("Gyroscope bias", "mrad/s", [](Sample s) { return Vec3(1e3 * s.bias.gyro); });
   add("Accelerometer bias", "m/s²", [](Sample s) { return s.bias.accel; });
   return blocks::columns(totals_panel(fit) + noise_panel(imu, fit)) + blocks::columns(plots);
 }

@@ -182,6 +182,7 @@ Markup draw_marks(const Picture& picture, const Frame& frame) {
 }
 
 Markup draw_marks(const Label& label, const Frame& frame) {
+  if (!label.point.allFinite()) return {};
   const Vec2 at = frame.pixel(label.point);
   return Markup::format(
       R"(<circle cx="{:.1f}" cy="{:.1f}" r="3"/><text class="label" x="{:.1f}" y="{:.1f}">{}</text>)",

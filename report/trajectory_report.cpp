@@ -1,8 +1,11 @@
 #include "report/trajectory_report.h"
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <functional>
 
+#include "core/statistics.h"
 #include "report/numbers.h"
 #include "report/page.h"
 #include "report/plot.h"
@@ -24,7 +27,16 @@ Markup bounded_error_panels(const TrajectoryErrors& errors) {
   for (int axis = 0; axis < 3; ++axis) {
     for (const int part : {3, 0}) {
       const double scale = part == 0 ? to_degrees(1) : 1;
-      Plot plot{.x = {"Time (s)"}, .y = {part == 0 ? "degrees" : "m"}, .size = kHalfWidthStrip};
+      // The wide bounds of the first moments would flatten the rest.
+      std::vector<double> sizes;
+      for (std::size_t i = 0; i < errors.poses.size(); ++i) {
+        sizes.push_back(scale * std::max(3 * consistency.sigmas[i][part + axis],
+                                         std::abs(consistency.errors[i][part + axis])));
+      }
+      const double reach = 1.3 * std::max(quantile(sizes, 0.85), sizes.back());
+      Plot plot{.x = {"Time (s)"},
+                .y = {part == 0 ? "degrees" : "m", Range{-reach, reach}},
+                .size = kHalfWidthStrip};
       for (const double side : {3.0, -3.0}) {
         plot.layers.emplace_back(line_over_poses(
             errors.poses, {side > 0 ? "±3σ" : "", Colour::kGrey},

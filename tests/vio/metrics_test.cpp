@@ -1,5 +1,7 @@
 #include "vio/metrics.h"
 
+#include <span>
+
 #include "tests/support/matchers.h"
 #include "tests/support/numeric.h"
 

@@ -18,7 +18,7 @@ constexpr double kWindow = 0.95;  // Seconds. Cameras that fire in turn need mor
 
 /// Tells the filter that it has no velocity, and has not turned since the clone before.
 void update_at_rest(FilterState& state) {
-  constexpr double kVelocitySigma = 0.005;
+  constexpr double kVelocitySigma = 0.02;  // A creep this slow can hide in the features' noise.
   constexpr double kTurnSigma = 5e-4;
   const std::size_t clones = state.clones().size();
   if (clones < 2) return;
@@ -43,8 +43,7 @@ std::optional<std::string> sign_of_divergence(const FilterState& state,
   constexpr double kLostSpeed = 5;     // Its sigma.
   constexpr std::size_t kRecent = 30;  // Steps.
   const double speed = state.imu().velocity.norm();
-  const double speed_sigma =
-      std::sqrt(state.covariance().diagonal().segment<3>(FilterState::kVelocity).sum());
+  const double speed_sigma = state.speed_sigma();
   if (!std::isfinite(speed + speed_sigma + state.imu().T_world_imu.t.sum()))
     return "its numbers broke down";
   if (speed > kFastest) return fmt::format("its speed ran away to {:.0f} m/s", speed);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <deque>
 #include <vector>
 
@@ -51,6 +52,9 @@ class FilterState {
   const std::vector<Landmark>& landmarks() const { return landmarks_; }
   Landmark& landmark(std::size_t index) { return landmarks_[index]; }
   const MatX& covariance() const { return covariance_; }
+  double speed_sigma() const {
+    return std::sqrt(covariance_.diagonal().segment<3>(kVelocity).sum());
+  }
   Calibration calibration() const;
 
   int camera_column(std::size_t camera) const { return camera_columns_[camera]; }

@@ -131,7 +131,9 @@ std::vector<VisualUpdate::Candidate> VisualUpdate::take_finished(const FilterSta
     if (point && point->behind && state.imu().velocity.norm() > 0.5) ++step.tested;
     if (rows) {
       isolate_point(*rows);
-      candidates.push_back({track->first, !ended, *point, std::move(*rows)});
+      const bool is_stereo = std::ranges::count(sightings, sightings[0].camera, &Sighting::camera) <
+                             std::ssize(sightings);
+      candidates.push_back({track->first, !ended, is_stereo, *point, std::move(*rows)});
       learn_noise(candidates.back());
       sightings.clear();
     }
@@ -147,8 +149,10 @@ std::vector<VisualUpdate::Candidate> VisualUpdate::take_finished(const FilterSta
 void VisualUpdate::update_from_tracks(FilterState& state, std::vector<Candidate> candidates,
                                       OdometryStep& step) const {
   // A landmark keeps its first estimate in its Jacobians, which must therefore be a good one.
-  static const double kLandmarkDepthError = getenv("LDE") ? atof(getenv("LDE")) : 0.05;
+  constexpr double kLandmarkDepthError = 0.12;
   std::ranges::stable_sort(candidates, {}, [](const Candidate& c) { return c.point.depth_error; });
+  // One camera's depths are only as good as the distance that it is thought to have moved.
+  const double scale_error = state.speed_sigma() / state.imu().velocity.norm();
   std::vector<Measurement> parts;
   for (const Candidate& candidate : candidates) {
     const Measurement& all = candidate.rows.measurement;
@@ -158,7 +162,8 @@ void VisualUpdate::update_from_tracks(FilterState& state, std::vector<Candidate>
     if (!passes_gate(state, part, step)) continue;
     parts.push_back(std::move(part));
     if (!candidate.goes_on || state.landmarks().size() >= kMaxLandmarks ||
-        candidate.point.depth_error * sigma_px() > kLandmarkDepthError)
+        std::hypot(candidate.point.depth_error * sigma_px(),
+                   candidate.is_stereo ? 0 : scale_error) > kLandmarkDepthError)
       continue;
     const Mat3 d_pixels = Mat3(candidate.rows.d_point.topRows<3>()).inverse();
     const Vec3 position = candidate.point.position + d_pixels * all.residual.head<3>();

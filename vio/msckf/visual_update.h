@@ -25,6 +25,7 @@ class VisualUpdate {
   struct Candidate {
     std::int64_t id = 0;
     bool goes_on = false;
+    bool is_stereo = false;
     Triangulation point;
     PointMeasurement rows;
   };
