@@ -23,7 +23,7 @@ head, *rows = open(sys.argv[1])
 open(sys.argv[1], "w").writelines([head] + [f"{int(r[:19]) + 5000000}{r[19:]}" for r in rows])
 END
 
-parallel --joblog jobs.tsv boresight calibrate {} --target target.yaml --threads 1 -o results/{/} \
+parallel --joblog jobs.tsv boresight calibrate {} --target target.yaml --threads 1 -o 'results/{/}' \
   ::: recordings/* >/dev/null
 boresight compare results/*/calibration.yaml -o fleet | tee said
 [[ $(grep -c odd-unit said) == 1 ]]

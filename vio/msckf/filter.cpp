@@ -19,7 +19,7 @@ constexpr double kWindow = 0.95;  // Seconds. Cameras that fire in turn need mor
 /// Tells the filter that it has no velocity, and has not turned since the clone before.
 void update_at_rest(FilterState& state) {
   constexpr double kVelocitySigma = 0.02;  // A creep this slow can hide in the features' noise.
-  constexpr double kTurnSigma = 5e-4;
+  constexpr double kTurnSigma = 1e-3;
   const std::size_t clones = state.clones().size();
   if (clones < 2) return;
   Measurement rest{{}, MatX::Zero(6, 9), VecX(6)};

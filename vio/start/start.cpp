@@ -35,7 +35,7 @@ OdometryStart start_at_rest(std::span<const ImuSample> samples, Stamp stamp) {
 
 bool looks_still(const FeatureTracks& frames, std::size_t frame) {
   constexpr double kLargestNoisePx = 2.5;
-  constexpr double kCreepPx = 0.3;
+  constexpr double kCreepPx = 0.6;  // A rig with its motors running trembles by as much.
   if (frames.size() < 2) return false;
   const FeatureFrame& now = frames[frame];
   // At rest, what features do from one frame to the next is their noise.
