@@ -116,7 +116,9 @@ CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOpti
     append(result.findings,
            diagnose_pairing(links.largest_lag, solution.split_moments, solution.shared_moments));
   } else {
-    const ImuSignal signal(input.imu_samples);
+    const std::span<const ImuSample> samples = main_stretch(input.imu_samples);
+    append(result.findings, diagnose_stray_samples(samples.size(), input.imu_samples.size()));
+    const ImuSignal signal(samples);
     InertialState state =
         start_inertial(cameras, links, links_are_fixed, symmetries, signal, result.findings);
     InertialSummary summary = solve_inertial(cameras, state, signal, progress);

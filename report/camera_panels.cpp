@@ -140,8 +140,8 @@ Markup coverage_panel(const ImageSize& size, const CameraFit& fit) {
 Markup field_panel(const ImageSize& size, const CameraFit& fit, const Errors& errors) {
   constexpr int kFewestCorners = 5;
   const Cells cells(size, fit, 14);
-  const Vec2 cell(double(size.width) / cells.count.cols(),
-                  double(size.height) / cells.count.rows());
+  const Vec2 cell(static_cast<double>(size.width) / cells.count.cols(),
+                  static_cast<double>(size.height) / cells.count.rows());
   // A mean as large as a typical corner's error is about one cell long.
   const double gain = round_up(std::max(1.0, 0.5 * cell.x() / std::max(1e-3, errors.median)));
   Arrows arrows;

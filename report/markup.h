@@ -20,8 +20,8 @@ class Markup {
  public:
   Markup() = default;
   Markup(std::string_view text);
-  Markup(const std::string& text) : Markup(std::string_view(text)) {}
-  Markup(const char* text) : Markup(std::string_view(text)) {}
+  Markup(const std::string& text) : Markup(std::string_view{text}) {}
+  Markup(const char* text) : Markup(std::string_view{text}) {}
 
   /// As fmt::format(), with numbers, text and other Markup as arguments.
   template <class... Args>

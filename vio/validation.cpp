@@ -3,38 +3,19 @@
 #include <oneapi/tbb/parallel_invoke.h>
 
 #include <algorithm>
-#include <cmath>
 
-#include "core/statistics.h"
 #include "vio/verdict.h"
 
 namespace boresight {
 namespace {
 
-/// The noise density that a sensor's roughness from sample to sample amounts to.
-double roughness(std::span<const ImuSample> samples, Vec3 ImuSample::*sensor) {
-  std::vector<double> squares;
-  for (std::size_t i = 2; i < samples.size(); ++i) {
-    const double period = to_seconds(samples[i].stamp - samples[i - 2].stamp) / 2;
-    // A second difference has six times the variance, on each of three axes.
-    squares.push_back(
-        (samples[i].*sensor - 2 * (samples[i - 1].*sensor) + samples[i - 2].*sensor).squaredNorm() *
-        period / 18);
-  }
-  return std::sqrt(median(squares));
-}
-
 /// An IMU in motion, with its scale errors and misalignment, is noisier than a data sheet or an
-/// Allan plot at rest says. Vibration mostly integrates away, but some of it aliases.
-Rig with_noise_in_motion(Rig rig, std::span<const ImuSample> samples) {
-  constexpr double kAliased = 0.2;
+/// Allan plot at rest says.
+Rig with_noise_in_motion(Rig rig) {
   ImuNoise& noise = rig.imus.front().noise.value();
-  noise.gyro_density =
-      std::max(2 * noise.gyro_density, kAliased * roughness(samples, &ImuSample::gyro));
-  noise.accel_density =
-      std::max(2 * noise.accel_density, kAliased * roughness(samples, &ImuSample::accel));
-  noise.gyro_walk *= 2;
-  noise.accel_walk *= 2;
+  for (double* level :
+       {&noise.gyro_density, &noise.accel_density, &noise.gyro_walk, &noise.accel_walk})
+    *level *= 2;
   return rig;
 }
 
@@ -90,8 +71,7 @@ bool fits_better(const Odometry& inverse, const Validation& validation) {
 
 Validation validate(const OdometryInput& given, const Covariance& covariance,
                     const Estimator& estimator, const PoseTrack* truth, const Progress& progress) {
-  const OdometryInput input{with_noise_in_motion(given.rig, given.samples), given.tracks,
-                            given.samples};
+  const OdometryInput input{with_noise_in_motion(given.rig), given.tracks, given.samples};
   const auto with_rig = [&](const Rig& rig) {
     return OdometryInput{rig, input.tracks, input.samples};
   };

@@ -32,8 +32,8 @@ struct Validation {
 inline constexpr ChangeLimits kOdometryLimits{.warn = {0.5, 15, 2, 0.8, 0.75, 0.5, 3},
                                               .fail = {1, 30, 5, 1.5, 1.5, 1, 6}};
 
-/// `input.rig` is the calibration and `covariance` its stated uncertainty. The truth may be null.
-Validation validate(const OdometryInput& input, const Covariance& covariance,
+/// `given.rig` is the calibration and `covariance` its stated uncertainty. The truth may be null.
+Validation validate(const OdometryInput& given, const Covariance& covariance,
                     const Estimator& estimator, const PoseTrack* truth,
                     const Progress& progress = {});
 

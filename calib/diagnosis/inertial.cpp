@@ -8,6 +8,7 @@
 #include <functional>
 
 #include "calib/diagnosis/grade.h"
+#include "core/error.h"
 #include "models/dense.h"
 #include "models/so3.h"
 
@@ -132,7 +133,8 @@ void judge_scales(const ImuFit& fit, Findings& findings) {
         {"gyro-scale", *severity,
          fmt::format("The gyroscope's scale or axes are off by {:.1f} %, which is not modelled.",
                      100 * gyro),
-         "Check its range setting, and apply the maker's calibration to its readings."});
+         "Check its range setting, and apply the maker's calibration to its readings. A rolling "
+         "shutter can look like this too."});
   }
 
   // Gravity needs no ruler and acceleration does, so the two tell the sensor's scale from the
@@ -197,6 +199,19 @@ Findings diagnose_imu(const ImuFit& fit, const std::optional<ImuNoise>& stated) 
   if (stated) judge_stated_noise(fit.noise_seen, *stated, findings);
   judge_scales(fit, findings);
   return findings;
+}
+
+Findings diagnose_stray_samples(std::size_t kept, std::size_t total) {
+  if (kept < 2)
+    throw Error("", "the IMU's samples are all over ten minutes apart",
+                "Stamp them in nanoseconds");
+  if (kept == total) return {};
+  return {
+      {"stray-stamps", Severity::kWarn,
+       fmt::format(
+           "{} of {} IMU samples are stamped over ten minutes from the rest, and were left out.",
+           total - kept, total),
+       "Check that the IMU's clock is set before recording starts, and does not jump."}};
 }
 
 Findings diagnose_signal(const ImuSignal& signal, const Trajectory& trajectory) {

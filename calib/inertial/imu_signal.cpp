@@ -56,6 +56,19 @@ std::size_t mark_saturated(std::vector<ImuReading>& readings) {
 
 }  // namespace
 
+std::span<const ImuSample> main_stretch(std::span<const ImuSample> samples) {
+  constexpr double kLongestPause = 600;
+  std::span<const ImuSample> longest;
+  std::size_t first = 0;
+  for (std::size_t i = 1; i <= samples.size(); ++i) {
+    if (i < samples.size() && to_seconds(samples[i].stamp - samples[i - 1].stamp) <= kLongestPause)
+      continue;
+    if (i - first > longest.size()) longest = samples.subspan(first, i - first);
+    first = i;
+  }
+  return longest;
+}
+
 ImuSignal::ImuSignal(std::span<const ImuSample> samples)
     : epoch_(samples.front().stamp), period_(typical_period(samples)), runs_(1) {
   for (const ImuSample& sample : samples) {

@@ -63,6 +63,10 @@ class ImuSignal {
   std::vector<TimeSpan> runs_;
 };
 
+/// The longest stretch with no pause of over ten minutes. A sample stamped zero, or on another
+/// clock, would otherwise stretch the signal over years.
+std::span<const ImuSample> main_stretch(std::span<const ImuSample> samples);
+
 /// The orientation that the gyroscope alone gives, from the identity at the first sample.
 class GyroPath {
  public:

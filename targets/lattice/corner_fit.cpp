@@ -256,7 +256,7 @@ std::optional<CornerFit> refine_corner(Pyramid& pyramid, const CornerFit& locate
   LocalWarp start = warp;
   start.pixel = located.pixel;
   for (int level = located.level;; --level) {
-    const auto result = fit(pyramid, start, clearance, {level, kRefineRadius, 0.03});
+    auto result = fit(pyramid, start, clearance, {level, kRefineRadius, 0.03});
     if (!result || level == 0 || result->blur > kWellSampledBlur * Pyramid::scale(level))
       return result;
     start.pixel = result->pixel;

@@ -161,8 +161,9 @@ void Lattice::continue_line(Pyramid& pyramid, const Site& from, const Site& step
 
 void Lattice::grow(Pyramid& pyramid) {
   // A site that fails is tried again from its next neighbour, with a better prediction.
-  for (std::size_t next = 0; next < sites_.size(); ++next) {
-    const Site from = sites_[next];
+  std::size_t next = 0;
+  while (next < sites_.size()) {  // The list grows as it is walked.
+    const Site from = sites_[next++];
     for (const Site& step : kSteps) {
       const Site site = from + step;
       if (!in_bounds(site) || find(site) != nullptr) continue;

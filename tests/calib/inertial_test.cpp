@@ -153,7 +153,11 @@ TEST(Inertial, SymmetricBoardsAndWrongStampsDoNoHarm) {
     camera.views[50].corners = camera.views[51].corners;
     camera.views[100].corners = camera.views[120].corners;
   }
-  expect_truth(calibrate(input, kRadtan), rig, 0.06);
+  input.imu_samples.front().stamp = 0;
+  input.imu_samples.back().stamp *= 2;
+  const CalibrationResult result = calibrate(input, kRadtan);
+  expect_truth(result, rig, 0.06);
+  EXPECT_THAT(codes(result.findings), Contains("stray-stamps"));
 }
 
 TEST(Inertial, MotionThatLeavesTheLeverArmOpenFails) {

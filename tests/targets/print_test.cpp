@@ -31,9 +31,9 @@ std::vector<Board> random_boards() {
   const auto count = [&] { return static_cast<int>(random.uniform(3, 8)); };
   std::vector<Board> boards;
   for (int i = 0; i < 6; ++i) {
-    boards.push_back(AprilGrid{count(), count(), random.uniform(0.01, 0.2),
-                               random.uniform(0.1, 0.6), 1 + i % 2});
-    boards.push_back(
+    boards.emplace_back(AprilGrid{count(), count(), random.uniform(0.01, 0.2),
+                                  random.uniform(0.1, 0.6), 1 + i % 2});
+    boards.emplace_back(
         Checkerboard{count(), count(), random.uniform(0.01, 0.2), random.uniform(0.01, 0.2)});
   }
   return boards;

@@ -111,7 +111,8 @@ cv::Mat1b Scene::render(const Print& print) const {
   cv::Mat1d grain(image.size());
   cv::RNG(1).fill(grain, cv::RNG::NORMAL, 0, noise);
   cv::Mat1b result;
-  cv::Mat(image + grain).convertTo(result, CV_8U);
+  image += grain;
+  image.convertTo(result, CV_8U);
   return result;
 }
 

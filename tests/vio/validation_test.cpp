@@ -45,6 +45,16 @@ TEST(Validation, ATrueCalibrationNavigatesAndPasses) {
   }
 }
 
+TEST(Validation, OneCameraStaysHonestThroughAGentleStart) {
+  const Rig rig = example_rigs::mono();
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    EXPECT_LT(
+        validate_on(rig, walk(rig, 15, {seed, 10, {60, 0.3}})).errors->consistency->position_nees,
+        8)
+        << seed;
+  }
+}
+
 TEST(Validation, StartsInMotionWithALargeGyroBias) {
   for (std::uint64_t seed = 1; seed <= 6; ++seed) {
     const Rig rig = seed % 3 == 0 ? example_rigs::stereo() : example_rigs::mono();

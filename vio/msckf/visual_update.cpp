@@ -151,8 +151,9 @@ void VisualUpdate::update_from_tracks(FilterState& state, std::vector<Candidate>
   // A landmark keeps its first estimate in its Jacobians, which must therefore be a good one.
   constexpr double kLandmarkDepthError = 0.12;
   std::ranges::stable_sort(candidates, {}, [](const Candidate& c) { return c.point.depth_error; });
-  // One camera's depths are only as good as the distance that it is thought to have moved.
-  const double scale_error = state.speed_sigma() / state.imu().velocity.norm();
+  // One camera's depths are only as good as the distance that it is thought to have moved. That
+  // error is common to all landmarks and does not average out, so it counts threefold.
+  const double scale_error = 3 * state.speed_sigma() / state.imu().velocity.norm();
   std::vector<Measurement> parts;
   for (const Candidate& candidate : candidates) {
     const Measurement& all = candidate.rows.measurement;
