@@ -79,6 +79,7 @@ void judge(CalibrationResult& result, const HalfEstimates& halves, bool converge
            "Record more varied views and motion, or choose a lens model with fewer parameters."});
     }
   }
+  floor_lens_sigmas(result.calibration);
   result.findings.insert(result.findings.begin(), findings.begin(), findings.end());
 }
 

@@ -206,6 +206,22 @@ std::vector<Vec2> covered_region(std::span<const ViewFit> views) {
   return region;
 }
 
+void floor_lens_sigmas(Calibration& calibration) {
+  constexpr double kFocalShare = 1e-4;
+  constexpr double kCentrePx = 0.005;
+  auto& [names, matrix] = calibration.covariance;
+  for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
+    const Lens& lens = calibration.rig.cameras[i].lens;
+    const Eigen::Index fx =
+        std::ranges::find(names, parameter_names::lens(i, lens).front()) - names.begin();
+    if (fx == std::ssize(names)) continue;
+    matrix.block<2, 2>(fx, fx).array() +=
+        std::max(0.0, square(kFocalShare * lens.parameters()[0]) - matrix(fx, fx));
+    for (const Eigen::Index centre : {fx + 2, fx + 3})
+      matrix(centre, centre) = std::max(matrix(centre, centre), square(kCentrePx));
+  }
+}
+
 Findings diagnose_cameras(const CalibrationResult& result) {
   Findings findings;
   for (std::size_t i = 0; i < result.cameras.size(); ++i) {

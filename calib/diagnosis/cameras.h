@@ -12,6 +12,10 @@ namespace boresight {
 /// The convex hull of the corners used. Outside it the lens is extrapolated.
 std::vector<Vec2> covered_region(std::span<const ViewFit> views);
 
+/// Raises each lens's sigmas to at least what a bias common to all corners leaves, which no amount
+/// of data averages away. On rendered images that is up to 0.01 % of the focal length.
+void floor_lens_sigmas(Calibration& calibration);
+
 /// What the views, the residuals and the covariance say of each lens, and of the board.
 Findings diagnose_cameras(const CalibrationResult& result);
 

@@ -43,6 +43,17 @@ TEST(CalibrateCommand, TheDemoFindsItsTruthAndItsRecordingServesEveryOption) {
     expect_rig_near(folder / file, folder / "demo/truth/camchain.yaml", 0.02, 1e-3, 5e-5);
   }
 
+  const Calibration found = read_calibration(folder / "demo/calibration.yaml");
+  const Lens& lens = found.rig.cameras[0].lens;
+  const VecX error =
+      lens.parameters() -
+      read_calibration(folder / "demo/truth/calibration.yaml").rig.cameras[0].lens.parameters();
+  EXPECT_LT(error.cwiseQuotient(found.covariance.sigmas(parameter_names::lens(0, lens)).value())
+                .head<4>()
+                .cwiseAbs()
+                .maxCoeff(),
+            3);
+
   ASSERT_EQ(run_boresight(folder.path(), {"detect", "demo/mav0", "--target",
                                           "demo/truth/target.yaml", "-o", "corners"})
                 .status,

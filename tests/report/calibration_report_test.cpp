@@ -25,7 +25,8 @@ CalibrationResult true_result(const Rig& rig, double seconds) {
                   .rms_px = 0.141,
                   .candidates = {{"pinhole-radtan", 0.1432}, {"ds-none", std::nullopt}}};
     for (const View& view : recording.cameras[i].views) {
-      ViewFit& seen = fit.views.emplace_back(view.stamp, recording.T_cam_board(i, view.stamp));
+      ViewFit& seen =
+          fit.views.emplace_back(ViewFit{view.stamp, recording.T_cam_board(i, view.stamp)});
       for (const Corner& corner : view.corners) {
         const Vec2 error =
             corner.pixel - *rig.cameras[i].lens.project(seen.T_cam_board * points[corner.id]);

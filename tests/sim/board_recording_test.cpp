@@ -127,8 +127,8 @@ TEST(BoardRecording, DefaultMotionCoversTheImageForAnyRigAndBoard) {
       double lowest_z = 1;
       for (const View& view : camera.views) {
         for (const Corner& corner : view.corners) {
-          cells.insert(int(8 * corner.pixel.x() / size.width) * 8 +
-                       int(8 * corner.pixel.y() / size.height));
+          cells.insert(static_cast<int>(8 * corner.pixel.x() / size.width) * 8 +
+                       static_cast<int>(8 * corner.pixel.y() / size.height));
           lowest_z = std::min(lowest_z, rig.cameras[0].lens.unproject(corner.pixel)->z());
         }
       }

@@ -21,8 +21,8 @@ Vec2 saddle_point(const cv::Mat& image, const Vec2& near) {
   constexpr double kVariance = 1.44;
   Vec2 gradient = Vec2::Zero();
   Mat2 hessian = Mat2::Zero();
-  for (int v = int(near.y()) - 7; v <= int(near.y()) + 8; ++v) {
-    for (int u = int(near.x()) - 7; u <= int(near.x()) + 8; ++u) {
+  for (int v = static_cast<int>(near.y()) - 7; v <= static_cast<int>(near.y()) + 8; ++v) {
+    for (int u = static_cast<int>(near.x()) - 7; u <= static_cast<int>(near.x()) + 8; ++u) {
       const Vec2 d = Vec2(u, v) - near;
       const double value = image.at<std::uint16_t>(v, u) * std::exp(-d.dot(d) / (2 * kVariance));
       gradient += value * d;
