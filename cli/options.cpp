@@ -47,10 +47,23 @@ Option& Options::flag(std::string names, bool& variable, std::string help) {
                                   [&variable](const std::string&) { variable = true; }});
 }
 
-Option& Options::inputs(std::vector<std::filesystem::path>& paths) {
-  return add("INPUT", "", paths,
-             "An EuRoC folder, or a folder of images. Several are the cameras of one rig")
+void Options::recording(std::vector<std::filesystem::path>& paths, RecordingSelection& selection) {
+  constexpr double kLongestSeconds = 1e7;
+  add("INPUT", "", paths,
+      "A ROS 1 or ROS 2 bag, an MCAP file, a video, an EuRoC folder or a folder of images. Several "
+      "are the sensors of one rig")
       .required();
+  add("--topics", "TOPIC", selection.topics,
+      "The streams to use, in this order; all cameras and IMUs if absent");
+  add("--imu-data", "FILE", selection.imu_data,
+      "A table of IMU samples, in place of any in the recording");
+  add("--stamps", "FILE", selection.stamp_files, "For each video, a table of its frames' stamps");
+  flag("--side-by-side", selection.side_by_side, "Each image holds a left and a right camera");
+  add("--from", "S", selection.from_s, "Begin this many seconds into the recording")
+      .within(0, kLongestSeconds);
+  add("--to", "S", selection.to_s, "End this many seconds into the recording")
+      .within(0, kLongestSeconds);
+  add("--rate", "HZ", selection.rate_hz, "Use at most this many frames a second").within(1e-3, 1e6);
 }
 
 Option& Options::target(std::filesystem::path& path) {

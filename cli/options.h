@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "io/recordings/selection.h"
+
 namespace boresight::cli {
 
 /// A command line that makes no sense. The program exits with status 2.
@@ -59,7 +61,7 @@ class Options {
   Option& flag(std::string names, bool& variable, std::string help);
 
   // Those that several commands share, so that they read the same everywhere.
-  Option& inputs(std::vector<std::filesystem::path>& paths);
+  void recording(std::vector<std::filesystem::path>& paths, RecordingSelection& selection);
   Option& target(std::filesystem::path& path);
   /// Required unless `path` holds a default.
   Option& output(std::filesystem::path& path);

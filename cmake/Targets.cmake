@@ -1,16 +1,40 @@
+# Adds every .cpp file below the current folder to a target, so that a new file needs no line here.
+# A unity build compiles each sub-folder's files together, or all of them for the linter.
+function(boresight_add_sources target)
+  cmake_parse_arguments(ARG "" "" "EXCEPT" ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+  foreach(pattern IN LISTS ARG_EXCEPT)
+    list(FILTER sources EXCLUDE REGEX "^${pattern}")
+  endforeach()
+  target_sources(${target} PRIVATE ${sources})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    if(BORESIGHT_WHOLE_FOLDERS)
+      set(folder "")
+    endif()
+    string(MAKE_C_IDENTIFIER "${target}_${folder}" group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # One static library for each folder, so that the linker enforces the layering.
 function(boresight_library name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
-  add_library(boresight_${name} STATIC ${ARG_SOURCES})
+  cmake_parse_arguments(ARG "" "" "PUBLIC;PRIVATE" ${ARGN})
+  add_library(boresight_${name} STATIC)
   add_library(boresight::${name} ALIAS boresight_${name})
+  boresight_add_sources(boresight_${name})
   target_include_directories(boresight_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(boresight_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
 endfunction()
 
-# One GoogleTest program for each folder.
+# One GoogleTest program, of the named SOURCES or else of all in the folder.
 function(boresight_test name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "SOURCES;EXCEPT;LIBRARIES" ${ARGN})
   add_executable(${name}_test ${ARG_SOURCES})
+  if(NOT ARG_SOURCES)
+    boresight_add_sources(${name}_test EXCEPT ${ARG_EXCEPT})
+  endif()
   # Test code itself is not hot, and compiles in half the time this way.
   target_compile_options(${name}_test PRIVATE -O1)
   target_link_libraries(${name}_test PRIVATE ${ARG_LIBRARIES} boresight_test_support)

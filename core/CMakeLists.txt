@@ -1,5 +1,5 @@
 find_package(fmt REQUIRED GLOBAL)
 
-boresight_library(core SOURCES finding.cpp version.cpp PUBLIC fmt::fmt)
+boresight_library(core PUBLIC fmt::fmt)
 set_source_files_properties(version.cpp PROPERTIES
                             COMPILE_DEFINITIONS BORESIGHT_VERSION="${PROJECT_VERSION}")

@@ -50,7 +50,7 @@ BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
                             const Progress& progress) {
   BoardInput result{.input = {read_board(files.target)}};
   Recording& recording = result.recording =
-      open_recording(files.inputs, {.read_imus = !files.ignore_imu});
+      open_recording(files.inputs, {.selection = files.selection, .read_imus = !files.ignore_imu});
   if (files.known) require_same_cameras(*files.known, recording, files.known_file);
   take_imu(files, recording, result.input);
   stopwatch.lap("read");

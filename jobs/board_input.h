@@ -5,12 +5,14 @@
 
 #include "calib/calibrate.h"
 #include "io/recordings/recording.h"
+#include "io/recordings/selection.h"
 #include "jobs/summary.h"
 
 namespace boresight {
 
 struct BoardInputFiles {
   std::vector<std::filesystem::path> inputs;
+  RecordingSelection selection;
   std::filesystem::path target;
   std::filesystem::path imu;  ///< May be empty.
   bool ignore_imu = false;

@@ -31,7 +31,7 @@ CalibrationResult calibrate_into(const OutputFolder& output, const CalibrateJob&
   CalibrationOptions options{.models = job.models, .board_shape = job.board_shape};
   if (!job.known_cameras.empty()) options.known_cameras = read_calibration(job.known_cameras).rig;
   const BoardInput seen = read_board_input(
-      {job.inputs, job.target, job.imu, job.ignore_imu,
+      {job.inputs, job.selection, job.target, job.imu, job.ignore_imu,
        options.known_cameras ? &*options.known_cameras : nullptr, job.known_cameras},
       stopwatch, progress);
   CalibrationResult result = calibrate(seen.input, options, progress);

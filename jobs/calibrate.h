@@ -7,12 +7,14 @@
 #include "calib/cameras/board_shape.h"
 #include "calib/result.h"
 #include "core/progress.h"
+#include "io/recordings/selection.h"
 #include "jobs/summary.h"
 
 namespace boresight {
 
 struct CalibrateJob {
   std::vector<std::filesystem::path> inputs;
+  RecordingSelection selection;
   std::filesystem::path target;
   std::filesystem::path imu;  ///< Kalibr's imu.yaml; may be empty.
   std::filesystem::path

@@ -60,9 +60,9 @@ CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
     output.emplace(job.output, inputs, std::vector<std::string>{"report.html", kSummaryFile});
   const CheckLimits limits = read_limits(job);
   const Calibration given = read_calibration(job.calibration);
-  BoardInput seen = read_board_input(
-      {job.inputs, job.target, job.imu, !given.rig.has_imu(), &given.rig, job.calibration},
-      stopwatch, progress);
+  BoardInput seen = read_board_input({job.inputs, job.selection, job.target, job.imu,
+                                      !given.rig.has_imu(), &given.rig, job.calibration},
+                                     stopwatch, progress);
   const ReportContext context{{job.inputs.begin(), job.inputs.end()},
                               describe(seen.input.board),
                               {{"Calibration", job.calibration}}};

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "calib/check.h"
+#include "io/recordings/selection.h"
 #include "jobs/summary.h"
 
 namespace boresight {
@@ -21,6 +22,7 @@ inline constexpr std::array<const char*, kQuantities + 1> kLimitKeys{
 struct CheckJob {
   std::filesystem::path calibration;
   std::vector<std::filesystem::path> inputs;
+  RecordingSelection selection;
   std::filesystem::path target;
   std::filesystem::path imu;                                    ///< May be empty.
   std::filesystem::path limits_file;                            ///< May be empty.

@@ -34,7 +34,7 @@ DetectResult run_detect(const DetectJob& job, const Progress& progress) {
   inputs.push_back(job.target);
   OutputFolder output(job.output, inputs, {"mav0", kSummaryFile});
   const Board board = read_board(job.target);
-  Recording recording = open_recording(job.inputs);
+  Recording recording = open_recording(job.inputs, {.selection = job.selection});
   stopwatch.lap("read");
 
   RecordingCorners corners = find_corners(recording, board, progress);

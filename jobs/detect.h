@@ -6,12 +6,14 @@
 #include <vector>
 
 #include "core/progress.h"
+#include "io/recordings/selection.h"
 #include "jobs/summary.h"
 
 namespace boresight {
 
 struct DetectJob {
   std::vector<std::filesystem::path> inputs;
+  RecordingSelection selection;
   std::filesystem::path target;
   std::filesystem::path output;
 };

@@ -88,7 +88,8 @@ Validation validate_into(const OutputFolder& output, const VioJob& job,
                          const std::string& report_name, Stopwatch& stopwatch,
                          const Progress& progress) {
   const Estimator& estimator = find_estimator(job.estimator);
-  Recording recording = open_recording(job.inputs, {.read_truth = job.truth.empty()});
+  Recording recording =
+      open_recording(job.inputs, {.selection = job.selection, .read_truth = job.truth.empty()});
   Findings& findings = recording.findings;
   const Calibration whole = read_inertial_calibration(job, findings);
   if (!job.truth.empty()) recording.truth = read_trajectory(job.truth, findings);

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "io/recordings/selection.h"
 #include "jobs/summary.h"
 #include "vio/validation.h"
 
@@ -12,6 +13,7 @@ namespace boresight {
 struct VioJob {
   std::filesystem::path calibration;
   std::vector<std::filesystem::path> inputs;
+  RecordingSelection selection;
   std::filesystem::path imu;    ///< Replaces the calibration's IMU noise; may be empty.
   std::filesystem::path truth;  ///< Replaces the recording's ground truth; may be empty.
   std::string estimator = "msckf";

@@ -10,7 +10,7 @@ class CalibrateCommand : public Command {
  public:
   void declare(Options& options) override {
     const std::vector<std::string_view> models = Lens::models();
-    options.inputs(job_.inputs);
+    options.recording(job_.inputs, job_.selection);
     options.target(job_.target);
     options.add("--imu", "IMU.yaml", job_.imu,
                 "The IMU's noise, as Kalibr takes it; measured from the recording if absent");

@@ -14,7 +14,7 @@ class CheckCommand : public Command {
  public:
   void declare(Options& options) override {
     options.add("CALIB", "", job_.calibration, "The calibration to check").required();
-    options.inputs(job_.inputs);
+    options.recording(job_.inputs, job_.selection);
     options.target(job_.target);
     options.add("--imu", "IMU.yaml", job_.imu, "The IMU's stated noise, to be checked too");
     options.add("--limits", "FILE", job_.limits_file,

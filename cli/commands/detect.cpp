@@ -10,7 +10,7 @@ namespace {
 class DetectCommand : public Command {
  public:
   void declare(Options& options) override {
-    options.inputs(job_.inputs);
+    options.recording(job_.inputs, job_.selection);
     options.target(job_.target);
     options.output(job_.output);
   }

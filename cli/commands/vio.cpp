@@ -13,7 +13,7 @@ class VioCommand : public Command {
     std::vector<std::string> names;
     for (const Estimator& estimator : estimators()) names.emplace_back(estimator.name);
     options.add("CALIB", "", job_.calibration, "The calibration to test").required();
-    options.inputs(job_.inputs);
+    options.recording(job_.inputs, job_.selection);
     options.add("--imu", "IMU.yaml", job_.imu,
                 "The IMU's noise, if the calibration has none or another");
     options.add("--estimator", "E", job_.estimator, "The estimator").one_of(names);

@@ -11,6 +11,7 @@
 
 #include "core/finding.h"
 #include "core/stamp.h"
+#include "io/recordings/selection.h"
 #include "models/observations.h"
 #include "models/pose_track.h"
 #include "models/tracks.h"
@@ -68,6 +69,7 @@ struct Recording {
 };
 
 struct RecordingOptions {
+  RecordingSelection selection;
   bool read_imus = true;
   bool read_truth = false;
 };

@@ -1,9 +1,4 @@
 boresight_test(cli
-  SOURCES calibrate_test.cpp
-          detect_test.cpp
-          odometry_test.cpp
-          program.cpp
-          usage_test.cpp
   LIBRARIES boresight::io nlohmann_json::nlohmann_json)
 target_compile_definitions(cli_test PRIVATE BORESIGHT_PROGRAM="$<TARGET_FILE:boresight>")
 add_dependencies(cli_test boresight)

@@ -1,6 +1,4 @@
-boresight_test(io
-  SOURCES calibration_file_test.cpp output_folder_test.cpp recording_test.cpp text_test.cpp
-  LIBRARIES boresight::io)
+boresight_test(io EXCEPT image_file_test LIBRARIES boresight::io)
 
 # OpenCV's codecs are the truth here. They are slow to load, so these tests stand apart.
 boresight_find_opencv(imgcodecs imgproc)

@@ -1,1 +1,1 @@
-boresight_test(jobs SOURCES target_test.cpp LIBRARIES boresight::jobs)
+boresight_test(jobs LIBRARIES boresight::jobs)

@@ -1,2 +1,2 @@
-boresight_test(report SOURCES calibration_report_test.cpp plot_test.cpp
+boresight_test(report
                LIBRARIES boresight::report boresight::sim)
