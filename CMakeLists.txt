@@ -9,7 +9,7 @@ include(cmake/OpenCV.cmake)
 include(cmake/Targets.cmake)
 
 # A folder may use only those before it.
-set(BORESIGHT_FOLDERS core models targets calib vio sim io report jobs cli)
+set(BORESIGHT_FOLDERS core models targets calib vio sim io api report jobs cli)
 foreach(folder IN LISTS BORESIGHT_FOLDERS)
   add_subdirectory(${folder})
 endforeach()

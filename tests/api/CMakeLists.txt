@@ -1,0 +1,1 @@
+boresight_test(api LIBRARIES boresight_api)
