@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "cli/console.h"
+#include "cli/kalibr/programs.h"
 #include "cli/parser.h"
 #include "cli/signals.h"
 #include "core/error.h"
@@ -28,7 +29,8 @@ ExitStatus carry_out(const Request& request, Console& console) {
   return verdict == Verdict::kFail ? kVerdictFail : kDone;
 }
 
-std::string help_hint(const std::vector<std::string>& arguments) {
+std::string help_hint(const CommandEntry* kalibr, const std::vector<std::string>& arguments) {
+  if (kalibr != nullptr) return "See '" + std::string(kalibr->name) + " --help'.";
   for (const std::string& argument : arguments) {
     if (std::ranges::count(commands(), argument, &CommandEntry::name) > 0) {
       return "See 'boresight " + argument + " --help'.";
@@ -37,17 +39,21 @@ std::string help_hint(const std::vector<std::string>& arguments) {
   return "See 'boresight --help'.";
 }
 
-ExitStatus run_program(const std::vector<std::string>& arguments) {
-  const std::string prefix = "boresight: error: ";
+ExitStatus run_program(std::string_view started_as, const std::vector<std::string>& arguments) {
+  const CommandEntry* kalibr = kalibr_program_at(started_as);
+  const std::string name(kalibr != nullptr ? kalibr->name : "boresight");
+  const std::string prefix = name + ": error: ";
   Console console;
   try {
-    return carry_out(parse_command_line(arguments), console);
+    return carry_out(
+        kalibr != nullptr ? parse_kalibr_line(*kalibr, arguments) : parse_command_line(arguments),
+        console);
   } catch (const UsageError& error) {
     console.print_error(prefix + error.what() + '.');
-    console.print_error(help_hint(arguments));
+    console.print_error(help_hint(kalibr, arguments));
     return kWrongUsage;
   } catch (const Cancelled&) {
-    console.print_error("boresight: stopped; nothing was written.");
+    console.print_error(name + ": stopped; nothing was written.");
     die_of_stop_signal();
   } catch (const Error& error) {
     const std::string place = error.place().empty() ? "" : error.place() + ": ";
@@ -72,5 +78,6 @@ int main(int argc, char** argv) {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 64 << 20);
   mallopt(M_TOP_PAD, 8 << 20);
-  return boresight::cli::run_program({argv + std::min(argc, 1), argv + argc});
+  return boresight::cli::run_program(argc > 0 ? argv[0] : "",
+                                     {argv + std::min(argc, 1), argv + argc});
 }

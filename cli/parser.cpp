@@ -8,20 +8,21 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <deque>
+#include <utility>
 
+#include "cli/kalibr/programs.h"
+#include "cli/manual/outline.h"
 #include "core/version.h"
 #include "io/text/strings.h"
 
 namespace boresight::cli {
 namespace {
 
-constexpr const char* kProgramFooter =
+constexpr const char* kProgramExamples =
     "Examples:\n"
     "  boresight demo\n"
     "  boresight calibrate recording --target target.yaml --imu imu.yaml -o out\n"
-    "  boresight calibrate --help\n"
-    "\n"
-    "Exit status: 0 done (pass or warn), 1 could not run, 2 wrong usage, 3 the verdict is fail.";
+    "  boresight calibrate --help";
 
 /// Wraps descriptions to an 80-column terminal.
 class HelpFormatter : public CLI::Formatter {
@@ -51,13 +52,6 @@ class HelpFormatter : public CLI::Formatter {
   }
 };
 
-std::string describe_option(const Option& option) {
-  std::string text = option.help;
-  if (!option.allowed.empty()) text += fmt::format(": {}", fmt::join(option.allowed, ", "));
-  if (option.is_required) return text + " (required)";
-  return option.default_text.empty() ? text : text + " (default: " + option.default_text + ')';
-}
-
 void add_to_parser(CLI::App& app, const Options& options) {
   for (const Option& option : options.all()) {
     if (option.takes == Option::Takes::kNothing) {
@@ -84,13 +78,13 @@ std::string command_names() {
 }
 
 /// CLI11 would complain first of what is missing, though a mistyped word is the likelier cause.
-void refuse_unknown_words(const CLI::App& app) {
+void refuse_unknown_words(const CLI::App& app, bool lacks_command) {
   std::vector<std::string> unknown = app.remaining(true);
   std::erase(unknown, "--");
   if (unknown.empty()) return;
   const std::string word = in_quotes(unknown.front());
   if (unknown.front().starts_with('-')) throw UsageError("there is no option " + word);
-  if (!app.get_subcommands().empty()) throw UsageError(word + " was not expected");
+  if (!lacks_command) throw UsageError(word + " was not expected");
   throw UsageError(fmt::format("there is no command {}; use one of {}", word, command_names()));
 }
 
@@ -100,24 +94,70 @@ struct Candidate {
   CLI::App* parser = nullptr;
 };
 
-}  // namespace
-
-Request parse_command_line(const std::vector<std::string>& arguments) {
-  CLI::App app("Boresight calibrates cameras, and the IMU that they are bolted to.\n", "boresight");
+void add_help(CLI::App& app, std::string_view examples) {
   app.formatter(std::make_shared<HelpFormatter>());
-  app.footer(kProgramFooter);
+  app.footer(fmt::format("{}\n\nExit status: {}", examples, kExitStatuses));
   app.set_help_flag("-h,--help", "Show this help");
-  app.set_version_flag("--version", fmt::format("boresight {}", version()), "Show the version");
-  app.require_subcommand(0, 1);
+}
 
+Options shared_options(std::optional<int>& threads) {
   constexpr int kMostThreads = 256;
-  std::optional<int> threads;
   Options shared;
   shared
       .add("--threads", "N", threads,
            "Threads to use; the result is the same (default: one for each core)")
       .within(1, kMostThreads);
+  return shared;
+}
+
+std::string generated_text(std::string_view kind, const ProgramOutline& program) {
+  if (kind == "man") return manual_page(program);
+  return kind == "bash" ? bash_completion(program) : zsh_completion(program);
+}
+
+}  // namespace
+
+Request parse_kalibr_line(const CommandEntry& program, const std::vector<std::string>& arguments) {
+  CLI::App app(std::string(program.summary) + ". This is Boresight.\n", std::string(program.name));
+  add_help(app, program.examples);
+  std::unique_ptr<Command> command = program.make();
+  std::optional<int> threads;
+  const Options shared = shared_options(threads);
+  Options own;
+  command->declare(own);
+  const Option help{.names = "--help", .takes = Option::Takes::kNothing};
+  std::vector<const Option*> all{&help};
+  for (const Options* options : {&std::as_const(own), &shared}) {
+    add_to_parser(app, *options);
+    for (const Option& option : options->all()) all.push_back(&option);
+  }
+
+  const std::vector<std::string> spelt = spell_out_flags(arguments, all);
+  try {
+    app.parse(std::vector<std::string>(spelt.rbegin(), spelt.rend()));
+  } catch (const CLI::CallForHelp&) {
+    return {.text = app.help()};
+  } catch (const CLI::ParseError& error) {
+    refuse_unknown_words(app, false);
+    throw UsageError(error.what());
+  }
+  return {std::move(command), threads.value_or(0)};
+}
+
+Request parse_command_line(const std::vector<std::string>& arguments) {
+  CLI::App app(std::string(kProgramSummary) + '\n', "boresight");
+  add_help(app, kProgramExamples);
+  app.set_version_flag("--version", fmt::format("boresight {}", version()), "Show the version");
+  app.require_subcommand(0, 1);
+
+  std::optional<int> threads;
+  const Options shared = shared_options(threads);
   add_to_parser(app, shared);
+  std::string generate;
+  Options own;
+  own.add("--generate", "KIND", generate, "Print the manual page, or a shell's completions")
+      .one_of({"man", "bash", "zsh"});
+  add_to_parser(app, own);
 
   std::deque<Candidate> candidates;
   for (const CommandEntry* entry : commands()) {
@@ -138,8 +178,12 @@ Request parse_command_line(const std::vector<std::string>& arguments) {
   } catch (const CLI::CallForVersion& shown) {
     return {.text = shown.what()};
   } catch (const CLI::ParseError& error) {
-    refuse_unknown_words(app);
+    refuse_unknown_words(app, app.get_subcommands().empty());
     throw UsageError(error.what());
+  }
+  if (!generate.empty()) {
+    if (!app.get_subcommands().empty()) throw UsageError("--generate goes with no command");
+    return {.text = generated_text(generate, outline_program(own, shared))};
   }
   for (Candidate& candidate : candidates) {
     if (candidate.parser->parsed()) return {std::move(candidate.command), threads.value_or(0)};

@@ -18,4 +18,7 @@ struct Request {
 /// `arguments` are those after the program's name. Throws UsageError.
 Request parse_command_line(const std::vector<std::string>& arguments);
 
+/// The same for one of Kalibr's programs, whose flags may be cut short.
+Request parse_kalibr_line(const CommandEntry& program, const std::vector<std::string>& arguments);
+
 }  // namespace boresight::cli

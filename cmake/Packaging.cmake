@@ -2,10 +2,30 @@
 
 include(GNUInstallDirs)
 install(TARGETS boresight)
+
+# Kalibr's programs, with the manual page and the completions under each one's name too.
+set(BORESIGHT_MAN_DIR ${CMAKE_INSTALL_MANDIR}/man1)
+set(BORESIGHT_BASH_DIR ${CMAKE_INSTALL_DATAROOTDIR}/bash-completion/completions)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/manual/man/ DESTINATION ${BORESIGHT_MAN_DIR})
+install(DIRECTORY ${PROJECT_BINARY_DIR}/manual/bash/ DESTINATION ${BORESIGHT_BASH_DIR})
+install(DIRECTORY ${PROJECT_BINARY_DIR}/manual/zsh/
+        DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/zsh/vendor-completions)
+install(DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/ TYPE BIN FILES_MATCHING
+        REGEX "/kalibr_(calibrate|create)_[a-z_]+$")
+
+# The library, for find_package(Boresight).
+include(CMakePackageConfigHelpers)
+set(BORESIGHT_CMAKE_DIR ${CMAKE_INSTALL_LIBDIR}/cmake/Boresight)
+install(TARGETS boresight_api EXPORT Boresight FILE_SET HEADERS)
+install(EXPORT Boresight NAMESPACE Boresight:: FILE BoresightConfig.cmake
+        DESTINATION ${BORESIGHT_CMAKE_DIR})
+write_basic_package_version_file(BoresightConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/BoresightConfigVersion.cmake DESTINATION ${BORESIGHT_CMAKE_DIR})
+
 set(BORESIGHT_DOC_DIR ${CMAKE_INSTALL_DATAROOTDIR}/doc/boresight)
 install(FILES LICENSE DESTINATION ${BORESIGHT_DOC_DIR} RENAME copyright)
 install(FILES README.md DESTINATION ${BORESIGHT_DOC_DIR} OPTIONAL)
-install(DIRECTORY docs DESTINATION ${BORESIGHT_DOC_DIR})
+install(DIRECTORY docs examples DESTINATION ${BORESIGHT_DOC_DIR})
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME boresight)
@@ -16,6 +36,11 @@ an IMU from a recording of a printed board. Reads and writes Kalibr's files.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
-# Depends is read from the libraries that the program links.
+# Depends is read from the libraries that the program links. FFmpeg's are not among them: they are
+# loaded only when a video is opened.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libavcodec59, libavformat59, libswscale6")
+# Lets other packages depend on the library, and runs ldconfig.
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 include(CPack)

@@ -5,5 +5,8 @@ add_dependencies(cli_test boresight)
 
 add_test(NAME Installed.RunsOutsideTheCheckout
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
+# The example must link the sanitizers if the library does.
+set_tests_properties(Installed.RunsOutsideTheCheckout PROPERTIES
+                     ENVIRONMENT "CXXFLAGS=${CMAKE_CXX_FLAGS}")
 add_test(NAME Fleet.RunsUnderParallelAndItsReportsOpenInABrowser
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fleet.sh $<TARGET_FILE:boresight>)

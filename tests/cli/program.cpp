@@ -11,8 +11,9 @@
 namespace boresight::test {
 
 Program::Program(const std::filesystem::path& directory, std::vector<std::string> arguments,
-                 const std::string& terminal) {
-  arguments.insert(arguments.begin(), BORESIGHT_PROGRAM);
+                 const std::string& terminal, const std::string& name) {
+  arguments.insert(arguments.begin(),
+                   std::filesystem::path(BORESIGHT_PROGRAM).replace_filename(name));
   std::vector<char*> argv(arguments.size() + 1);
   for (std::size_t i = 0; i < arguments.size(); ++i) argv[i] = arguments[i].data();
   std::string terminal_type = "TERM=xterm";

@@ -19,8 +19,9 @@ struct ProgramResult {
 class Program {
  public:
   /// Standard error goes to `terminal`, a device's path, if that is given.
+  /// `name` is that of the program, or of a link beside it.
   Program(const std::filesystem::path& directory, std::vector<std::string> arguments,
-          const std::string& terminal = "");
+          const std::string& terminal = "", const std::string& name = "boresight");
 
   void send(int signal) const;
   /// Call it once.

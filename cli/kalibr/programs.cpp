@@ -1,0 +1,69 @@
+#include "cli/kalibr/programs.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <set>
+
+#include "io/text/strings.h"
+
+namespace boresight::cli {
+
+extern const CommandEntry kKalibrCamerasProgram, kKalibrImuProgram, kKalibrTargetProgram;
+
+namespace {
+
+std::string long_flag_of(const Option& option) {
+  return option.names.substr(option.names.rfind(',') + 1);
+}
+
+const Option* option_meant_by(const std::string& flag, const std::vector<const Option*>& options) {
+  const Option* meant = nullptr;
+  std::vector<std::string> candidates;
+  for (const Option* option : options) {
+    const std::string name = long_flag_of(*option);
+    if (name == flag) return option;
+    if (!name.starts_with(flag)) continue;
+    meant = option;
+    candidates.push_back(name);
+  }
+  if (candidates.size() > 1) {
+    throw UsageError(fmt::format("{} could be {}", in_quotes(flag), fmt::join(candidates, " or ")));
+  }
+  return meant;
+}
+
+}  // namespace
+
+std::span<const CommandEntry* const> kalibr_programs() {
+  static constexpr std::array kAll{&kKalibrCamerasProgram, &kKalibrImuProgram,
+                                   &kKalibrTargetProgram};
+  return kAll;
+}
+
+const CommandEntry* kalibr_program_at(std::string_view path) {
+  const auto all = kalibr_programs();
+  const auto found = std::ranges::find(all, path.substr(path.rfind('/') + 1), &CommandEntry::name);
+  return found == all.end() ? nullptr : *found;
+}
+
+std::vector<std::string> spell_out_flags(std::vector<std::string> arguments,
+                                         const std::vector<const Option*>& options) {
+  std::set<const Option*> seen;
+  for (std::string& argument : arguments) {
+    if (argument == "--") break;
+    if (!argument.starts_with("--")) continue;
+    const std::string flag = argument.substr(0, argument.find('='));
+    const Option* option = option_meant_by(flag, options);
+    if (option == nullptr) continue;
+    // Kalibr would keep the last list, and CLI11 would join them.
+    if (option->takes != Option::Takes::kNothing && !seen.insert(option).second) {
+      throw UsageError(long_flag_of(*option) + " is given twice");
+    }
+    argument.replace(0, flag.size(), long_flag_of(*option));
+  }
+  return arguments;
+}
+
+}  // namespace boresight::cli

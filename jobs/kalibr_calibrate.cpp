@@ -1,0 +1,157 @@
+#include "jobs/kalibr_calibrate.h"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "core/error.h"
+#include "io/calibrations/calibration_file.h"
+#include "io/calibrations/kalibr_imu.h"
+#include "io/target_file.h"
+#include "io/text/strings.h"
+#include "io/text/text_file.h"
+#include "io/text/yaml_values.h"
+#include "jobs/calibration_summary.h"
+#include "report/kalibr_results.h"
+
+namespace boresight {
+namespace {
+
+/// Begins a failed run's files, since scripts written for Kalibr seldom test the exit status.
+constexpr std::string_view kFailedMark = "# FAILED CALIBRATION";
+
+/// The files of one step. Those that it does not write have no name.
+struct KalibrFileNames {
+  std::string camchain, imu, results, poses, report, calibration, summary;
+
+  std::vector<std::string> all() const {
+    std::vector<std::string> names{camchain, imu, results, poses, report, calibration, summary};
+    std::erase(names, "");
+    return names;
+  }
+};
+
+KalibrFileNames kalibr_file_names(const KalibrJob& job) {
+  // A dot in a folder's name starts no extension.
+  const std::string bag = is_folder(job.bag) ? base_name(job.bag) : job.bag.stem().string();
+  const bool inertial = !job.camchain.empty();
+  const std::string step = inertial ? "imucam" : "cam";
+  const std::string poses = inertial ? "-poses-imucam-imu0.csv" : "-poses-cam0.csv";
+  return {.camchain = bag + (inertial ? "-camchain-imucam.yaml" : "-camchain.yaml"),
+          .imu = inertial ? bag + "-imu.yaml" : "",
+          .results = bag + "-results-" + step + ".txt",
+          .poses = job.export_poses ? bag + poses : "",
+          .report = bag + "-report-" + step + ".html",
+          .calibration = bag + "-calibration-" + step + ".yaml",
+          .summary = bag + "-summary-" + step + ".json"};
+}
+
+std::filesystem::path folder_beside(const std::filesystem::path& bag) {
+  const std::filesystem::path named = bag.has_filename() ? bag : bag.parent_path();
+  if (named.filename() == "." || named.filename() == "..") return named / "..";
+  return named.has_parent_path() ? named.parent_path() : ".";
+}
+
+std::vector<std::string> camchain_topics(const std::filesystem::path& camchain) {
+  const Rig rig = read_calibration(camchain).rig;
+  if (!is_folder(camchain) && read_text(camchain).starts_with(kFailedMark)) {
+    throw Error(camchain, "the calibration of these cameras failed",
+                "Calibrate them again, or delete the file's first line to use it all the same");
+  }
+  std::vector<std::string> topics;
+  for (const Camera& camera : rig.cameras) topics.push_back(camera.topic);
+  return topics;
+}
+
+/// A selection can match a topic to another kind of sensor, and then takes every camera.
+void require_kalibr_sensors(const KalibrJob& job, const std::vector<std::string>& topics,
+                            const CalibrationResult& result) {
+  if (result.cameras.size() != topics.size()) {
+    throw Error(
+        job.bag,
+        printable(fmt::format("it gives {} for {}", count_of(result.cameras.size(), "camera"),
+                              fmt::join(topics, ", "))),
+        "Name one topic of images for each camera");
+  }
+  if (!job.camchain.empty() && !result.imu) {
+    throw Error(job.bag, "it has no IMU samples that can be matched to its images",
+                "Give a recording with stamped images, and the IMU's topic as rostopic in --imu");
+  }
+}
+
+/// Kalibr writes the IMU in another form than it reads.
+std::string kalibr_imu_result_yaml(const Imu& imu) {
+  return fmt::format(
+      "imu0:\n  T_i_b:\n{}{}  model: calibrated\n  rostopic: {}\n  time_offset: 0.0\n",
+      yaml_rows(Mat4::Identity(), 2), imu_noise_yaml(imu.noise.value(), 2), yaml_text(imu.topic));
+}
+
+/// Calibrates in a folder of its own, and copies out the files that need only another name.
+CalibrationResult calibrate_for_kalibr(const OutputFolder& output, const KalibrJob& job,
+                                       std::string& camchain, Stopwatch& stopwatch,
+                                       const Progress& progress) {
+  const bool inertial = !job.camchain.empty();
+  const std::vector<std::string> topics =
+      inertial ? camchain_topics(job.camchain) : job.selection.topics;
+  CalibrateJob calibration;
+  calibration.inputs = {job.bag};
+  calibration.selection = job.selection;
+  calibration.selection.topics = topics;
+  if (inertial) calibration.selection.topics.push_back(read_kalibr_imu(job.imu).topic);
+  calibration.target = job.target;
+  calibration.imu = job.imu;
+  calibration.known_cameras = job.camchain;
+  calibration.models = job.models;
+  calibration.ignore_imu = !inertial;
+
+  const OutputFolder scratch(output.staged("scratch"), {});
+  CalibrationResult result = calibrate_into(scratch, calibration, stopwatch, progress);
+  require_kalibr_sensors(job, topics, result);
+
+  const auto written = [&](std::string_view name) {
+    return read_bytes(scratch.staged(name), std::size_t{1} << 30);
+  };
+  const KalibrFileNames names = kalibr_file_names(job);
+  output.write(names.report, written("report.html"));
+  output.write(names.calibration, written("calibration.yaml"));
+  camchain = written("camchain.yaml");
+  // The text must agree with the camera chain, in which a given lens may have been refitted.
+  const Rig chain = read_calibration(scratch.staged("camchain.yaml")).rig;
+  for (std::size_t i = 0; i < chain.cameras.size(); ++i) {
+    result.calibration.rig.cameras[i].lens = chain.cameras[i].lens;
+  }
+  return result;
+}
+
+}  // namespace
+
+CalibrateResult run_kalibr(const KalibrJob& job, const Progress& progress) {
+  Stopwatch stopwatch;
+  const KalibrFileNames names = kalibr_file_names(job);
+  const std::vector<std::filesystem::path> inputs{job.bag, job.target, job.camchain, job.imu};
+  OutputFolder output(job.output.empty() ? folder_beside(job.bag) : job.output, inputs,
+                      names.all());
+  std::string camchain;
+  CalibrationResult result = calibrate_for_kalibr(output, job, camchain, stopwatch, progress);
+  append(result.findings, job.findings);
+
+  const std::string mark = verdict_of(result.findings) == Verdict::kFail
+                               ? fmt::format("{}: {} says why.\n", kFailedMark, names.report)
+                               : "";
+  const Board board = read_board(job.target);
+  output.write(names.camchain, mark + camchain);
+  if (result.imu) {
+    output.write(names.imu, mark + kalibr_imu_result_yaml(result.calibration.rig.imus.front()));
+    output.write(names.results, mark + kalibr_imu_results(result, board, job.corner_sigma_px));
+  } else {
+    output.write(names.results, mark + kalibr_camera_results(result, board));
+  }
+  if (job.export_poses) output.write(names.poses, kalibr_poses(result));
+  output.write(names.summary,
+               summary_json(result.findings, calibration_details(result), stopwatch));
+  progress.throw_if_cancelled();
+  JobOutcome outcome{result.findings, output.path(), output.commit()};
+  return {std::move(result), std::move(outcome)};
+}
+
+}  // namespace boresight

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+
+#include "calib/result.h"
+#include "targets/board.h"
+
+namespace boresight {
+
+// Kalibr's text files, whose labels and layout people's scripts search. Every lens must be one of
+// Kalibr's.
+
+/// results-cam.txt
+std::string kalibr_camera_results(const CalibrationResult& result, const Board& board);
+
+/// results-imucam.txt, of a result with an IMU. The normalised residuals are divided by
+/// `corner_sigma_px` and by the IMU's stated noise.
+std::string kalibr_imu_results(const CalibrationResult& result, const Board& board,
+                               double corner_sigma_px);
+
+/// The pose in the board's frame, at each view of the first camera: the IMU's on its own clock,
+/// or with no IMU that camera's.
+std::string kalibr_poses(const CalibrationResult& result);
+
+}  // namespace boresight

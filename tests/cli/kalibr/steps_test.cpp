@@ -1,0 +1,246 @@
+// kalibr_calibrate_cameras and kalibr_calibrate_imu_camera, on simulated corners.
+
+#include <algorithm>
+#include <cstdlib>
+#include <iterator>
+#include <sstream>
+
+#include "io/calibrations/calibration_file.h"
+#include "io/files.h"
+#include "io/text/strings.h"
+#include "io/text/yaml_values.h"
+#include "io/trajectory_file.h"
+#include "tests/cli/program.h"
+#include "tests/support/matchers.h"
+
+namespace boresight::test {
+namespace {
+
+using ::testing::HasSubstr;
+
+std::vector<std::string> words_of(const std::string& text) {
+  std::istringstream stream(text);
+  return {std::istream_iterator<std::string>(stream), {}};
+}
+
+/// The first numbers that follow a label, which may stand in brackets and between commas.
+VecX numbers_after(const std::string& text, const std::string& label, int count) {
+  std::string rest = text.substr(text.find(label)).substr(label.size());
+  std::ranges::replace_if(
+      rest, [](char c) { return c == '[' || c == ']' || c == ','; }, ' ');
+  const std::vector<std::string> words = words_of(rest);
+  VecX numbers(count);
+  for (int i = 0; i < count; ++i) numbers[i] = parse_number(words.at(i)).value();
+  return numbers;
+}
+
+/// The words of each line that has any, with "#" for every number.
+std::vector<std::string> layout_of(std::string text) {
+  std::ranges::replace_if(
+      text, [](char c) { return c == '[' || c == ']' || c == ','; }, ' ');
+  std::vector<std::string> layout;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) {
+    std::string masked;
+    for (const std::string& word : words_of(line)) masked += parse_number(word) ? " #" : ' ' + word;
+    if (!masked.empty()) layout.push_back(masked);
+  }
+  return layout;
+}
+
+class KalibrSteps : public ::testing::Test {
+ protected:
+  /// The recording is data/run, and the programs start in the folder above data.
+  void simulate(const std::string& rig, const std::string& noise_px = "0.1") const {
+    const ProgramResult run =
+        run_boresight(folder.path(), {"simulate", "--data", "corners", "--rig", rig, "--seconds",
+                                      "15", "--noise", noise_px, "-o", "data/run"});
+    ASSERT_EQ(run.status, 0) << run.err;
+  }
+
+  ProgramResult step(const std::string& name, const std::string& flags) const {
+    return Program(folder.path(),
+                   words_of("--bag data/run --target data/run/truth/target.yaml " + flags), "",
+                   "kalibr_calibrate_" + name)
+        .wait();
+  }
+
+  ProgramResult cameras(const std::string& flags) const { return step("cameras", flags); }
+
+  ProgramResult imu(const std::string& flags) const {
+    return step("imu_camera", "--imu data/run/truth/imu.yaml " + flags);
+  }
+
+  std::string result(const std::string& ending) const {
+    return read_file(folder / ("data/run-" + ending));
+  }
+
+  Rig rig_in(const std::string& file) const { return read_calibration(folder / file).rig; }
+
+  /// Compares a pose file with the simulated path. The board's place in the world drops out of
+  /// the motion between two rows.
+  void expect_poses_follow_the_imu() const {
+    Findings findings;
+    const PoseTrack truth = read_trajectory(folder / "data/run/truth/trajectory.txt", findings);
+    const std::vector<std::string> rows = words_of(result("poses-imucam-imu0.csv"));
+    std::vector<Pose> found;
+    std::vector<Pose> expected;
+    for (const std::string& row : {rows.at(rows.size() / 2), rows.at(rows.size() - 20)}) {
+      const VecX values = numbers_after(row, ",", 7);
+      found.push_back({so3::from_quaternion(values.tail<4>()).transpose(), values.head<3>()});
+      const Stamp stamp = std::stoll(row);
+      const auto& [at, T_world_imu] = *std::ranges::min_element(
+          truth.poses, {}, [&](const StampedPose& pose) { return std::abs(pose.stamp - stamp); });
+      expected.push_back(T_world_imu);
+    }
+    EXPECT_THAT(found[0].inverse() * found[1],
+                PoseNear(expected[0].inverse() * expected[1], 1.0, 0.01));
+  }
+
+  TempFolder folder;
+};
+
+constexpr const char* kStereoFlags =
+    "--topics /cam0/image_raw /cam1/image_raw --models pinhole-radtan pinhole-radtan ";
+constexpr const char* kMonoFlags = "--topics /cam0/image_raw --models pinhole-radtan ";
+
+TEST_F(KalibrSteps, BothFindTheTruthAndWriteItBesideTheBag) {
+  simulate("stereo");
+  const Rig truth = rig_in("data/run/truth/camchain.yaml");
+  const ProgramResult first = cameras(kStereoFlags);
+  ASSERT_EQ(first.status, 0) << first.out << first.err;
+  EXPECT_EQ(first.err, "");
+  const Rig chain = rig_in("data/run-camchain.yaml");
+  EXPECT_FALSE(chain.has_imu());
+  EXPECT_THAT(chain.T_a_b(1, 0), PoseNear(truth.T_a_b(1, 0), 0.1, 5e-4));
+  const std::string lenses = result("results-cam.txt");
+  EXPECT_THAT(numbers_after(lenses, "projection:", 4),
+              MatrixNear(Vec<4>(421.3, 420.1, 324.6, 235.2), 1.0));
+  // The rig's rotation vector is (0.006, -0.014, 0.004), and JPL's quaternion has minus half of it.
+  EXPECT_THAT(numbers_after(lenses, " q:", 4), MatrixNear(Vec<4>(-0.003, 0.007, -0.002, 1), 1e-3));
+
+  const ProgramResult second = imu("--cam data/run-camchain.yaml --export-poses");
+  ASSERT_EQ(second.status, 0) << second.out << second.err;
+  const Rig rig = rig_in("data/run-camchain-imucam.yaml");
+  EXPECT_EQ(rig.cameras[1].lens.parameters(), chain.cameras[1].lens.parameters());
+  EXPECT_THAT(rig.cameras[1].T_cam_body, PoseNear(truth.cameras[1].T_cam_body, 0.15, 3e-3));
+  EXPECT_NEAR(rig.cameras[1].timeshift, 0.0062, 2e-4);
+  const std::string text = result("results-imucam.txt");
+  const Mat4 T_cam_imu = truth.cameras[0].T_cam_body.matrix();
+  EXPECT_THAT(numbers_after(text, "(imu0 to cam0):", 16).reshaped(4, 4).transpose().eval(),
+              MatrixNear(T_cam_imu, 3e-3));
+  EXPECT_NEAR(numbers_after(text, "t_cam + shift)", 1)[0], 0.0062, 2e-4);
+  // Noise of 0.1 px on each axis has a mean length of 0.1 sqrt(pi / 2).
+  EXPECT_NEAR(numbers_after(text, "(cam0) [px]:     mean", 1)[0], 0.125, 0.01);
+
+  const YamlNode imu0 = YamlNode::load(folder / "data/run-imu.yaml")["imu0"];
+  EXPECT_EQ(imu0["model"].text(), "calibrated");
+  EXPECT_EQ(imu0["rostopic"].text(), "/imu0");
+  EXPECT_TRUE(read_matrix(imu0["T_i_b"], 4, 4).isIdentity());
+  expect_poses_follow_the_imu();
+  // The recording; five files of the first step; seven of the second.
+  EXPECT_EQ(list_folder(folder / "data").size(), 1 + 5 + 7);
+}
+
+TEST_F(KalibrSteps, TheTextsAgreeWithThoseThatKalibrWroteForTheSameRig) {
+  SKIP_WITHOUT_SHARED_DATA();
+  const std::string theirs = shared_data(
+      "formats/kalibr/bhushanap+kalibr_calibration/cam_imu/dynamic2023-08-02-18-59-52-filtered-");
+  simulate(theirs + "camchain-imucam.yaml");
+  ASSERT_EQ(cameras("--topics /left_camera/image_raw /right_camera/image_raw "
+                    "--models pinhole-radtan pinhole-radtan")
+                .status,
+            0);
+  ASSERT_EQ(imu("--cams data/run/truth/camchain.yaml").status, 0);
+  const auto expect_same = [&](const std::string& file, const std::string& label, int count) {
+    EXPECT_EQ(layout_of(result(file)), layout_of(read_file(theirs + file)));
+    EXPECT_THAT(numbers_after(result(file), label, count),
+                MatrixNear(numbers_after(read_file(theirs + file), label, count), 3e-3))
+        << label;
+  };
+  expect_same("results-cam.txt", " q:", 4);
+  expect_same("results-cam.txt", " t:", 3);
+  expect_same("results-imucam.txt", "(cam1 to imu0):", 16);
+  expect_same("results-imucam.txt", "(cam0 to cam1):", 16);
+}
+
+TEST_F(KalibrSteps, AModelsOwnParametersComeBeforeTheFocalLength) {
+  folder.write("ds.yaml",
+               "cam0:\n  camera_model: ds\n  intrinsics: [-0.2, 0.58, 250.0, 251.0, 320.0, 240.0]\n"
+               "  distortion_model: none\n  distortion_coeffs: []\n  resolution: [640, 480]\n");
+  simulate("ds.yaml");
+  ASSERT_EQ(cameras("--topic /cam0/image_raw --model ds-none").status, 0);
+  const VecX intrinsics = numbers_after(result("camchain.yaml"), "intrinsics:", 6);
+  EXPECT_NEAR(intrinsics[4], 320, 1);
+  EXPECT_THAT(numbers_after(result("results-cam.txt"), "projection:", 6),
+              MatrixNear(intrinsics, 1e-7));
+  EXPECT_THAT(result("results-cam.txt"), HasSubstr("distortion: [] +- []"));
+}
+
+TEST_F(KalibrSteps, EachFlagThatIsNotCarriedOutIsAnswered) {
+  simulate("mono");
+  const std::string flags = kMonoFlags;
+  const ProgramResult noticed =
+      cameras(flags + "--mi-tol -1 --dont-show-report --approx-sync 0.02 -o out");
+  EXPECT_EQ(noticed.status, 0);
+  EXPECT_THAT(noticed.err, HasSubstr("notice: --mi-tol has no effect"));
+  EXPECT_THAT(noticed.err, HasSubstr("notice: --dont-show-report has no effect"));
+  EXPECT_THAT(noticed.out, HasSubstr("Verdict: pass"));
+
+  const ProgramResult warned = cameras(flags + "--no-outliers-removal -o out");
+  EXPECT_THAT(warned.err, HasSubstr("warning: --no-outliers-removal is not honoured"));
+  EXPECT_THAT(warned.out, HasSubstr("Verdict: warn"));
+  EXPECT_THAT(read_file(folder / "out/run-summary-cam.json"), HasSubstr("flag-not-honoured"));
+
+  for (const char* flag : {"--no-time-calibration", "--recompute-camera-chain-extrinsics",
+                           "--perform-synchronization", "--imu-models scale-misalignment"}) {
+    const ProgramResult refused = imu(std::string("--cams out/run-camchain.yaml ") + flag);
+    EXPECT_EQ(refused.status, 2);
+    EXPECT_THAT(refused.err, HasSubstr(std::string(flag) + " is not supported"));
+  }
+  EXPECT_THAT(imu("second.yaml --cams out/run-camchain.yaml").err,
+              HasSubstr("more than one --imu is not supported"));
+  EXPECT_EQ(list_folder(folder / "data").size(), 1);
+}
+
+TEST_F(KalibrSteps, AWrongCommandLineExitsWithTwoAndNamesTheSlip) {
+  const std::string mono = kMonoFlags;
+  for (const auto& [flags, complaint] : std::vector<std::pair<std::string, std::string>>{
+           {"--topics /a /b --models ds-none", "one model for each topic"},
+           {"--topics /a --models pinhole", "one of pinhole-radtan"},
+           {"--models ds-none", "--topics"},
+           {mono + "--bag-from-to 5", "a start and a later end"},
+           {mono + "--bag-from-to 5 2", "a start and a later end"},
+           {mono + "--bag-f 4", "could be --bag-from-to or --bag-freq"},
+           {mono + "--topics /b", "--topics is given twice"},
+           {mono + "--colour", "no option '--colour'"}}) {
+    const ProgramResult run = cameras(flags);
+    EXPECT_EQ(run.status, 2) << flags;
+    EXPECT_THAT(run.err, HasSubstr(complaint));
+    EXPECT_THAT(run.err, HasSubstr("See 'kalibr_calibrate_cameras --help'"));
+  }
+}
+
+TEST_F(KalibrSteps, AFailedCalibrationIsMarkedAndNotBuiltOn) {
+  simulate("mono", "3");
+  const ProgramResult failed = cameras(kMonoFlags);
+  EXPECT_EQ(failed.status, 3) << failed.out << failed.err;
+  EXPECT_THAT(failed.err, HasSubstr("CALIBRATION FAILED"));
+  EXPECT_THAT(result("camchain.yaml"), ::testing::StartsWith("# FAILED"));
+  const ProgramResult next = imu("--cams data/run-camchain.yaml");
+  EXPECT_EQ(next.status, 1);
+  EXPECT_THAT(next.err, HasSubstr("run-camchain.yaml: the calibration of these cameras failed"));
+}
+
+TEST_F(KalibrSteps, AMissingSensorIsAnErrorAndNothingIsWritten) {
+  simulate("mono");
+  EXPECT_EQ(cameras(kStereoFlags).status, 1);
+  std::filesystem::remove_all(folder / "data/run/mav0/imu0");
+  const ProgramResult run = imu("--cams data/run/truth/camchain.yaml");
+  EXPECT_EQ(run.status, 1);
+  EXPECT_THAT(run.err, HasSubstr("data/run"));
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder / "data"), {}), 1);
+}
+
+}  // namespace
+}  // namespace boresight::test
