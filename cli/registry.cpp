@@ -7,6 +7,7 @@ namespace boresight::cli {
 extern const CommandEntry kCalibrateCommand;
 extern const CommandEntry kCheckCommand;
 extern const CommandEntry kCompareCommand;
+extern const CommandEntry kConvertCommand;
 extern const CommandEntry kDemoCommand;
 extern const CommandEntry kDetectCommand;
 extern const CommandEntry kEvaluateCommand;
@@ -15,9 +16,9 @@ extern const CommandEntry kTargetCommand;
 extern const CommandEntry kVioCommand;
 
 std::span<const CommandEntry* const> commands() {
-  static constexpr std::array kAll{&kDemoCommand,   &kCalibrateCommand, &kVioCommand,
-                                   &kCheckCommand,  &kCompareCommand,   &kTargetCommand,
-                                   &kDetectCommand, &kEvaluateCommand,  &kSimulateCommand};
+  static constexpr std::array kAll{
+      &kDemoCommand,    &kCalibrateCommand, &kVioCommand,    &kCheckCommand,    &kCompareCommand,
+      &kConvertCommand, &kTargetCommand,    &kDetectCommand, &kEvaluateCommand, &kSimulateCommand};
   return kAll;
 }
 

@@ -1,11 +1,15 @@
 #include "jobs/calibrate.h"
 
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
 
 #include "calib/calibrate.h"
+#include "core/error.h"
 #include "io/calibrations/calibration_file.h"
 #include "jobs/board_input.h"
 #include "jobs/calibration_summary.h"
+#include "jobs/export.h"
 #include "jobs/pictures.h"
 #include "jobs/refit.h"
 #include "report/calibration_report.h"
@@ -20,6 +24,27 @@ ReportContext report_context(const CalibrateJob& job, const Board& board) {
   return context;
 }
 
+/// A format that cannot hold the result fails the job, but does not cost it the calibration.
+std::vector<Export> write_exports(const OutputFolder& output, const Calibration& calibration,
+                                  const std::vector<std::string>& formats, Findings& findings) {
+  std::vector<Export> exports;
+  for (const std::string& format : formats) {
+    try {
+      exports.emplace_back(export_calibration(calibration, format));
+    } catch (const Error& error) {
+      findings.push_back(
+          {"export-failed", Severity::kFail,
+           fmt::format("The format {} was not written. {}", format, error.what()),
+           "The calibration itself was written, and boresight convert can read it."});
+      continue;
+    }
+    exports.back().use_own_folder();
+    output.write(exports.back().files);
+    append(findings, exports.back().findings);
+  }
+  return exports;
+}
+
 }  // namespace
 
 std::vector<std::string> calibrate_file_names() {
@@ -29,13 +54,16 @@ std::vector<std::string> calibrate_file_names() {
 CalibrationResult calibrate_into(const OutputFolder& output, const CalibrateJob& job,
                                  Stopwatch& stopwatch, const Progress& progress) {
   CalibrationOptions options{.models = job.models, .board_shape = job.board_shape};
-  if (!job.known_cameras.empty()) options.known_cameras = read_calibration(job.known_cameras).rig;
+  Findings from_reading;
+  if (!job.known_cameras.empty())
+    options.known_cameras = read_calibration(job.known_cameras, from_reading).rig;
   const BoardInput seen = read_board_input(
       {job.inputs, job.selection, job.target, job.imu, job.ignore_imu,
        options.known_cameras ? &*options.known_cameras : nullptr, job.known_cameras},
       stopwatch, progress);
   CalibrationResult result = calibrate(seen.input, options, progress);
   append(result.findings, seen.findings);
+  append(result.findings, from_reading);
   stopwatch.lap("solve");
 
   progress.update("Writing", 0);
@@ -51,10 +79,18 @@ CalibrateResult run_calibrate(const CalibrateJob& job, const Progress& progress)
   Stopwatch stopwatch;
   std::vector<std::filesystem::path> inputs = job.inputs;
   inputs.insert(inputs.end(), {job.target, job.imu, job.known_cameras});
-  OutputFolder output(job.output, inputs, calibrate_file_names());
+  const std::vector<std::string> formats = checked_export_formats(job.exports, !job.ignore_imu);
+  std::vector<std::string> planned = calibrate_file_names();
+  planned.insert(planned.end(), formats.begin(), formats.end());
+  OutputFolder output(job.output, inputs, planned);
   CalibrateResult result{calibrate_into(output, job, stopwatch, progress)};
-  result.outcome = finish_job(output, result.calibration.findings,
-                              calibration_details(result.calibration), stopwatch, progress);
+  Findings findings = result.calibration.findings;
+  Json details = calibration_details(result.calibration);
+  if (!formats.empty()) {
+    details["exports"] =
+        export_details(write_exports(output, result.calibration.calibration, formats, findings));
+  }
+  result.outcome = finish_job(output, findings, details, stopwatch, progress);
   return result;
 }
 

@@ -23,7 +23,8 @@ struct CalibrateJob {
   BoardShapeChoice board_shape = BoardShapeChoice::kAuto;
   bool ignore_imu = false;
   std::filesystem::path output;
-  std::string input_label;  ///< Names the recording in the report, in place of its paths.
+  std::string input_label;           ///< Names the recording in the report, in place of its paths.
+  std::vector<std::string> exports;  ///< Formats for run_calibrate() to write, each in a folder.
 };
 
 struct CalibrateResult {

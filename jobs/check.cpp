@@ -59,7 +59,8 @@ CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
   if (!job.output.empty())
     output.emplace(job.output, inputs, std::vector<std::string>{"report.html", kSummaryFile});
   const CheckLimits limits = read_limits(job);
-  const Calibration given = read_calibration(job.calibration);
+  Findings from_reading;
+  const Calibration given = read_calibration(job.calibration, from_reading);
   BoardInput seen = read_board_input({job.inputs, job.selection, job.target, job.imu,
                                       !given.rig.has_imu(), &given.rig, job.calibration},
                                      stopwatch, progress);
@@ -69,6 +70,7 @@ CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
 
   CheckJobResult result{check(given, std::move(seen.input), limits, progress)};
   append(result.check.findings, seen.findings);
+  append(result.check.findings, from_reading);
   stopwatch.lap("solve");
   result.outcome.findings = result.check.findings;
   if (!output) return result;

@@ -47,8 +47,9 @@ Json comparison_details(const CompareResult& result) {
 CompareResult run_compare(const CompareJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   CompareResult result;
+  Findings from_reading;
   for (const std::filesystem::path& path : job.calibrations) {
-    result.units.push_back({path, read_calibration(path)});
+    result.units.push_back({path, read_calibration(path, from_reading)});
     const std::string own = image_sizes(result.units.back().calibration.rig);
     const std::string first = image_sizes(result.units.front().calibration.rig);
     if (own == first) continue;
@@ -58,6 +59,7 @@ CompareResult run_compare(const CompareJob& job, const Progress& progress) {
                 "Compare calibrations of the same kind of rig");
   }
   result.comparison = compare_calibrations(result.units);
+  append(result.comparison.findings, from_reading);
   result.outcome.findings = result.comparison.findings;
   if (job.output.empty()) return result;
   OutputFolder output(job.output, job.calibrations);

@@ -20,13 +20,17 @@ namespace boresight {
 namespace {
 
 Calibration read_inertial_calibration(const VioJob& job, Findings& findings) {
-  Calibration calibration = read_calibration(job.calibration);
+  Calibration calibration = read_calibration(job.calibration, findings);
   if (!calibration.rig.has_imu()) {
     throw Error(job.calibration, "it does not place the cameras on an IMU",
                 "Give a calibration with T_cam_imu, from a recording that has IMU samples");
   }
   Imu& imu = calibration.rig.imus.front();
-  if (!job.imu.empty()) imu.noise = read_kalibr_imu(job.imu).noise;
+  if (!job.imu.empty()) {
+    imu.noise = read_kalibr_imu(job.imu).noise;
+    std::erase_if(findings,
+                  [](const Finding& finding) { return finding.code == "imu-rate-assumed"; });
+  }
   if (!imu.noise) {
     imu.noise.emplace();
     findings.push_back({"imu-noise-assumed", Severity::kInfo,

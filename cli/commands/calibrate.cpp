@@ -2,6 +2,7 @@
 
 #include "cli/calibration_text.h"
 #include "cli/command.h"
+#include "io/calibrations/calibration_file.h"
 
 namespace boresight::cli {
 namespace {
@@ -27,6 +28,10 @@ class CalibrateCommand : public Command {
         .one_of({"auto", "perfect", "estimate"});
     options.flag("--no-imu", job_.ignore_imu,
                  "Calibrate the cameras alone, whatever the recording holds");
+    options
+        .add("--export", "FORMAT", job_.exports,
+             "Also write these formats, each into a folder of its name")
+        .one_of(export_format_names());
     options.output(job_.output);
   }
 

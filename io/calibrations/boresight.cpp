@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <set>
 
-#include "io/calibrations/calibration_file.h"
 #include "io/calibrations/checks.h"
+#include "io/calibrations/format.h"
 #include "io/calibrations/kalibr_imu.h"
+#include "io/calibrations/lens_names.h"
 #include "io/text/strings.h"
 #include "io/text/yaml_values.h"
 
@@ -81,7 +82,7 @@ std::string covariance_yaml(const Covariance& covariance) {
   return text + "  matrix:\n" + yaml_rows(covariance.matrix, 4);
 }
 
-std::vector<NamedFile> write_boresight(const Calibration& calibration) {
+std::vector<NamedFile> write_boresight(const Calibration& calibration, Findings& /*findings*/) {
   const Rig& rig = calibration.rig;
   std::string text = fmt::format("{}format_version: {}\n\ncameras:\n", kPreamble, kFormatVersion);
   for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
@@ -98,16 +99,13 @@ Lens read_named_lens(const YamlNode& node) {
     node["model"].fail("there is no lens model " + in_quotes(model),
                        fmt::format("Use one of {}", fmt::join(Lens::models(), ", ")));
   }
-  const std::vector<std::string_view> names =
-      Lens::starts(model, 1, Vec2::Zero()).front().parameter_names();
+  const std::vector<std::string_view> names = parameter_names_of(model);
   for (const std::string& key : node.keys()) {
     if (key == "model" || std::ranges::count(names, key) > 0) continue;
     node.fail(fmt::format("a {} lens has no parameter {}", model, in_quotes(key)),
               fmt::format("Give {}, or name another model", fmt::join(names, ", ")));
   }
-  VecX parameters(names.size());
-  for (int i = 0; i < parameters.size(); ++i) parameters[i] = node[names[i]].number();
-  return checked_lens(node, model, parameters);
+  return read_keyed_lens(node, model, {names.begin(), names.end()});
 }
 
 Camera read_camera(const YamlNode& node, std::size_t cameras) {
@@ -143,8 +141,8 @@ Covariance read_covariance(const YamlNode& node) {
   return covariance;
 }
 
-Calibration read_boresight(std::string_view text, const std::filesystem::path& path) {
-  const YamlNode top = YamlNode::parse(text, path);
+Calibration read_boresight(CalibrationSource& source) {
+  const YamlNode top = source.yaml();
   const int version = top["format_version"].integer(1, 1'000'000);
   if (version > kFormatVersion) {
     top["format_version"].fail(
@@ -169,7 +167,9 @@ bool is_boresight(std::string_view text) {
 
 }  // namespace
 
-extern const CalibrationFormat kBoresightFormat{"boresight", "Boresight's calibration.yaml",
-                                                is_boresight, read_boresight, write_boresight};
+extern const CalibrationFormat kBoresightFormat{
+    "boresight",          "Boresight's calibration.yaml",
+    {.everything = true}, is_boresight,
+    read_boresight,       write_boresight};
 
 }  // namespace boresight

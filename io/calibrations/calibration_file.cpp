@@ -1,50 +1,67 @@
 #include "io/calibrations/calibration_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 
 #include "core/error.h"
+#include "io/calibrations/format_limits.h"
 #include "io/text/strings.h"
-#include "io/text/text_file.h"
 
 namespace boresight {
 
-// The registry. The first format that recognises a file reads it.
-extern const CalibrationFormat kBoresightFormat, kKalibrFormat;
-constexpr std::array kCalibrationFormats{&kBoresightFormat, &kKalibrFormat};
-
-namespace {
-
-std::string list_formats(std::string_view CalibrationFormat::*field) {
-  std::string list;
-  for (const CalibrationFormat* format : kCalibrationFormats) {
-    list += fmt::format("{}{}", list.empty() ? "" : ", ", format->*field);
-  }
-  return list;
-}
-
-}  // namespace
+// The registry. The first format that recognises a file reads it, and in a folder the earlier
+// format is preferred: so a configuration comes before the files that it refers to.
+extern const CalibrationFormat kBoresightFormat, kOpenVinsFormat, kKalibrFormat, kVinsFusionFormat,
+    kVinsMonoFormat, kVinsCameraFormat, kOrbSlamFormat, kOkvisFormat, kOkvis2Format, kRovioFormat,
+    kBasaltFormat, kEurocSensorFormat, kOpenCvFormat, kRosYamlFormat, kRosIniFormat, kMrcalFormat,
+    kColmapFormat, kUrdfFormat, kStaticTransformsFormat;
+constexpr std::array kCalibrationFormats{
+    &kBoresightFormat, &kOpenVinsFormat,   &kKalibrFormat,          &kVinsFusionFormat,
+    &kVinsMonoFormat,  &kVinsCameraFormat, &kOrbSlamFormat,         &kOkvisFormat,
+    &kOkvis2Format,    &kRovioFormat,      &kBasaltFormat,          &kEurocSensorFormat,
+    &kOpenCvFormat,    &kRosYamlFormat,    &kRosIniFormat,          &kMrcalFormat,
+    &kColmapFormat,    &kUrdfFormat,       &kStaticTransformsFormat};
 
 std::span<const CalibrationFormat* const> calibration_formats() {
   return kCalibrationFormats;
 }
 
-Calibration read_calibration(const std::filesystem::path& path) {
-  const std::string text = read_text(path);
+std::vector<std::string> export_format_names() {
+  std::vector<std::string> names;
   for (const CalibrationFormat* format : kCalibrationFormats) {
-    if (format->recognises(text)) return format->read(text, path);
+    if (format->write != nullptr) names.emplace_back(format->name);
   }
-  throw Error(path, "this is not a camera calibration in a known format",
-              "Give one of: " + list_formats(&CalibrationFormat::description));
+  return names;
+}
+
+const CalibrationFormat& export_format(std::string_view name) {
+  for (const CalibrationFormat* format : kCalibrationFormats) {
+    if (format->name == name && format->write != nullptr) return *format;
+  }
+  throw Error("", "there is no calibration format " + in_quotes(name),
+              fmt::format("Use one of: {}", fmt::join(export_format_names(), ", ")));
+}
+
+Calibration read_calibration(const std::filesystem::path& path, Findings& findings) {
+  LoadedCalibration loaded = load_calibration_files({&path, 1});
+  append(findings, loaded.findings);
+  return std::move(loaded.calibration);
+}
+
+Calibration read_calibration(const std::filesystem::path& path) {
+  return load_calibration_files({&path, 1}).calibration;
+}
+
+std::vector<NamedFile> calibration_files(const Calibration& calibration, std::string_view format,
+                                         Findings& findings) {
+  const CalibrationFormat& chosen = export_format(format);
+  return chosen.write(within_limits(calibration, chosen, findings), findings);
 }
 
 std::vector<NamedFile> calibration_files(const Calibration& calibration, std::string_view format) {
-  for (const CalibrationFormat* candidate : kCalibrationFormats) {
-    if (candidate->name == format) return candidate->write(calibration);
-  }
-  throw Error("", "there is no calibration format " + in_quotes(format),
-              "Use one of: " + list_formats(&CalibrationFormat::name));
+  Findings held_elsewhere;
+  return calibration_files(calibration, format, held_elsewhere);
 }
 
 }  // namespace boresight

@@ -6,30 +6,40 @@
 #include <string_view>
 #include <vector>
 
-#include "io/files.h"
-#include "models/calibration.h"
+#include "io/calibrations/format.h"
 
 namespace boresight {
 
-/// One tool's way to store a calibration. A new one is a file that defines one of these, and a
-/// line in the registry in calibration_file.cpp.
-struct CalibrationFormat {
-  std::string_view name;  ///< As users give it: "kalibr".
-  std::string_view description;
-  bool (*recognises)(std::string_view text);
-  /// `path` is for messages, and for formats that spread over several files.
-  Calibration (*read)(std::string_view text, const std::filesystem::path& path);
-  std::vector<NamedFile> (*write)(const Calibration& calibration);
-};
-
 std::span<const CalibrationFormat* const> calibration_formats();
 
-/// Reads a file in any format, which is told by content. It has at least one camera.
-/// Throws Error.
+/// The names of those that can be written.
+std::vector<std::string> export_format_names();
+
+/// The format of that name, which can be written. Throws Error.
+const CalibrationFormat& export_format(std::string_view name);
+
+struct LoadedCalibration {
+  Calibration calibration;  ///< With at least one camera.
+  std::string_view format;
+  std::vector<std::filesystem::path> files;  ///< All that were read.
+  Findings findings;                         ///< What was left out or assumed.
+};
+
+/// Reads one calibration in any format, which is told by content: a file, a folder, or the files of
+/// one rig's cameras, and perhaps an IMU's file with them. `imu_file`, if not empty, replaces what
+/// they say of the IMU. Throws Error.
+LoadedCalibration load_calibration_files(std::span<const std::filesystem::path> paths,
+                                         const std::filesystem::path& imu_file = {});
+
+/// The same for one file or folder.
+Calibration read_calibration(const std::filesystem::path& path, Findings& findings);
 Calibration read_calibration(const std::filesystem::path& path);
 
-/// The files of one format: "boresight" gives calibration.yaml; "kalibr" gives camchain.yaml, and
-/// imu.yaml if the IMU's noise is known. Throws Error if the format cannot hold a lens.
+/// The files of one format, with a finding for whatever it has no place for. Throws Error if it
+/// cannot hold a lens, or needs an IMU that the rig lacks.
+std::vector<NamedFile> calibration_files(const Calibration& calibration, std::string_view format,
+                                         Findings& findings);
+/// For files that are written beside a calibration.yaml, which holds the rest.
 std::vector<NamedFile> calibration_files(const Calibration& calibration, std::string_view format);
 
 }  // namespace boresight

@@ -2,9 +2,23 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
+#include "core/error.h"
+#include "io/text/yaml_values.h"
+#include "models/so3.h"
+
 namespace boresight {
 
-Lens checked_lens(const YamlNode& node, std::string_view model, const VecX& parameters) {
+/// Admits numbers that were rounded to three places.
+constexpr double kRoundingOfRotations = 3e-3;
+
+void Blamed::fail(const std::string& cause, const std::string& remedy) const {
+  if (node_) node_->fail(cause, remedy);
+  throw Error(place_, cause, remedy);
+}
+
+Lens checked_lens(const Blamed& place, std::string_view model, const VecX& parameters) {
   Lens lens(model, parameters);
   const VecX lower = lens.lower_bounds();
   const VecX upper = lens.upper_bounds();
@@ -12,12 +26,36 @@ Lens checked_lens(const YamlNode& node, std::string_view model, const VecX& para
     const double value = parameters[i];
     const bool is_focal_length = i < 2;
     if (value < lower[i] || value > upper[i] || (is_focal_length && value <= 0)) {
-      node.fail(
+      place.fail(
           fmt::format("{} cannot be {} in a {} lens", lens.parameter_names()[i], value, model),
           "Check the model's name and the order of the numbers");
     }
   }
   return lens;
+}
+
+Lens read_keyed_lens(const YamlNode& node, std::string_view model,
+                     const std::vector<std::string>& keys) {
+  VecX parameters(keys.size());
+  for (int i = 0; i < parameters.size(); ++i) parameters[i] = node[keys[i]].number();
+  return checked_lens(node, model, parameters);
+}
+
+Mat3 checked_rotation(const Blamed& place, const Mat3& matrix) {
+  Mat3 R = so3::nearest(matrix);
+  if (!((R - matrix).norm() < kRoundingOfRotations)) {
+    place.fail("it holds a matrix that should be a rotation, and is not",
+               "Check it for a slip or a wrong sign, and give at least four decimal places");
+  }
+  return R;
+}
+
+Mat3 checked_quaternion(const Blamed& place, const Vec<4>& xyzw) {
+  if (!(std::abs(xyzw.norm() - 1) < kRoundingOfRotations)) {
+    place.fail(fmt::format("its quaternion's length is {:.4g}, not 1", xyzw.norm()),
+               "Check it for a slip, and give at least four decimal places");
+  }
+  return so3::from_quaternion(xyzw);
 }
 
 std::vector<int> read_overlaps(const YamlNode& node, std::string_view key, std::size_t cameras) {

@@ -1,15 +1,16 @@
 // Kalibr's camera chain. It calls a lens by a camera model and a distortion model, and puts the
 // camera model's own parameters before fx, fy, cx, cy.
 
+#include "io/calibrations/kalibr.h"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
-#include "core/error.h"
-#include "io/calibrations/calibration_file.h"
 #include "io/calibrations/checks.h"
 #include "io/calibrations/kalibr_imu.h"
+#include "io/calibrations/lens_names.h"
 #include "io/text/strings.h"
 #include "io/text/yaml_values.h"
 
@@ -116,39 +117,9 @@ Pose read_chain_pose(const YamlNode& camera, const Rig& rig) {
   return *T_cam_imu;
 }
 
-Calibration read_camchain(std::string_view text, const std::filesystem::path& path) {
-  const std::vector<YamlNode> nodes = chain_cameras(YamlNode::parse(text, path));
-  Calibration calibration;
-  Rig& rig = calibration.rig;
-  if (read_pose_from_imu(nodes.front())) rig.imus.emplace_back();
-  for (const YamlNode& node : nodes) {
-    Camera camera;
-    camera.name = fmt::format("cam{}", rig.cameras.size());
-    camera.topic = text_or(node, "rostopic", fmt::format("/{}/image_raw", camera.name));
-    camera.lens = read_kalibr_lens(node);
-    camera.size = read_resolution(node["resolution"]);
-    camera.T_cam_body = read_chain_pose(node, rig);
-    if (const auto shift = node.find("timeshift_cam_imu")) camera.timeshift = shift->number();
-    camera.overlaps = read_overlaps(node, "cam_overlaps", nodes.size());
-    rig.cameras.push_back(std::move(camera));
-  }
-  return calibration;
-}
-
 std::string kalibr_lens_yaml(const Camera& camera) {
-  std::string_view model = camera.lens.model();
-  VecX parameters = camera.lens.parameters();
-  // Kalibr names this model, but raises an error on reading it.
-  if (model == "pinhole-none") {
-    model = "pinhole-radtan";
-    parameters.conservativeResize(8);
-    parameters.tail(4).setZero();
-  }
-  const auto* kind = std::ranges::find(kKalibrLenses, model, &KalibrLens::model);
-  if (kind == kKalibrLenses.end()) {
-    throw Error(camera.name, fmt::format("Kalibr's camera chain cannot hold a {} lens", model),
-                "Use calibration.yaml, or calibrate with a model that Kalibr has");
-  }
+  const VecX parameters = camera.lens.parameters();
+  const auto* kind = std::ranges::find(kKalibrLenses, camera.lens.model(), &KalibrLens::model);
   VecX intrinsics(kind->leading + 4);
   intrinsics.head(kind->leading) = parameters.segment(4, kind->leading);
   intrinsics.tail(4) = parameters.head(4);
@@ -158,25 +129,32 @@ std::string kalibr_lens_yaml(const Camera& camera) {
       yaml_list(parameters.tail(kind->coefficients)));
 }
 
-std::string camchain_yaml(const Rig& rig) {
-  std::string text;
-  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-    const Camera& camera = rig.cameras[i];
-    text += fmt::format("cam{}:\n{}  resolution: [{}, {}]\n  rostopic: {}\n  cam_overlaps: [{}]\n",
-                        i, kalibr_lens_yaml(camera), camera.size.width, camera.size.height,
-                        yaml_text(camera.topic), fmt::join(camera.overlaps, ", "));
-    if (i > 0) text += "  T_cn_cnm1:\n" + yaml_rows(rig.T_a_b(i, i - 1).matrix(), 4);
-    if (rig.has_imu()) {
-      text += fmt::format("  T_cam_imu:\n{}  timeshift_cam_imu: {}\n",
-                          yaml_rows(camera.T_cam_body.matrix(), 4), yaml_number(camera.timeshift));
-    }
+Calibration read_kalibr(CalibrationSource& source) {
+  const YamlNode top = source.yaml();
+  if (source.text.starts_with(kFailedCamchainMark)) {
+    source.findings.push_back(
+        {"marked-as-failed", Severity::kWarn,
+         fmt::format("{} is marked as a calibration that failed.", source.path.native()),
+         "Calibrate again, or delete the file's first line."});
   }
-  return text;
+  // MSCKF-VIO adds this key.
+  if (const auto pose = top.find("T_imu_body");
+      pose && !read_matrix(*pose, 4, 4).isIdentity(1e-9)) {
+    source.leave_out("the IMU's pose on a vehicle, T_imu_body", Severity::kInfo);
+  }
+  return {read_camchain(top, source)};
 }
 
-std::vector<NamedFile> write_kalibr(const Calibration& calibration) {
+std::vector<std::string_view> kalibr_models() {
+  std::vector<std::string_view> models = models_in<kKalibrLenses>();
+  // Kalibr names this model, but raises an error on reading it.
+  std::erase(models, kPinholeModel);
+  return models;
+}
+
+std::vector<NamedFile> write_kalibr(const Calibration& calibration, Findings& /*findings*/) {
   const Rig& rig = calibration.rig;
-  std::vector<NamedFile> files{{"camchain.yaml", camchain_yaml(rig)}};
+  std::vector<NamedFile> files{{"camchain.yaml", camchain_yaml(rig, yaml_text)}};
   if (rig.has_imu() && rig.imus.front().noise) {
     files.push_back({"imu.yaml", kalibr_imu_yaml(rig.imus.front())});
   }
@@ -189,7 +167,58 @@ bool is_camchain(std::string_view text) {
 
 }  // namespace
 
-extern const CalibrationFormat kKalibrFormat{"kalibr", "Kalibr's camchain.yaml", is_camchain,
-                                             read_camchain, write_kalibr};
+Rig read_camchain(const YamlNode& top, CalibrationSource& source) {
+  const std::vector<YamlNode> nodes = chain_cameras(top);
+  Rig rig;
+  if (read_pose_from_imu(nodes.front())) rig.imus.emplace_back();
+  for (const YamlNode& node : nodes) {
+    Camera camera;
+    camera.topic = text_or(node, "rostopic", "");
+    camera.lens = read_kalibr_lens(node);
+    camera.size = read_resolution(node["resolution"]);
+    camera.T_cam_body = read_chain_pose(node, rig);
+    // OpenVINS's chains may give the time offset for cam0 alone, and mean it for all.
+    if (!rig.cameras.empty()) camera.timeshift = rig.cameras.front().timeshift;
+    if (const auto shift = node.find("timeshift_cam_imu")) camera.timeshift = shift->number();
+    camera.overlaps = read_overlaps(node, "cam_overlaps", nodes.size());
+    if (const auto delay = node.find("line_delay"); delay && delay->number() != 0) {
+      source.leave_out(fmt::format("cam{}'s rolling-shutter line delay", rig.cameras.size()),
+                       Severity::kWarn);
+    }
+    rig.cameras.push_back(std::move(camera));
+  }
+  return rig;
+}
+
+std::string camchain_yaml(const Rig& rig, std::string (*quote)(std::string_view)) {
+  std::string text;
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    const Camera& camera = rig.cameras[i];
+    text += fmt::format("cam{}:\n{}  resolution: [{}, {}]\n  rostopic: {}\n  cam_overlaps: [{}]\n",
+                        i, kalibr_lens_yaml(camera), camera.size.width, camera.size.height,
+                        quote(camera.topic), fmt::join(camera.overlaps, ", "));
+    if (i > 0) text += "  T_cn_cnm1:\n" + yaml_rows(rig.T_a_b(i, i - 1).matrix(), 4);
+    if (rig.has_imu()) {
+      text += fmt::format("  T_cam_imu:\n{}  timeshift_cam_imu: {}\n",
+                          yaml_rows(camera.T_cam_body.matrix(), 4), yaml_number(camera.timeshift));
+    }
+  }
+  return text;
+}
+
+extern const CalibrationFormat kKalibrFormat{
+    "kalibr",
+    "Kalibr's camchain.yaml",
+    // Most programs that read a camera chain know only its first two lenses.
+    {.lenses = kalibr_models,
+     .refit_choices = 2,
+     .imu = FormatLimits::ImuUse::kOptional,
+     .timeshifts = FormatLimits::Timeshifts::kEach,
+     .imu_noise = true,
+     .topics = true,
+     .overlaps = true},
+    is_camchain,
+    read_kalibr,
+    write_kalibr};
 
 }  // namespace boresight

@@ -5,6 +5,8 @@
 #include <array>
 
 #include "core/error.h"
+#include "io/calibrations/format.h"
+#include "io/calibrations/opencv_yaml.h"
 #include "io/text/yaml_values.h"
 
 namespace boresight {
@@ -16,8 +18,7 @@ struct NoiseKey {
   std::string_view unit;
 };
 
-constexpr std::array<NoiseKey, 5> kNoiseKeys{{
-    {"update_rate", &ImuNoise::rate_hz, "Hz"},
+constexpr std::array<NoiseKey, 4> kNoiseKeys{{
     {"gyroscope_noise_density", &ImuNoise::gyro_density, "rad/s/sqrt(Hz)"},
     {"gyroscope_random_walk", &ImuNoise::gyro_walk, "rad/s^2/sqrt(Hz)"},
     {"accelerometer_noise_density", &ImuNoise::accel_density, "m/s^2/sqrt(Hz)"},
@@ -35,19 +36,46 @@ ImuIntrinsics read_kalibr_intrinsics(const YamlNode& node) {
     intrinsics.gyro_matrix = Mat3(read_matrix((*gyro)["M"], 3, 3)) * C;
     intrinsics.g_sensitivity = Mat3(read_matrix((*gyro)["A"], 3, 3)) * C;
   }
+  // OpenVINS's gyro reads Tw R_IMUtoGYRO w + Tg f, and its accelerometer Ta R_IMUtoACC f.
+  const auto factor = [&](std::string_view key) {
+    const std::optional<YamlNode> matrix = node.find(key);
+    return matrix ? Mat3(read_matrix(*matrix, 3, 3)) : Mat3(Mat3::Identity());
+  };
+  if (node.find("Tw")) intrinsics.gyro_matrix = factor("Tw") * factor("R_IMUtoGYRO");
+  if (node.find("Ta")) intrinsics.accel_matrix = factor("Ta") * factor("R_IMUtoACC");
+  if (node.find("Tg")) intrinsics.g_sensitivity = factor("Tg");
   return intrinsics;
+}
+
+void report_unread_imu_keys(const YamlNode& top, const YamlNode& imu, CalibrationSource& source) {
+  if (top.find("imu1")) source.leave_out("a second IMU", Severity::kWarn);
+  if (const auto accel = imu.find("accelerometers"); accel && accel->find("ry_i")) {
+    source.leave_out("the accelerometer's size effect", Severity::kWarn);
+  }
+  if (const auto offset = imu.find("time_offset"); offset && offset->number() != 0) {
+    source.leave_out("a time offset of the first IMU", Severity::kWarn);
+  }
+  for (const std::string_view key : {"T_i_b", "T_BS"}) {
+    const std::optional<YamlNode> pose = imu.find(key);
+    if (!pose || read_matrix(matrix_data(*pose), 4, 4).isIdentity(1e-9)) continue;
+    source.leave_out("a pose of the first IMU on another body", Severity::kWarn);
+  }
 }
 
 }  // namespace
 
 ImuNoise read_imu_noise(const YamlNode& node) {
   ImuNoise noise;
+  noise.rate_hz =
+      node[node.find("rate_hz") && !node.find("update_rate") ? "rate_hz" : "update_rate"]
+          .positive_number();
   for (const NoiseKey& key : kNoiseKeys) noise.*key.field = node[key.name].positive_number();
   return noise;
 }
 
-std::string imu_noise_yaml(const ImuNoise& noise, int indent) {
-  std::string lines;
+std::string imu_noise_yaml(const ImuNoise& noise, int indent, std::string_view rate_key) {
+  std::string lines =
+      fmt::format("{:{}}{}: {}  # Hz\n", "", indent, rate_key, yaml_number(noise.rate_hz));
   for (const NoiseKey& key : kNoiseKeys) {
     lines += fmt::format("{:{}}{}: {}  # {}\n", "", indent, key.name, yaml_number(noise.*key.field),
                          key.unit);
@@ -55,14 +83,22 @@ std::string imu_noise_yaml(const ImuNoise& noise, int indent) {
   return lines;
 }
 
-Imu read_kalibr_imu(const std::filesystem::path& path) {
+Imu read_kalibr_imu(const std::filesystem::path& path, Findings& findings) {
   const YamlNode top = YamlNode::load(path);
   const YamlNode node = top.find("imu0").value_or(top);
   Imu imu;
   imu.topic = text_or(node, "rostopic", imu.topic);
   imu.noise = read_imu_noise(node);
   imu.intrinsics = read_kalibr_intrinsics(node);
+  CalibrationSource source{path};
+  report_unread_imu_keys(top, node, source);
+  append(findings, source.findings);
   return imu;
+}
+
+Imu read_kalibr_imu(const std::filesystem::path& path) {
+  Findings unreported;
+  return read_kalibr_imu(path, unreported);
 }
 
 std::string kalibr_imu_yaml(const Imu& imu) {

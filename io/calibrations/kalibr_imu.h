@@ -2,14 +2,18 @@
 
 #include <filesystem>
 #include <string>
+#include <string_view>
 
+#include "core/finding.h"
 #include "io/text/yaml.h"
 #include "models/imu.h"
 
 namespace boresight {
 
 /// Reads Kalibr's imu.yaml: the flat form that it takes, or imu0 of the nested form that it
-/// writes, with scale and misalignment if they are there. The noise is always set. Throws Error.
+/// writes, with scale and misalignment if they are there. OpenVINS's and EuRoC's variants are read
+/// too. The noise is always set. Throws Error.
+Imu read_kalibr_imu(const std::filesystem::path& path, Findings& findings);
 Imu read_kalibr_imu(const std::filesystem::path& path);
 
 /// The flat form, which has no place for intrinsics. Throws Error if the noise is not known.
@@ -17,6 +21,7 @@ std::string kalibr_imu_yaml(const Imu& imu);
 
 /// The five noise keys both ways, for formats that borrow them.
 ImuNoise read_imu_noise(const YamlNode& node);
-std::string imu_noise_yaml(const ImuNoise& noise, int indent);
+std::string imu_noise_yaml(const ImuNoise& noise, int indent,
+                           std::string_view rate_key = "update_rate");
 
 }  // namespace boresight

@@ -10,3 +10,7 @@ set_tests_properties(Installed.RunsOutsideTheCheckout PROPERTIES
                      ENVIRONMENT "CXXFLAGS=${CMAKE_CXX_FLAGS}")
 add_test(NAME Fleet.RunsUnderParallelAndItsReportsOpenInABrowser
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fleet.sh $<TARGET_FILE:boresight>)
+# Debian's own Python, since it has the modules of mrcal, OpenCV and ROS.
+add_test(NAME Convert.EachExportProjectsRightlyUnderItsConsumersRules
+         COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/convert_consumers.py
+                 $<TARGET_FILE:boresight>)

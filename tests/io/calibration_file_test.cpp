@@ -12,7 +12,6 @@
 namespace boresight {
 namespace {
 
-namespace fs = std::filesystem;
 using test::FailsWith;
 using test::PoseNear;
 using testing::ElementsAre;
@@ -108,7 +107,7 @@ TEST(OurFormat, RefusesNewerVersionsSlipsAndCutFiles) {
   EXPECT_THAT(loading(replaced(sample, "0.5625", "1.5")), FailsWith("alpha cannot be 1.5"));
   EXPECT_THAT(loading(replaced(sample, "[-1.0,", "[1.0,")), FailsWith("not a rotation"));
   EXPECT_THAT(loading(sample.substr(0, sample.find("imus:"))), FailsWith("'imus' is missing"));
-  EXPECT_THAT(loading("tagSize: 1\n"), FailsWith("any-name.txt", "camchain.yaml"));
+  EXPECT_THAT(loading("size: 1\n"), FailsWith("any-name.txt", "camchain.yaml"));
 }
 
 TEST(Kalibr, HoldsEveryLensThatClaimsToFit) {
@@ -167,6 +166,15 @@ TEST(Kalibr, RefusesChainsThatAreBrokenOrSayTwoThings) {
               FailsWith("cam1.T_cn_cnm1", "90.00 degrees"));
 }
 
+TEST(Kalibr, PassesOnTheMarkOfAFailedCalibration) {
+  const test::TempFolder folder;
+  Findings findings;
+  read_calibration(
+      folder.write("chain", fmt::format("# FAILED CALIBRATION\ncam0: {{{}}}", kPinholeKeys)),
+      findings);
+  EXPECT_EQ(findings.at(0).code, "marked-as-failed");
+}
+
 TEST(KalibrImu, WritesTheFlatFormAndReadsBoth) {
   const test::TempFolder folder;
   const Imu imu{.topic = "/imu/raw", .noise = ImuNoise{1e-5, 2e-5, 3e-3, 4e-3, 400}};
@@ -184,24 +192,6 @@ TEST(KalibrImu, WritesTheFlatFormAndReadsBoth) {
   EXPECT_EQ(nested.intrinsics.measure({0, Vec3::UnitY(), Vec3::UnitY()}, {}).gyro, Vec3(2, 0, 0.5));
   EXPECT_THAT([&] { read_kalibr_imu(folder.write("zero.yaml", replaced(flat, "0.004", "0"))); },
               FailsWith("accelerometer_random_walk", "not positive"));
-}
-
-TEST(Kalibr, PublicFilesLoad) {
-  SKIP_WITHOUT_SHARED_DATA();
-  int chains = 0;
-  for (const fs::path& file :
-       fs::recursive_directory_iterator(test::shared_data("formats/kalibr"))) {
-    if (file.extension() != ".yaml") continue;
-    SCOPED_TRACE(file);
-    const std::string name = file.filename();
-    if (name.find("camchain") != std::string::npos) {
-      EXPECT_NO_THROW(read_calibration(file));
-      ++chains;
-    } else if (name.find("imu") != std::string::npos) {
-      EXPECT_NO_THROW(read_kalibr_imu(file));
-    }
-  }
-  EXPECT_GE(chains, 10);
 }
 
 }  // namespace

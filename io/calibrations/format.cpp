@@ -1,0 +1,60 @@
+#include "io/calibrations/format.h"
+
+#include <fmt/core.h>
+
+namespace boresight {
+
+std::filesystem::path CalibrationSource::beside(const std::filesystem::path& name) {
+  return other_files.emplace_back(path.parent_path() / name);
+}
+
+void CalibrationSource::leave_out(std::string_view what, Severity severity) {
+  findings.push_back({"not-read", severity,
+                      fmt::format("{} holds {}, which Boresight leaves out.", path.native(), what),
+                      "Keep that file if you need it."});
+}
+
+void CalibrationSource::report_guessed_poses(std::string_view setting) {
+  findings.push_back({"pose-is-a-guess", Severity::kWarn,
+                      fmt::format("{} has {}, so its camera poses may be only a first guess.",
+                                  path.native(), setting),
+                      "Run boresight check on a recording before relying on them."});
+}
+
+std::string default_camera_name(std::size_t place) {
+  return fmt::format("cam{}", place);
+}
+
+std::string default_camera_topic(std::size_t place) {
+  return fmt::format("/cam{}/image_raw", place);
+}
+
+void refer_to_first_camera(Rig& rig) {
+  const Pose T_body_first = rig.cameras.front().T_cam_body.inverse();
+  for (Camera& camera : rig.cameras) camera.T_cam_body = camera.T_cam_body * T_body_first;
+  rig.cameras.front().T_cam_body = {};
+}
+
+Finding frame_rate_assumed(std::string_view file, std::string_view key) {
+  return {"frame-rate-assumed", Severity::kInfo,
+          fmt::format("A calibration holds no frame rate, so {} says {} Hz.", file,
+                      kAssumedFrameRateHz),
+          fmt::format("Set {} to your camera's.", key)};
+}
+
+double read_imu_rate(const YamlNode& node, CalibrationSource& source, Severity if_absent) {
+  if (const auto rate = node.find("imu_rate")) return rate->positive_number();
+  return assume_imu_rate(source, if_absent);
+}
+
+double assume_imu_rate(CalibrationSource& source, Severity severity) {
+  const double assumed = ImuNoise().rate_hz;
+  source.findings.push_back(
+      {"imu-rate-assumed", severity,
+       fmt::format("{} does not give the IMU's rate, so its noise was read for {} Hz.",
+                   source.path.native(), assumed),
+       "Add imu_rate beside the noise, or give an imu.yaml with --imu."});
+  return assumed;
+}
+
+}  // namespace boresight

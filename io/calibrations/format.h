@@ -1,0 +1,95 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <limits>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/finding.h"
+#include "io/files.h"
+#include "io/text/yaml.h"
+#include "models/calibration.h"
+
+namespace boresight {
+
+/// A file that is being read, and what its reader learns besides the calibration.
+struct CalibrationSource {
+  std::filesystem::path path;
+  std::string text;
+  /// The other files that the user named. A reader removes those that it takes.
+  std::vector<std::filesystem::path> companions;
+  bool joins_rig = false;  ///< It only adds a camera to those of an earlier file.
+
+  Findings findings;
+  std::vector<std::filesystem::path> other_files;  ///< Those that were read too.
+  /// Set by a one-camera file whose T_cam_body is in a frame that other files may share. Files
+  /// with the same value make a rig.
+  std::string shared_frame;
+
+  YamlNode yaml() const { return YamlNode::parse(text, path); }
+  /// The path of a file that this one refers to, which is noted as read.
+  std::filesystem::path beside(const std::filesystem::path& name);
+  /// Reports something in the file that a Calibration has no place for.
+  void leave_out(std::string_view what, Severity severity);
+  /// For a `setting` with which an estimator finds the cameras' poses as it runs.
+  void report_guessed_poses(std::string_view setting);
+};
+
+/// What a format has a place for. Writers are given a calibration that is within these limits.
+struct FormatLimits {
+  enum class ImuUse { kNone, kOptional, kRequired };
+  enum class Timeshifts { kNone, kOne, kEach };
+
+  /// Our names of its lens models, the preferred first. Null if it holds no lenses.
+  std::vector<std::string_view> (*lenses)() = nullptr;
+  /// A refit chooses among this many of them, from the first.
+  std::size_t refit_choices = std::numeric_limits<std::size_t>::max();
+  bool one_lens_model = false;  ///< All cameras must have the same.
+  bool one_image_size = false;
+  std::size_t cameras = std::numeric_limits<std::size_t>::max();
+  ImuUse imu = ImuUse::kNone;
+  Timeshifts timeshifts = Timeshifts::kNone;
+  bool imu_noise = false;
+  bool imu_intrinsics = false;
+  bool names = false;
+  bool topics = false;
+  bool overlaps = false;
+  bool is_estimator = false;  ///< It needs the IMU's noise, and has settings besides.
+  bool everything = false;    ///< No limit applies.
+};
+
+/// One tool's way to store a calibration. A new one is a file that defines one of these, and a
+/// line in the registry in calibration_file.cpp.
+struct CalibrationFormat {
+  std::string_view name;   ///< As users give it: "kalibr".
+  std::string_view title;  ///< For messages: "Kalibr's camchain.yaml".
+  FormatLimits limits;
+  /// Both null for a format that is only written. A camera's name and topic may be left empty.
+  bool (*recognises)(std::string_view text) = nullptr;
+  Calibration (*read)(CalibrationSource& source) = nullptr;
+  /// Null for a format that is only read. Reports any loss that `limits` does not describe.
+  std::vector<NamedFile> (*write)(const Calibration& calibration, Findings& findings) = nullptr;
+};
+
+/// What a camera is called when nothing else says: "cam0" and "/cam0/image_raw".
+std::string default_camera_name(std::size_t place);
+std::string default_camera_topic(std::size_t place);
+
+/// Makes the first camera the body, as in a rig without an IMU.
+void refer_to_first_camera(Rig& rig);
+
+/// Seconds. Losing a time offset below this is only noted.
+inline constexpr double kHarmlessTimeshift = 1e-4;
+
+/// For formats that need a frame rate, which is no part of a calibration.
+inline constexpr int kAssumedFrameRateHz = 20;
+Finding frame_rate_assumed(std::string_view file, std::string_view key);
+
+/// The IMU's rate under `imu_rate`. Boresight adds that key to formats that have none; without it
+/// the rate is assumed, with a finding, which is a warning where the noise depends on the rate.
+double read_imu_rate(const YamlNode& node, CalibrationSource& source, Severity if_absent);
+double assume_imu_rate(CalibrationSource& source, Severity severity);
+
+}  // namespace boresight

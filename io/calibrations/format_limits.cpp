@@ -1,0 +1,201 @@
+#include "io/calibrations/format_limits.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/error.h"
+#include "io/calibrations/lens_names.h"
+
+namespace boresight {
+namespace {
+
+Finding no_place_for(const CalibrationFormat& format, std::string code, Severity severity,
+                     std::string_view what, std::string advice) {
+  return {std::move(code), severity, fmt::format("{} has no place for {}.", format.title, what),
+          std::move(advice)};
+}
+
+constexpr const char* kOursHoldsAll = "Boresight's calibration.yaml holds everything.";
+
+void limit_cameras(Rig& rig, const CalibrationFormat& format, Findings& findings) {
+  const std::size_t room = format.limits.cameras;
+  if (rig.cameras.size() > room) {
+    std::vector<std::string> names;
+    for (std::size_t i = room; i < rig.cameras.size(); ++i) names.push_back(rig.cameras[i].name);
+    findings.push_back(no_place_for(
+        format, "cameras-dropped", Severity::kWarn,
+        fmt::format("more cameras than {}, so it lacks {}", room, fmt::join(names, ", ")),
+        "To keep others, choose them with --cameras in boresight convert."));
+    rig.cameras.resize(room);
+  }
+  for (const Camera& camera : rig.cameras) {
+    if (!format.limits.one_image_size || camera.size == rig.cameras.front().size) continue;
+    throw Error(camera.name,
+                fmt::format("its image size is not that of {}, and {} has only one",
+                            rig.cameras.front().name, format.title),
+                "Choose another format, or leave this camera out with --cameras");
+  }
+}
+
+void limit_lenses(Rig& rig, const CalibrationFormat& format, Findings& findings) {
+  if (format.limits.lenses == nullptr) {
+    findings.push_back(no_place_for(format, "lenses-dropped", Severity::kInfo, "lenses",
+                                    "The format ros holds them."));
+    return;
+  }
+  const std::optional<std::vector<Lens>> lenses = exact_lenses(rig, format.limits);
+  if (!lenses) {
+    std::vector<std::string_view> models;
+    for (const Camera& camera : rig.cameras) models.push_back(camera.lens.model());
+    throw Error("", fmt::format("{} cannot hold {}", format.title, fmt::join(models, " with ")),
+                "Use boresight convert, which refits lenses");
+  }
+  for (std::size_t i = 0; i < lenses->size(); ++i) rig.cameras[i].lens = (*lenses)[i];
+}
+
+void limit_timeshifts(Rig& rig, const CalibrationFormat& format, Findings& findings) {
+  using Timeshifts = FormatLimits::Timeshifts;
+  const Timeshifts room = rig.has_imu() ? format.limits.timeshifts : Timeshifts::kNone;
+  if (room == Timeshifts::kEach) return;
+  const double kept = room == Timeshifts::kOne ? rig.cameras.front().timeshift : 0;
+  std::vector<std::string> lost;
+  double largest = 0;
+  for (Camera& camera : rig.cameras) {
+    const double rest = std::exchange(camera.timeshift, kept) - kept;
+    if (rest != 0) lost.push_back(fmt::format("{:+.3f} ms for {}", 1e3 * rest, camera.name));
+    largest = std::max(largest, std::abs(rest));
+  }
+  if (lost.empty()) return;
+  const bool matters =
+      largest > kHarmlessTimeshift && format.limits.imu != FormatLimits::ImuUse::kNone;
+  findings.push_back(
+      no_place_for(format, "timeshift-dropped", matters ? Severity::kWarn : Severity::kInfo,
+                   fmt::format("{}, which leaves {}",
+                               room == Timeshifts::kOne ? "a second time offset" : "a time offset",
+                               fmt::join(lost, ", ")),
+                   "Add that to the camera's stamps wherever they meet the IMU's."));
+}
+
+void limit_imu_model(Imu& imu, const CalibrationFormat& format, Findings& findings) {
+  if (has_intrinsics(imu) && !format.limits.imu_intrinsics) {
+    findings.push_back(no_place_for(format, "imu-intrinsics-dropped", Severity::kWarn,
+                                    "the IMU's scale, misalignment and g-sensitivity",
+                                    "Correct the samples first; calibration.yaml has the model."));
+    imu.intrinsics = {};
+  }
+  if (!imu.noise && format.limits.is_estimator) {
+    imu.noise.emplace();
+    findings.push_back(
+        {"imu-noise-assumed", Severity::kWarn,
+         fmt::format(
+             "The IMU's noise is not known, so {} has that of an ordinary MEMS part at {} Hz.",
+             format.title, imu.noise->rate_hz),
+         "Give the IMU's imu.yaml with --imu."});
+  }
+}
+
+void limit_imus(Rig& rig, const CalibrationFormat& format, Findings& findings) {
+  if (!rig.has_imu()) {
+    check_works_without_imu(format);
+    return;
+  }
+  if (format.limits.imu == FormatLimits::ImuUse::kNone) {
+    findings.push_back(no_place_for(format, "imu-dropped", Severity::kInfo,
+                                    "the IMU, so poses are from the first camera",
+                                    "The formats urdf and tf hold the IMU's pose."));
+    rig.imus.clear();
+    refer_to_first_camera(rig);
+    return;
+  }
+  if (rig.imus.size() > 1) {
+    findings.push_back(
+        no_place_for(format, "imu-dropped", Severity::kWarn, "a second IMU", kOursHoldsAll));
+    rig.imus.resize(1);
+  }
+  limit_imu_model(rig.imus.front(), format, findings);
+}
+
+/// Of what does not move a pixel or a pose.
+void report_dropped_details(const Calibration& calibration, const CalibrationFormat& format,
+                            Findings& findings) {
+  const Rig& rig = calibration.rig;
+  bool has_names = rig.has_imu() && rig.imus.front().name != Imu().name;
+  bool has_topics = rig.has_imu() && rig.imus.front().topic != Imu().topic;
+  bool has_overlaps = false;
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    has_names |= rig.cameras[i].name != default_camera_name(i);
+    has_topics |= rig.cameras[i].topic != default_camera_topic(i);
+    has_overlaps |= !rig.cameras[i].overlaps.empty();
+  }
+  std::vector<std::string_view> lost;
+  if (!calibration.covariance.names.empty()) lost.emplace_back("the covariance");
+  if (rig.has_imu() && rig.imus.front().noise && !format.limits.imu_noise) {
+    lost.emplace_back("the IMU's noise");
+  }
+  if (has_names && !format.limits.names) lost.emplace_back("the sensors' names");
+  if (has_topics && !format.limits.topics) lost.emplace_back("the topics");
+  if (has_overlaps && !format.limits.overlaps) lost.emplace_back("which cameras overlap");
+  if (lost.empty()) return;
+  findings.push_back(no_place_for(format, "details-dropped", Severity::kInfo,
+                                  fmt::format("{}", fmt::join(lost, ", or ")), kOursHoldsAll));
+}
+
+}  // namespace
+
+std::optional<Lens> exactly_in(const std::vector<std::string_view>& models, const Lens& lens) {
+  if (std::ranges::count(models, lens.model()) > 0) return lens;
+  for (const std::string_view model : models) {
+    if (std::optional<Lens> same = exactly_as(model, lens)) return same;
+  }
+  return std::nullopt;
+}
+
+void check_works_without_imu(const CalibrationFormat& format) {
+  if (format.limits.imu != FormatLimits::ImuUse::kRequired) return;
+  throw Error("",
+              fmt::format("{} needs the cameras' poses on an IMU, and this calibration has none",
+                          format.title),
+              "Calibrate from a recording that has IMU samples, or choose another format");
+}
+
+bool has_intrinsics(const Imu& imu) {
+  const ImuIntrinsics& model = imu.intrinsics;
+  return !model.gyro_matrix.isIdentity(0) || !model.accel_matrix.isIdentity(0) ||
+         !model.g_sensitivity.isZero(0);
+}
+
+std::vector<std::vector<std::string_view>> lens_choices(const FormatLimits& limits) {
+  if (!limits.one_lens_model) return {limits.lenses()};
+  std::vector<std::vector<std::string_view>> choices;
+  for (const std::string_view model : limits.lenses()) choices.push_back({model});
+  return choices;
+}
+
+std::optional<std::vector<Lens>> exact_lenses(const Rig& rig, const FormatLimits& limits) {
+  const std::size_t count = std::min(rig.cameras.size(), limits.cameras);
+  for (const std::vector<std::string_view>& models : lens_choices(limits)) {
+    std::vector<Lens> lenses;
+    for (std::size_t i = 0; i < count; ++i) {
+      if (const auto lens = exactly_in(models, rig.cameras[i].lens)) lenses.push_back(*lens);
+    }
+    if (lenses.size() == count) return lenses;
+  }
+  return std::nullopt;
+}
+
+Calibration within_limits(Calibration calibration, const CalibrationFormat& format,
+                          Findings& findings) {
+  if (format.limits.everything) return calibration;
+  limit_cameras(calibration.rig, format, findings);
+  limit_lenses(calibration.rig, format, findings);
+  limit_imus(calibration.rig, format, findings);
+  limit_timeshifts(calibration.rig, format, findings);
+  report_dropped_details(calibration, format, findings);
+  calibration.covariance = {};
+  return calibration;
+}
+
+}  // namespace boresight

@@ -1,0 +1,150 @@
+// Puts one calibration together from the files that the user named.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/error.h"
+#include "io/calibrations/calibration_file.h"
+#include "io/calibrations/format_limits.h"
+#include "io/calibrations/kalibr_imu.h"
+#include "io/calibrations/recognition.h"
+#include "io/text/text_file.h"
+
+namespace boresight {
+namespace {
+
+struct NamedInputs {
+  std::vector<std::filesystem::path> cameras;
+  std::vector<std::filesystem::path> imus;
+};
+
+NamedInputs sort_named_inputs(std::span<const std::filesystem::path> paths) {
+  NamedInputs inputs;
+  for (const std::filesystem::path& path : paths) {
+    for (const auto& file : is_folder(path) ? calibration_files_in(path) : std::vector{path}) {
+      (is_imu_description(read_text(file)) ? inputs.imus : inputs.cameras).push_back(file);
+    }
+  }
+  if (inputs.imus.size() > 1) {
+    throw Error(inputs.imus[1], "this is a second IMU's file", "Give the first IMU's alone");
+  }
+  // With no camera's file, reading the IMU's as one says what is wrong.
+  if (inputs.cameras.empty()) std::swap(inputs.cameras, inputs.imus);
+  if (inputs.cameras.empty()) throw Error("", "no calibration was named", "Name a file");
+  return inputs;
+}
+
+void join_camera(Rig& rig, const CalibrationSource& first, const Rig& part,
+                 const CalibrationSource& source) {
+  if (first.shared_frame.empty() || source.shared_frame != first.shared_frame) {
+    throw Error(
+        source.path,
+        fmt::format("it and {} are not two cameras placed in one frame, so they make no rig",
+                    first.path.native()),
+        "Name one file at a time");
+  }
+  Camera camera = part.cameras.front();
+  for (const Camera& other : rig.cameras) {
+    if ((other.T_cam_body.inverse().t - camera.T_cam_body.inverse().t).norm() < 1e-9) {
+      throw Error(source.path,
+                  "it puts its camera exactly where another is, so the files do not say how the "
+                  "cameras are placed",
+                  "Name one file at a time, or calibrate the cameras together");
+    }
+  }
+  rig.cameras.push_back(camera);
+}
+
+void take_imu_file(LoadedCalibration& loaded, const std::filesystem::path& file) {
+  const Imu given = read_kalibr_imu(file, loaded.findings);
+  loaded.files.push_back(file);
+  Rig& rig = loaded.calibration.rig;
+  if (!rig.has_imu()) {
+    loaded.findings.push_back(
+        {"imu-not-used", Severity::kWarn,
+         fmt::format("The calibration does not place an IMU, so {} was not used.", file.native()),
+         "Calibrate from a recording that has IMU samples."});
+    return;
+  }
+  Imu& imu = rig.imus.front();
+  imu.noise = given.noise;
+  if (has_yaml_key(read_text(file), "rostopic")) imu.topic = given.topic;
+  if (has_intrinsics(given)) imu.intrinsics = given.intrinsics;
+  std::erase_if(loaded.findings,
+                [](const Finding& finding) { return finding.code == "imu-rate-assumed"; });
+}
+
+void complete_rig(Rig& rig) {
+  if (!rig.has_imu()) refer_to_first_camera(rig);
+  // Commands choose cameras by name, so names that repeat are of no use.
+  const bool are_named = std::ranges::all_of(rig.cameras, [&](const Camera& camera) {
+    return !camera.name.empty() && std::ranges::count(rig.cameras, camera.name, &Camera::name) == 1;
+  });
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    Camera& camera = rig.cameras[i];
+    if (!are_named) camera.name = default_camera_name(i);
+    if (camera.topic.empty()) camera.topic = default_camera_topic(i);
+  }
+}
+
+/// A calibration at one resolution is often filed under another.
+void report_doubtful_sizes(const Rig& rig, Findings& findings) {
+  constexpr double kFarOffInSides = 0.25;
+  for (const Camera& camera : rig.cameras) {
+    const Vec2 axis = camera.lens.parameters().segment<2>(2);
+    const Vec2 sides(camera.size.width, camera.size.height);
+    if ((axis - camera.size.centre()).cwiseQuotient(sides).cwiseAbs().maxCoeff() < kFarOffInSides)
+      continue;
+    findings.push_back(
+        {"image-size-doubtful", Severity::kWarn,
+         fmt::format(
+             "{}'s principal point, ({:.0f}, {:.0f}), is far from the centre of its {} x {} image.",
+             camera.name, axis.x(), axis.y(), camera.size.width, camera.size.height),
+         "Unless the image is cropped, check that the size is the calibrated one, width first."});
+  }
+}
+
+void note_source(LoadedCalibration& loaded, const CalibrationSource& source) {
+  append(loaded.findings, source.findings);
+  const auto note = [&](const std::filesystem::path& file) {
+    if (std::ranges::count(loaded.files, file) == 0) loaded.files.push_back(file);
+  };
+  note(source.path);
+  std::ranges::for_each(source.other_files, note);
+}
+
+}  // namespace
+
+LoadedCalibration load_calibration_files(std::span<const std::filesystem::path> paths,
+                                         const std::filesystem::path& imu_file) {
+  const NamedInputs inputs = sort_named_inputs(paths);
+  CalibrationSource first{inputs.cameras.front(),
+                          read_text(inputs.cameras.front()),
+                          {inputs.cameras.begin() + 1, inputs.cameras.end()}};
+  const CalibrationFormat& format = format_of(first.text, first.path);
+  LoadedCalibration loaded{format.read(first), format.name};
+  Rig& rig = loaded.calibration.rig;
+  if (!first.shared_frame.empty() && !rig.has_imu() &&
+      !rig.cameras.front().T_cam_body.matrix().isIdentity(1e-12)) {
+    first.leave_out("the first camera's pose in a frame that is no sensor's", Severity::kInfo);
+  }
+  note_source(loaded, first);
+  for (const std::filesystem::path& path : first.companions) {
+    CalibrationSource source{.path = path, .text = read_text(path), .joins_rig = true};
+    const Rig part = format_of(source.text, path).read(source).rig;
+    join_camera(rig, first, part, source);
+    note_source(loaded, source);
+  }
+  if (!format.limits.everything) {
+    complete_rig(rig);
+    report_doubtful_sizes(rig, loaded.findings);
+  }
+  for (const std::filesystem::path& file : inputs.imus) {
+    if (std::ranges::count(loaded.files, file) == 0) take_imu_file(loaded, file);
+  }
+  if (!imu_file.empty()) take_imu_file(loaded, imu_file);
+  return loaded;
+}
+
+}  // namespace boresight

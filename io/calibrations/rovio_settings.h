@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "models/imu.h"
+
+namespace boresight {
+
+/// All of rovio.info but the cameras' blocks.
+std::string rovio_settings(const ImuNoise& noise);
+
+}  // namespace boresight

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "models/rig.h"
+
+namespace boresight {
+
+/// Two cameras turned to look the same way, with their baseline along x or y.
+struct RectifiedPair {
+  std::array<Mat3, 2> R_rectified_cam;
+  /// The second camera's centre from the first's, in the rectified frame. One entry is not zero.
+  Vec3 baseline;
+};
+
+/// Of a rig's first two cameras. Nothing if there is one, or if they coincide or either would have
+/// to turn by more than 40 degrees.
+std::optional<RectifiedPair> rectify_first_pair(const Rig& rig);
+
+}  // namespace boresight

@@ -1,0 +1,77 @@
+#include "jobs/convert.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "core/error.h"
+#include "io/calibrations/calibration_file.h"
+#include "io/text/strings.h"
+
+namespace boresight {
+namespace {
+
+Calibration with_named_cameras(const Calibration& calibration, const ConvertJob& job) {
+  if (job.cameras.empty()) return calibration;
+  std::vector<std::string> names;
+  for (const Camera& camera : calibration.rig.cameras) names.push_back(camera.name);
+  std::vector<std::size_t> places;
+  for (const std::string& name : job.cameras) {
+    const std::size_t place = std::ranges::find(names, name) - names.begin();
+    if (place == names.size() || std::ranges::count(places, place) > 0) {
+      throw Error(job.inputs.front(),
+                  fmt::format("it has no {}camera {}", place == names.size() ? "" : "second ",
+                              in_quotes(name)),
+                  fmt::format("Choose from {}", fmt::join(names, ", ")));
+    }
+    places.push_back(place);
+  }
+  Calibration chosen = calibration.with_cameras(places);
+  if (!chosen.rig.has_imu() && places.front() != 0) {
+    refer_to_first_camera(chosen.rig);
+    // It describes poses from a camera that is no longer the first.
+    chosen.covariance = {};
+  }
+  return chosen;
+}
+
+Json conversion_details(const ConvertResult& result, const LoadedCalibration& loaded) {
+  Json details{{"input_format", result.input_format}};
+  for (const std::filesystem::path& file : loaded.files)
+    details["input_files"].push_back(file.native());
+  for (const Camera& camera : result.calibration.rig.cameras) {
+    details["cameras"].push_back({{"name", camera.name}, {"model", camera.lens.model()}});
+  }
+  details["exports"] = export_details(result.exports);
+  return details;
+}
+
+}  // namespace
+
+ConvertResult run_convert(const ConvertJob& job, const Progress& progress) {
+  Stopwatch stopwatch;
+  const std::vector<std::string> formats = checked_export_formats(job.formats);
+  const LoadedCalibration loaded = load_calibration_files(job.inputs, job.imu);
+  ConvertResult result{std::string(loaded.format), with_named_cameras(loaded.calibration, job)};
+  Findings findings = loaded.findings;
+  if (result.calibration.covariance.names.empty() && !loaded.calibration.covariance.names.empty()) {
+    findings.push_back({"details-dropped", Severity::kInfo,
+                        "The covariance does not apply to the chosen cameras, and is left out.",
+                        "Keep the first camera first to keep it."});
+  }
+  OutputFolder output(job.output, loaded.files);
+  for (const std::string& format : formats) {
+    progress.update("Converting", static_cast<double>(result.exports.size()) /
+                                      static_cast<double>(formats.size()));
+    Export& done = result.exports.emplace_back(export_calibration(result.calibration, format));
+    if (formats.size() > 1) done.use_own_folder();
+    output.write(done.files);
+    append(findings, done.findings);
+  }
+  result.outcome =
+      finish_job(output, findings, conversion_details(result, loaded), stopwatch, progress);
+  return result;
+}
+
+}  // namespace boresight

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "jobs/export.h"
+#include "jobs/summary.h"
+
+namespace boresight {
+
+struct ConvertJob {
+  /// One calibration: a file, a folder, or the files of its cameras.
+  std::vector<std::filesystem::path> inputs;
+  std::filesystem::path imu;         ///< Kalibr's imu.yaml; may be empty.
+  std::vector<std::string> cameras;  ///< By name, in the order wanted; all if empty.
+  std::vector<std::string> formats;  ///< With several, each gets a folder in the output.
+  std::filesystem::path output;
+};
+
+struct ConvertResult {
+  std::string input_format;
+  Calibration calibration;
+  std::vector<Export> exports;
+  JobOutcome outcome;
+};
+
+/// Throws Error or Cancelled, and has then written nothing.
+ConvertResult run_convert(const ConvertJob& job, const Progress& progress = {});
+
+}  // namespace boresight
