@@ -44,6 +44,7 @@ class HelpFormatter : public CLI::Formatter {
     constexpr std::size_t kWidth = 80;
     std::string text;
     std::string line = "  " + name;
+    if (line.size() >= kIndent) text = std::exchange(line, "") + '\n';
     for (const std::string& word : CLI::detail::split(description, ' ')) {
       if (line.size() + 1 + word.size() > kWidth) text += std::exchange(line, "") + '\n';
       line = fmt::format("{:<{}} {}", line, kIndent - 1, word);

@@ -19,7 +19,7 @@ class KalibrStep : public Command {
     options.add("--bag", "BAG", job_.bag, "A ROS bag, or any other recording").required();
     options.target(job_.target);
     declare_step(options, job_, foreign_);
-    options.add("--bag-from-to", "S", from_to_, "Use the bag between these two times, in seconds")
+    options.add("--bag-from-to", "S", from_to_, "A start and an end, in seconds into the bag")
         .within(0, 1e7);
     options.add("--bag-freq", "HZ", job_.selection.rate_hz, "Use at most this many frames a second")
         .within(1e-3, 1e6);
