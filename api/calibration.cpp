@@ -105,6 +105,7 @@ std::optional<double> CalibratedCamera::timeshift() const {
 struct CalibratedRig::Data {
   Rig rig;
   std::vector<CalibratedCamera> cameras;
+  Findings findings;
 };
 
 CalibratedRig::CalibratedRig(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
@@ -112,7 +113,7 @@ CalibratedRig::CalibratedRig(std::shared_ptr<const Data> data) : data_(std::move
 CalibratedRig CalibratedRig::load(const std::string& path) {
   auto data = std::make_shared<Data>();
   try {
-    data->rig = read_calibration(path).rig;
+    data->rig = read_calibration(path, data->findings).rig;
   } catch (const Error& error) {
     throw LoadError(error.what());
   }
@@ -122,6 +123,14 @@ CalibratedRig CalibratedRig::load(const std::string& path) {
     data->cameras.push_back(wrapped);
   }
   return CalibratedRig(std::move(data));
+}
+
+std::vector<std::string> CalibratedRig::warnings() const {
+  std::vector<std::string> messages;
+  for (const Finding& finding : data_->findings) {
+    if (finding.severity != Severity::kInfo) messages.push_back(finding.message);
+  }
+  return messages;
 }
 
 std::size_t CalibratedRig::camera_count() const {

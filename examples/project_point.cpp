@@ -13,6 +13,7 @@ int main(int argc, char** argv) try {
     return 2;
   }
   const auto rig = boresight::CalibratedRig::load(argv[1]);
+  for (const std::string& warning : rig.warnings()) std::fprintf(stderr, "%s\n", warning.c_str());
   const boresight::Point3 point{std::stod(argv[2]), std::stod(argv[3]), std::stod(argv[4])};
 
   for (std::size_t i = 0; i < rig.camera_count(); ++i) {

@@ -106,6 +106,22 @@ TEST(Library, ReadsTheImuPoseAndTimeShiftOfOurOwnFormat) {
   EXPECT_EQ(camera.timeshift(), 0.007);
 }
 
+TEST(Library, WarnsOfWhatItLeavesOut) {
+  EXPECT_THAT(two_cameras().warnings(), ElementsAre());
+  const TempFolder folder;
+  const CalibratedRig rig = CalibratedRig::load(
+      folder.write("rolling.yaml", std::string(kTwoCameras) + "  line_delay: 3.0e-05\n"));
+  EXPECT_THAT(rig.warnings(), ElementsAre(HasSubstr("rolling.yaml")));
+}
+
+TEST(Library, ReadsAnotherToolsFormat) {
+  const TempFolder folder;
+  // COLMAP puts the top-left pixel's centre at (0.5, 0.5).
+  const CalibratedRig rig =
+      CalibratedRig::load(folder.write("cameras.txt", "1 PINHOLE 640 480 400 410 320 240\n"));
+  EXPECT_THAT(rig.camera(0).project({0.1, 0, 1}).value(), close_to({359.5, 239.5}));
+}
+
 TEST(Library, IgnoresTheLocaleOfItsHost) {
   struct DecimalComma : std::numpunct<char> {
     char do_decimal_point() const override { return ','; }

@@ -79,11 +79,15 @@ class CalibratedCamera {
 /// Cameras that are bolted together.
 class CalibratedRig {
  public:
-  /// Reads a file in any format that `boresight convert` reads. Throws LoadError.
+  /// Reads a file or folder in any format that `boresight convert` reads. Throws LoadError.
   BORESIGHT_API static CalibratedRig load(const std::string& path);
 
   CalibratedRig(const CalibratedRig&) = default;
   CalibratedRig& operator=(const CalibratedRig&) = default;
+
+  /// Sentences to show the user: what in the file was left out, such as a rolling shutter, or had
+  /// to be assumed.
+  BORESIGHT_API std::vector<std::string> warnings() const;
 
   /// At least 1.
   BORESIGHT_API std::size_t camera_count() const;
