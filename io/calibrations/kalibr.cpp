@@ -46,8 +46,8 @@ std::string kalibr_lens_names() {
 }
 
 Lens read_kalibr_lens(const YamlNode& camera) {
-  const std::string camera_model = camera["camera_model"].text();
-  const std::string distortion_model = camera["distortion_model"].text();
+  const std::string camera_model = to_lower(camera["camera_model"].text());
+  const std::string distortion_model = to_lower(camera["distortion_model"].text());
   const auto* kind = std::ranges::find_if(kKalibrLenses, [&](const KalibrLens& candidate) {
     return candidate.camera_model == camera_model && candidate.distortion_model == distortion_model;
   });
@@ -117,6 +117,21 @@ Pose read_chain_pose(const YamlNode& camera, const Rig& rig) {
   return *T_cam_imu;
 }
 
+/// The pose and the time offset are optional, so a slip in their keys would pass for their absence.
+void check_chain_keys(const YamlNode& camera, CalibrationSource& source) {
+  static constexpr std::array<std::string_view, 12> kKnown{
+      "camera_model", "intrinsics", "distortion_model",  "distortion_coeffs",
+      "resolution",   "rostopic",   "cam_overlaps",      "T_cn_cnm1",
+      "T_cam_imu",    "T_imu_cam",  "timeshift_cam_imu", "line_delay"};
+  for (const std::string& key : camera.keys()) {
+    if (std::ranges::count(kKnown, key) == 0) {
+      source.leave_out("the unknown key " + in_quotes(key), Severity::kWarn);
+    } else if (!camera.find(key) && (key.starts_with("T_") || key == "timeshift_cam_imu")) {
+      camera.fail(in_quotes(key) + " has no value", "Give it one, or remove it");
+    }
+  }
+}
+
 std::string kalibr_lens_yaml(const Camera& camera) {
   const VecX parameters = camera.lens.parameters();
   const auto* kind = std::ranges::find(kKalibrLenses, camera.lens.model(), &KalibrLens::model);
@@ -172,6 +187,7 @@ Rig read_camchain(const YamlNode& top, CalibrationSource& source) {
   Rig rig;
   if (read_pose_from_imu(nodes.front())) rig.imus.emplace_back();
   for (const YamlNode& node : nodes) {
+    check_chain_keys(node, source);
     Camera camera;
     camera.topic = text_or(node, "rostopic", "");
     camera.lens = read_kalibr_lens(node);

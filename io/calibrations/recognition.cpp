@@ -22,6 +22,9 @@ const CalibrationFormat* find_calibration_format(std::string_view text) {
 
 /// Files that lie beside calibrations, and are mistaken for them.
 void refuse_near_miss(std::string_view text, const std::filesystem::path& path) {
+  if (text.find_first_not_of(" \t\r\n") == std::string_view::npos) {
+    throw Error(path, "the file is empty", "Check that it was saved");
+  }
   if (text.starts_with("Calibration results")) {
     throw Error(path, "this is Kalibr's text report, which does not hold the image size",
                 "Give the camchain.yaml that was written with it");

@@ -175,6 +175,18 @@ TEST(Kalibr, PassesOnTheMarkOfAFailedCalibration) {
   EXPECT_EQ(findings.at(0).code, "marked-as-failed");
 }
 
+TEST(Kalibr, DoesNotTakeASlipInAnOptionalKeyForItsAbsence) {
+  const test::TempFolder folder;
+  Findings findings;
+  read_calibration(
+      folder.write("chain", fmt::format("cam0: {{{}, timeshift_cam_IMU: 0.007}}", kPinholeKeys)),
+      findings);
+  EXPECT_THAT(findings.at(0).message, HasSubstr("'timeshift_cam_IMU'"));
+  EXPECT_THAT(loading(fmt::format("cam0: {{{}, T_cam_imu: }}", kPinholeKeys)),
+              FailsWith("'T_cam_imu' has no value"));
+  EXPECT_THAT(loading("\n"), FailsWith("empty"));
+}
+
 TEST(KalibrImu, WritesTheFlatFormAndReadsBoth) {
   const test::TempFolder folder;
   const Imu imu{.topic = "/imu/raw", .noise = ImuNoise{1e-5, 2e-5, 3e-3, 4e-3, 400}};
