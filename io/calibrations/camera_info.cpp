@@ -66,13 +66,16 @@ std::vector<Rectification> rectifications(const Rig& rig, std::string_view title
   return all;
 }
 
-Pose pose_from_rectification(const Rectification& rectification, const Blamed& place,
-                             CalibrationSource& source) {
+Pose pose_from_rectification(const Rectification& rectification, const Lens& lens,
+                             const Blamed& place, CalibrationSource& source) {
   const Mat<3, 4>& P = rectification.P;
   // Drivers leave these at zero for a camera that is never rectified.
   if (rectification.R.isZero(0) || P.isZero(0)) return {};
   if (P(0, 0) <= 0 || P(1, 1) <= 0 || P.row(2) != Mat<1, 4>(0, 0, 1, 0)) {
     place.fail("its projection matrix is not one", "Give fx 0 cx Tx, 0 fy cy Ty, 0 0 1 0");
+  }
+  if (!(P.leftCols<3>() - camera_matrix(lens)).isZero(1e-3)) {
+    source.leave_out("the rectified image's focal length and centre", Severity::kInfo);
   }
   const Mat3 R_cam_rectified = checked_rotation(place, rectification.R).transpose();
   // Cameras that were rectified together have the same focal lengths.

@@ -27,8 +27,8 @@ std::vector<Rectification> rectifications(const Rig& rig, std::string_view title
                                           Findings& findings);
 
 /// T_cam_body, with the first camera's rectified frame as the body. Sets the source's shared frame.
-Pose pose_from_rectification(const Rectification& rectification, const Blamed& place,
-                             CalibrationSource& source);
+Pose pose_from_rectification(const Rectification& rectification, const Lens& lens,
+                             const Blamed& place, CalibrationSource& source);
 
 /// ROS pads radial-tangential coefficients to five.
 VecX camera_info_coefficients(const Lens& lens);

@@ -58,6 +58,7 @@ void limit_lenses(Rig& rig, const CalibrationFormat& format, Findings& findings)
 
 void limit_timeshifts(Rig& rig, const CalibrationFormat& format, Findings& findings) {
   using Timeshifts = FormatLimits::Timeshifts;
+  constexpr double kNoTimeshift = 5e-7;  // Seconds. It would be reported as 0.000 ms.
   const Timeshifts room = rig.has_imu() ? format.limits.timeshifts : Timeshifts::kNone;
   if (room == Timeshifts::kEach) return;
   const double kept = room == Timeshifts::kOne ? rig.cameras.front().timeshift : 0;
@@ -65,7 +66,8 @@ void limit_timeshifts(Rig& rig, const CalibrationFormat& format, Findings& findi
   double largest = 0;
   for (Camera& camera : rig.cameras) {
     const double rest = std::exchange(camera.timeshift, kept) - kept;
-    if (rest != 0) lost.push_back(fmt::format("{:+.3f} ms for {}", 1e3 * rest, camera.name));
+    if (std::abs(rest) >= kNoTimeshift)
+      lost.push_back(fmt::format("{:+.3f} ms for {}", 1e3 * rest, camera.name));
     largest = std::max(largest, std::abs(rest));
   }
   if (lost.empty()) return;

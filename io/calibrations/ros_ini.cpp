@@ -92,17 +92,17 @@ Calibration read_ros_ini(CalibrationSource& source) {
   const std::size_t count = distortion.words.size();
   if (count != 5 && count != 8)
     distortion.fail("it has " + count_of(count, "number"), "Give 5 or 8");
-  const Camera camera{
+  Camera camera{
       .name = ini.camera_name,
       .size = {ini.entry("width").integer(0, 1, kLongestImageSide),
                ini.entry("height").integer(0, 1, kLongestImageSide)},
       .lens = checked_distorted_lens(distortion.place, kRadtanModel,
                                      checked_camera_matrix(ini.entry("camera matrix").place,
                                                            ini.matrix("camera matrix", 3, 3)),
-                                     distortion.numbers(0, count)),
-      .T_cam_body = pose_from_rectification(
-          {ini.matrix("rectification", 3, 3), ini.matrix("projection", 3, 4)}, source.path.native(),
-          source)};
+                                     distortion.numbers(0, count))};
+  camera.T_cam_body =
+      pose_from_rectification({ini.matrix("rectification", 3, 3), ini.matrix("projection", 3, 4)},
+                              camera.lens, source.path.native(), source);
   if (ini.entries.contains("translation"))
     source.leave_out("a pose under [externals]", Severity::kInfo);
   return {{.cameras = {camera}}};

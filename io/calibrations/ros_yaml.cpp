@@ -43,7 +43,8 @@ Calibration read_ros_yaml(CalibrationSource& source) {
   const std::optional<YamlNode> P = find_any_key(top, {"projection_matrix", "P", "p"});
   if (R && P) {
     camera.T_cam_body = pose_from_rectification(
-        {read_matrix(matrix_data(*R), 3, 3), read_matrix(matrix_data(*P), 3, 4)}, top, source);
+        {read_matrix(matrix_data(*R), 3, 3), read_matrix(matrix_data(*P), 3, 4)}, camera.lens, top,
+        source);
   }
   report_binning_and_cropping(top, camera.size, source);
   return {{.cameras = {camera}}};
