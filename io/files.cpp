@@ -1,5 +1,6 @@
 #include "io/files.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -28,11 +29,25 @@ std::string last_error() {
 
 }  // namespace
 
-std::string read_bytes(const fs::path& path, std::size_t max_bytes) {
+int open_for_reading(const fs::path& path) {
   if (is_folder(path)) throw Error(path, "this is a folder, not a file", "Name a file");
-  const File file(std::fopen(path.c_str(), "rb"));
-  if (!file && errno == ENOENT) throw Error(path, "there is no such file", "Check the path");
-  if (!file) throw Error(path, "cannot read it: " + last_error(), "Check the path and permissions");
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor >= 0) return descriptor;
+  if (errno == ENOENT) throw Error(path, "there is no such file", "Check the path");
+  throw Error(path, "cannot read it: " + last_error(), "Check the path and permissions");
+}
+
+std::string first_bytes(const fs::path& path, std::size_t count) {
+  std::error_code ignored;
+  const File file(fs::is_regular_file(path, ignored) ? std::fopen(path.c_str(), "rb") : nullptr);
+  std::string bytes(count, '\0');
+  bytes.resize(file ? std::fread(bytes.data(), 1, count, file.get()) : 0);
+  return bytes;
+}
+
+std::string read_bytes(const fs::path& path, std::size_t max_bytes) {
+  const File file(::fdopen(open_for_reading(path), "rb"));
+  if (!file) throw std::bad_alloc();
 
   const auto check_size = [&](std::size_t size) {
     if (size <= max_bytes) return;

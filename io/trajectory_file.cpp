@@ -9,6 +9,7 @@
 
 #include "core/error.h"
 #include "io/recordings/stamp_order.h"
+#include "io/text/strings.h"
 #include "io/text/table.h"
 #include "models/so3.h"
 
@@ -40,49 +41,54 @@ Error bad_rotation(const std::filesystem::path& path, std::size_t index) {
           "Give a TUM, EuRoC or KITTI trajectory, with its columns in that format's order"};
 }
 
-std::vector<PoseRow> read_kitti_rows(const std::filesystem::path& path, char separator,
+std::vector<PoseRow> read_kitti_rows(Table& table, const std::filesystem::path& path,
                                      Findings& findings) {
   std::vector<PoseRow> rows;
-  read_table(
-      path, std::vector<Column>(12, {"a number of [R t]"}), findings,
-      [&](Row row) {
-        Mat4 matrix = Mat4::Identity();
-        for (Eigen::Index i = 0; i < 3; ++i) matrix.row(i) = numbers_from<4>(row, 4 * i);
-        const Pose pose = Pose::from_matrix(matrix);
-        if ((pose.matrix() - matrix).norm() > 0.02) throw bad_rotation(path, rows.size());
-        rows.push_back({to_nanoseconds(static_cast<double>(rows.size())), pose});
-      },
-      separator);
+  table.read(std::vector<Column>(12, {"a number of [R t]"}), findings, [&](Row row) {
+    Mat4 matrix = Mat4::Identity();
+    for (Eigen::Index i = 0; i < 3; ++i) matrix.row(i) = numbers_from<4>(row, 4 * i);
+    const Pose pose = Pose::from_matrix(matrix);
+    if ((pose.matrix() - matrix).norm() > 0.02) throw bad_rotation(path, rows.size());
+    rows.push_back({to_nanoseconds(static_cast<double>(rows.size())), pose});
+  });
   return rows;
 }
 
-std::vector<PoseRow> read_stamped_rows(const std::filesystem::path& path, const TableShape& shape,
+/// EuRoC has whole stamps between commas and w first; TUM has seconds and w last. Headings win.
+bool has_euroc_order(const TableLayout& layout) {
+  return layout.separator != ' ' && !layout.rows.empty() &&
+         (parse_integer(layout.rows.back()[0]) || parse_number(layout.rows.back()[0]) > 1e12);
+}
+
+std::vector<PoseRow> read_stamped_rows(Table& table, const std::filesystem::path& path,
                                        Findings& findings) {
-  const bool euroc = shape.separator == ',';
-  std::vector<Column> columns{{"time in s", CellType::kSeconds},        {"x"},  {"y"},  {"z"},
-                              {"qx", CellType::kNumber, {"qw", "q_w"}}, {"qy"}, {"qz"}, {"qw"}};
-  if (euroc)
-    columns = {{"stamp in ns", CellType::kStamp},        {"x"},  {"y"},  {"z"},
-               {"qw", CellType::kNumber, {"qx", "q_x"}}, {"qx"}, {"qy"}, {"qz"}};
-  if (!euroc && shape.fields == 20) columns.resize(20, {"a covariance"});
+  constexpr double kTypicalHz = 30;
+  const bool euroc = has_euroc_order(table.layout());
+  std::vector<Column> columns{stamp_column(kTypicalHz, euroc ? 1 : to_nanoseconds(1))};
+  for (const std::string_view name : {"x", "y", "z"}) {
+    columns.push_back({name, CellType::kNumber, {{"pos", "p", "t", "trans", ""}, name.back()}});
+  }
+  for (const std::string_view name : {"qx", "qy", "qz", "qw"}) {
+    columns.push_back({name, CellType::kNumber, {{"q", "quat", "ori", "rot"}, name.back()}});
+  }
+  if (euroc) std::rotate(columns.begin() + 4, columns.end() - 1, columns.end());
+  if (!euroc && table.layout().width == 20) columns.resize(20, {"a covariance"});
   std::vector<PoseRow> rows;
-  read_table(
-      path, columns, findings,
-      [&](Row row) {
-        const Vec<4> q = numbers_from<4>(row, 4);
-        if (std::abs(q.norm() - 1) > 0.02) throw bad_rotation(path, rows.size());
-        PoseRow pose{row[0].integer,
-                     {so3::from_quaternion(euroc ? Vec<4>(q[1], q[2], q[3], q[0]) : q),
-                      numbers_from<3>(row, 1)}};
-        if (row.size() == 20) {
-          pose.covariance.topLeftCorner<3, 3>() =
-              pose.pose.R * Mat3(symmetric_from(row, 8) * pose.pose.R.transpose());
-          pose.covariance.bottomRightCorner<3, 3>() = symmetric_from(row, 14);
-        }
-        rows.push_back(pose);
-      },
-      shape.separator);
-  put_in_order(rows, path, findings);
+  table.read(columns, findings, [&](Row row) {
+    const Vec<4> q = numbers_from<4>(row, 4);
+    if (std::abs(q.norm() - 1) > 0.02) throw bad_rotation(path, rows.size());
+    PoseRow pose{row[0].integer,
+                 {so3::from_quaternion(euroc ? Vec<4>(q[1], q[2], q[3], q[0]) : q),
+                  numbers_from<3>(row, 1)}};
+    if (row.size() == 20) {
+      pose.covariance.topLeftCorner<3, 3>() =
+          pose.pose.R * Mat3(symmetric_from(row, 8) * pose.pose.R.transpose());
+      pose.covariance.bottomRightCorner<3, 3>() = symmetric_from(row, 14);
+    }
+    rows.push_back(pose);
+  });
+  put_in_order(rows, path, findings,
+               [](const PoseRow& a, const PoseRow& b) { return a.pose.t == b.pose.t; });
   return rows;
 }
 
@@ -94,10 +100,10 @@ void append_triangle(std::string& text, const Mat3& m) {
 }  // namespace
 
 PoseTrack read_trajectory(const std::filesystem::path& path, Findings& findings) {
-  const TableShape shape = table_shape(path);
-  PoseTrack track{.timed = shape.separator == ',' || shape.fields != 12};
-  const std::vector<PoseRow> rows = track.timed ? read_stamped_rows(path, shape, findings)
-                                                : read_kitti_rows(path, shape.separator, findings);
+  Table table(path);
+  PoseTrack track{.timed = table.layout().separator != ' ' || table.layout().width != 12};
+  const std::vector<PoseRow> rows = track.timed ? read_stamped_rows(table, path, findings)
+                                                : read_kitti_rows(table, path, findings);
   if (rows.size() < 2)
     throw Error(path, "it holds fewer than two poses", "Give a TUM, EuRoC or KITTI trajectory");
   const bool has_covariances = std::ranges::all_of(

@@ -58,7 +58,7 @@ bool may_be_calibration(const std::filesystem::path& file) {
                                                  ".ini",  ".txt", ".info", ".cameramodel"};
   std::error_code error;
   return kExtensions.contains(to_lower(file.extension().native())) &&
-         std::filesystem::file_size(file, error) <= kMaxSettingsBytes && !error;
+         std::filesystem::file_size(file, error) <= limits::kSettingsBytes && !error;
 }
 
 }  // namespace

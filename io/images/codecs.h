@@ -13,7 +13,8 @@ class BadImage : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Throws BadImage for a size that no camera has, before memory is spent on it.
+/// These throw BadImage for a size that no camera has, before memory is spent on it.
+void check_size(std::int64_t width, std::int64_t height);
 cv::Mat allocate(std::int64_t width, std::int64_t height, int type);
 
 // Each gives 8 or 16 bits a channel: grey, red-green-blue, or that and a channel to ignore.

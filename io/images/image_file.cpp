@@ -9,6 +9,7 @@
 #include "core/error.h"
 #include "io/files.h"
 #include "io/images/codecs.h"
+#include "io/limits.h"
 #include "io/text/strings.h"
 
 namespace boresight {
@@ -41,14 +42,16 @@ cv::Mat to_grey(const cv::Mat& image) {
 
 }  // namespace
 
-cv::Mat codecs::allocate(std::int64_t width, std::int64_t height, int type) {
-  constexpr std::int64_t kLongestSide = 1 << 16;
-  constexpr std::int64_t kMostPixels = 250'000'000;
-  if (std::min(width, height) < 1 || std::max(width, height) > kLongestSide ||
-      width * height > kMostPixels) {
+void codecs::check_size(std::int64_t width, std::int64_t height) {
+  if (std::min(width, height) < 1 || std::max(width, height) > limits::kImageSide ||
+      width * height > limits::kImagePixels) {
     throw BadImage(fmt::format("it claims {} x {} pixels, and the limit is {} million", width,
-                               height, kMostPixels / 1'000'000));
+                               height, limits::kImagePixels / 1'000'000));
   }
+}
+
+cv::Mat codecs::allocate(std::int64_t width, std::int64_t height, int type) {
+  check_size(width, height);
   return {cv::Size(static_cast<int>(width), static_cast<int>(height)), type};
 }
 
@@ -77,8 +80,7 @@ cv::Mat decode_image(std::string_view bytes, const std::string& place) {
 }
 
 cv::Mat read_image(const std::filesystem::path& path) {
-  constexpr std::size_t kMaxImageBytes = std::size_t{1} << 30;
-  return decode_image(read_bytes(path, kMaxImageBytes), path);
+  return decode_image(read_bytes(path, limits::kBlockBytes), path);
 }
 
 }  // namespace boresight

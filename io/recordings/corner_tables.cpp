@@ -8,6 +8,8 @@
 #include <map>
 
 #include "core/error.h"
+#include "io/recordings/frame_tables.h"
+#include "io/recordings/stamp_order.h"
 #include "io/text/strings.h"
 #include "io/text/table.h"
 
@@ -32,7 +34,8 @@ void report_outside(const fs::path& path, const ImageSize& size, std::size_t out
 }
 
 /// Sorts each frame's corners by id, and keeps the first of each id.
-void order_by_id(const fs::path& path, CornersByStamp& frames, Findings& findings) {
+void order_by_id(const fs::path& path, CornersByStamp& frames, std::size_t total,
+                 Findings& findings) {
   std::size_t repeats = 0;
   for (auto& [stamp, corners] : frames) {
     std::ranges::stable_sort(corners, {}, &Corner::id);
@@ -42,6 +45,7 @@ void order_by_id(const fs::path& path, CornersByStamp& frames, Findings& finding
     corners.erase(rest, corners.end());
   }
   if (repeats == 0) return;
+  if (repeats > 10 && repeats * 10 > total) throw coinciding_stamps(path, repeats, total);
   findings.push_back({"skipped-corners", Severity::kWarn,
                       fmt::format("{}: skipped {} with the stamp and id of an earlier one.",
                                   path.native(), count_of(repeats, "corner")),
@@ -49,18 +53,13 @@ void order_by_id(const fs::path& path, CornersByStamp& frames, Findings& finding
 }
 
 CornersByStamp read_corners(const fs::path& path, const ImageSize& size, Findings& findings) {
-  const std::array<Column, 4> columns{{
-      {"stamp in ns", CellType::kStamp},
-      {"corner id", CellType::kIndex},
-      {"u", CellType::kNumber, {"v ", "y"}},
-      {"v"},
-  }};
+  const std::array columns{frame_stamp_column(), id_column("corner id"), u_column(), v_column()};
   // A detector may refine a corner to just past the edge.
   constexpr double kMargin = -2;
   CornersByStamp frames;
   std::size_t total = 0;
   std::size_t outside = 0;
-  read_table(path, columns, findings, [&](Row row) {
+  Table(path).read(columns, findings, [&](Row row) {
     const Corner corner{{row[2].number, row[3].number}, static_cast<int>(row[1].integer)};
     ++total;
     if (size.contains(corner.pixel, kMargin)) {
@@ -71,15 +70,16 @@ CornersByStamp read_corners(const fs::path& path, const ImageSize& size, Finding
   });
   if (total == 0) throw Error(path, "it holds no corners", "Detect the board again");
   report_outside(path, size, outside, total, findings);
-  order_by_id(path, frames, findings);
+  order_by_id(path, frames, total, findings);
   return frames;
 }
 
 void read_weights(const fs::path& path, CornersByStamp& frames, Findings& findings) {
+  Table table(path);
   std::vector<Column> columns{
-      {"stamp in ns", CellType::kStamp}, {"corner id", CellType::kIndex}, {"weight"}};
-  if (table_shape(path).fields > 3) columns.push_back({"blur"});
-  read_table(path, columns, findings, [&](Row row) {
+      frame_stamp_column(), id_column("corner id"), {"weight", CellType::kNumber, {{"weight"}}}};
+  if (table.layout().width > 3) columns.push_back({"blur", CellType::kNumber, {{"blur"}}});
+  table.read(columns, findings, [&](Row row) {
     if (row[2].number < 0 || row[2].number > 1e6) {
       throw Error(path, in_quotes(row[2].text) + " is not a weight from 0 to 1e6",
                   "Correct it, or remove the file to weigh all corners alike");
@@ -98,12 +98,12 @@ void read_weights(const fs::path& path, CornersByStamp& frames, Findings& findin
 }  // namespace
 
 void read_corner_tables(const fs::path& folder, CameraStream& camera, Findings& findings) {
-  CornersByStamp frames = read_corners(folder / "corners.csv", camera.size, findings);
+  CornersByStamp frames = read_corners(find_table(folder, "corners"), camera.size, findings);
   if (is_present(folder / "weights.csv")) read_weights(folder / "weights.csv", frames, findings);
   if (is_present(folder / "frames.csv")) {
-    const std::array<Column, 1> columns{{{"stamp in ns", CellType::kStamp}}};
-    read_table(folder / "frames.csv", columns, findings,
-               [&](Row row) { frames.try_emplace(row[0].integer); });
+    for (const Stamp stamp : read_frame_stamps(folder / "frames.csv", findings)) {
+      frames.try_emplace(stamp);
+    }
   }
   for (auto& [stamp, corners] : frames) {
     camera.stamps.push_back(stamp);

@@ -10,6 +10,7 @@
 #include "io/files.h"
 #include "io/recordings/corner_tables.h"
 #include "io/recordings/formats.h"
+#include "io/recordings/frame_tables.h"
 #include "io/recordings/imu_table.h"
 #include "io/recordings/stamp_order.h"
 #include "io/recordings/track_table.h"
@@ -31,8 +32,9 @@ bool is_numbered(const fs::path& folder, std::string_view kind) {
 }
 
 bool has_sensor_data(const fs::path& folder) {
-  return std::ranges::any_of(std::array{"data.csv", "corners.csv", "tracks.csv"},
-                             [&](const char* name) { return is_present(folder / name); }) ||
+  return std::ranges::any_of(
+             std::array{"data", "corners", "tracks"},
+             [&](const char* name) { return is_present(find_table(folder, name)); }) ||
          (is_numbered(folder, "cam") && is_folder(folder / "data"));
 }
 
@@ -45,7 +47,7 @@ std::vector<fs::path> sensor_folders(const fs::path& input) {
   });
   if (std::ranges::any_of(folders, has_sensor_data)) return folders;
   const bool is_sensor = is_numbered(input, "cam") || is_numbered(input, "imu") ||
-                         is_folder(input / "data") || is_present(input / "corners.csv");
+                         is_folder(input / "data") || is_present(find_table(input, "corners"));
   if (is_sensor && has_sensor_data(input)) return {input};
   return {};
 }
@@ -59,19 +61,21 @@ void read_image_list(const fs::path& folder, CameraStream& camera, Findings& fin
   struct ListedImage {
     Stamp stamp;
     std::string name;
+    bool operator==(const ListedImage&) const = default;
   };
-  const fs::path list = folder / "data.csv";
-  const std::array<Column, 2> columns{
-      {{"stamp in ns", CellType::kStamp}, {"file name", CellType::kText}}};
+  const fs::path list = find_table(folder, "data");
+  const std::array columns{
+      frame_stamp_column(),
+      Column{"file name", CellType::kText, {{"file", "name", "image", "img", "path"}}}};
   std::vector<ListedImage> images;
-  read_table(list, columns, findings, [&](Row row) {
+  Table(list).read(columns, findings, [&](Row row) {
     images.push_back({row[0].integer, std::string(row[1].text)});
   });
   if (images.empty()) {
     throw Error(list, "it lists no images",
                 "Record again with this camera running, or remove its folder");
   }
-  put_in_order(images, list, findings);
+  put_in_order(images, list, findings, std::equal_to());
   const fs::path image_folder = is_folder(folder / "data") ? folder / "data" : folder;
   std::vector<fs::path> files;
   for (const ListedImage& image : images) {
@@ -84,7 +88,7 @@ void read_image_list(const fs::path& folder, CameraStream& camera, Findings& fin
 /// Images that no data.csv lists.
 CameraStream open_unlisted_images(const fs::path& folder) {
   const std::vector<fs::path> files =
-      images_in(is_folder(folder / "data") ? folder / "data" : folder);
+      images_below(is_folder(folder / "data") ? folder / "data" : folder);
   if (!files.empty()) return camera_of_files(files, "", folder);
   throw Error(folder, "it holds no images and no corners.csv",
               "Record again with this camera running, or remove its folder");
@@ -92,11 +96,11 @@ CameraStream open_unlisted_images(const fs::path& folder) {
 
 CameraStream open_camera(const fs::path& folder, Findings& findings) {
   const std::optional<YamlNode> sensor = load_sensor_file(folder);
-  const bool has_list = is_present(folder / "data.csv");
+  const bool has_list = is_present(find_table(folder, "data"));
   const bool has_images = has_list && is_folder(folder / "data");
   CameraStream camera;
-  const bool has_corners = is_present(folder / "corners.csv");
-  const bool has_tracks = is_present(folder / "tracks.csv");
+  const bool has_corners = is_present(find_table(folder, "corners"));
+  const bool has_tracks = is_present(find_table(folder, "tracks"));
   if ((has_corners || has_tracks) && !has_images) {
     if (!sensor) {
       throw Error(folder / "sensor.yaml",
@@ -105,7 +109,7 @@ CameraStream open_camera(const fs::path& folder, Findings& findings) {
     }
     camera.size = read_resolution((*sensor)["resolution"]);
     if (has_corners) read_corner_tables(folder, camera, findings);
-    if (has_tracks) camera.tracks = read_track_table(folder / "tracks.csv", findings);
+    if (has_tracks) camera.tracks = read_track_table(find_table(folder, "tracks"), findings);
     if (!has_corners) {
       for (const FeatureFrame& frame : camera.tracks) camera.stamps.push_back(frame.stamp);
     }
@@ -124,13 +128,11 @@ CameraStream open_camera(const fs::path& folder, Findings& findings) {
 }
 
 ImuStream open_imu(const fs::path& folder, Findings& findings) {
-  ImuStream imu;
-  imu.origin = folder / "data.csv";
+  ImuStream imu = read_imu_table(find_table(folder, "data"), findings);
   imu.topic = '/' + base_name(folder);
   if (const auto sensor = load_sensor_file(folder)) {
     imu.topic = text_or(*sensor, "rostopic", imu.topic);
   }
-  imu.samples = read_imu_table(imu.origin, findings);
   return imu;
 }
 
@@ -153,15 +155,17 @@ bool is_euroc_folder(const fs::path& input) {
   return !sensor_folders(input).empty();
 }
 
-Recording open_euroc_folder(const fs::path& input, const RecordingOptions& options) {
+Recording open_euroc_folder(std::span<const fs::path> inputs, const RecordingOptions& options) {
+  const fs::path& input = inputs.front();
   Recording recording;
   for (const fs::path& folder : sensor_folders(input)) {
     if (!is_numbered(folder, "imu")) {
       recording.cameras.push_back(open_camera(folder, recording.findings));
-    } else if (options.read_imus) {
+    } else if (options.wants_own_imus()) {
       recording.imus.push_back(open_imu(folder, recording.findings));
     }
   }
+  if (recording.imus.empty()) add_loose_imus(input, options, recording);
   if (options.read_truth) recording.truth = open_truth(input, recording.findings);
   return recording;
 }

@@ -18,18 +18,28 @@ namespace boresight {
 struct RecordingFormat {
   std::string_view description;
   bool (*recognises)(const std::filesystem::path& input);
-  Recording (*open)(const std::filesystem::path& input, const RecordingOptions& options);
+  Recording (*open)(std::span<const std::filesystem::path> inputs, const RecordingOptions& options);
+  /// Whether all inputs of this format are opened together. If not, `inputs` is always one.
+  bool joins_inputs = false;
 };
+
+/// The IMU tables that lie loose in a folder, as kalibr_bagcreater takes them: "imu*.csv".
+std::vector<std::filesystem::path> imu_tables_in(const std::filesystem::path& folder);
+void add_loose_imus(const std::filesystem::path& folder, const RecordingOptions& options,
+                    Recording& recording);
 
 /// Images that were named one by one: each folder's are taken as if it held no others.
 std::vector<CameraStream> cameras_of_image_inputs(std::span<const std::filesystem::path> files);
 
-/// One camera. Its frames are timed if every file is named by a Unix time in nanoseconds.
+/// One camera. Its frames are timed if every file is named by its stamp.
 CameraStream camera_of_files(std::span<const std::filesystem::path> files, std::string_view label,
                              const std::filesystem::path& origin);
 
 /// The images directly in a folder, in natural order.
 std::vector<std::filesystem::path> images_in(const std::filesystem::path& folder);
+
+/// The same, or else those of all the folders below it.
+std::vector<std::filesystem::path> images_below(const std::filesystem::path& folder);
 
 /// Makes these files the camera's frames.
 void set_image_files(CameraStream& camera, std::span<const std::filesystem::path> files);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <opencv2/core/mat.hpp>
 #include <utility>
 
@@ -10,6 +11,8 @@
 #include "io/files.h"
 #include "io/images/image_file.h"
 #include "io/recordings/formats.h"
+#include "io/text/spelling.h"
+#include "io/text/stamp_unit.h"
 #include "io/text/strings.h"
 
 namespace boresight {
@@ -28,17 +31,54 @@ class FileFrameReader : public FrameReader {
   std::shared_ptr<const std::vector<std::string>> files_;
 };
 
-/// The files' names as stamps, if all are Unix times in nanoseconds and ascend.
+/// The files' names as stamps, if they ascend and are no mere count: Unix times in any unit, or
+/// nanoseconds of another clock.
 std::vector<Stamp> stamps_in_names(std::span<const fs::path> files) {
-  constexpr Stamp kEarliest = 100'000'000'000'000'000;  // 1973
-  constexpr Stamp kLatest = 4'000'000'000'000'000'000;  // 2096
+  constexpr double kLeastNanosecondStep = 1e5;
+  constexpr double kTypicalHz = 20;
+  std::vector<double> values;
+  for (const fs::path& file : files) {
+    const std::optional<double> value = parse_number(file.stem().native());
+    if (!value || !std::isfinite(*value)) return {};
+    values.push_back(*value);
+  }
+  if (values.empty()) return {};
+  const auto count = static_cast<double>(values.size());
+  const std::optional<Stamp> unix_unit = unix_time_unit(values.front());
+  const double step = (values.back() - values.front()) / count;
+  if (!unix_unit && step < kLeastNanosecondStep) return {};
+  // 1500000000 is a time in 2017, or in a simulator's second second.
+  const Stamp unit = step >= kLeastNanosecondStep && values.front() < 1e13
+                         ? find_stamp_unit(values, std::nullopt, 1, kTypicalHz)
+                         : unix_unit.value_or(1);
   std::vector<Stamp> stamps;
   for (const fs::path& file : files) {
-    const Stamp stamp = parse_integer(file.stem().native()).value_or(0);
-    if (stamp <= (stamps.empty() ? kEarliest : stamps.back()) || stamp > kLatest) return {};
-    stamps.push_back(stamp);
+    const std::optional<Stamp> stamp = scaled_stamp(file.stem().native(), unit);
+    if (!stamp || (!stamps.empty() && *stamp <= stamps.back())) return {};
+    stamps.push_back(*stamp);
   }
   return stamps;
+}
+
+/// By their names as numbers, if all are: "1.25" comes before "1.5".
+void sort_by_name(std::vector<fs::path>& files) {
+  std::vector<std::pair<Stamp, fs::path>> stamped;
+  for (const fs::path& file : files) {
+    const std::optional<Stamp> stamp = scaled_stamp(file.stem().native(), to_nanoseconds(1));
+    if (!stamp) break;
+    stamped.emplace_back(*stamp, file);
+  }
+  if (stamped.size() == files.size()) {
+    std::ranges::sort(stamped);
+    for (std::size_t i = 0; i < files.size(); ++i) files[i] = std::move(stamped[i].second);
+  } else {
+    std::ranges::stable_sort(files, [](const fs::path& a, const fs::path& b) {
+      const auto name = [](const fs::path& file) {
+        return std::string_view(file.native()).substr(file.native().rfind('/') + 1);
+      };
+      return natural_less(name(a), name(b));
+    });
+  }
 }
 
 bool names_side(const fs::path& file, std::string_view side) {
@@ -58,7 +98,7 @@ std::vector<fs::path> image_subfolders(const fs::path& folder) {
   std::vector<fs::path> found = list_folder(folder);
   std::erase_if(found, [](const fs::path& entry) {
     return has_image_extension(entry) || !is_folder(entry) || is_present(entry / "summary.json") ||
-           images_in(entry).empty();
+           (names_camera(base_name(entry)) ? images_below(entry) : images_in(entry)).empty();
   });
   return found;
 }
@@ -96,7 +136,8 @@ Finding unused_images(const fs::path& folder, std::string_view what) {
           "To use them, name each camera's folder as an input."};
 }
 
-Recording open_image_folder(const fs::path& input, const RecordingOptions& /*options*/) {
+Recording open_image_folder(std::span<const fs::path> inputs, const RecordingOptions& options) {
+  const fs::path& input = inputs.front();
   const std::vector<fs::path> loose = images_in(input);
   const std::vector<fs::path> subfolders = image_subfolders(input);
   std::vector<fs::path> chosen = subfolders;
@@ -107,10 +148,10 @@ Recording open_image_folder(const fs::path& input, const RecordingOptions& /*opt
   if (chosen.empty()) {
     recording.cameras = cameras_of_files(loose, input);
   } else if (chosen.size() == 1) {
-    recording.cameras = cameras_of_files(images_in(chosen.front()), chosen.front());
+    recording.cameras = cameras_of_files(images_below(chosen.front()), chosen.front());
   } else {
     for (const fs::path& folder : chosen) {
-      recording.cameras.push_back(camera_of_files(images_in(folder), base_name(folder), folder));
+      recording.cameras.push_back(camera_of_files(images_below(folder), base_name(folder), folder));
     }
   }
   if (!chosen.empty() && !loose.empty()) {
@@ -121,6 +162,7 @@ Recording open_image_folder(const fs::path& input, const RecordingOptions& /*opt
     if (std::ranges::count(chosen, folder) > 0) continue;
     recording.findings.push_back(unused_images(folder, "the images in this folder"));
   }
+  add_loose_imus(input, options, recording);
   return recording;
 }
 
@@ -131,6 +173,26 @@ extern const RecordingFormat kImageFolder{"a folder of images", is_image_folder,
 std::vector<fs::path> images_in(const fs::path& folder) {
   std::vector<fs::path> files = list_folder(folder);
   std::erase_if(files, [](const fs::path& file) { return !has_image_extension(file); });
+  sort_by_name(files);
+  return files;
+}
+
+std::vector<fs::path> images_below(const fs::path& folder) {
+  std::vector<fs::path> files = images_in(folder);
+  if (!files.empty()) return files;
+  std::error_code error;
+  for (fs::recursive_directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error)) {
+    if (entry->path().filename().native().starts_with('.')) {
+      entry.disable_recursion_pending();
+    } else if (has_image_extension(entry->path())) {
+      files.push_back(entry->path());
+    }
+  }
+  std::ranges::sort(files);
+  sort_by_name(files);
+  // Names that repeat are of several cameras, or of several kinds of image.
+  if (stamps_in_names(files).empty()) files.clear();
   return files;
 }
 
@@ -171,7 +233,7 @@ std::vector<CameraStream> cameras_of_image_inputs(std::span<const fs::path> file
                               [&](const fs::path& file) { return file.parent_path() == folder; });
     std::vector<fs::path> here(rest.begin(), elsewhere);
     rest.erase(rest.begin(), elsewhere);
-    std::ranges::sort(here, natural_less, &fs::path::native);
+    sort_by_name(here);
     std::ranges::move(cameras_of_files(here, folder.empty() ? "." : folder),
                       std::back_inserter(cameras));
   }

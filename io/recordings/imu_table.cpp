@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <array>
 #include <iterator>
 
 #include "core/error.h"
@@ -11,30 +10,46 @@
 
 namespace boresight {
 
-std::vector<ImuSample> read_imu_table(const std::filesystem::path& path, Findings& findings) {
-  const std::array<Column, 7> columns{{
-      {"stamp in ns", CellType::kStamp},
-      {"gyro x", CellType::kNumber, {"acc", "ax", "a_", "lin", "q", "orient"}},
-      {"gyro y"},
-      {"gyro z"},
-      {"accel x", CellType::kNumber, {"gyr", "gx", "wx", "w_", "omega", "ang", "mag", "q"}},
-      {"accel y"},
-      {"accel z"},
-  }};
-  std::vector<ImuSample> samples;
-  read_table(path, columns, findings, [&](Row row) {
-    samples.push_back({row[0].integer,
-                       {row[1].number, row[2].number, row[3].number},
-                       {row[4].number, row[5].number, row[6].number}});
-  });
-  put_in_order(samples, path, findings);
-  if (samples.size() < 2) {
-    throw Error(path,
-                samples.empty() ? "the IMU file is empty: it holds no usable sample"
-                                : "the IMU file holds a single sample",
-                "Record again with the IMU running, or remove its folder to go on without it");
+ImuUnits read_imu_rows(const std::filesystem::path& path, Findings& findings,
+                       const std::function<void(const ImuSample&)>& on_sample) {
+  constexpr double kTypicalHz = 200;
+  std::vector<Column> columns{stamp_column(kTypicalHz)};
+  for (const std::string_view name : {"gyro x", "gyro y", "gyro z"}) {
+    const HeadingPattern heading{{"gyr", "omega", "angular", "rate", "w", "g", "ang"}, name.back()};
+    columns.push_back({name, CellType::kNumber, heading});
   }
-  return samples;
+  for (const std::string_view name : {"accel x", "accel y", "accel z"}) {
+    columns.push_back({name, CellType::kNumber, {{"acc", "alpha", "a", "lin", "f"}, name.back()}});
+  }
+  Table table(path);
+  table.read(columns, findings, [&](Row row) {
+    on_sample({row[0].integer,
+               {row[1].number, row[2].number, row[3].number},
+               {row[4].number, row[5].number, row[6].number}});
+  });
+  return {table.unit(0), table.unit(1), table.unit(4)};
+}
+
+ImuStream read_imu_table(const std::filesystem::path& path, Findings& findings) {
+  ImuStream imu{.origin = path};
+  imu.units = read_imu_rows(path, findings,
+                            [&](const ImuSample& sample) { imu.samples.push_back(sample); });
+  settle_imu(imu, findings);
+  return imu;
+}
+
+void settle_imu(ImuStream& imu, Findings& findings) {
+  put_in_order(imu.samples, imu.origin, findings, [](const ImuSample& a, const ImuSample& b) {
+    return a.gyro == b.gyro && a.accel == b.accel;
+  });
+  if (imu.samples.size() < 2) {
+    throw Error(imu.origin,
+                imu.samples.empty() ? "the IMU's log is empty: it holds no usable sample"
+                                    : "the IMU's log holds a single sample",
+                "Record again with the IMU running, or go on without it");
+  }
+  imu.units = find_imu_units(imu.samples, imu.units, imu.origin, findings);
+  for (ImuSample& sample : imu.samples) imu.units.convert(sample);
 }
 
 std::string imu_table(std::span<const ImuSample> samples) {

@@ -5,14 +5,20 @@
 #include <string>
 #include <vector>
 
-#include "core/finding.h"
-#include "models/observations.h"
+#include "io/recordings/recording.h"
 
 namespace boresight {
 
-/// EuRoC's imu0/data.csv: stamp in ns, angular rate in rad/s, specific force in m/s^2.
-/// The samples are as ImuStream promises. Throws Error.
-std::vector<ImuSample> read_imu_table(const std::filesystem::path& path, Findings& findings);
+/// Passes on each row of a table of stamp, angular rate and specific force, as it stands. Returns
+/// the units that its headings state. Throws Error.
+ImuUnits read_imu_rows(const std::filesystem::path& path, Findings& findings,
+                       const std::function<void(const ImuSample&)>& on_sample);
+
+/// The whole table, as ImuStream promises it. Throws Error.
+ImuStream read_imu_table(const std::filesystem::path& path, Findings& findings);
+
+/// Puts samples as they were read in order and in SI units. Throws Error if they are too few.
+void settle_imu(ImuStream& imu, Findings& findings);
 
 /// Reads back exactly.
 std::string imu_table(std::span<const ImuSample> samples);

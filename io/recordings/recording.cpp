@@ -1,6 +1,7 @@
 #include "io/recordings/recording.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -10,31 +11,36 @@
 #include "core/error.h"
 #include "io/files.h"
 #include "io/images/image_file.h"
+#include "io/recordings/cutting.h"
 #include "io/recordings/formats.h"
 #include "io/recordings/image_cursor.h"
+#include "io/recordings/imu_table.h"
 #include "io/recordings/pairing.h"
-#include "io/recordings/stamp_order.h"
+#include "io/recordings/side_by_side.h"
+#include "io/recordings/stream_choice.h"
 #include "io/text/strings.h"
 
 namespace boresight {
 
 // The registry. The first format that recognises an input opens it.
-extern const RecordingFormat kEurocFolder, kImageFolder;
-constexpr std::array kRecordingFormats{&kEurocFolder, &kImageFolder};
+extern const RecordingFormat kBags, kEurocFolder, kImageFolder, kImuTable, kVideos;
+constexpr std::array kRecordingFormats{&kEurocFolder, &kBags, &kImageFolder, &kVideos, &kImuTable};
 
 namespace {
 
 namespace fs = std::filesystem;
 
-Recording open_input(const fs::path& input, const RecordingOptions& options) {
+const RecordingFormat& format_of(const fs::path& input) {
   std::string known;
   for (const RecordingFormat* format : kRecordingFormats) {
-    if (format->recognises(input)) return format->open(input, options);
+    if (format->recognises(input)) return *format;
     known += fmt::format("{}, ", format->description);
   }
+  if (!is_folder(input)) ::close(open_for_reading(input));
   throw Error(input,
-              is_folder(input) ? "this folder holds no images and no recording"
-                               : "this is not a recording in a known format",
+              is_folder(input)                ? "this folder holds no images and no recording"
+              : first_bytes(input, 1).empty() ? "the file is empty"
+                                              : "this is not a recording in a known format",
               fmt::format("Give {}or image files alone", known));
 }
 
@@ -59,8 +65,17 @@ Recording open_inputs(std::span<const fs::path> inputs, const RecordingOptions& 
     all.cameras = cameras_of_image_inputs(inputs);
     return all;
   }
+  std::vector<std::pair<const RecordingFormat*, std::vector<fs::path>>> groups;
   for (const fs::path& input : inputs) {
-    Recording part = open_input(input, options);
+    const RecordingFormat* const format = &format_of(input);
+    auto group = std::ranges::find_if(groups, [&](const auto& g) { return g.first == format; });
+    if (group == groups.end() || !format->joins_inputs)
+      group = groups.insert(groups.end(), {format, {}});
+    group->second.push_back(input);
+  }
+  for (const auto& [format, paths] : groups) {
+    Recording part = format->open(paths, options);
+    std::ranges::move(part.topics, std::back_inserter(all.topics));
     std::ranges::move(part.cameras, std::back_inserter(all.cameras));
     std::ranges::move(part.imus, std::back_inserter(all.imus));
     if (!all.truth) all.truth = std::move(part.truth);
@@ -81,6 +96,11 @@ void name_streams(std::vector<Stream>& streams, std::string_view kind, std::stri
   }
 }
 
+void name_streams(Recording& recording) {
+  name_streams(recording.cameras, "cam", "/image_raw");
+  name_streams(recording.imus, "imu", "");
+}
+
 void complete_stamps(Recording& recording) {
   std::vector<CameraStream>& cameras = recording.cameras;
   const auto lacks_stamps = [](const CameraStream& camera) { return camera.stamps.empty(); };
@@ -96,30 +116,68 @@ void complete_stamps(Recording& recording) {
     }
     pair_by_name(cameras, recording.findings);
   }
-  for (const CameraStream& camera : cameras) {
-    if (camera.timed) require_nanoseconds(camera.stamps, camera.origin);
+}
+
+/// A video knows no time of day. The best guess is that it began with the IMU's log.
+void start_videos_with_imu(Recording& recording) {
+  for (CameraStream& camera : recording.cameras) {
+    if (!camera.has_own_clock) continue;
+    const bool has_imu = !recording.imus.empty();
+    if (has_imu) {
+      const Stamp start = recording.imus.front().samples.front().stamp;
+      for (Stamp& stamp : camera.stamps) stamp += start;
+    }
+    const bool has_others = recording.cameras.size() > 1;
+    recording.findings.push_back(
+        {"video-without-stamps", has_imu ? Severity::kWarn : Severity::kInfo,
+         fmt::format("{}: there is no stamp file, so the frames have the video's own times{}.",
+                     camera.origin,
+                     has_imu ? ", from the IMU's first sample on. A time shift found so holds for "
+                               "this recording only"
+                     : has_others ? ", and the videos are taken to begin together"
+                                  : ""),
+         "If you have the frames' stamps, give them with --stamps."});
   }
-  for (const ImuStream& imu : recording.imus) {
-    std::vector<Stamp> stamps(imu.samples.size());
-    std::ranges::transform(imu.samples, stamps.begin(), &ImuSample::stamp);
-    require_nanoseconds(stamps, imu.origin);
+}
+
+void require_sensor(const Recording& recording, const fs::path& input) {
+  if (!recording.cameras.empty() || !recording.imus.empty()) return;
+  std::string why;
+  for (const Finding& finding : recording.findings) {
+    if (finding.severity != Severity::kInfo) why += ' ' + finding.message;
   }
+  if (!why.empty()) why.pop_back();
+  throw Error(input,
+              fmt::format("it has no usable stream of images or IMU samples{}{}{}",
+                          recording.topics.empty() ? "" : ". Its topics are ",
+                          list_topics(recording), why.empty() ? "" : '.' + why),
+              "Record sensor_msgs/Image or CompressedImage, and sensor_msgs/Imu");
 }
 
 }  // namespace
 
 Recording open_recording(std::span<const fs::path> inputs, const RecordingOptions& options) {
+  const RecordingSelection& selection = options.selection;
   check_inputs(inputs);
   Recording recording = open_inputs(inputs, options);
-  if (recording.cameras.empty() && recording.imus.empty()) {
-    throw Error(inputs.front(), "it holds no camera", "Name the folder that holds cam0");
+  if (!selection.stamp_files.empty() && std::ranges::none_of(inputs, kVideos.recognises)) {
+    throw Error(selection.stamp_files.front(), "stamp files are for videos, and no input is one",
+                "Leave out --stamps, or list the images with their stamps in a data.csv");
   }
-  name_streams(recording.cameras, "cam", "/image_raw");
-  name_streams(recording.imus, "imu", "");
+  if (options.read_imus && !selection.imu_data.empty()) {
+    recording.imus = {read_imu_table(selection.imu_data, recording.findings)};
+  }
+  if (!options.allow_no_sensor) require_sensor(recording, inputs.front());
+  name_streams(recording);
+  choose_streams(recording, selection.topics, inputs.front());
   complete_stamps(recording);
+  start_videos_with_imu(recording);
+  cut_recording(recording, selection);
   for (CameraStream& camera : recording.cameras) {
     if (camera.size == ImageSize{}) camera.size = find_image_size(camera);
   }
+  split_side_by_side(recording, selection.side_by_side);
+  name_streams(recording);
   return recording;
 }
 

@@ -10,7 +10,9 @@
 #include <vector>
 
 #include "core/finding.h"
+#include "core/progress.h"
 #include "core/stamp.h"
+#include "io/recordings/imu_units.h"
 #include "io/recordings/selection.h"
 #include "models/observations.h"
 #include "models/pose_track.h"
@@ -43,6 +45,8 @@ struct CameraStream {
   /// If not, the stamps are whole seconds that give only the order. Frames that several cameras
   /// took together then have equal stamps.
   bool timed = true;
+  bool has_own_clock = false;            ///< The stamps are a video's own, which start at zero.
+  bool is_thinned = false;               ///< Frames were left out to lower the rate.
   std::vector<std::string> frame_names;  ///< Each frame's file name, if frames are files.
 
   /// Starts a reader; may be called from several threads. Empty if there are no images.
@@ -52,6 +56,8 @@ struct CameraStream {
   FeatureTracks tracks;     ///< Likewise.
 
   bool has_images() const { return static_cast<bool>(open_images); }
+  /// A table of corners alone does not tell a dropped frame from one with no board.
+  bool lists_every_frame() const { return timed && !is_thinned && stamps.size() > views.size(); }
 };
 
 struct ImuStream {
@@ -59,6 +65,15 @@ struct ImuStream {
   std::string topic;
   std::string origin;
   std::vector<ImuSample> samples;  ///< At least two, finite, with strictly ascending stamps.
+  ImuUnits units;                  ///< That they came in.
+};
+
+/// One of a bag's topics, whether it can be used or not.
+struct TopicCount {
+  std::string name;
+  std::string type;
+  std::size_t messages = 0;
+  bool is_usable_kind = false;  ///< Of images, IMU samples or poses.
 };
 
 struct Recording {
@@ -66,17 +81,25 @@ struct Recording {
   std::vector<ImuStream> imus;
   Findings findings;               ///< What was skipped or put in order.
   std::optional<PoseTrack> truth;  ///< Of the IMU, if it was asked for and is there.
+  std::vector<TopicCount> topics;  ///< Of bags.
 };
 
 struct RecordingOptions {
   RecordingSelection selection;
   bool read_imus = true;
   bool read_truth = false;
+  bool allow_no_sensor = false;  ///< For a bag, whose topics are then all there is to tell.
+  /// A calibration's topics. If a bag has them, they are taken unless the selection names others.
+  std::vector<std::string> known_topics;
+  std::string known_imu_topic;
+  Progress progress;
+
+  bool wants_own_imus() const { return read_imus && selection.imu_data.empty(); }
 };
 
-/// Opens a recording in any layout of docs/files.md; several inputs are the sensors of one rig.
+/// Opens a recording in any layout of docs/inputs.md; several inputs are the sensors of one rig.
 /// Tables are read at once, images on demand. There is at least one sensor, and every camera has
-/// a frame. Throws Error.
+/// a frame. Throws Error or Cancelled.
 Recording open_recording(std::span<const std::filesystem::path> inputs,
                          const RecordingOptions& options = {});
 

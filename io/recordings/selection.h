@@ -18,6 +18,13 @@ struct RecordingSelection {
   std::optional<double> from_s;  ///< Seconds since the recording's first sample.
   std::optional<double> to_s;
   std::optional<double> rate_hz;  ///< At most so many frames a second. IMUs keep every sample.
+
+  /// The inputs, and the files named here: all that a job must not write over.
+  std::vector<std::filesystem::path> files_with(std::vector<std::filesystem::path> inputs) const {
+    inputs.push_back(imu_data);
+    inputs.insert(inputs.end(), stamp_files.begin(), stamp_files.end());
+    return inputs;
+  }
 };
 
 }  // namespace boresight

@@ -8,15 +8,15 @@
 #include <map>
 
 #include "core/error.h"
+#include "io/recordings/frame_tables.h"
 #include "io/text/table.h"
 
 namespace boresight {
 
 FeatureTracks read_track_table(const std::filesystem::path& path, Findings& findings) {
-  const std::array<Column, 4> columns{
-      {{"stamp in ns", CellType::kStamp}, {"track id", CellType::kIndex}, {"u"}, {"v"}}};
+  const std::array columns{frame_stamp_column(), id_column("track id"), u_column(), v_column()};
   std::map<Stamp, std::vector<Feature>> by_stamp;
-  read_table(path, columns, findings, [&](Row row) {
+  Table(path).read(columns, findings, [&](Row row) {
     by_stamp[row[0].integer].push_back({row[1].integer, {row[2].number, row[3].number}});
   });
   if (by_stamp.empty())

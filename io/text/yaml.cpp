@@ -1,6 +1,7 @@
 #include "io/text/yaml.h"
 
 #include <fmt/core.h>
+#include <yaml-cpp/depthguard.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
@@ -8,10 +9,51 @@
 #include <utility>
 
 #include "core/error.h"
+#include "io/text/spelling.h"
 #include "io/text/strings.h"
 #include "io/text/text_file.h"
 
 namespace boresight {
+namespace {
+
+Error too_deep(const std::string& file) {
+  return {file,
+          fmt::format("its YAML nests deeper than the limit of {} levels", limits::kYamlDepth),
+          "Check that this is the file you meant"};
+}
+
+/// Before parsing, which takes long for brackets that never close.
+void limit_brackets(std::string_view text, const std::string& file) {
+  int depth = 0;
+  bool in_comment = false;
+  bool in_text = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (c == '\n') in_comment = in_text = false;
+    if (in_text && c == '\\') ++i;
+    if (c == '"' && !in_comment) in_text = !in_text;
+    if (in_text || (in_comment = in_comment || c == '#')) continue;
+    if (c == ']' || c == '}') depth = std::max(depth - 1, 0);
+    if ((c == '[' || c == '{') && ++depth > limits::kYamlDepth) throw too_deep(file);
+  }
+}
+
+/// Text from a web page has no-break spaces in its indentation and round its colons.
+void mend_spaces(std::string& text) {
+  constexpr std::string_view kNoBreak = "\u00A0";
+  if (text.find(kNoBreak) == std::string::npos) return;
+  std::string mended;
+  bool in_text = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    in_text = text[i] != '\n' && in_text != (text[i] == '"');
+    const bool is_space = !in_text && text.compare(i, kNoBreak.size(), kNoBreak) == 0;
+    mended += is_space ? ' ' : text[i];
+    if (is_space) ++i;
+  }
+  text = std::move(mended);
+}
+
+}  // namespace
 
 YamlNode::YamlNode(const YAML::Node& node, std::string file, std::string key, int line)
     : node_(std::make_shared<const YAML::Node>(node)),
@@ -30,11 +72,15 @@ YamlNode YamlNode::parse(std::string_view text, const std::string& file) {
   std::string source(text);
   // OpenCV starts its files with "%YAML:1.0", which is not YAML.
   if (source.starts_with("%YAML:")) source.front() = '#';
+  mend_spaces(source);
+  limit_brackets(source, file);
   try {
     YamlNode top(YAML::Load(source), file, "", 0);
     if (top.node_->IsNull()) top.fail("the file is empty", "Check that it was saved");
     top.require_map();
     return top;
+  } catch (const YAML::DeepRecursion&) {
+    throw too_deep(file);
   } catch (const YAML::Exception& error) {
     throw Error(fmt::format("{}, line {}", file, error.mark.line + 1),
                 fmt::format("this is not valid YAML ({})", printable(error.msg)),
@@ -112,7 +158,7 @@ bool YamlNode::boolean() const {
 }
 
 double YamlNode::number() const {
-  const std::optional<double> value = parse_number(trim(text()));
+  const std::optional<double> value = parse_number(trim(plain_characters(text())));
   if (!value || !std::isfinite(*value)) {
     fail(in_quotes(text()) + " is not a finite number",
          "Write a plain number, with a decimal point and no unit");
@@ -161,8 +207,8 @@ std::vector<double> YamlNode::matrix(int rows, int cols) const {
 
 bool has_yaml_key(std::string_view text, std::string_view key) {
   for (std::size_t at = text.find(key); at != std::string_view::npos; at = text.find(key, at + 1)) {
-    const std::size_t before = text.substr(0, at).find_last_not_of(" \t\"'");
-    const std::size_t after = text.find_first_not_of(" \t\"'", at + key.size());
+    const std::size_t before = text.substr(0, at).find_last_not_of(" \t\"'\u00A0");
+    const std::size_t after = text.find_first_not_of(" \t\"'\u00A0", at + key.size());
     const bool starts_entry =
         before == std::string_view::npos ||
         std::string_view("\r\n{,").find(text[before]) != std::string_view::npos;

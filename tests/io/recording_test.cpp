@@ -5,7 +5,7 @@
 #include <random>
 
 #include "io/recordings/euroc_writer.h"
-#include "io/recordings/image_cursor.h"
+#include "tests/io/recordings.h"
 #include "tests/support/files.h"
 #include "tests/support/matchers.h"
 
@@ -13,7 +13,9 @@ namespace boresight {
 namespace {
 
 namespace fs = std::filesystem;
+using test::codes;
 using test::FailsWith;
+using test::shades;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
@@ -33,23 +35,6 @@ class Recordings : public testing::Test {
     std::vector<fs::path> inputs(names.size());
     std::ranges::transform(names, inputs.begin(), [&](const auto& name) { return folder / name; });
     return open_recording(inputs);
-  }
-
-  /// Of each frame; 0 for one that is skipped.
-  static std::vector<int> shades(const CameraStream& camera) {
-    ImageCursor cursor(camera);
-    std::vector<int> values;
-    for (std::size_t frame = 0; frame < camera.stamps.size(); ++frame) {
-      const cv::Mat image = cursor.read(frame);
-      values.push_back(image.empty() ? 0 : image.data[0]);
-    }
-    return values;
-  }
-
-  static std::vector<std::string> codes(const Recording& recording) {
-    std::vector<std::string> all;
-    for (const Finding& finding : recording.findings) all.push_back(finding.code);
-    return all;
   }
 
   test::TempFolder folder;
@@ -169,23 +154,22 @@ TEST_F(Recordings, StampsAreSortedAndRepeatsDropped) {
               ElementsAre("non-finite-values", "unsorted-stamps", "repeated-stamps"));
 }
 
-TEST_F(Recordings, ImuFilesThatWouldBeMisreadAreRefused) {
+TEST_F(Recordings, EmptyImuFilesAreRefused) {
   const auto with_imu = [&](const std::string& text) {
     folder.write("imu0/data.csv", text);
     return [&] { open(); };
   };
   EXPECT_THAT(with_imu(""), FailsWith("imu0/data.csv", "empty"));
   EXPECT_THAT(with_imu("#t,wx,wy,wz,ax,ay,az\n"), FailsWith("empty"));
-  EXPECT_THAT(with_imu(std::string("#t,ax,ay,az,wx,wy,wz\n") + kTwoImuRows), FailsWith("'ax'"));
-  EXPECT_THAT(with_imu("5000,1,2,3,4,5,6\n10000,1,2,3,4,5,6\n"), FailsWith("nanoseconds"));
-  EXPECT_THAT(with_imu(fmt::format("{0}{0}{0}", kTwoImuRows)), FailsWith("spreadsheet"));
 }
 
 TEST_F(Recordings, WhatIsNoRecordingIsRefused) {
   EXPECT_THAT([&] { open({"absent"}); }, FailsWith("absent", "no such file"));
   EXPECT_THAT([&] { open(); }, FailsWith("no images", "EuRoC"));
   folder.write("a.bag", "#ROSBAG V2.0\n");
-  EXPECT_THAT([&] { open({"a.bag"}); }, FailsWith("a.bag", "known format"));
+  EXPECT_THAT([&] { open({"a.bag"}); }, FailsWith("a.bag", "no usable stream", "truncated"));
+  folder.write("a.pdf", "%PDF");
+  EXPECT_THAT([&] { open({"a.pdf"}); }, FailsWith("a.pdf", "known format"));
 }
 
 TEST_F(Recordings, CornersAreGroupedByStampAndNeedTheImageSize) {

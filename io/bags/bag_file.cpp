@@ -1,0 +1,83 @@
+#include "io/bags/bag_file.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "core/error.h"
+#include "io/bags/unpack.h"
+#include "io/files.h"
+#include "io/limits.h"
+#include "io/text/strings.h"
+
+namespace boresight::bags {
+namespace {
+
+struct Container {
+  std::string_view magic;
+  std::unique_ptr<BagFile> (*open)(const std::filesystem::path&, const std::string&);
+};
+constexpr std::array<Container, 3> kContainers{
+    {{"#ROSBAG V", open_ros1_bag}, {"\x89MCAP", open_mcap}, {"SQLite format 3", open_db3}}};
+constexpr std::size_t kMagicBytes = 16;
+
+bool is_packed_whole(const std::filesystem::path& path) {
+  return first_bytes(path, kZstdMagic.size()) == kZstdMagic;
+}
+
+const Container* container_of(const std::filesystem::path& path) {
+  const std::string start =
+      is_packed_whole(path)
+          ? first_unpacked_bytes(first_bytes(path, kZstdFirstBlockBytes), kMagicBytes)
+          : first_bytes(path, kMagicBytes);
+  const auto* const found = std::ranges::find_if(
+      kContainers, [&](const Container& container) { return start.starts_with(container.magic); });
+  return found == kContainers.end() ? nullptr : found;
+}
+
+}  // namespace
+
+void BagFile::add_topic(std::uint32_t channel, Topic topic) {
+  topics_.try_emplace(channel, std::move(topic));
+  if (topics_.size() <= limits::kTopics) return;
+  throw Error(name_, fmt::format("it has more than the limit of {} topics", limits::kTopics),
+              "Record only the cameras and the IMU");
+}
+
+Finding BagFile::cut_short(std::size_t messages) const {
+  return {"truncated-recording", Severity::kWarn,
+          fmt::format("{}: the file is truncated. Read the {} before the cut.", name_,
+                      count_of(messages, "message")),
+          "Copy it again if the original is whole. Otherwise stop the recorder with Ctrl-C, and "
+          "check that its disk has room."};
+}
+
+Finding BagFile::damaged(const std::string& loss) const {
+  return {"damaged-recording", Severity::kWarn,
+          fmt::format("{}: the file is damaged. Skipped {}.", name_, loss),
+          "Copy it again from its source, and check the disk that it was recorded on."};
+}
+
+bool is_bag_file(const std::filesystem::path& path) {
+  return container_of(path) != nullptr;
+}
+
+std::shared_ptr<BagFile> open_bag_file(const std::filesystem::path& path,
+                                       const Progress& progress) {
+  const OpenFile file(path, path);
+  const Container* const container = container_of(path);
+  if (container == nullptr) {
+    throw Error(path,
+                file.size() == 0 ? "the file is empty"
+                                 : "it does not begin as a ROS 1 bag, an MCAP or a db3 file does",
+                "Copy it again from its source");
+  }
+  if (!is_packed_whole(path)) return container->open(path, path);
+  auto unpacked = std::make_shared<UnpackedFile>(file, progress);
+  // The unpacked copy lasts as long as the bag.
+  return {container->open(unpacked->path(), path).release(),
+          [unpacked](const BagFile* bag) { delete bag; }};
+}
+
+}  // namespace boresight::bags

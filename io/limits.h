@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+/// What input may hold, well above real use. docs/inputs.md states these.
+namespace boresight::limits {
+
+inline constexpr std::int64_t kImagePixels = 250'000'000;
+inline constexpr std::int64_t kImageSide = 1 << 16;
+/// One image file, one message, or one chunk of a bag once it is unpacked.
+inline constexpr std::size_t kBlockBytes = std::size_t{1} << 30;
+/// How much larger a bag may become when it is unpacked, once it passes kFreelyUnpackedBytes.
+inline constexpr std::uint64_t kUnpackedRatio = 2000;
+inline constexpr std::uint64_t kFreelyUnpackedBytes = std::uint64_t{512} << 20;
+inline constexpr std::size_t kTopics = 10'000;
+/// A file of settings or a calibration, once it is unpacked.
+inline constexpr std::size_t kSettingsBytes = std::size_t{16} << 20;
+inline constexpr std::size_t kTableBytes = std::size_t{8} << 30;
+inline constexpr std::size_t kLineBytes = std::size_t{1} << 16;
+inline constexpr int kYamlDepth = 64;
+
+}  // namespace boresight::limits

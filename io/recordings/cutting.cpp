@@ -1,0 +1,120 @@
+#include "io/recordings/cutting.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <opencv2/core/mat.hpp>
+
+#include "core/error.h"
+#include "core/statistics.h"
+
+namespace boresight {
+namespace {
+
+class SubsetReader : public FrameReader {
+ public:
+  SubsetReader(std::unique_ptr<FrameReader> all,
+               std::shared_ptr<const std::vector<std::size_t>> frames)
+      : all_(std::move(all)), frames_(std::move(frames)) {}
+
+  cv::Mat read(std::size_t frame) override { return all_->read(frames_->at(frame)); }
+
+ private:
+  std::unique_ptr<FrameReader> all_;
+  std::shared_ptr<const std::vector<std::size_t>> frames_;
+};
+
+void keep_frames(CameraStream& camera, std::vector<std::size_t> frames) {
+  const auto pick = [&](auto& items) {
+    std::remove_reference_t<decltype(items)> kept;
+    for (const std::size_t frame : frames) kept.push_back(std::move(items[frame]));
+    items = std::move(kept);
+  };
+  pick(camera.stamps);
+  if (!camera.frame_names.empty()) pick(camera.frame_names);
+  const auto is_gone = [&](const auto& item) {
+    return !std::ranges::binary_search(camera.stamps, item.stamp);
+  };
+  std::erase_if(camera.views, is_gone);
+  std::erase_if(camera.tracks, is_gone);
+  if (!camera.has_images()) return;
+  camera.open_images = [open_all = std::move(camera.open_images),
+                        shared =
+                            std::make_shared<const std::vector<std::size_t>>(std::move(frames))] {
+    return std::make_unique<SubsetReader>(open_all(), shared);
+  };
+}
+
+double usual_interval(const CameraStream& camera) {
+  std::vector<double> intervals;
+  for (std::size_t i = 1; i < camera.stamps.size(); ++i) {
+    intervals.push_back(to_seconds(camera.stamps[i] - camera.stamps[i - 1]));
+  }
+  return median(intervals);
+}
+
+/// The first frame of each slot in time. Slots begin between the frames of `lead`, so that jitter
+/// moves no frame into another.
+void thin_frames(std::vector<std::size_t>& frames, CameraStream& camera, Stamp lead,
+                 double lead_interval, double rate_hz) {
+  if (rate_hz * usual_interval(camera) > 0.99) return;
+  camera.is_thinned = true;
+  double last_slot = -std::numeric_limits<double>::infinity();
+  std::vector<std::size_t> kept;
+  for (const std::size_t frame : frames) {
+    const double slot =
+        std::floor((to_seconds(camera.stamps[frame] - lead) + 0.45 * lead_interval) * rate_hz);
+    if (slot > last_slot) kept.push_back(frame);
+    last_slot = slot;
+  }
+  frames = std::move(kept);
+}
+
+}  // namespace
+
+void cut_recording(Recording& recording, const RecordingSelection& selection) {
+  if (!selection.from_s && !selection.to_s && !selection.rate_hz) return;
+  Stamp start = std::numeric_limits<Stamp>::max();
+  for (const CameraStream& camera : recording.cameras) {
+    if (!camera.timed) {
+      throw Error(camera.origin, "its images have no stamps to cut by",
+                  "Leave out --from, --to and --rate, and name the images that you want");
+    }
+    start = std::min(start, camera.stamps.front());
+  }
+  for (const ImuStream& imu : recording.imus) start = std::min(start, imu.samples.front().stamp);
+
+  const auto is_outside = [&](Stamp stamp) {
+    return (selection.from_s && stamp - start < to_nanoseconds(*selection.from_s)) ||
+           (selection.to_s && stamp - start > to_nanoseconds(*selection.to_s));
+  };
+  const auto nothing_left = [&](const std::string& origin, Stamp first, Stamp last) {
+    return Error(origin,
+                 fmt::format("nothing is left of it, as it runs from {:.6g} s to {:.6g} s",
+                             to_seconds(first - start), to_seconds(last - start)),
+                 "Give --from and a later --to in seconds since the recording began");
+  };
+  std::optional<std::pair<Stamp, double>> lead;
+  for (CameraStream& camera : recording.cameras) {
+    std::vector<std::size_t> frames;
+    for (std::size_t i = 0; i < camera.stamps.size(); ++i) {
+      if (!is_outside(camera.stamps[i])) frames.push_back(i);
+    }
+    if (frames.empty())
+      throw nothing_left(camera.origin, camera.stamps.front(), camera.stamps.back());
+    if (!lead) lead = {camera.stamps[frames.front()], usual_interval(camera)};
+    if (selection.rate_hz)
+      thin_frames(frames, camera, lead->first, lead->second, *selection.rate_hz);
+    keep_frames(camera, std::move(frames));
+  }
+  for (ImuStream& imu : recording.imus) {
+    const Stamp first = imu.samples.front().stamp;
+    const Stamp last = imu.samples.back().stamp;
+    std::erase_if(imu.samples, [&](const ImuSample& sample) { return is_outside(sample.stamp); });
+    if (imu.samples.size() < 2) throw nothing_left(imu.origin, first, last);
+  }
+}
+
+}  // namespace boresight

@@ -1,0 +1,66 @@
+#include "io/recordings/side_by_side.h"
+
+#include <fmt/core.h>
+
+#include <opencv2/core/mat.hpp>
+
+#include "core/error.h"
+
+namespace boresight {
+namespace {
+
+class HalfReader : public FrameReader {
+ public:
+  HalfReader(std::unique_ptr<FrameReader> whole, int side)
+      : whole_(std::move(whole)), side_(side) {}
+
+  cv::Mat read(std::size_t frame) override {
+    const cv::Mat image = whole_->read(frame);
+    const int width = image.cols / 2;
+    return image.colRange(side_ * width, (side_ + 1) * width).clone();
+  }
+
+ private:
+  std::unique_ptr<FrameReader> whole_;
+  int side_;
+};
+
+CameraStream half_of(const CameraStream& whole, int side) {
+  CameraStream half = whole;
+  half.size.width /= 2;
+  half.topic.clear();
+  half.origin += side == 0 ? " (left half)" : " (right half)";
+  half.open_images = [open_whole = whole.open_images, side] {
+    return std::make_unique<HalfReader>(open_whole(), side);
+  };
+  return half;
+}
+
+}  // namespace
+
+void split_side_by_side(Recording& recording, bool asked) {
+  std::vector<CameraStream> halves;
+  for (const CameraStream& camera : recording.cameras) {
+    const auto [width, height] = camera.size;
+    if (!asked) {
+      if (!camera.has_images() || 2 * width < 5 * height) continue;
+      recording.findings.push_back(
+          {"wide-images", Severity::kInfo,
+           fmt::format("{}: its images are {} x {}, as wide as two cameras' would be.",
+                       camera.origin, width, height),
+           "If each holds a left and a right view, add --side-by-side."});
+      continue;
+    }
+    if (!camera.has_images() || width % 2 != 0) {
+      throw Error(camera.origin,
+                  camera.has_images()
+                      ? fmt::format("its images are {} pixels wide, which is not two halves", width)
+                      : "it holds no images to split",
+                  "Leave out --side-by-side");
+    }
+    for (const int side : {0, 1}) halves.push_back(half_of(camera, side));
+  }
+  if (asked) recording.cameras = std::move(halves);
+}
+
+}  // namespace boresight

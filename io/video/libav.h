@@ -1,0 +1,39 @@
+#pragma once
+
+extern "C" {
+#include <libavcodec/avcodec.h>
+#include <libavformat/avformat.h>
+#include <libavutil/pixdesc.h>
+#include <libswscale/swscale.h>
+}
+
+#include <string>
+
+namespace boresight {
+
+// clang-format off
+#define BORESIGHT_LIBAV_FUNCTIONS(F) \
+  F(av_dict_free) F(av_dict_set) F(av_find_best_stream) F(av_frame_alloc) F(av_frame_free) \
+  F(av_log_set_level) F(av_packet_alloc) F(av_packet_free) F(av_packet_unref) \
+  F(av_pix_fmt_desc_get) F(av_read_frame) F(av_rescale_q) F(av_seek_frame) F(av_strerror) \
+  F(avcodec_alloc_context3) F(avcodec_flush_buffers) F(avcodec_free_context) F(avcodec_open2) \
+  F(avcodec_parameters_to_context) F(avcodec_receive_frame) F(avcodec_send_packet) \
+  F(avformat_close_input) F(avformat_find_stream_info) F(avformat_open_input) \
+  F(sws_freeContext) F(sws_getCachedContext) F(sws_scale)
+// clang-format on
+
+/// FFmpeg's functions. They bring over a hundred libraries with them, so they are loaded when a
+/// video is opened and not with every command.
+struct Libav {
+  // NOLINTNEXTLINE(bugprone-macro-parentheses): it is a member's name.
+#define BORESIGHT_DECLARE(name) decltype(&::name) name = nullptr;
+  BORESIGHT_LIBAV_FUNCTIONS(BORESIGHT_DECLARE)
+#undef BORESIGHT_DECLARE
+
+  std::string describe(int status) const;
+};
+
+/// Throws Error if they are not installed.
+const Libav& libav();
+
+}  // namespace boresight

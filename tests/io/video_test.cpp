@@ -1,0 +1,112 @@
+// The ffmpeg program writes the videos.
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <numeric>
+#include <opencv2/core.hpp>
+#include <random>
+
+#include "tests/io/recordings.h"
+#include "tests/support/files.h"
+#include "tests/support/matchers.h"
+
+namespace boresight::test {
+namespace {
+
+using testing::ElementsAre;
+
+constexpr int kVideoFrames = 50;
+
+class Videos : public testing::Test {
+ protected:
+  /// At 20 Hz, with a white bar in the left half whose place is the frame's number.
+  std::filesystem::path encode(const std::string& name, const std::string& options) const {
+    std::string pixels;
+    for (int frame = 0; frame < kVideoFrames; ++frame) {
+      cv::Mat1b image(32, 256, 20);
+      image.colRange(2 * frame, 2 * frame + 2) = 230;
+      pixels.append(image.ptr<char>(), image.total());
+    }
+    const std::string command =
+        fmt::format("ffmpeg -v error -y -f rawvideo -pix_fmt gray -s 256x32 -r 20 -i '{}' {} '{}'",
+                    folder.write("raw", pixels).native(), options, (folder / name).native());
+    EXPECT_EQ(std::system(command.c_str()), 0);  // NOLINT(concurrency-mt-unsafe, cert-env33-c)
+    return folder / name;
+  }
+
+  static int number_of(const cv::Mat& image) {
+    cv::Point brightest(-2, 0);
+    if (!image.empty()) cv::minMaxLoc(image.row(16), nullptr, nullptr, nullptr, &brightest);
+    return brightest.x / 2;
+  }
+
+  TempFolder folder;
+};
+
+TEST_F(Videos, FramesAreFoundInAnyOrder) {
+  constexpr const char* kReordered = "-c:v libx264 -pix_fmt yuv420p -g 12 -bf 3";
+  for (const auto& [name, options] : {std::pair{"a.mp4", kReordered},
+                                      {"a.ts", kReordered},
+                                      {"a.h264", kReordered},
+                                      {"a.avi", kReordered},
+                                      {"b.avi", "-c:v mjpeg"},
+                                      {"a.mkv", "-c:v ffv1 -pix_fmt gray16le"}}) {
+    SCOPED_TRACE(name);
+    const CameraStream camera = open_one(encode(name, options)).cameras.at(0);
+    ASSERT_EQ(camera.stamps.size(), kVideoFrames);
+    EXPECT_EQ(camera.stamps[3], 150'000'000);
+    std::vector<int> order(kVideoFrames);
+    std::iota(order.begin(), order.end(), 0);
+    std::shuffle(order.begin() + 20, order.end(), std::mt19937(1));
+    order.insert(order.end(), {13, 0, 12, 11});
+    ImageCursor cursor(camera);
+    for (const int frame : order) EXPECT_EQ(number_of(cursor.read(frame)), frame);
+    EXPECT_EQ(cursor.read(0).depth(), name == std::string("a.mkv") ? CV_16U : CV_8U);
+  }
+}
+
+TEST_F(Videos, StampsComeFromATableOrElseStartWithTheImu) {
+  const std::filesystem::path video = encode("run.mkv", "-c:v ffv1");
+  const RecordingSelection with_imu{
+      .imu_data =
+          folder.write("run.csv", "1700000000.000,0,0,0,0,0,9.8\n1700000000.005,0,0,0,0,0,9.8\n")};
+  const Recording guessed = open_one(video, {with_imu});
+  EXPECT_EQ(guessed.cameras.at(0).stamps[1], 1700000000'050000000);
+  EXPECT_THAT(codes(guessed), ElementsAre("assumed-units", "video-without-stamps", "wide-images"));
+
+  std::string stamps;
+  for (int i = 0; i < kVideoFrames; ++i)
+    stamps += fmt::format("{},{}\n", i, 1700000001000 + 50 * i);
+  folder.write("run_timestamps.txt", stamps);
+  const Recording pair = open_one(video, {{.side_by_side = true, .from_s = 0.5}});
+  ASSERT_EQ(pair.cameras.size(), 2);
+  EXPECT_THAT(codes(pair), ElementsAre("assumed-units"));
+  EXPECT_EQ(pair.cameras[1].stamps[0], 1700000001'500000000);
+  EXPECT_EQ(pair.cameras[1].size, (ImageSize{128, 32}));
+  EXPECT_EQ(number_of(ImageCursor(pair.cameras[0]).read(0)), 10);
+  EXPECT_EQ(cv::norm(ImageCursor(pair.cameras[1]).read(0), cv::NORM_INF), 20);
+
+  const RecordingSelection too_few{.stamp_files = {folder.write("few.txt", "0.00\n0.05\n")}};
+  EXPECT_THAT([&] { open_one(video, {too_few}); }, FailsWith("few.txt", "2 stamps", "50 frames"));
+}
+
+TEST_F(Videos, ACutOneGivesWhatPrecedesTheCutOrAClearError) {
+  const auto half = [&](const char* name, const char* options) {
+    const std::string whole = read_file(encode(name, options));
+    return folder.write(name, whole.substr(0, whole.size() / 2));
+  };
+  const Recording recording = open_one(half("a.mkv", "-c:v rawvideo"));
+  EXPECT_NEAR(recording.cameras.at(0).stamps.size(), 25, 1);
+  EXPECT_THAT(codes(recording), testing::Contains("truncated-recording"));
+  EXPECT_THAT([&] { open_one(half("a.mp4", "-c:v mjpeg")); }, FailsWith("a.mp4", "cut short"));
+}
+
+TEST_F(Videos, APlaylistLeadsToNoOtherFile) {
+  encode("real.mkv", "-c:v ffv1");
+  const auto list = folder.write("list.mp4", "ffconcat version 1.0\nfile real.mkv\n");
+  EXPECT_THAT([&] { open_one(list); }, FailsWith("list.mp4", "cannot open"));
+}
+
+}  // namespace
+}  // namespace boresight::test
