@@ -11,14 +11,16 @@ extern const CommandEntry kConvertCommand;
 extern const CommandEntry kDemoCommand;
 extern const CommandEntry kDetectCommand;
 extern const CommandEntry kEvaluateCommand;
+extern const CommandEntry kInspectCommand;
 extern const CommandEntry kSimulateCommand;
 extern const CommandEntry kTargetCommand;
 extern const CommandEntry kVioCommand;
 
 std::span<const CommandEntry* const> commands() {
-  static constexpr std::array kAll{
-      &kDemoCommand,    &kCalibrateCommand, &kVioCommand,    &kCheckCommand,    &kCompareCommand,
-      &kConvertCommand, &kTargetCommand,    &kDetectCommand, &kEvaluateCommand, &kSimulateCommand};
+  static constexpr std::array kAll{&kDemoCommand,     &kCalibrateCommand, &kVioCommand,
+                                   &kCheckCommand,    &kCompareCommand,   &kConvertCommand,
+                                   &kInspectCommand,  &kTargetCommand,    &kDetectCommand,
+                                   &kEvaluateCommand, &kSimulateCommand};
   return kAll;
 }
 

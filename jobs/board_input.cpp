@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "calib/diagnosis/cameras.h"
+#include "calib/timing/stream_timing.h"
 #include "io/calibrations/kalibr_imu.h"
 #include "io/target_file.h"
 #include "jobs/corners.h"
@@ -16,7 +16,6 @@ namespace {
 /// Moves the IMU's samples into the input if they can be used, and says why if not.
 void take_imu(const BoardInputFiles& files, Recording& recording, CalibrationInput& input) {
   if (files.ignore_imu) return;
-  if (!files.imu.empty()) input.imu = read_kalibr_imu(files.imu);
   const auto leave_out = [&](const char* why, const char* advice) {
     recording.findings.push_back({"imu-not-used", Severity::kWarn,
                                   fmt::format("{}, so the cameras were calibrated alone.", why),
@@ -24,8 +23,9 @@ void take_imu(const BoardInputFiles& files, Recording& recording, CalibrationInp
   };
   if (recording.imus.empty()) {
     if (!files.imu.empty())
-      leave_out("The recording has no IMU samples",
-                "For a camera-IMU calibration, put them in imu0/data.csv beside the cameras.");
+      leave_out(
+          "The recording has no IMU samples",
+          "For a camera-IMU calibration, record the IMU too, or give its table with --imu-data.");
     return;
   }
   if (!std::ranges::all_of(recording.cameras, &CameraStream::timed)) {
@@ -38,7 +38,7 @@ void take_imu(const BoardInputFiles& files, Recording& recording, CalibrationInp
     recording.findings.push_back(
         {"imu-not-used", Severity::kInfo,
          fmt::format("Of {} IMUs, only {} was calibrated.", recording.imus.size(), stream.origin),
-         "Calibrate each other IMU in a run of its own."});
+         "Calibrate each other IMU in a run of its own, with --topics."});
   }
   if (files.imu.empty()) input.imu.topic = stream.topic;
   input.imu_samples = std::move(stream.samples);
@@ -49,9 +49,16 @@ void take_imu(const BoardInputFiles& files, Recording& recording, CalibrationInp
 BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
                             const Progress& progress) {
   BoardInput result{.input = {read_board(files.target)}};
-  Recording& recording = result.recording =
-      open_recording(files.inputs, {.selection = files.selection, .read_imus = !files.ignore_imu});
+  RecordingOptions options{
+      .selection = files.selection, .read_imus = !files.ignore_imu, .progress = progress};
+  if (files.known) prefer_topics_of(*files.known, options);
+  if (!files.imu.empty() && !files.ignore_imu) {
+    result.input.imu = read_kalibr_imu(files.imu);
+    options.known_imu_topic = result.input.imu.topic;
+  }
+  Recording& recording = result.recording = open_recording(files.inputs, options);
   if (files.known) require_same_cameras(*files.known, recording, files.known_file);
+  if (files.known) append(recording.findings, diagnose_camera_order(*files.known, recording));
   take_imu(files, recording, result.input);
   stopwatch.lap("read");
 
@@ -61,9 +68,9 @@ BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
     CameraCorners& camera = corners.cameras[i];
     const CameraStream& stream = recording.cameras[i];
     const std::string& name = files.known ? files.known->cameras[i].name : camera.name;
-    // A table of corners alone does not tell a dropped frame from one with no board.
-    if (stream.timed && (stream.has_images() || stream.stamps.size() > stream.views.size()))
-      append(result.findings, diagnose_dropped_frames(name, stream.stamps));
+    if (stream.lists_every_frame()) {
+      append(result.findings, diagnose_camera_timing(name, find_timing(stream.stamps)));
+    }
     result.input.cameras.push_back(
         {name, camera.topic, camera.size, camera.frames, std::move(camera.views)});
   }

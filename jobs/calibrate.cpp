@@ -77,7 +77,7 @@ CalibrationResult calibrate_into(const OutputFolder& output, const CalibrateJob&
 
 CalibrateResult run_calibrate(const CalibrateJob& job, const Progress& progress) {
   Stopwatch stopwatch;
-  std::vector<std::filesystem::path> inputs = job.inputs;
+  std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
   inputs.insert(inputs.end(), {job.target, job.imu, job.known_cameras});
   const std::vector<std::string> formats = checked_export_formats(job.exports, !job.ignore_imu);
   std::vector<std::string> planned = calibrate_file_names();

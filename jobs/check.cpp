@@ -53,7 +53,7 @@ Json check_details(const CheckResult& result) {
 
 CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
   Stopwatch stopwatch;
-  std::vector<std::filesystem::path> inputs = job.inputs;
+  std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
   inputs.insert(inputs.end(), {job.calibration, job.target, job.imu, job.limits_file});
   std::optional<OutputFolder> output;
   if (!job.output.empty())

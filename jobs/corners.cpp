@@ -84,7 +84,8 @@ RecordingCorners find_corners(const Recording& recording, const Board& board,
                               const Progress& progress) {
   if (recording.cameras.empty()) {
     throw Error(recording.imus.empty() ? "" : recording.imus.front().origin,
-                "the recording has no camera", "Name the folder that holds cam0");
+                "the recording has no camera",
+                "Give one with images; 'boresight inspect' shows what it holds");
   }
   for (const CameraStream& camera : recording.cameras) {
     if (camera.tracks.empty() || !camera.views.empty()) continue;

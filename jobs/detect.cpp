@@ -30,11 +30,12 @@ Json detection_details(const std::vector<DetectedCamera>& cameras) {
 
 DetectResult run_detect(const DetectJob& job, const Progress& progress) {
   Stopwatch stopwatch;
-  std::vector<std::filesystem::path> inputs = job.inputs;
+  std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
   inputs.push_back(job.target);
   OutputFolder output(job.output, inputs, {"mav0", kSummaryFile});
   const Board board = read_board(job.target);
-  Recording recording = open_recording(job.inputs, {.selection = job.selection});
+  Recording recording =
+      open_recording(job.inputs, {.selection = job.selection, .progress = progress});
   stopwatch.lap("read");
 
   RecordingCorners corners = find_corners(recording, board, progress);

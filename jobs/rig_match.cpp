@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/error.h"
 #include "io/text/strings.h"
 
@@ -27,6 +29,24 @@ void require_same_cameras(const Rig& rig, const Recording& recording,
   }
   for (std::size_t i = 0; i < rig.cameras.size(); ++i)
     require_same_size(rig.cameras[i], recording.cameras[i], calibration);
+}
+
+void prefer_topics_of(const Rig& rig, RecordingOptions& options) {
+  for (const Camera& camera : rig.cameras) options.known_topics.push_back(camera.topic);
+  if (rig.has_imu()) options.known_imu_topic = rig.imus.front().topic;
+}
+
+Findings diagnose_camera_order(const Rig& rig, const Recording& recording) {
+  for (std::size_t i = 0; i < std::min(rig.cameras.size(), recording.cameras.size()); ++i) {
+    const std::string& topic = recording.cameras[i].topic;
+    const auto owner = std::ranges::find(rig.cameras, topic, &Camera::topic);
+    if (owner == rig.cameras.end() || rig.cameras[i].topic == topic) continue;
+    return {{"camera-order", Severity::kWarn,
+             fmt::format("{} was used as {}, but the calibration has it as {}.", topic,
+                         rig.cameras[i].name, owner->name),
+             "Unless that is meant, name the topics in the calibration's order."}};
+  }
+  return {};
 }
 
 }  // namespace boresight

@@ -15,4 +15,10 @@ void require_same_size(const Camera& camera, const CameraStream& stream,
 void require_same_cameras(const Rig& rig, const Recording& recording,
                           const std::filesystem::path& calibration);
 
+/// Asks for the streams that the rig was calibrated on, should a bag have them.
+void prefer_topics_of(const Rig& rig, RecordingOptions& options);
+
+/// Cameras go by their place. Says where the topics tell otherwise.
+Findings diagnose_camera_order(const Rig& rig, const Recording& recording);
+
 }  // namespace boresight

@@ -47,7 +47,7 @@ std::vector<std::size_t> chosen_cameras(const VioJob& job, const Rig& rig,
   std::vector<std::string> names;
   for (std::size_t i = 0; i < common; ++i) names.push_back(rig.cameras[i].name);
   if (names.empty())
-    throw Error(job.inputs.front(), "it holds no camera", "Name the folder that holds cam0");
+    throw Error(job.inputs.front(), "it holds no camera", "Give a recording with images");
   for (const std::string& name : job.cameras) {
     if (std::ranges::count(names, name) > 0) continue;
     throw Error(job.calibration,
@@ -92,14 +92,18 @@ Validation validate_into(const OutputFolder& output, const VioJob& job,
                          const std::string& report_name, Stopwatch& stopwatch,
                          const Progress& progress) {
   const Estimator& estimator = find_estimator(job.estimator);
-  Recording recording =
-      open_recording(job.inputs, {.selection = job.selection, .read_truth = job.truth.empty()});
-  Findings& findings = recording.findings;
+  Findings findings;
   const Calibration whole = read_inertial_calibration(job, findings);
+  RecordingOptions options{
+      .selection = job.selection, .read_truth = job.truth.empty(), .progress = progress};
+  prefer_topics_of(whole.rig, options);
+  Recording recording = open_recording(job.inputs, options);
+  findings.insert(findings.begin(), recording.findings.begin(), recording.findings.end());
+  append(findings, diagnose_camera_order(whole.rig, recording));
   if (!job.truth.empty()) recording.truth = read_trajectory(job.truth, findings);
   if (recording.imus.empty())
     throw Error(job.inputs.front(), "it holds no IMU samples",
-                "Put them in imu0/data.csv beside the cameras");
+                "Record the IMU too, or give its table with --imu-data");
   std::vector<ImuSample>& samples = recording.imus.front().samples;
   for (ImuSample& sample : samples) sample = whole.rig.imus.front().intrinsics.correct(sample, {});
 
@@ -141,7 +145,7 @@ Validation validate_into(const OutputFolder& output, const VioJob& job,
 
 VioResult run_vio(const VioJob& job, const Progress& progress) {
   Stopwatch stopwatch;
-  std::vector<std::filesystem::path> inputs = job.inputs;
+  std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
   inputs.insert(inputs.end(), {job.calibration, job.imu, job.truth});
   OutputFolder output(job.output, inputs,
                       {"trajectory.txt", "trajectory-covariance.txt", "report.html", kSummaryFile});

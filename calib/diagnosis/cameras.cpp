@@ -261,24 +261,4 @@ Findings diagnose_pairing(double lag, std::size_t split, std::size_t shared) {
   return findings;
 }
 
-Findings diagnose_dropped_frames(const std::string& camera, std::span<const Stamp> stamps) {
-  std::vector<double> intervals;
-  for (std::size_t i = 1; i < stamps.size(); ++i)
-    intervals.push_back(to_seconds(stamps[i] - stamps[i - 1]));
-  const double period = median(intervals);
-  if (intervals.size() < 20 || period > 0.25 || quantile(intervals, 0.25) < 0.8 * period) return {};
-  // By the whole span, so that a late frame followed by an early one is no drop.
-  const double slots = to_seconds(stamps.back() - stamps.front()) / period;
-  double dropped = 0;
-  for (const double interval : intervals)
-    dropped += std::max(0.0, std::round(interval / period) - 1);
-  dropped = std::min(dropped, std::round(slots - static_cast<double>(intervals.size())));
-  if (dropped < 1) return {};
-  return {{"dropped-frames", dropped > 0.05 * slots ? Severity::kWarn : Severity::kInfo,
-           fmt::format("{} dropped {:.0f} frames ({:.1f} %) at {:.1f} Hz.", camera, dropped,
-                       100 * dropped / slots, 1 / period),
-           "The calibration does not mind, but odometry will: check the camera's bandwidth and the "
-           "recorder's disk."}};
-}
-
 }  // namespace boresight

@@ -22,7 +22,4 @@ Findings diagnose_cameras(const CalibrationResult& result);
 /// Views up to `lag` seconds apart were paired, and `split` of the `shared` pairs disagreed.
 Findings diagnose_pairing(double lag, std::size_t split, std::size_t shared);
 
-/// From the stamps of all of a camera's frames. Images taken at no steady rate have none to drop.
-Findings diagnose_dropped_frames(const std::string& camera, std::span<const Stamp> stamps);
-
 }  // namespace boresight

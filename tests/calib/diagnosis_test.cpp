@@ -148,21 +148,6 @@ TEST(Diagnosis, AnImuThatIsNotWhatItSaysIsNoticed) {
               Contains(is_finding("length-scale", Severity::kFail, "", "board's size")));
 }
 
-TEST(Diagnosis, DroppedFramesAreToldFromJitterAndFromSnapshots) {
-  RandomValues random;
-  std::vector<Stamp> steady;
-  std::vector<Stamp> snapshots;
-  for (int i = 0; i < 200; ++i) {
-    steady.push_back(to_nanoseconds(0.05 * i + random.normal(0.002)));
-    snapshots.push_back(to_nanoseconds(3 * i + random.uniform(0, 2.5)));
-  }
-  EXPECT_THAT(diagnose_dropped_frames("cam0", steady), IsEmpty());
-  EXPECT_THAT(diagnose_dropped_frames("cam0", snapshots), IsEmpty());
-  steady.erase(steady.begin() + 50, steady.begin() + 70);
-  EXPECT_THAT(diagnose_dropped_frames("cam0", steady),
-              ElementsAre(is_finding("dropped-frames", Severity::kWarn, "20 frames")));
-}
-
 TEST(Check, PassesTheTruthAndNamesEachChange) {
   const Rig truth = example_rigs::stereo();
   const CalibrationInput input =

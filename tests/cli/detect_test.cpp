@@ -131,7 +131,7 @@ TEST_F(DetectCommand, BadInputExitsWithOneAndWritesNothing) {
   folder.write("blank/1.png", encode_png(cv::Mat(200, 300, CV_8UC1, cv::Scalar(9))));
   expect_refusal("blank", "no board found");
   folder.write("rec/imu0/data.csv", "");
-  expect_refusal("rec", "IMU file is empty");
+  expect_refusal("rec", "log is empty");
   fs::remove(folder / "target.yaml");
   expect_refusal("rec", "target.yaml: there is no such file");
 }

@@ -1,0 +1,178 @@
+#include "jobs/inspect.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <nlohmann/json.hpp>
+
+#include "core/statistics.h"
+#include "io/recordings/image_cursor.h"
+
+namespace boresight {
+namespace {
+
+std::string content_of_camera(const CameraStream& camera) {
+  if (!camera.has_images()) return camera.views.empty() ? "feature tracks" : "corners";
+  const cv::Mat image = ImageCursor(camera).read(camera.stamps.size() / 2);
+  return image.empty() ? "images" : fmt::format("{}-bit images", 8 * image.elemSize());
+}
+
+std::vector<Stamp> sample_stamps(const ImuStream& imu) {
+  std::vector<Stamp> stamps(imu.samples.size());
+  std::ranges::transform(imu.samples, stamps.begin(), &ImuSample::stamp);
+  return stamps;
+}
+
+InspectedImu inspect_imu(const ImuStream& imu) {
+  const std::vector<ImuSample>& samples = imu.samples;
+  InspectedImu result{{imu.name, imu.topic, imu.origin, samples.size(), samples.front().stamp,
+                       find_timing(sample_stamps(imu))},
+                      imu.units};
+  std::vector<double> forces;
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    forces.push_back(samples[i].accel.norm());
+    result.fastest_rate = std::max(result.fastest_rate, samples[i].gyro.norm());
+    if (i > 0 && samples[i].gyro == samples[i - 1].gyro &&
+        samples[i].accel == samples[i - 1].accel) {
+      ++result.duplicates;
+    }
+  }
+  result.median_force = median(std::move(forces));
+  return result;
+}
+
+Findings diagnose_imu_values(const InspectedImu& imu) {
+  Findings findings;
+  if (imu.units.accel != "unknown" && imu.median_force < 5) {
+    findings.push_back({"no-gravity", Severity::kWarn,
+                        fmt::format("{} reads {:.2g} m/s^2 as a rule, and gravity alone is 9.8.",
+                                    imu.name, imu.median_force),
+                        "Record the raw accelerometer, not a filter's linear acceleration."});
+  }
+  if (imu.count >= 20 && imu.duplicates * 10 > imu.count) {
+    findings.push_back({"duplicate-samples", Severity::kWarn,
+                        fmt::format("{} of {}'s {} samples repeat the one before.", imu.duplicates,
+                                    imu.name, imu.count),
+                        "The driver asks more often than the IMU measures. Publish each new "
+                        "sample once."});
+  }
+  return findings;
+}
+
+Finding no_shared_time(const std::string& name, const std::string& other) {
+  return {"no-overlap", Severity::kWarn,
+          fmt::format("{} and {} have no time in common.", name, other),
+          "Check that they are of one recording, and stamped by one clock."};
+}
+
+Json stream_details(const InspectedStream& stream, const char* count_key) {
+  constexpr std::array kPatterns{"steady", "bursts", "irregular"};
+  Json details{{"name", stream.name}, {"topic", stream.topic}, {count_key, stream.count}};
+  if (!stream.first) return details;
+  const StreamTiming& timing = stream.timing;
+  details.update({{"first_stamp_ns", *stream.first},
+                  {"duration_s", timing.duration},
+                  {"rate_hz", timing.rate_hz},
+                  {"jitter_ms", 1e3 * timing.jitter},
+                  {"pattern", kPatterns.at(static_cast<std::size_t>(timing.pattern))},
+                  {"burst_size", timing.burst_size},
+                  {"gaps", timing.gaps.size()},
+                  {"missing", timing.missing()},
+                  {"longest_gap_s", timing.longest_gap()}});
+  return details;
+}
+
+Json inspection_details(const Inspection& inspection) {
+  Json details{{"topics", Json::array()}, {"cameras", Json::array()}, {"imus", Json::array()}};
+  for (const TopicCount& topic : inspection.topics) {
+    details["topics"].push_back(
+        {{"name", topic.name}, {"type", topic.type}, {"messages", topic.messages}});
+  }
+  for (const InspectedCamera& camera : inspection.cameras) {
+    Json& entry = details["cameras"].emplace_back(stream_details(camera, "frames"));
+    entry["resolution"] = {camera.size.width, camera.size.height};
+    entry["content"] = camera.content;
+    for (const auto& [key, lag] : {std::pair("to_first_camera", camera.to_first_camera),
+                                   std::pair("to_imu", camera.to_imu)}) {
+      if (!lag) continue;
+      entry[key] = {{"offset_ms", 1e3 * lag->offset},
+                    {"spread_ms", 1e3 * lag->spread},
+                    {"locked", lag->is_locked}};
+    }
+  }
+  for (const InspectedImu& imu : inspection.imus) {
+    Json& entry = details["imus"].emplace_back(stream_details(imu, "samples"));
+    entry["duplicates"] = imu.duplicates;
+    entry["units"] = {
+        {"stamp", imu.units.stamp}, {"gyro", imu.units.gyro}, {"accel", imu.units.accel}};
+  }
+  details["true_poses"] = inspection.true_poses;
+  return details;
+}
+
+}  // namespace
+
+Inspection inspect(const Recording& recording) {
+  Inspection result{.topics = recording.topics,
+                    .true_poses = recording.truth ? recording.truth->poses.size() : 0,
+                    .findings = recording.findings};
+  const std::vector<Stamp> imu_stamps =
+      recording.imus.empty() ? std::vector<Stamp>() : sample_stamps(recording.imus.front());
+  for (const CameraStream& stream : recording.cameras) {
+    InspectedCamera& camera = result.cameras.emplace_back(
+        InspectedCamera{{stream.name, stream.topic, stream.origin, stream.stamps.size()},
+                        stream.size,
+                        content_of_camera(stream)});
+    if (!stream.timed) continue;
+    camera.first = stream.stamps.front();
+    camera.timing = find_timing(stream.stamps);
+    if (stream.lists_every_frame()) {
+      append(result.findings, diagnose_camera_timing(camera.name, camera.timing));
+    }
+    const auto compare = [&](std::span<const Stamp> other, const std::string& other_name) {
+      const Asynchrony lag = find_asynchrony(stream.stamps, other);
+      if (lag.count == 0 && other.size() > 2 && stream.stamps.size() > 2) {
+        result.findings.push_back(no_shared_time(stream.name, other_name));
+      }
+      return lag.count > 0 ? std::optional(lag) : std::nullopt;
+    };
+    const CameraStream& first = recording.cameras.front();
+    if (&stream != &first && first.timed)
+      camera.to_first_camera = compare(first.stamps, first.name);
+    if (!imu_stamps.empty()) camera.to_imu = compare(imu_stamps, recording.imus.front().name);
+  }
+  for (const ImuStream& stream : recording.imus) {
+    const InspectedImu& imu = result.imus.emplace_back(inspect_imu(stream));
+    append(result.findings, diagnose_imu_timing(imu.name, imu.timing));
+    append(result.findings, diagnose_imu_values(imu));
+  }
+  if (recording.cameras.empty() && recording.imus.empty()) {
+    result.findings.push_back(
+        {"no-usable-stream", Severity::kFail,
+         "The recording has no usable stream of images or IMU samples.",
+         "Record sensor_msgs/Image or CompressedImage, and sensor_msgs/Imu."});
+  }
+  return result;
+}
+
+InspectResult run_inspect(const InspectJob& job, const Progress& progress) {
+  Stopwatch stopwatch;
+  std::optional<OutputFolder> output;
+  if (!job.output.empty()) {
+    output.emplace(job.output, job.selection.files_with(job.inputs),
+                   std::vector<std::string>{kSummaryFile});
+  }
+  InspectResult result{inspect(open_recording(job.inputs, {.selection = job.selection,
+                                                           .read_truth = true,
+                                                           .allow_no_sensor = true,
+                                                           .progress = progress}))};
+  stopwatch.lap("read");
+  const Findings& findings = result.inspection.findings;
+  result.outcome = output ? finish_job(*output, findings, inspection_details(result.inspection),
+                                       stopwatch, progress)
+                          : JobOutcome{findings};
+  return result;
+}
+
+}  // namespace boresight

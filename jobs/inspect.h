@@ -1,0 +1,62 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "calib/timing/stream_timing.h"
+#include "core/progress.h"
+#include "io/recordings/recording.h"
+#include "jobs/summary.h"
+
+namespace boresight {
+
+struct InspectJob {
+  std::vector<std::filesystem::path> inputs;
+  RecordingSelection selection;
+  std::filesystem::path output;  ///< May be empty.
+};
+
+struct InspectedStream {
+  std::string name;
+  std::string topic;
+  std::string origin;
+  std::size_t count = 0;
+  std::optional<Stamp> first;  ///< None for images without stamps, whose timing is empty.
+  StreamTiming timing;
+};
+
+struct InspectedCamera : InspectedStream {
+  ImageSize size;
+  std::string content;  ///< "8-bit images", "corners", ...
+  std::optional<Asynchrony> to_first_camera;
+  std::optional<Asynchrony> to_imu;
+};
+
+struct InspectedImu : InspectedStream {
+  ImuUnits units;
+  double median_force = 0;     ///< m/s^2
+  double fastest_rate = 0;     ///< rad/s
+  std::size_t duplicates = 0;  ///< Samples with the very values of the one before.
+};
+
+struct Inspection {
+  std::vector<TopicCount> topics;
+  std::vector<InspectedCamera> cameras;
+  std::vector<InspectedImu> imus;
+  std::size_t true_poses = 0;
+  Findings findings;
+};
+
+Inspection inspect(const Recording& recording);
+
+struct InspectResult {
+  Inspection inspection;
+  JobOutcome outcome;
+};
+
+/// Throws Error or Cancelled.
+InspectResult run_inspect(const InspectJob& job, const Progress& progress = {});
+
+}  // namespace boresight
