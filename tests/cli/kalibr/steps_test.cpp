@@ -164,6 +164,28 @@ TEST_F(KalibrSteps, TheTextsAgreeWithThoseThatKalibrWroteForTheSameRig) {
   expect_same("results-imucam.txt", "(cam0 to cam1):", 16);
 }
 
+TEST_F(KalibrSteps, TopicsTimesAndFrequencyChooseTheFrames) {
+  simulate("stereo");
+  const ProgramResult swapped = cameras(
+      "--topics /cam1/image_raw /cam0/image_raw --models pinhole-radtan pinhole-radtan "
+      "--bag-from-to 2.02 12.02 --bag-freq 5");
+  ASSERT_EQ(swapped.status, 0) << swapped.out << swapped.err;
+  EXPECT_THAT(swapped.out, ::testing::ContainsRegex("of 5[01] frames"));
+  const Rig chain = rig_in("data/run-camchain.yaml");
+  EXPECT_EQ(chain.cameras[0].topic, "/cam1/image_raw");
+  EXPECT_NEAR(chain.T_a_b(1, 0).t.x(), 0.11, 1e-3);
+
+  // The IMU's step takes its cameras from the chain.
+  ASSERT_EQ(cameras("--topics /cam1/image_raw --models pinhole-radtan").status, 0);
+  ASSERT_EQ(imu("--cams data/run-camchain.yaml").status, 0);
+  const Rig rig = rig_in("data/run-camchain-imucam.yaml");
+  ASSERT_EQ(rig.cameras.size(), 1);
+  EXPECT_THAT(rig.cameras[0].T_cam_body,
+              PoseNear(rig_in("data/run/truth/camchain.yaml").cameras[1].T_cam_body, 0.15, 3e-3));
+  EXPECT_THAT(cameras("--topics /cam2/image_raw --models ds-none").err,
+              HasSubstr("/cam2/image_raw"));
+}
+
 TEST_F(KalibrSteps, AModelsOwnParametersComeBeforeTheFocalLength) {
   folder.write("ds.yaml",
                "cam0:\n  camera_model: ds\n  intrinsics: [-0.2, 0.58, 250.0, 251.0, 320.0, 240.0]\n"
