@@ -38,8 +38,8 @@ const Container* container_of(const std::filesystem::path& path) {
 
 }  // namespace
 
-void BagFile::add_topic(std::uint32_t channel, Topic topic) {
-  topics_.try_emplace(channel, std::move(topic));
+void BagFile::add_topic(std::uint32_t channel, const Topic& topic) {
+  topics_.try_emplace(channel, topic);
   if (topics_.size() <= limits::kTopics) return;
   throw Error(name_, fmt::format("it has more than the limit of {} topics", limits::kTopics),
               "Record only the cameras and the IMU");

@@ -67,7 +67,7 @@ class BagFile {
   explicit BagFile(std::string name) : name_(std::move(name)) {}
 
   /// The first word on a channel holds. Throws Error past the limit.
-  void add_topic(std::uint32_t channel, Topic topic);
+  void add_topic(std::uint32_t channel, const Topic& topic);
 
   Finding cut_short(std::size_t messages) const;
   Finding damaged(const std::string& loss) const;

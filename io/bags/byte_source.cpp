@@ -45,7 +45,7 @@ std::string_view ByteSource::read(std::uint64_t offset, std::uint64_t count) {
     file_->read(offset, std::max(count, kLeastWindow), window_);
     window_start_ = offset;
   }
-  return std::string_view(window_).substr(offset - window_start_, count);
+  return std::string_view{window_}.substr(offset - window_start_, count);
 }
 
 }  // namespace boresight::bags

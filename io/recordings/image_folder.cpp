@@ -74,7 +74,7 @@ void sort_by_name(std::vector<fs::path>& files) {
   } else {
     std::ranges::stable_sort(files, [](const fs::path& a, const fs::path& b) {
       const auto name = [](const fs::path& file) {
-        return std::string_view(file.native()).substr(file.native().rfind('/') + 1);
+        return std::string_view{file.native()}.substr(file.native().rfind('/') + 1);
       };
       return natural_less(name(a), name(b));
     });

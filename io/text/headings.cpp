@@ -67,7 +67,7 @@ Heading parse_heading(std::string_view text) {
                                                         "msec", "nsec", "dps", "g", "mg",  "px"};
   const std::string plain = plain_characters(text);
   const std::size_t open = plain.find_first_of("[(");
-  Heading heading{std::string(text), words_of(std::string_view(plain).substr(0, open))};
+  Heading heading{std::string(text), words_of(std::string_view{plain}.substr(0, open))};
   if (open != std::string::npos) {
     heading.unit = to_lower(plain.substr(open + 1, plain.find_last_of("])") - open - 1));
     std::erase(heading.unit, ' ');

@@ -44,7 +44,7 @@ std::optional<DateTime> take_date(std::string_view& text) {
   if (year < 1970 || year > 2100 || day < 1 || day > 31 || month < 1) return std::nullopt;
   const std::chrono::year_month_day date = std::chrono::year(year) / month / day;
   if (!date.ok() || !take_mark(text, "tT -_/")) return std::nullopt;
-  const Stamp days = std::chrono::sys_days(date).time_since_epoch().count();
+  const Stamp days = std::chrono::sys_days{date}.time_since_epoch().count();
   return DateTime{days * 86'400 * kOneSecond, is_ambiguous};
 }
 

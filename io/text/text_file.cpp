@@ -121,7 +121,7 @@ std::optional<std::string_view> TextStream::next_line() {
   }
   if (lines_.empty()) return std::nullopt;
   line_was_ended_ = end != std::string::npos;
-  const std::string_view line = std::string_view(lines_).substr(line_start_, end - line_start_);
+  const std::string_view line = std::string_view{lines_}.substr(line_start_, end - line_start_);
   line_start_ = line_was_ended_ ? end + 1 : lines_.size();
   return line;
 }
