@@ -2,6 +2,8 @@ cmake_minimum_required(VERSION 3.25)
 project(Boresight VERSION 0.1.0 DESCRIPTION "Camera-IMU calibration" LANGUAGES C CXX)
 
 option(BORESIGHT_TESTS "Build the tests" ON)
+find_package(Qt5 5.15 QUIET COMPONENTS Widgets)
+option(BORESIGHT_GUI "Build the wizard, which needs Qt 5" ${Qt5_FOUND})
 option(BORESIGHT_FUZZ "Build the fuzzer, which needs Clang" OFF)
 option(BORESIGHT_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -11,6 +13,9 @@ include(cmake/Targets.cmake)
 
 # A folder may use only those before it.
 set(BORESIGHT_FOLDERS core models targets calib vio sim io api report jobs cli)
+if(BORESIGHT_GUI)
+  list(APPEND BORESIGHT_FOLDERS gui)
+endif()
 foreach(folder IN LISTS BORESIGHT_FOLDERS)
   add_subdirectory(${folder})
 endforeach()

@@ -48,7 +48,6 @@ Option& Options::flag(std::string names, bool& variable, std::string help) {
 }
 
 void Options::recording(std::vector<std::filesystem::path>& paths, RecordingSelection& selection) {
-  constexpr double kLongestSeconds = 1e7;
   add("INPUT", "", paths,
       "A ROS 1 or ROS 2 bag, an MCAP file, a video, an EuRoC folder or a folder of images. Several "
       "are the sensors of one rig")
@@ -59,11 +58,24 @@ void Options::recording(std::vector<std::filesystem::path>& paths, RecordingSele
       "A table of IMU samples, in place of any in the recording");
   add("--stamps", "FILE", selection.stamp_files, "For each video, a table of its frames' stamps");
   flag("--side-by-side", selection.side_by_side, "Each image holds a left and a right camera");
+  time_span(selection);
+  add("--rate", "HZ", selection.rate_hz, "Use at most this many frames a second").within(1e-3, 1e6);
+}
+
+void Options::imu_log(std::vector<std::filesystem::path>& paths, RecordingSelection& selection) {
+  add("INPUT", "", paths,
+      "A table of IMU samples, a ROS 1 or ROS 2 bag, an MCAP file or an EuRoC folder")
+      .required();
+  add("--topics", "TOPIC", selection.topics, "The IMU to use; the first if absent");
+  time_span(selection);
+}
+
+void Options::time_span(RecordingSelection& selection) {
+  constexpr double kLongestSeconds = 1e7;
   add("--from", "S", selection.from_s, "Begin this many seconds into the recording")
       .within(0, kLongestSeconds);
   add("--to", "S", selection.to_s, "End this many seconds into the recording")
       .within(0, kLongestSeconds);
-  add("--rate", "HZ", selection.rate_hz, "Use at most this many frames a second").within(1e-3, 1e6);
 }
 
 Option& Options::target(std::filesystem::path& path) {

@@ -62,6 +62,7 @@ class Options {
 
   // Those that several commands share, so that they read the same everywhere.
   void recording(std::vector<std::filesystem::path>& paths, RecordingSelection& selection);
+  void imu_log(std::vector<std::filesystem::path>& paths, RecordingSelection& selection);
   Option& target(std::filesystem::path& path);
   /// Required unless `path` holds a default.
   Option& output(std::filesystem::path& path);
@@ -69,6 +70,8 @@ class Options {
   const std::deque<Option>& all() const { return all_; }
 
  private:
+  void time_span(RecordingSelection& selection);
+
   static void convert(const std::string& text, int& value);
   static void convert(const std::string& text, double& value);
   static void convert(const std::string& text, std::string& value);

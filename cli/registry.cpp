@@ -11,6 +11,7 @@ extern const CommandEntry kConvertCommand;
 extern const CommandEntry kDemoCommand;
 extern const CommandEntry kDetectCommand;
 extern const CommandEntry kEvaluateCommand;
+extern const CommandEntry kImuNoiseCommand;
 extern const CommandEntry kInspectCommand;
 extern const CommandEntry kSimulateCommand;
 extern const CommandEntry kTargetCommand;
@@ -20,7 +21,7 @@ std::span<const CommandEntry* const> commands() {
   static constexpr std::array kAll{&kDemoCommand,     &kCalibrateCommand, &kVioCommand,
                                    &kCheckCommand,    &kCompareCommand,   &kConvertCommand,
                                    &kInspectCommand,  &kTargetCommand,    &kDetectCommand,
-                                   &kEvaluateCommand, &kSimulateCommand};
+                                   &kEvaluateCommand, &kSimulateCommand,  &kImuNoiseCommand};
   return kAll;
 }
 

@@ -2,6 +2,12 @@
 
 include(GNUInstallDirs)
 install(TARGETS boresight)
+if(BORESIGHT_GUI)
+  install(TARGETS boresight-gui)
+  install(FILES gui/boresight.desktop DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/applications)
+  install(FILES gui/boresight.svg
+          DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/icons/hicolor/scalable/apps)
+endif()
 
 # Kalibr's programs, with the manual page and the completions under each one's name too.
 set(BORESIGHT_MAN_DIR ${CMAKE_INSTALL_MANDIR}/man1)

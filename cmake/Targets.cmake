@@ -20,10 +20,10 @@ endfunction()
 
 # One static library for each folder, so that the linker enforces the layering.
 function(boresight_library name)
-  cmake_parse_arguments(ARG "" "" "PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "PUBLIC;PRIVATE;EXCEPT" ${ARGN})
   add_library(boresight_${name} STATIC)
   add_library(boresight::${name} ALIAS boresight_${name})
-  boresight_add_sources(boresight_${name})
+  boresight_add_sources(boresight_${name} EXCEPT ${ARG_EXCEPT})
   target_include_directories(boresight_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(boresight_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
 endfunction()

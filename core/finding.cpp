@@ -15,6 +15,10 @@ void append(Findings& findings, std::span<const Finding> more) {
   findings.insert(findings.end(), more.begin(), more.end());
 }
 
+void erase_findings(Findings& findings, std::string_view code) {
+  std::erase_if(findings, [code](const Finding& finding) { return finding.code == code; });
+}
+
 std::string_view to_string(Severity severity) {
   if (severity == Severity::kInfo) return "info";
   return severity == Severity::kWarn ? "warn" : "fail";

@@ -25,6 +25,8 @@ Verdict verdict_of(std::span<const Finding> findings);
 
 void append(Findings& findings, std::span<const Finding> more);
 
+void erase_findings(Findings& findings, std::string_view code);
+
 std::string_view to_string(Severity severity);
 std::string_view to_string(Verdict verdict);
 

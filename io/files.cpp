@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -25,6 +26,16 @@ using File = std::unique_ptr<std::FILE, CloseFile>;
 
 std::string last_error() {
   return to_lower(std::generic_category().message(errno));
+}
+
+Error write_error(const fs::path& path) {
+  return {path, "cannot write it: " + last_error(),
+          "Check the folder's permissions and the free space"};
+}
+
+bool write_and_close(File file, std::string_view content) {
+  return file && std::fwrite(content.data(), 1, content.size(), file.get()) == content.size() &&
+         std::fclose(file.release()) == 0;
 }
 
 }  // namespace
@@ -74,12 +85,31 @@ std::string read_bytes(const fs::path& path, std::size_t max_bytes) {
 void write_bytes(const fs::path& path, std::string_view content) {
   std::error_code reported_below;
   fs::create_directories(path.parent_path(), reported_below);
-  File file(std::fopen(path.c_str(), "wb"));
-  if (!file || std::fwrite(content.data(), 1, content.size(), file.get()) != content.size() ||
-      std::fclose(file.release()) != 0) {
-    throw Error(path, "cannot write it: " + last_error(),
-                "Check the folder's permissions and the free space");
+  if (!write_and_close(File(std::fopen(path.c_str(), "wb")), content)) throw write_error(path);
+}
+
+void replace_file(const fs::path& path, std::string_view content) {
+  const fs::path hidden =
+      path.parent_path() / fmt::format(".{}.{}", path.filename().native(), ::getpid());
+  std::error_code error;
+  try {
+    write_bytes(hidden, content);
+    if (std::rename(hidden.c_str(), path.c_str()) != 0) throw write_error(path);
+  } catch (const Error& fault) {
+    fs::remove(hidden, error);
+    throw Error(path, fault.cause(), fault.remedy());
   }
+}
+
+void append_bytes(const fs::path& path, std::string_view content) {
+  std::error_code error;
+  const std::size_t size = fs::file_size(path, error);
+  File file(error ? nullptr : std::fopen(path.c_str(), "ab"));
+  if (write_and_close(std::move(file), content)) return;
+  const int cause = errno;
+  if (!error) fs::resize_file(path, size, error);
+  errno = cause;
+  throw write_error(path);
 }
 
 std::vector<fs::path> list_folder(const fs::path& folder) {

@@ -27,6 +27,12 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes)
 /// Results go through OutputFolder, so that they appear whole.
 void write_bytes(const std::filesystem::path& path, std::string_view content);
 
+/// Writes beside the file and renames, so that it is never seen in part. Throws Error.
+void replace_file(const std::filesystem::path& path, std::string_view content);
+
+/// Adds all of `content` to the end of a file that exists, or else none of it. Throws Error.
+void append_bytes(const std::filesystem::path& path, std::string_view content);
+
 /// A folder's entries in natural order, hidden ones left out. Throws Error.
 std::vector<std::filesystem::path> list_folder(const std::filesystem::path& folder);
 

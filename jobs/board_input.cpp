@@ -41,6 +41,7 @@ void take_imu(const BoardInputFiles& files, Recording& recording, CalibrationInp
          "Calibrate each other IMU in a run of its own, with --topics."});
   }
   if (files.imu.empty()) input.imu.topic = stream.topic;
+  correct_samples(stream, input.imu.intrinsics, recording.findings);
   input.imu_samples = std::move(stream.samples);
 }
 
@@ -56,6 +57,8 @@ BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
     result.input.imu = read_kalibr_imu(files.imu);
     options.known_imu_topic = result.input.imu.topic;
   }
+  if (files.known && files.known->has_imu() && result.input.imu.intrinsics.is_ideal())
+    result.input.imu.intrinsics = files.known->imus.front().intrinsics;
   Recording& recording = result.recording = open_recording(files.inputs, options);
   if (files.known) require_same_cameras(*files.known, recording, files.known_file);
   if (files.known) append(recording.findings, diagnose_camera_order(*files.known, recording));

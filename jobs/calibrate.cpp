@@ -51,17 +51,23 @@ std::vector<std::string> calibrate_file_names() {
   return {"calibration.yaml", "camchain.yaml", "imu.yaml", "report.html", kSummaryFile};
 }
 
-CalibrationResult calibrate_into(const OutputFolder& output, const CalibrateJob& job,
-                                 Stopwatch& stopwatch, const Progress& progress) {
+CalibrateResult calibrate_into(const OutputFolder& output, const CalibrateJob& job,
+                               Stopwatch& stopwatch, const Progress& progress) {
   CalibrationOptions options{.models = job.models, .board_shape = job.board_shape};
   Findings from_reading;
   if (!job.known_cameras.empty())
     options.known_cameras = read_calibration(job.known_cameras, from_reading).rig;
-  const BoardInput seen = read_board_input(
-      {job.inputs, job.selection, job.target, job.imu, job.ignore_imu,
-       options.known_cameras ? &*options.known_cameras : nullptr, job.known_cameras},
-      stopwatch, progress);
-  CalibrationResult result = calibrate(seen.input, options, progress);
+  const std::shared_ptr<const BoardInput> shared =
+      job.seen ? job.seen
+               : std::make_shared<const BoardInput>(read_board_input(
+                     {job.inputs, job.selection, job.target, job.imu, job.ignore_imu,
+                      options.known_cameras ? &*options.known_cameras : nullptr, job.known_cameras},
+                     stopwatch, progress));
+  const BoardInput& seen = *shared;
+  CalibrationResult result =
+      job.dropped.empty()
+          ? calibrate(seen.input, options, progress)
+          : calibrate(without_frames(seen, job.dropped, from_reading), options, progress);
   append(result.findings, seen.findings);
   append(result.findings, from_reading);
   stopwatch.lap("solve");
@@ -72,7 +78,7 @@ CalibrationResult calibrate_into(const OutputFolder& output, const CalibrateJob&
   output.write("report.html", calibration_report(result, report_context(job, seen.input.board),
                                                  report_pictures(seen.recording, result)));
   stopwatch.lap("write");
-  return result;
+  return {.calibration = std::move(result), .seen = shared};
 }
 
 CalibrateResult run_calibrate(const CalibrateJob& job, const Progress& progress) {
@@ -83,7 +89,7 @@ CalibrateResult run_calibrate(const CalibrateJob& job, const Progress& progress)
   std::vector<std::string> planned = calibrate_file_names();
   planned.insert(planned.end(), formats.begin(), formats.end());
   OutputFolder output(job.output, inputs, planned);
-  CalibrateResult result{calibrate_into(output, job, stopwatch, progress)};
+  CalibrateResult result = calibrate_into(output, job, stopwatch, progress);
   Findings findings = result.calibration.findings;
   Json details = calibration_details(result.calibration);
   if (!formats.empty()) {

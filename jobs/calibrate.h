@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -8,6 +9,7 @@
 #include "calib/result.h"
 #include "core/progress.h"
 #include "io/recordings/selection.h"
+#include "jobs/dropped_views.h"
 #include "jobs/summary.h"
 
 namespace boresight {
@@ -25,11 +27,15 @@ struct CalibrateJob {
   std::filesystem::path output;
   std::string input_label;           ///< Names the recording in the report, in place of its paths.
   std::vector<std::string> exports;  ///< Formats for run_calibrate() to write, each in a folder.
+  std::vector<FrameName> dropped;
+  /// From an earlier run on the same files, which saves finding the board again; may be null.
+  std::shared_ptr<const BoardInput> seen;
 };
 
 struct CalibrateResult {
   CalibrationResult calibration;
   JobOutcome outcome;
+  std::shared_ptr<const BoardInput> seen;
 };
 
 /// Calibrates all that the recording allows, and writes calibration.yaml, Kalibr's files, the
@@ -37,8 +43,8 @@ struct CalibrateResult {
 CalibrateResult run_calibrate(const CalibrateJob& job, const Progress& progress = {});
 
 /// The same but for the summary, into the folder of a larger job.
-CalibrationResult calibrate_into(const OutputFolder& output, const CalibrateJob& job,
-                                 Stopwatch& stopwatch, const Progress& progress);
+CalibrateResult calibrate_into(const OutputFolder& output, const CalibrateJob& job,
+                               Stopwatch& stopwatch, const Progress& progress);
 
 /// The files that calibrate_into() may write, and the summary.
 std::vector<std::string> calibrate_file_names();

@@ -51,6 +51,12 @@ Json check_details(const CheckResult& result) {
 
 }  // namespace
 
+std::string limit_flag(std::size_t index) {
+  std::string flag = std::string("--") + kLimitKeys.at(index);
+  std::ranges::replace(flag, '_', '-');
+  return flag;
+}
+
 CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
@@ -73,9 +79,11 @@ CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
   append(result.check.findings, from_reading);
   stopwatch.lap("solve");
   result.outcome.findings = result.check.findings;
+  result.recording = std::move(seen.recording);
   if (!output) return result;
-  output->write("report.html", check_report(result.check, limits, context,
-                                            report_pictures(seen.recording, result.check.frozen)));
+  output->write("report.html",
+                check_report(result.check, limits, context,
+                             report_pictures(result.recording, result.check.frozen)));
   result.outcome =
       finish_job(*output, result.check.findings, check_details(result.check), stopwatch, progress);
   return result;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "calib/check.h"
-#include "io/recordings/selection.h"
+#include "io/recordings/recording.h"
 #include "jobs/summary.h"
 
 namespace boresight {
@@ -18,6 +18,9 @@ inline constexpr std::array<const char*, kQuantities + 1> kLimitKeys{
     "max_timeshift_ms",          "max_focal_length_percent",
     "max_principal_point_deg",   "max_stereo_rotation_deg",
     "max_stereo_translation_mm", "max_rms_px"};
+
+/// The flag for one of them: "--max-rms-px".
+std::string limit_flag(std::size_t index);
 
 struct CheckJob {
   std::filesystem::path calibration;
@@ -33,6 +36,7 @@ struct CheckJob {
 struct CheckJobResult {
   CheckResult check;
   JobOutcome outcome;
+  Recording recording;
 };
 
 /// Throws Error or Cancelled, and has then written nothing.

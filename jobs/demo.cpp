@@ -23,7 +23,7 @@ DemoResult run_demo(const DemoJob& job, const Progress& progress) {
                                  .target = output.staged("truth/target.yaml"),
                                  .imu = output.staged("truth/imu.yaml"),
                                  .input_label = "A simulated stereo rig before a board"};
-  result.calibration = calibrate_into(output, calibration, stopwatch, progress);
+  result.calibration = calibrate_into(output, calibration, stopwatch, progress).calibration;
 
   OutputFolder walk(output.staged("walk"), {});
   simulate_into(

@@ -8,6 +8,7 @@
 
 #include "core/statistics.h"
 #include "io/recordings/image_cursor.h"
+#include "io/recordings/imu_log.h"
 
 namespace boresight {
 namespace {
@@ -44,7 +45,7 @@ InspectedImu inspect_imu(const ImuStream& imu) {
 
 Findings diagnose_imu_values(const InspectedImu& imu) {
   Findings findings;
-  if (imu.units.accel != "unknown" && imu.median_force < 5) {
+  if (!imu.units.is_raw() && imu.median_force < 5) {
     findings.push_back({"no-gravity", Severity::kWarn,
                         fmt::format("{} reads {:.2g} m/s^2 as a rule, and gravity alone is 9.8.",
                                     imu.name, imu.median_force),
@@ -154,6 +155,15 @@ Inspection inspect(const Recording& recording) {
          "Record sensor_msgs/Image or CompressedImage, and sensor_msgs/Imu."});
   }
   return result;
+}
+
+Inspection inspect_imu_log(std::span<const std::filesystem::path> inputs,
+                           const RecordingSelection& selection, const Progress& progress) {
+  const auto [imu, log, findings] = open_imu_log(inputs, selection, progress);
+  return {.imus = {{{imu.name, imu.topic, imu.origin, log.size(), log.stamps.front(),
+                     find_timing(log.stamps)},
+                    imu.units}},
+          .findings = findings};
 }
 
 InspectResult run_inspect(const InspectJob& job, const Progress& progress) {

@@ -51,6 +51,10 @@ struct Inspection {
 
 Inspection inspect(const Recording& recording);
 
+/// Only the IMU and its timing, in little memory however long it ran. Throws Error or Cancelled.
+Inspection inspect_imu_log(std::span<const std::filesystem::path> inputs,
+                           const RecordingSelection& selection, const Progress& progress);
+
 struct InspectResult {
   Inspection inspection;
   JobOutcome outcome;

@@ -105,7 +105,7 @@ CalibrationResult calibrate_for_kalibr(const OutputFolder& output, const KalibrJ
   calibration.ignore_imu = !inertial;
 
   const OutputFolder scratch(output.staged("scratch"), {});
-  CalibrationResult result = calibrate_into(scratch, calibration, stopwatch, progress);
+  CalibrationResult result = calibrate_into(scratch, calibration, stopwatch, progress).calibration;
   require_kalibr_sensors(job, topics, result);
 
   const auto written = [&](std::string_view name) {

@@ -49,4 +49,18 @@ Findings diagnose_camera_order(const Rig& rig, const Recording& recording) {
   return {};
 }
 
+void correct_samples(ImuStream& imu, const ImuIntrinsics& intrinsics, Findings& findings) {
+  if (intrinsics.is_ideal()) return;
+  if (imu.units.is_raw() != intrinsics.reads_counts()) {
+    throw Error(
+        imu.origin,
+        imu.units.is_raw()
+            ? "its numbers are raw counts, but the IMU's calibration is for SI units"
+            : "its numbers are in physical units, but the IMU's calibration is for raw counts",
+        "Record the IMU as it was recorded for that calibration");
+  }
+  for (ImuSample& sample : imu.samples) sample = intrinsics.correct(sample, {});
+  erase_findings(findings, "unknown-units");
+}
+
 }  // namespace boresight

@@ -18,6 +18,9 @@ void require_same_cameras(const Rig& rig, const Recording& recording,
 /// Asks for the streams that the rig was calibrated on, should a bag have them.
 void prefer_topics_of(const Rig& rig, RecordingOptions& options);
 
+/// Undoes the intrinsics. If they are for raw counts, such counts are no longer a finding.
+void correct_samples(ImuStream& imu, const ImuIntrinsics& intrinsics, Findings& findings);
+
 /// Cameras go by their place. Says where the topics tell otherwise.
 Findings diagnose_camera_order(const Rig& rig, const Recording& recording);
 

@@ -27,9 +27,10 @@ Calibration read_inertial_calibration(const VioJob& job, Findings& findings) {
   }
   Imu& imu = calibration.rig.imus.front();
   if (!job.imu.empty()) {
-    imu.noise = read_kalibr_imu(job.imu).noise;
-    std::erase_if(findings,
-                  [](const Finding& finding) { return finding.code == "imu-rate-assumed"; });
+    const Imu given = read_kalibr_imu(job.imu);
+    imu.noise = given.noise;
+    if (!given.intrinsics.is_ideal()) imu.intrinsics = given.intrinsics;
+    erase_findings(findings, "imu-rate-assumed");
   }
   if (!imu.noise) {
     imu.noise.emplace();
@@ -105,7 +106,7 @@ Validation validate_into(const OutputFolder& output, const VioJob& job,
     throw Error(job.inputs.front(), "it holds no IMU samples",
                 "Record the IMU too, or give its table with --imu-data");
   std::vector<ImuSample>& samples = recording.imus.front().samples;
-  for (ImuSample& sample : samples) sample = whole.rig.imus.front().intrinsics.correct(sample, {});
+  correct_samples(recording.imus.front(), whole.rig.imus.front().intrinsics, findings);
 
   const std::vector<std::size_t> places = chosen_cameras(job, whole.rig, recording, findings);
   const Calibration calibration = whole.with_cameras(places);

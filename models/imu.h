@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "models/algebra.h"
 #include "models/observations.h"
@@ -27,18 +29,27 @@ struct ImuBias {
 };
 
 /// With w the angular rate and f the specific force in the IMU's frame:
-///   gyro reading  = gyro_matrix w + g_sensitivity f + gyro bias
-///   accel reading = accel_matrix f + accel bias
+///   gyro reading  = gyro_matrix w + g_sensitivity f + offset.gyro + gyro bias
+///   accel reading = accel_matrix f + offset.accel + accel bias
 struct ImuIntrinsics {
   Mat3 gyro_matrix = Mat3::Identity();
   Mat3 accel_matrix = Mat3::Identity();
   Mat3 g_sensitivity = Mat3::Zero();  ///< (rad/s) / (m/s^2)
+  ImuBias offset;  ///< The bias as it was calibrated, from which each run's differs.
+
+  bool is_ideal() const;
+  /// Whether the readings are in a unit of the sensor's own.
+  bool reads_counts() const { return std::abs(accel_matrix.norm() / std::sqrt(3.0) - 1) > 0.5; }
 
   /// What the sensor reads, without noise, when the truth is `ideal`.
   ImuSample measure(const ImuSample& ideal, const ImuBias& bias) const;
   /// The inverse of measure().
   ImuSample correct(const ImuSample& reading, const ImuBias& bias) const;
 };
+
+/// L and R with L R = matrix: L lower triangular, R a rotation. L's diagonal is positive but for
+/// its last entry, which is negative if the matrix mirrors.
+std::pair<Mat3, Mat3> split_off_rotation(const Mat3& matrix);
 
 struct Imu {
   std::string name = "imu0";

@@ -24,6 +24,7 @@ struct Axis {
   std::optional<Range> range;  ///< Fitted to the data if absent.
   bool from_zero = false;      ///< A fitted range includes zero.
   bool reversed = false;       ///< As an image's rows are.
+  bool logarithmic = false;    ///< Values that are not positive lie off the frame.
 };
 
 struct Tick {

@@ -27,7 +27,7 @@ Markup series_panel(const ImuFit& fit, Stamp longest_interval, const char* title
                     const std::function<Vec3(const ImuSampleFit&)>& value, const char* caption) {
   Plot plot{.x = {"Time (s)"}, .y = {unit}, .size = kHalfWidthStrip};
   for (int axis = 0; axis < 3; ++axis) {
-    Line line{.series = {std::string(1, "xyz"[axis]), series_colour(axis)}};
+    Line line{.series = axis_series(axis)};
     line.points.reserve(fit.samples.size());
     for (std::size_t i = 0; i < fit.samples.size(); ++i) {
       const Stamp stamp = fit.samples[i].measured.stamp;
@@ -52,7 +52,7 @@ Markup prediction_panel(const ImuFit& fit, const char* title, const char* unit,
     for (int axis = 0; axis < 3; ++axis) {
       const bool measured = which == &ImuSampleFit::measured;
       Line line{.series = measured ? Series{axis == 0 ? "measured" : "", Colour::kGrey}
-                                   : Series{std::string(1, "xyz"[axis]), series_colour(axis)}};
+                                   : axis_series(axis)};
       for (const ImuSampleFit& sample : fit.samples) {
         if (std::abs(to_seconds(sample.measured.stamp - peak->measured.stamp)) > 1.5) continue;
         line.points.emplace_back(

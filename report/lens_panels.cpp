@@ -99,13 +99,16 @@ Markup lens_panels(const Calibration& calibration, std::size_t camera, const Cam
                            "Straight edges in the scene should be straight here."));
 }
 
+double error_magnification(const ImageSize& size, const ViewFit& view) {
+  return round_up(std::max(1.0, 0.012 * size.diagonal() / std::max(view.rms_px, 1e-3)));
+}
+
 Markup worst_view_panels(const Camera& camera, const CameraFit& fit,
                          const CameraPictures& pictures) {
   Markup panels;
   for (const auto& [index, label, jpeg] : pictures.worst) {
     const ViewFit& view = fit.views[index];
-    const double gain =
-        round_up(std::max(1.0, 0.012 * camera.size.diagonal() / std::max(view.rms_px, 1e-3)));
+    const double gain = error_magnification(camera.size, view);
     Arrows used{{}, {"", Colour::kOrange}};
     Scatter removed{{}, {"", Colour::kRed}};
     for (const auto& [corner, error, inlier] : view.corners) {

@@ -30,6 +30,9 @@ Plot image_map(const ImageSize& size, MatX values, const std::string& label);
 Markup lens_panels(const Calibration& calibration, std::size_t camera, const CameraFit& fit,
                    const CameraPictures& pictures);
 
+/// A round factor at which a view's errors can be seen as arrows.
+double error_magnification(const ImageSize& size, const ViewFit& view);
+
 /// The worst views with their errors as arrows.
 Markup worst_view_panels(const Camera& camera, const CameraFit& fit,
                          const CameraPictures& pictures);

@@ -41,10 +41,7 @@ std::string Page::html() const {
                      title.source(), kPageStyle, body.source());
 }
 
-namespace blocks {
-namespace {
-
-std::string explain(std::span<const Finding> findings) {
+std::string explain_verdict(std::span<const Finding> findings) {
   const auto count = [&](Severity severity, const char* noun) {
     const auto n = std::ranges::count(findings, severity, &Finding::severity);
     return fmt::format("{} {}{}", n, noun, n == 1 ? "" : "s");
@@ -59,6 +56,9 @@ std::string explain(std::span<const Finding> findings) {
   }
   return {};
 }
+
+namespace blocks {
+namespace {
 
 Markup table_row(const std::vector<Markup>& cells, std::size_t text_columns, bool head) {
   Markup row;
@@ -84,7 +84,7 @@ Markup verdict(std::span<const Finding> findings) {
   }
   return Markup::format(
       R"(<div class="verdict {0}"><b>{0}</b><p>{1}</p></div><ul class="findings">{2}</ul>)",
-      to_string(verdict_of(findings)), explain(findings), list);
+      to_string(verdict_of(findings)), explain_verdict(findings), list);
 }
 
 Markup key_figures(std::span<const KeyFigure> figures) {

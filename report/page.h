@@ -31,6 +31,9 @@ class Page {
   int section_count_ = 0;
 };
 
+/// One or two sentences on what the verdict means.
+std::string explain_verdict(std::span<const Finding> findings);
+
 /// What pages are made of. Plain strings convert to Markup as text.
 namespace blocks {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "report/plot_layers.h"
+#include "report/plot_frame.h"
 
 namespace boresight {
 namespace {
@@ -16,44 +16,8 @@ constexpr double kTop = 8;
 constexpr double kBottom = 42;
 constexpr double kColourBar = 62;
 
-Range fitted(const Axis& axis, Range data, double padding) {
-  if (axis.range) return axis.range->drawable();
-  if (axis.from_zero) data.include(0);
-  data = data.drawable();
-  const double margin = padding * data.span();
-  return {axis.from_zero && data.low == 0 ? 0 : data.low - margin, data.high + margin};
-}
-
-Frame fit_frame(const Plot& plot, bool has_colour_bar) {
-  Range x, y;
-  if (!plot.x.range || !plot.y.range) {
-    for (const Layer& layer : plot.layers) plot_layers::include(layer, x, y);
-  }
-  Frame frame{.x = fitted(plot.x, x, 0.015),
-              .y = fitted(plot.y, y, 0.07),
-              .x_reversed = plot.x.reversed,
-              .y_reversed = plot.y.reversed,
-              .width = plot.size.width - kLeft - kRight - (has_colour_bar ? kColourBar : 0),
-              .height = plot.size.height - kTop - kBottom};
-  if (!plot.equal_scales) return frame;
-
-  const double scale = std::min(frame.width / frame.x.span(), frame.height / frame.y.span());
-  // A fitted range widens to fill the frame; a given one narrows it.
-  const auto equalise = [scale](const Axis& axis, Range& range, double& length) {
-    if (axis.range) {
-      length = scale * range.span();
-    } else {
-      const double margin = (length / scale - range.span()) / 2;
-      range = {range.low - margin, range.high + margin};
-    }
-  };
-  equalise(plot.x, frame.x, frame.width);
-  equalise(plot.y, frame.y, frame.height);
-  return frame;
-}
-
-std::vector<Tick> vertical_ticks(const Range& range, double height) {
-  return round_ticks(range, std::max(2.0, height / 26));
+std::vector<Tick> vertical_ticks(const Range& range, double height, bool logarithmic = false) {
+  return frame_ticks(range, logarithmic, std::max(2.0, height / 26));
 }
 
 Markup vertical_label(double x, double height, const std::string& label) {
@@ -64,13 +28,14 @@ Markup vertical_label(double x, double height, const std::string& label) {
 
 Markup draw_axes(const Plot& plot, const Frame& frame) {
   Markup lines, labels;
-  for (const Tick& tick : round_ticks(frame.x, std::max(2.0, frame.width / 44))) {
+  for (const Tick& tick :
+       frame_ticks(frame.x, frame.x_logarithmic, std::max(2.0, frame.width / 44))) {
     const double x = frame.pixel({tick.value, frame.y.low}).x();
     lines += Markup::format("M{:.1f} 0V{:.1f}", x, frame.height);
     labels += Markup::format(R"(<text x="{:.1f}" y="{:.1f}">{}</text>)", x, frame.height + 16,
                              tick.label);
   }
-  for (const Tick& tick : vertical_ticks(frame.y, frame.height)) {
+  for (const Tick& tick : vertical_ticks(frame.y, frame.height, frame.y_logarithmic)) {
     const double y = frame.pixel({frame.x.low, tick.value}).y();
     lines += Markup::format("M0 {:.1f}H{:.1f}", y, frame.width);
     labels += Markup::format(R"(<text class="end" x="-7" y="{:.1f}">{}</text>)", y + 4, tick.label);
@@ -114,6 +79,10 @@ Colour series_colour(std::size_t index) {
   return static_cast<Colour>(index % (static_cast<std::size_t>(Colour::kGrey) + 1));
 }
 
+Series axis_series(int axis) {
+  return {std::string(1, "xyz"[axis]), series_colour(axis)};
+}
+
 Histogram Histogram::of(std::span<const double> values, const Range& range, int bins,
                         Series series) {
   Histogram result{range.drawable(), std::vector<double>(std::max(bins, 1)), std::move(series)};
@@ -132,7 +101,9 @@ Markup draw(const Plot& plot) {
   for (const Layer& layer : plot.layers) {
     if (const auto* map = std::get_if<HeatMap>(&layer)) heat_map = map;
   }
-  const Frame frame = fit_frame(plot, heat_map != nullptr);
+  const Frame frame =
+      fit_frame(plot, plot.size.width - kLeft - kRight - (heat_map ? kColourBar : 0),
+                plot.size.height - kTop - kBottom);
   Markup legend, marks;
   for (const Layer& layer : plot.layers) {
     legend += std::visit([](const auto& kind) { return legend_entry(kind); }, layer);

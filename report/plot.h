@@ -2,6 +2,7 @@
 
 #include <span>
 #include <string>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -22,6 +23,9 @@ struct Series {
   Colour colour = Colour::kBlue;
 };
 
+/// "x", "y" or "z", in its colour.
+Series axis_series(int axis);
+
 /// Points joined in order. One that is not finite leaves a gap.
 struct Line {
   std::vector<Vec2> points;
@@ -31,6 +35,12 @@ struct Line {
 /// Dots. Where they are too many to tell apart, darker means denser.
 struct Scatter {
   std::vector<Vec2> points;
+  Series series;
+};
+
+/// A pale area between two curves.
+struct Band {
+  std::vector<std::pair<double, Range>> spans;  ///< In order of x.
   Series series;
 };
 
@@ -71,7 +81,7 @@ struct Label {
   std::string text;
 };
 
-using Layer = std::variant<Line, Scatter, Histogram, HeatMap, Arrows, Picture, Label>;
+using Layer = std::variant<Line, Scatter, Band, Histogram, HeatMap, Arrows, Picture, Label>;
 
 /// In CSS pixels when the page has its full width.
 struct PlotSize {

@@ -118,6 +118,16 @@ Markup draw_marks(const Scatter& scatter, const Frame& frame) {
   return path.stroked(scatter.series.colour, scatter.points.size() > 200 ? 2.6 : 5.5, 0.8);
 }
 
+Markup draw_marks(const Band& band, const Frame& frame) {
+  if (band.spans.empty()) return {};
+  Path path;
+  path.move_to(frame.pixel({band.spans.front().first, band.spans.front().second.low}));
+  for (const auto& [x, y] : band.spans) path.line_to(frame.pixel({x, y.high}));
+  for (auto span = band.spans.rbegin(); span != band.spans.rend(); ++span)
+    path.line_to(frame.pixel({span->first, span->second.low}));
+  return path.element(Markup::format(R"(fill="{}" opacity=".15")", css_colour(band.series.colour)));
+}
+
 Markup draw_marks(const Histogram& histogram, const Frame& frame) {
   const Range range = histogram.range.drawable();
   const double width = range.span() / static_cast<double>(histogram.counts.size());
@@ -204,6 +214,12 @@ struct Extent {
   void operator()(const Scatter& scatter) const {
     for (const Vec2& point : scatter.points) add(point);
   }
+  void operator()(const Band& band) const {
+    for (const auto& [place, span] : band.spans) {
+      add({place, span.low});
+      add({place, span.high});
+    }
+  }
   void operator()(const Histogram& histogram) const {
     add({histogram.range.low, 0});
     for (const double count : histogram.counts) add({histogram.range.high, count});
@@ -227,8 +243,12 @@ struct Extent {
 Vec2 Frame::pixel(const Vec2& point) const {
   // Far enough outside the frame to keep a clipped line's slope, near enough for any browser.
   constexpr double kFar = 100;
-  const double right = std::clamp((point.x() - x.low) / x.span(), -kFar, kFar);
-  const double up = std::clamp((point.y() - y.low) / y.span(), -kFar, kFar);
+  const auto scaled = [](double value, bool logarithmic) {
+    return logarithmic ? std::log10(std::max(value, 1e-300)) : value;
+  };
+  const double right =
+      std::clamp((scaled(point.x(), x_logarithmic) - x.low) / x.span(), -kFar, kFar);
+  const double up = std::clamp((scaled(point.y(), y_logarithmic) - y.low) / y.span(), -kFar, kFar);
   return {width * (x_reversed ? 1 - right : right), height * (y_reversed ? up : 1 - up)};
 }
 

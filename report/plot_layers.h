@@ -14,6 +14,8 @@ struct Frame {
   bool y_reversed = false;
   double width = 0;
   double height = 0;
+  bool x_logarithmic = false;  ///< The range is then of logarithms to base 10.
+  bool y_logarithmic = false;
 
   Vec2 pixel(const Vec2& point) const;
 };

@@ -4,11 +4,10 @@
 #include <array>
 
 #include "report/page.h"
-#include "report/plot.h"
 
 namespace boresight {
 
-Markup rig_panels(const Rig& rig) {
+Plot rig_plot(const Rig& rig, RigView view) {
   const Camera& first = rig.cameras.front();
   std::vector<std::pair<std::string, Pose>> sensors;  // T_first_sensor
   for (std::size_t i = 0; i < rig.cameras.size(); ++i)
@@ -18,36 +17,41 @@ Markup rig_panels(const Rig& rig) {
   for (const auto& sensor : sensors) size = std::max(size, 1e3 * sensor.second.t.norm());
   const double arm = 0.22 * size;
 
-  const auto view = [&](const std::string& title, int vertical, const char* label,
-                        const Markup& caption) {
-    const auto flat = [&](const Vec3& point) { return Vec2(point.x(), point[vertical]); };
-    Plot plot{.x = {"Right (mm)", Range{}},
-              .y = {.label = label, .range = Range{}, .reversed = vertical == 1},
-              .equal_scales = true};
-    for (int axis = 0; axis < 3; ++axis) {
-      Arrows arrows{{},
-                    {std::string(1, "xyz"[axis]),
-                     std::array{Colour::kRed, Colour::kGreen, Colour::kBlue}[axis]}};
-      for (const auto& sensor : sensors) {
-        arrows.arrows.push_back({flat(1e3 * sensor.second.t),
-                                 flat(1e3 * sensor.second.t + arm * sensor.second.R.col(axis))});
-      }
-      plot.layers.emplace_back(std::move(arrows));
+  const int vertical = view == RigView::kFromAbove ? 2 : 1;
+  const auto flat = [&](const Vec3& point) { return Vec2(point.x(), point[vertical]); };
+  Plot plot{.x = {"Right (mm)", Range{}},
+            .y = {.label = vertical == 2 ? "Ahead (mm)" : "Down (mm)",
+                  .range = Range{},
+                  .reversed = vertical == 1},
+            .equal_scales = true};
+  for (int axis = 0; axis < 3; ++axis) {
+    Arrows arrows{{},
+                  {std::string(1, "xyz"[axis]),
+                   std::array{Colour::kRed, Colour::kGreen, Colour::kBlue}[axis]}};
+    for (const auto& sensor : sensors) {
+      arrows.arrows.push_back({flat(1e3 * sensor.second.t),
+                               flat(1e3 * sensor.second.t + arm * sensor.second.R.col(axis))});
     }
-    for (const auto& [name, pose] : sensors) {
-      plot.layers.emplace_back(Label{flat(1e3 * pose.t), name});
-      for (const double side : {-1.3 * arm, 1.3 * arm}) {
-        plot.x.range->include(1e3 * pose.t.x() + side);
-        plot.y.range->include(1e3 * pose.t[vertical] + side);
-      }
+    plot.layers.emplace_back(std::move(arrows));
+  }
+  for (const auto& [name, pose] : sensors) {
+    plot.layers.emplace_back(Label{flat(1e3 * pose.t), name});
+    for (const double side : {-1.3 * arm, 1.3 * arm}) {
+      plot.x.range->include(1e3 * pose.t.x() + side);
+      plot.y.range->include(1e3 * pose.t[vertical] + side);
     }
-    return blocks::panel(title, draw(plot), caption);
-  };
+  }
+  return plot;
+}
+
+Markup rig_panels(const Rig& rig) {
+  const std::string& first = rig.cameras.front().name;
   return blocks::columns(
-      view("From above " + first.name, 2, "Ahead (mm)",
-           "Hold this against the real rig: a sensor in the wrong place shows at a glance.") +
-      view("From behind " + first.name, 1, "Down (mm)",
-           "An axis that points at or away from you has no arrow."));
+      blocks::panel(
+          "From above " + first, draw(rig_plot(rig, RigView::kFromAbove)),
+          "Hold this against the real rig: a sensor in the wrong place shows at a glance.") +
+      blocks::panel("From behind " + first, draw(rig_plot(rig, RigView::kFromBehind)),
+                    "An axis that points at or away from you has no arrow."));
 }
 
 }  // namespace boresight

@@ -91,7 +91,7 @@ Markup segments_panel(const TrajectoryErrors& errors) {
 
 }  // namespace
 
-Markup path_panels(const PoseTrack& estimate, const TrajectoryErrors* errors) {
+std::array<Plot, 2> path_plots(const PoseTrack& estimate, const TrajectoryErrors* errors) {
   std::vector<MatchedPose> poses;
   for (const StampedPose& at : estimate.poses) poses.push_back({at.stamp, at.pose});
   if (errors) poses = errors->poses;
@@ -112,13 +112,18 @@ Markup path_panels(const PoseTrack& estimate, const TrajectoryErrors* errors) {
     for (int axis = 0; axis < 3; ++axis) {
       const Series own = which == &MatchedPose::truth
                              ? Series{axis == 0 ? series.label : "", series.colour}
-                             : Series{std::string(1, "xyz"[axis]), series_colour(axis)};
+                             : axis_series(axis);
       in_time.layers.emplace_back(
           line_over_poses(poses, own, [&](std::size_t i) { return (poses[i].*which).t[axis]; }));
     }
   };
   if (errors) add(&MatchedPose::truth, {"truth", Colour::kGrey});
   add(&MatchedPose::estimate, {"estimate"});
+  return {std::move(above), std::move(in_time)};
+}
+
+Markup path_panels(const PoseTrack& estimate, const TrajectoryErrors* errors) {
+  const auto [above, in_time] = path_plots(estimate, errors);
   return blocks::columns(blocks::panel("From above", draw(above)) +
                          blocks::panel("Position over time", draw(in_time)));
 }

@@ -1,15 +1,17 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <string>
 
 #include "core/finding.h"
-#include "report/markup.h"
+#include "report/plot.h"
 #include "vio/metrics.h"
 
 namespace boresight {
 
 /// The path from above and over time, beside the truth if `errors` is given.
+std::array<Plot, 2> path_plots(const PoseTrack& estimate, const TrajectoryErrors* errors);
 Markup path_panels(const PoseTrack& estimate, const TrajectoryErrors* errors);
 
 /// The figures, the relative errors, and the errors over time with any 3-sigma bounds.

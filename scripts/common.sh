@@ -71,12 +71,23 @@ build() {
   [[ $plan == *"no work to do"* ]] || ninja -C "$root/build" -j "$(parallel_jobs)" "$1" >&2
 }
 
-# Builds the program. A build/ that is configured keeps its settings.
+# A build/ that is configured keeps its settings.
+configure() {
+  [[ ! -e $root/build/build.ninja ]] || return 0
+  echo "Building Boresight. The first time takes a few minutes." >&2
+  quietly cmake -S "$root" --preset release
+}
+
 build_program() (
   lock_build
-  if [[ ! -e $root/build/build.ninja ]]; then
-    echo "Building Boresight. The first time takes a few minutes." >&2
-    quietly cmake -S "$root" --preset release || exit 1
-  fi
+  configure || exit 1
   build boresight </dev/null
+)
+
+build_wizard() (
+  lock_build
+  configure || exit 1
+  grep -qE '^BORESIGHT_GUI:BOOL=(ON|TRUE)' "$root/build/CMakeCache.txt" ||
+    quietly cmake "$root/build" -DBORESIGHT_GUI=ON || exit 1
+  build boresight-gui </dev/null
 )

@@ -26,6 +26,14 @@ std::string AprilGrid::describe() const {
   return fmt::format("{} x {} AprilGrid with {:g} mm tags", tag_cols, tag_rows, tag_size * 1e3);
 }
 
+AprilGrid AprilGrid::with_element_size(double metres) const {
+  return {tag_cols, tag_rows, metres, tag_spacing, border_cells};
+}
+
+Checkerboard Checkerboard::with_element_size(double metres) const {
+  return {cols, rows, row_spacing / col_spacing * metres, metres};
+}
+
 std::vector<Vec3> Checkerboard::points() const {
   std::vector<Vec3> result;
   for (int row = 0; row < rows; ++row) {
@@ -46,6 +54,15 @@ std::vector<Vec3> board_points(const Board& board) {
 
 std::string describe(const Board& board) {
   return std::visit([](const auto& kind) { return kind.describe(); }, board);
+}
+
+double element_size(const Board& board) {
+  return std::visit([](const auto& kind) { return kind.element_size(); }, board);
+}
+
+Board with_element_size(const Board& board, double metres) {
+  return std::visit([=](const auto& kind) -> Board { return kind.with_element_size(metres); },
+                    board);
 }
 
 std::vector<BoardSymmetry> board_symmetries(const Board& board) {

@@ -18,6 +18,8 @@ struct AprilGrid {
   double tag_spacing = 0.3;  ///< The gap as a fraction of tag_size.
   int border_cells = 2;      ///< Width of a tag's black border when drawn; detection takes either.
 
+  double element_size() const { return tag_size; }
+  AprilGrid with_element_size(double metres) const;
   std::vector<Vec3> points() const;
   std::string describe() const;
 };
@@ -30,6 +32,8 @@ struct Checkerboard {
   double row_spacing = 0.025;  ///< Metres.
   double col_spacing = 0.025;
 
+  double element_size() const { return col_spacing; }
+  Checkerboard with_element_size(double metres) const;
   std::vector<Vec3> points() const;
   std::string describe() const;
 };
@@ -42,6 +46,12 @@ std::vector<Vec3> board_points(const Board& board);
 
 /// For example "6 x 6 AprilGrid with 88 mm tags".
 std::string describe(const Board& board);
+
+/// The side of one tag or square, in metres.
+double element_size(const Board& board);
+
+/// The same board as a printer made it, with that side as it was measured.
+Board with_element_size(const Board& board, double metres);
 
 /// A turn in its plane under which the lattice of corners looks the same. A detector may number
 /// such a board either way, so the solver must make views agree with each other.

@@ -113,6 +113,18 @@ double steady_period(const std::vector<double>& intervals) {
   return 0;
 }
 
+/// Of two equal parts that share a stamp.
+StreamTiming joined_timing(StreamTiming first, const StreamTiming& second) {
+  first.count += second.count - 1;
+  first.duration += second.duration;
+  first.pattern = std::max(first.pattern, second.pattern);
+  first.rate_hz = 2 / (1 / first.rate_hz + 1 / second.rate_hz);
+  first.jitter = std::hypot(first.jitter, second.jitter) / std::sqrt(2.0);
+  first.burst_size = std::max(first.burst_size, second.burst_size);
+  first.gaps.insert(first.gaps.end(), second.gaps.begin(), second.gaps.end());
+  return first;
+}
+
 }  // namespace
 
 std::size_t StreamTiming::missing() const {
@@ -125,6 +137,13 @@ double StreamTiming::longest_gap() const {
 }
 
 StreamTiming find_timing(std::span<const Stamp> stamps) {
+  // A day's log is taken in halves, or its intervals would need more memory than its samples.
+  constexpr std::size_t kMostAtOnce = 1 << 20;
+  if (stamps.size() > kMostAtOnce) {
+    const std::size_t middle = stamps.size() / 2;
+    return joined_timing(find_timing(stamps.first(middle + 1)),
+                         find_timing(stamps.subspan(middle)));
+  }
   StreamTiming timing{stamps.size()};
   if (stamps.size() < 2) return timing;
   timing.duration = to_seconds(stamps.back() - stamps.front());

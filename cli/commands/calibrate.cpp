@@ -26,6 +26,8 @@ class CalibrateCommand : public Command {
              "Whether to estimate the board's bend and print errors; auto does if the data show "
              "them")
         .one_of({"auto", "perfect", "estimate"});
+    options.add("--drop", "CAM:FRAME", dropped_,
+                "Leave out these frames, numbered from 1: cam0:17");
     options.flag("--no-imu", job_.ignore_imu,
                  "Calibrate the cameras alone, whatever the recording holds");
     options
@@ -41,6 +43,11 @@ class CalibrateCommand : public Command {
     if (job_.ignore_imu && !job_.imu.empty()) throw UsageError("--imu cannot go with --no-imu");
     if (board_shape_ == "perfect") job_.board_shape = BoardShapeChoice::kPerfect;
     if (board_shape_ == "estimate") job_.board_shape = BoardShapeChoice::kEstimated;
+    for (const std::string& text : dropped_) {
+      const std::optional<FrameName> frame = FrameName::parse(text);
+      if (!frame) throw UsageError("--drop takes a camera and a frame's number, as in cam0:17");
+      job_.dropped.push_back(*frame);
+    }
     const CalibrateResult result = run_calibrate(job_, console.progress());
     console.print(calibration_text(result.calibration));
     return console.conclude(result.outcome);
@@ -48,6 +55,7 @@ class CalibrateCommand : public Command {
 
  private:
   CalibrateJob job_;
+  std::vector<std::string> dropped_;
   std::string board_shape_ = "auto";
 };
 

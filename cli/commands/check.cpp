@@ -20,14 +20,12 @@ class CheckCommand : public Command {
     options.add("--limits", "FILE", job_.limits_file,
                 "Limits as YAML, such as 'max_rotation_deg: 0.2'; the flags below override it");
     for (std::size_t i = 0; i < kLimitKeys.size(); ++i) {
-      std::string flag = std::string("--") + kLimitKeys[i];
-      std::ranges::replace(flag, '_', '-');
       const std::string help =
           i < kQuantities
               ? fmt::format("Fail if the {} moves more ({:g})",
                             name_of(static_cast<Quantity>(i)).words, kCheckLimits.fail[i])
               : "Fail if the corners miss by more (1, and more for large images)";
-      options.add(flag, "X", job_.limits[i], help).within(1e-6, 1e6);
+      options.add(limit_flag(i), "X", job_.limits[i], help).within(1e-6, 1e6);
     }
     options.output(job_.output).is_required = false;
   }

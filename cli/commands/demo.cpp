@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "cli/command.h"
-#include "cli/odometry_text.h"
 #include "models/so3.h"
+#include "report/odometry_text.h"
 
 namespace boresight::cli {
 namespace {

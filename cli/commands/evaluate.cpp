@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "cli/command.h"
-#include "cli/odometry_text.h"
+#include "report/odometry_text.h"
 
 namespace boresight::cli {
 namespace {

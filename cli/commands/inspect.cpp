@@ -62,7 +62,7 @@ void print_streams(const Inspection& inspection, Console& console) {
     if (camera.to_imu) console.print(asynchrony_text(*camera.to_imu, inspection.imus.front().name));
   }
   for (const InspectedImu& imu : inspection.imus) {
-    const bool is_raw = imu.units.accel == "unknown";
+    const bool is_raw = imu.units.is_raw();
     const std::string units = is_raw ? "raw counts" : imu.units.gyro + " and " + imu.units.accel;
     print_head(imu, fmt::format("{} in {}, stamped in {}", count_of(imu.count, "sample"), units,
                                 imu.units.stamp));

@@ -2,7 +2,7 @@
 
 #include "cli/calibration_text.h"
 #include "cli/command.h"
-#include "cli/odometry_text.h"
+#include "report/odometry_text.h"
 
 namespace boresight::cli {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "io/calibrations/lens_names.h"
 #include "io/calibrations/opencv_yaml.h"
-#include "io/calibrations/stereo_pair.h"
 #include "io/text/yaml_values.h"
+#include "models/stereo_pair.h"
 
 namespace boresight {
 namespace {
@@ -18,21 +18,6 @@ constexpr std::array<LensName, 6> kCameraInfoLenses{{{kRadtanModel, "plumb_bob"}
                                                      {kEquidistantModel, "equidistant"},
                                                      {kEquidistantModel, "fisheye"},
                                                      {"ds-none", "ds"}}};
-
-/// One pinhole for both cameras, which on average leaves their optical axes at the same pixel.
-Mat3 rectified_camera_matrix(const Rig& rig, const RectifiedPair& pair) {
-  const double focal =
-      (rig.cameras[0].lens.focal_length() + rig.cameras[1].lens.focal_length()) / 2;
-  Vec2 centre = Vec2::Zero();
-  for (std::size_t i = 0; i < 2; ++i) {
-    const Vec3 axis = pair.R_rectified_cam[i].col(2);
-    centre +=
-        (rig.cameras[i].lens.parameters().segment<2>(2) - focal * axis.head<2>() / axis.z()) / 2;
-  }
-  Mat3 K;
-  K << focal, 0, centre.x(), 0, focal, centre.y(), 0, 0, 1;
-  return K;
-}
 
 }  // namespace
 
@@ -46,7 +31,8 @@ std::vector<Rectification> rectifications(const Rig& rig, std::string_view title
                                           Findings& findings) {
   std::vector<Rectification> all;
   if (const std::optional<RectifiedPair> pair = rectify_first_pair(rig)) {
-    const Mat3 K = rectified_camera_matrix(rig, *pair);
+    Mat3 K;
+    K << pair->focal_length * Mat2::Identity(), pair->centre, 0, 0, 1;
     all = {{pair->R_rectified_cam[0]}, {pair->R_rectified_cam[1]}};
     all[0].P << K, Vec3::Zero();
     all[1].P << K, Vec3::Zero() - K * pair->baseline;

@@ -53,6 +53,7 @@ struct FormatLimits {
   Timeshifts timeshifts = Timeshifts::kNone;
   bool imu_noise = false;
   bool imu_intrinsics = false;
+  bool imu_offset = false;
   bool names = false;
   bool topics = false;
   bool overlaps = false;

@@ -82,11 +82,21 @@ void limit_timeshifts(Rig& rig, const CalibrationFormat& format, Findings& findi
 }
 
 void limit_imu_model(Imu& imu, const CalibrationFormat& format, Findings& findings) {
-  if (has_intrinsics(imu) && !format.limits.imu_intrinsics) {
+  if (!imu.intrinsics.is_ideal() && !format.limits.imu_intrinsics) {
     findings.push_back(no_place_for(format, "imu-intrinsics-dropped", Severity::kWarn,
                                     "the IMU's scale, misalignment and g-sensitivity",
                                     "Correct the samples first; calibration.yaml has the model."));
     imu.intrinsics = {};
+  }
+  ImuBias& offset = imu.intrinsics.offset;
+  if (!format.limits.imu_offset && !(offset.gyro.isZero(0) && offset.accel.isZero(0))) {
+    const bool matters = imu.intrinsics.reads_counts();
+    findings.push_back(
+        no_place_for(format, "imu-intrinsics-dropped", matters ? Severity::kWarn : Severity::kInfo,
+                     "the IMU's calibrated biases",
+                     matters ? "Correct the samples first; calibration.yaml has the model."
+                             : "An estimator finds the biases for itself."));
+    offset = {};
   }
   if (!imu.noise && format.limits.is_estimator) {
     imu.noise.emplace();
@@ -161,12 +171,6 @@ void check_works_without_imu(const CalibrationFormat& format) {
               fmt::format("{} needs the cameras' poses on an IMU, and this calibration has none",
                           format.title),
               "Calibrate from a recording that has IMU samples, or choose another format");
-}
-
-bool has_intrinsics(const Imu& imu) {
-  const ImuIntrinsics& model = imu.intrinsics;
-  return !model.gyro_matrix.isIdentity(0) || !model.accel_matrix.isIdentity(0) ||
-         !model.g_sensitivity.isZero(0);
 }
 
 std::vector<std::vector<std::string_view>> lens_choices(const FormatLimits& limits) {

@@ -25,7 +25,4 @@ Calibration within_limits(Calibration calibration, const CalibrationFormat& form
 /// Throws Error if the format needs an IMU.
 void check_works_without_imu(const CalibrationFormat& format);
 
-/// Whether the IMU has scale, misalignment or g-sensitivity.
-bool has_intrinsics(const Imu& imu);
-
 }  // namespace boresight

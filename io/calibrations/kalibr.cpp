@@ -231,6 +231,8 @@ extern const CalibrationFormat kKalibrFormat{
      .imu = FormatLimits::ImuUse::kOptional,
      .timeshifts = FormatLimits::Timeshifts::kEach,
      .imu_noise = true,
+     .imu_intrinsics = true,
+     .imu_offset = true,
      .topics = true,
      .overlaps = true},
     is_camchain,

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 
 #include "core/error.h"
@@ -30,11 +31,13 @@ ImuIntrinsics read_kalibr_intrinsics(const YamlNode& node) {
   ImuIntrinsics intrinsics;
   if (const auto accel = node.find("accelerometers")) {
     intrinsics.accel_matrix = read_matrix((*accel)["M"], 3, 3);
+    if (const auto bias = accel->find("bias")) intrinsics.offset.accel = read_vector(*bias, 3);
   }
   if (const auto gyro = node.find("gyroscopes")) {
     const Mat3 C = read_matrix((*gyro)["C_gyro_i"], 3, 3);
     intrinsics.gyro_matrix = Mat3(read_matrix((*gyro)["M"], 3, 3)) * C;
     intrinsics.g_sensitivity = Mat3(read_matrix((*gyro)["A"], 3, 3)) * C;
+    if (const auto bias = gyro->find("bias")) intrinsics.offset.gyro = read_vector(*bias, 3);
   }
   // OpenVINS's gyro reads Tw R_IMUtoGYRO w + Tg f, and its accelerometer Ta R_IMUtoACC f.
   const auto factor = [&](std::string_view key) {
@@ -45,6 +48,20 @@ ImuIntrinsics read_kalibr_intrinsics(const YamlNode& node) {
   if (node.find("Ta")) intrinsics.accel_matrix = factor("Ta") * factor("R_IMUtoACC");
   if (node.find("Tg")) intrinsics.g_sensitivity = factor("Tg");
   return intrinsics;
+}
+
+/// Under the keys of Kalibr's results, whose M for the gyro is lower triangular. The biases are
+/// ours.
+std::string kalibr_intrinsics_yaml(const ImuIntrinsics& model) {
+  const auto [M, C] = split_off_rotation(model.gyro_matrix);
+  return fmt::format(
+      "# With w the angular rate and f the specific force, the accelerometer reads M f + bias,\n"
+      "# and the gyroscope M C_gyro_i w + A C_gyro_i f + bias.\n"
+      "model: scale-misalignment\naccelerometers:\n  M:\n{}  bias: {}\n"
+      "gyroscopes:\n  M:\n{}  A:\n{}  C_gyro_i:\n{}  bias: {}\n",
+      yaml_rows(model.accel_matrix, 4), yaml_list(model.offset.accel), yaml_rows(M, 4),
+      yaml_rows(Mat3(model.g_sensitivity * C.transpose()), 4), yaml_rows(C, 4),
+      yaml_list(model.offset.gyro));
 }
 
 void report_unread_imu_keys(const YamlNode& top, const YamlNode& imu, CalibrationSource& source) {
@@ -73,12 +90,14 @@ ImuNoise read_imu_noise(const YamlNode& node) {
   return noise;
 }
 
-std::string imu_noise_yaml(const ImuNoise& noise, int indent, std::string_view rate_key) {
+std::string imu_noise_yaml(const ImuNoise& noise, int indent, std::string_view rate_key,
+                           const NoiseBounds& bounds) {
   std::string lines =
       fmt::format("{:{}}{}: {}  # Hz\n", "", indent, rate_key, yaml_number(noise.rate_hz));
   for (const NoiseKey& key : kNoiseKeys) {
-    lines += fmt::format("{:{}}{}: {}  # {}\n", "", indent, key.name, yaml_number(noise.*key.field),
-                         key.unit);
+    lines +=
+        fmt::format("{:{}}{}: {}  # {}{}\n", "", indent, key.name, yaml_number(noise.*key.field),
+                    key.unit, std::ranges::count(bounds, key.field) > 0 ? ", an upper bound" : "");
   }
   return lines;
 }
@@ -101,12 +120,14 @@ Imu read_kalibr_imu(const std::filesystem::path& path) {
   return read_kalibr_imu(path, unreported);
 }
 
-std::string kalibr_imu_yaml(const Imu& imu) {
+std::string kalibr_imu_yaml(const Imu& imu, const NoiseBounds& bounds) {
   if (!imu.noise) {
     throw Error(imu.name, "its noise is not known, and imu.yaml must hold it",
                 "Give the noise densities with --imu");
   }
-  return fmt::format("rostopic: {}\n{}", yaml_text(imu.topic), imu_noise_yaml(*imu.noise, 0));
+  return fmt::format("rostopic: {}\n{}{}", yaml_text(imu.topic),
+                     imu_noise_yaml(*imu.noise, 0, "update_rate", bounds),
+                     imu.intrinsics.is_ideal() ? "" : kalibr_intrinsics_yaml(imu.intrinsics));
 }
 
 }  // namespace boresight

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/finding.h"
 #include "io/text/yaml.h"
@@ -16,12 +17,17 @@ namespace boresight {
 Imu read_kalibr_imu(const std::filesystem::path& path, Findings& findings);
 Imu read_kalibr_imu(const std::filesystem::path& path);
 
-/// The flat form, which has no place for intrinsics. Throws Error if the noise is not known.
-std::string kalibr_imu_yaml(const Imu& imu);
+/// The noise values that are only upper bounds.
+using NoiseBounds = std::vector<double ImuNoise::*>;
+
+/// The flat form, with any intrinsics under further keys, which Kalibr passes over.
+/// Throws Error if the noise is not known.
+std::string kalibr_imu_yaml(const Imu& imu, const NoiseBounds& bounds = {});
 
 /// The five noise keys both ways, for formats that borrow them.
 ImuNoise read_imu_noise(const YamlNode& node);
 std::string imu_noise_yaml(const ImuNoise& noise, int indent,
-                           std::string_view rate_key = "update_rate");
+                           std::string_view rate_key = "update_rate",
+                           const NoiseBounds& bounds = {});
 
 }  // namespace boresight

@@ -70,9 +70,8 @@ void take_imu_file(LoadedCalibration& loaded, const std::filesystem::path& file)
   Imu& imu = rig.imus.front();
   imu.noise = given.noise;
   if (has_yaml_key(read_text(file), "rostopic")) imu.topic = given.topic;
-  if (has_intrinsics(given)) imu.intrinsics = given.intrinsics;
-  std::erase_if(loaded.findings,
-                [](const Finding& finding) { return finding.code == "imu-rate-assumed"; });
+  if (!given.intrinsics.is_ideal()) imu.intrinsics = given.intrinsics;
+  erase_findings(loaded.findings, "imu-rate-assumed");
 }
 
 void complete_rig(Rig& rig) {

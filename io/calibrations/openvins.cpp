@@ -8,9 +8,9 @@
 #include "io/calibrations/kalibr_imu.h"
 #include "io/calibrations/lens_names.h"
 #include "io/calibrations/opencv_yaml.h"
-#include "io/calibrations/stereo_pair.h"
 #include "io/text/yaml_values.h"
 #include "models/so3.h"
+#include "models/stereo_pair.h"
 
 namespace boresight {
 namespace {

@@ -9,9 +9,9 @@
 #include "io/calibrations/format.h"
 #include "io/calibrations/lens_names.h"
 #include "io/calibrations/opencv_yaml.h"
-#include "io/calibrations/stereo_pair.h"
 #include "io/text/yaml_values.h"
 #include "models/lens_maps.h"
+#include "models/stereo_pair.h"
 
 namespace boresight {
 namespace {

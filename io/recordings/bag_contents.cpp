@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "io/recordings/imu_log.h"
 #include "io/text/strings.h"
 
 namespace boresight {
@@ -78,6 +79,8 @@ class BagGatherer {
       } else {
         topic.samples.push_back(fields.imu());
         topic.samples.back().stamp = stamp;
+        if (options_.compact_imus && topic.unstamped == 0 && is_stamped)
+          compact_imu_samples(topic.samples, topic.earlier);
       }
       if (!is_stamped) ++topic.unstamped;
     } catch (const bags::Malformed& fault) {

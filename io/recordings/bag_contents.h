@@ -27,6 +27,7 @@ struct BagTopic {
 
   std::vector<BagFrame> frames;
   std::vector<ImuSample> samples;
+  ImuLog earlier;  ///< As in ImuStream.
   std::vector<StampedPose> poses;
   std::string image_encoding;  ///< Of the first frame.
 

@@ -99,7 +99,10 @@ CameraStream camera_of_topic(BagTopic& topic, const BagFiles& files, const std::
 
 ImuStream imu_of_topic(BagTopic& topic, const std::string& origin, Findings& findings) {
   settle_topic(topic, topic.samples, origin, findings);
-  ImuStream imu{.topic = topic.topic.name, .origin = origin, .samples = std::move(topic.samples)};
+  ImuStream imu{.topic = topic.topic.name,
+                .origin = origin,
+                .samples = std::move(topic.samples),
+                .earlier = std::move(topic.earlier)};
   settle_imu(imu, findings);
   return imu;
 }

@@ -127,11 +127,12 @@ CameraStream open_camera(const fs::path& folder, Findings& findings) {
   return camera;
 }
 
-ImuStream open_imu(const fs::path& folder, Findings& findings) {
-  ImuStream imu = read_imu_table(find_table(folder, "data"), findings);
+ImuStream open_imu(const fs::path& folder, const RecordingOptions& options, Findings& findings) {
+  ImuStream imu = read_imu_table(find_table(folder, "data"), findings, options);
   imu.topic = '/' + base_name(folder);
   if (const auto sensor = load_sensor_file(folder)) {
     imu.topic = text_or(*sensor, "rostopic", imu.topic);
+    if (const auto rate = sensor->find("rate_hz")) imu.stated_rate_hz = parse_number(rate->text());
   }
   return imu;
 }
@@ -162,7 +163,7 @@ Recording open_euroc_folder(std::span<const fs::path> inputs, const RecordingOpt
     if (!is_numbered(folder, "imu")) {
       recording.cameras.push_back(open_camera(folder, recording.findings));
     } else if (options.wants_own_imus()) {
-      recording.imus.push_back(open_imu(folder, recording.findings));
+      recording.imus.push_back(open_imu(folder, options, recording.findings));
     }
   }
   if (recording.imus.empty()) add_loose_imus(input, options, recording);

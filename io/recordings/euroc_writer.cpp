@@ -21,14 +21,20 @@ std::string topic_line(const std::string& topic) {
 
 void write_camera_sensor(const OutputFolder& output, std::size_t place,
                          const CameraStream& camera) {
-  output.write(
-      camera_file(place, "sensor.yaml"),
-      fmt::format("sensor_type: camera\nresolution: [{}, {}]\n{}{}", camera.size.width,
-                  camera.size.height, topic_line(camera.topic),
-                  camera.timed ? "" : "timed: false  # The stamps give only the order.\n"));
+  output.write(camera_file(place, "sensor.yaml"), euroc_camera_sensor(camera));
 }
 
 }  // namespace
+
+std::string euroc_camera_sensor(const CameraStream& camera) {
+  return fmt::format("sensor_type: camera\nresolution: [{}, {}]\n{}{}", camera.size.width,
+                     camera.size.height, topic_line(camera.topic),
+                     camera.timed ? "" : "timed: false  # The stamps give only the order.\n");
+}
+
+std::string euroc_image_row(Stamp stamp) {
+  return fmt::format("{0},{0}.png\n", stamp);
+}
 
 void write_euroc_image(const OutputFolder& output, std::size_t place, Stamp stamp,
                        const cv::Mat& image) {
@@ -37,8 +43,8 @@ void write_euroc_image(const OutputFolder& output, std::size_t place, Stamp stam
 
 void write_euroc_image_list(const OutputFolder& output, std::size_t place,
                             const CameraStream& camera) {
-  std::string list = "#timestamp [ns],filename\n";
-  for (const Stamp stamp : camera.stamps) list += fmt::format("{0},{0}.png\n", stamp);
+  std::string list = kEurocImageHeading;
+  for (const Stamp stamp : camera.stamps) list += euroc_image_row(stamp);
   output.write(camera_file(place, "data.csv"), list);
   write_camera_sensor(output, place, camera);
 }

@@ -26,4 +26,9 @@ void write_euroc_tracks(const OutputFolder& output, std::size_t place, const Cam
 
 void write_euroc_imu(const OutputFolder& output, std::size_t place, const ImuStream& imu);
 
+// The text of a camera's sensor.yaml and data.csv.
+std::string euroc_camera_sensor(const CameraStream& camera);
+inline constexpr const char* kEurocImageHeading = "#timestamp [ns],filename\n";
+std::string euroc_image_row(Stamp stamp);
+
 }  // namespace boresight

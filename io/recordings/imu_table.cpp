@@ -5,13 +5,14 @@
 #include <iterator>
 
 #include "core/error.h"
+#include "io/recordings/imu_log.h"
 #include "io/recordings/stamp_order.h"
 #include "io/text/table.h"
 
 namespace boresight {
 
-ImuUnits read_imu_rows(const std::filesystem::path& path, Findings& findings,
-                       const std::function<void(const ImuSample&)>& on_sample) {
+ImuStream read_imu_table(const std::filesystem::path& path, Findings& findings,
+                         const RecordingOptions& options) {
   constexpr double kTypicalHz = 200;
   std::vector<Column> columns{stamp_column(kTypicalHz)};
   for (const std::string_view name : {"gyro x", "gyro y", "gyro z"}) {
@@ -21,19 +22,16 @@ ImuUnits read_imu_rows(const std::filesystem::path& path, Findings& findings,
   for (const std::string_view name : {"accel x", "accel y", "accel z"}) {
     columns.push_back({name, CellType::kNumber, {{"acc", "alpha", "a", "lin", "f"}, name.back()}});
   }
+  ImuStream imu{.origin = path};
   Table table(path);
   table.read(columns, findings, [&](Row row) {
-    on_sample({row[0].integer,
-               {row[1].number, row[2].number, row[3].number},
-               {row[4].number, row[5].number, row[6].number}});
+    imu.samples.push_back({row[0].integer,
+                           {row[1].number, row[2].number, row[3].number},
+                           {row[4].number, row[5].number, row[6].number}});
+    if (options.compact_imus) compact_imu_samples(imu.samples, imu.earlier);
+    if (imu.samples.size() % 4096 == 0) options.progress.throw_if_cancelled();
   });
-  return {table.unit(0), table.unit(1), table.unit(4)};
-}
-
-ImuStream read_imu_table(const std::filesystem::path& path, Findings& findings) {
-  ImuStream imu{.origin = path};
-  imu.units = read_imu_rows(path, findings,
-                            [&](const ImuSample& sample) { imu.samples.push_back(sample); });
+  imu.units = {table.unit(0), table.unit(1), table.unit(4)};
   settle_imu(imu, findings);
   return imu;
 }

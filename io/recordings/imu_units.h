@@ -17,6 +17,7 @@ struct ImuUnits {
   double accel_scale = 1;
   bool swapped = false;  ///< The accelerometer's numbers stood in the gyroscope's place.
 
+  bool is_raw() const { return accel == "unknown"; }
   void convert(ImuSample& sample) const;
 };
 

@@ -34,7 +34,7 @@ void add_imu_tables(std::span<const fs::path> tables, const RecordingOptions& op
                     Recording& recording) {
   if (!options.wants_own_imus()) return;
   for (const fs::path& table : tables) {
-    ImuStream imu = read_imu_table(table, recording.findings);
+    ImuStream imu = read_imu_table(table, recording.findings, options);
     const std::string name = table.filename();
     const std::string label = name.substr(0, name.find('.'));
     if (label.starts_with("imu") && !image_topic(label).empty()) imu.topic = '/' + label;

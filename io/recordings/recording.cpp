@@ -165,7 +165,8 @@ Recording open_recording(std::span<const fs::path> inputs, const RecordingOption
                 "Leave out --stamps, or list the images with their stamps in a data.csv");
   }
   if (options.read_imus && !selection.imu_data.empty()) {
-    recording.imus = {read_imu_table(selection.imu_data, recording.findings)};
+    recording.imus.clear();
+    recording.imus.push_back(read_imu_table(selection.imu_data, recording.findings, options));
   }
   if (!options.allow_no_sensor) require_sensor(recording, inputs.front());
   name_streams(recording);

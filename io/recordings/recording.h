@@ -14,6 +14,7 @@
 #include "core/stamp.h"
 #include "io/recordings/imu_units.h"
 #include "io/recordings/selection.h"
+#include "models/imu_log.h"
 #include "models/observations.h"
 #include "models/pose_track.h"
 #include "models/tracks.h"
@@ -66,6 +67,8 @@ struct ImuStream {
   std::string origin;
   std::vector<ImuSample> samples;  ///< At least two, finite, with strictly ascending stamps.
   ImuUnits units;                  ///< That they came in.
+  std::optional<double> stated_rate_hz;
+  ImuLog earlier;  ///< With `compact_imus`: what came before `samples`, as it was read.
 };
 
 /// One of a bag's topics, whether it can be used or not.
@@ -87,6 +90,7 @@ struct Recording {
 struct RecordingOptions {
   RecordingSelection selection;
   bool read_imus = true;
+  bool compact_imus = false;  ///< For open_imu_log().
   bool read_truth = false;
   bool allow_no_sensor = false;  ///< For a bag, whose topics are then all there is to tell.
   /// A calibration's topics. If a bag has them, they are taken unless the selection names others.

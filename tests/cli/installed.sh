@@ -22,6 +22,12 @@ echo "Depends: $depends"
 
 dpkg-deb --extract boresight_*.deb unpacked
 test -s unpacked/usr/share/doc/boresight/copyright
+if ldd unpacked/usr/bin/boresight | grep -E 'Qt|videoio'; then exit 1; fi
+if [[ -e $build/bin/boresight-gui ]]; then
+  unpacked/usr/bin/boresight-gui --version
+  desktop-file-validate unpacked/usr/share/applications/boresight.desktop
+  test -s unpacked/usr/share/icons/hicolor/scalable/apps/boresight.svg
+fi
 unpacked/usr/bin/boresight demo -o demo
 test -s demo/camchain.yaml
 

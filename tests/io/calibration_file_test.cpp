@@ -200,7 +200,10 @@ TEST(KalibrImu, WritesTheFlatFormAndReadsBoth) {
                          "  gyroscopes:\n    M: [[2, 0, 0], [0, 1, 0], [0, 0, 1]]\n"
                          "    A: [[0, 0, 0], [0, 0, 0], [0.5, 0, 0]]\n"
                          "    C_gyro_i: [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]\n"));
-  EXPECT_EQ(kalibr_imu_yaml(nested), flat);
+  EXPECT_THAT(kalibr_imu_yaml(nested), testing::StartsWith(flat));
+  const Imu again = read_kalibr_imu(folder.write("again.yaml", kalibr_imu_yaml(nested)));
+  EXPECT_EQ(again.intrinsics.gyro_matrix, nested.intrinsics.gyro_matrix);
+  EXPECT_EQ(again.intrinsics.g_sensitivity, nested.intrinsics.g_sensitivity);
   EXPECT_EQ(nested.intrinsics.measure({0, Vec3::UnitY(), Vec3::UnitY()}, {}).gyro, Vec3(2, 0, 0.5));
   EXPECT_THAT([&] { read_kalibr_imu(folder.write("zero.yaml", replaced(flat, "0.004", "0"))); },
               FailsWith("accelerometer_random_walk", "not positive"));

@@ -4,11 +4,11 @@
 
 #include "vio/validation.h"
 
-namespace boresight::cli {
+namespace boresight {
 
-// For the terminal.
+// As plain text.
 
 std::string trajectory_error_text(const TrajectoryErrors& errors);
 std::string odometry_text(const Validation& validation);
 
-}  // namespace boresight::cli
+}  // namespace boresight

@@ -1,4 +1,4 @@
-#include "io/calibrations/stereo_pair.h"
+#include "models/stereo_pair.h"
 
 #include <cmath>
 
@@ -20,6 +20,13 @@ std::optional<RectifiedPair> rectify_first_pair(const Rig& rig) {
   pair.R_rectified_cam = {R_rectified_first, R_rectified_first * T_first_second.R};
   for (const Mat3& R : pair.R_rectified_cam) {
     if (so3::log(R).norm() > to_radians(40)) return std::nullopt;
+  }
+  pair.focal_length = (rig.cameras[0].lens.focal_length() + rig.cameras[1].lens.focal_length()) / 2;
+  for (std::size_t i = 0; i < 2; ++i) {
+    const Vec3 ahead = pair.R_rectified_cam[i].col(2);
+    pair.centre += (rig.cameras[i].lens.parameters().segment<2>(2) -
+                    pair.focal_length * ahead.head<2>() / ahead.z()) /
+                   2;
   }
   return pair;
 }

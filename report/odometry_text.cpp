@@ -1,8 +1,8 @@
-#include "cli/odometry_text.h"
+#include "report/odometry_text.h"
 
 #include <fmt/core.h>
 
-namespace boresight::cli {
+namespace boresight {
 
 std::string trajectory_error_text(const TrajectoryErrors& errors) {
   return fmt::format(
@@ -29,4 +29,4 @@ std::string odometry_text(const Validation& validation) {
                                           start_to_end_gap(run.trajectory)));
 }
 
-}  // namespace boresight::cli
+}  // namespace boresight

@@ -12,6 +12,9 @@ struct RectifiedPair {
   std::array<Mat3, 2> R_rectified_cam;
   /// The second camera's centre from the first's, in the rectified frame. One entry is not zero.
   Vec3 baseline;
+  /// One pinhole for both, which on average leaves their optical axes at the same pixel.
+  double focal_length = 1;
+  Vec2 centre = Vec2::Zero();
 };
 
 /// Of a rig's first two cameras. Nothing if there is one, or if they coincide or either would have

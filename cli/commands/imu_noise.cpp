@@ -1,0 +1,56 @@
+#include <fmt/format.h>
+
+#include "cli/command.h"
+#include "jobs/imu_noise.h"
+#include "report/noise_report.h"
+
+namespace boresight::cli {
+namespace {
+
+class ImuNoiseCommand : public Command {
+ public:
+  void declare(Options& options) override {
+    options.imu_log(job_.inputs, job_.selection);
+    options.add(
+        "--imu", "IMU.yaml", job_.imu,
+        "An earlier file: its rate is checked, and its scales and misalignments are applied");
+    options
+        .add("--stated-rate", "HZ", job_.stated_rate_hz,
+             "The rate that the IMU is set to, to be checked")
+        .within(1e-3, 1e6);
+    options.output(job_.output);
+  }
+
+  Verdict run(Console& console) override {
+    const ImuNoiseResult result = run_imu_noise(job_, console.progress());
+    const NoiseAnalysis& analysis = result.analysis;
+    console.print(fmt::format("{:.0f} s at {:.3f} Hz", analysis.seconds, analysis.rate_hz));
+    for (std::size_t s = 0; s < 2 && analysis.noise; ++s) {
+      console.print(fmt::format("{}, RMS of the axes, with 95 % intervals:", kSensorNames[s]));
+      for (int term = 0; term < kNoiseTerms; ++term) {
+        const NoiseCoefficient& coefficient = analysis.sensors[s].pooled.terms[term];
+        console.print(fmt::format("  {:<17}{:>10} {:<11} {}", kNoiseTermNames[term].words,
+                                  coefficient_text(coefficient), kNoiseTermNames[term].units[s],
+                                  interval_text(coefficient)));
+      }
+    }
+    return console.conclude(result.outcome);
+  }
+
+ private:
+  ImuNoiseJob job_;
+};
+
+}  // namespace
+
+extern const CommandEntry kImuNoiseCommand{
+    "imu-noise", "Measure an IMU's noise from a log at rest, by Allan analysis",
+    "Examples:\n"
+    "  From three hours at rest, for the calibration:\n"
+    "    boresight imu-noise rest.bag -o noise\n"
+    "    boresight calibrate recording --target target.yaml --imu noise/imu.yaml -o out\n"
+    "  Without the first half hour, in which the IMU warmed up:\n"
+    "    boresight imu-noise rest.csv --from 1800 -o noise",
+    make_command<ImuNoiseCommand>};
+
+}  // namespace boresight::cli

@@ -1,0 +1,123 @@
+#include <fmt/format.h>
+
+#include <QColor>
+#include <QFont>
+#include <QHBoxLayout>
+#include <QString>
+#include <QStringList>
+#include <QTreeWidget>
+#include <QTreeWidgetItem>
+#include <QVBoxLayout>
+#include <QWidget>
+#include <string>
+#include <vector>
+
+#include "gui/review/tabs.h"
+#include "gui/text.h"
+#include "gui/widgets/plot_view.h"
+#include "report/noise_report.h"
+#include "report/numbers.h"
+#include "report/parameter_list.h"
+#include "report/rig_panels.h"
+
+namespace boresight::gui {
+namespace {
+
+QWidget* side_by_side(const std::vector<QWidget*>& widgets) {
+  auto* tab = new QWidget;
+  auto* layout = new QHBoxLayout(tab);
+  for (QWidget* widget : widgets) layout->addWidget(widget, 1);
+  return tab;
+}
+
+QTreeWidgetItem& add_group(QTreeWidget& list, const std::string& title) {
+  QTreeWidgetItem* const group = add_row(*list.invisibleRootItem(), {qt(title)});
+  QFont bold = list.font();
+  bold.setWeight(QFont::DemiBold);
+  group->setFont(0, bold);
+  group->setBackground(0, QColor(0xe9edf3));
+  group->setFirstColumnSpanned(true);
+  group->setExpanded(true);
+  return *group;
+}
+
+void add_parameters(QTreeWidget& list, const std::string& title, const ParameterRows& rows) {
+  QTreeWidgetItem& group = add_group(list, title);
+  for (const auto& [name, unit, value, sigma] : rows)
+    add_row(group, {qt(unit.empty() ? name : name + " (" + unit + ")"), qt(value), qt(sigma)});
+}
+
+}  // namespace
+
+QWidget* make_parameters_tab(const Calibration& calibration) {
+  const Rig& rig = calibration.rig;
+  const QStringList headings{"Parameter", "Value", "1 σ"};
+  QTreeWidget* const lenses = table(headings, "lenses");
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i)
+    add_parameters(*lenses,
+                   fmt::format("Lens of {}: {}", rig.cameras[i].name, rig.cameras[i].lens.model()),
+                   lens_rows(calibration, i));
+  if (!rig.has_imu() && rig.cameras.size() == 1) return side_by_side({lenses, new QWidget});
+  QTreeWidget* const poses = table(headings, "poses");
+  for (std::size_t i = 0; i < rig.cameras.size() && rig.has_imu(); ++i)
+    add_parameters(*poses, fmt::format("From the IMU to {}: T_cam_imu", rig.cameras[i].name),
+                   camera_imu_rows(calibration, i));
+  for (std::size_t i = 1; i < rig.cameras.size(); ++i)
+    add_parameters(*poses,
+                   fmt::format("From {} to {}", rig.cameras[i - 1].name, rig.cameras[i].name),
+                   stereo_rows(calibration, i));
+  return side_by_side({lenses, poses});
+}
+
+QWidget* make_changes_tab(const CheckResult& check) {
+  QTreeWidget* const list = table({"A refit would move", "By", "1 σ", "Fails over"}, "changes");
+  const Rig& rig = check.frozen.calibration.rig;
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    QTreeWidgetItem& group =
+        add_group(*list, fmt::format("{}: {:.3f} px RMS as calibrated, {:.3f} px after a refit",
+                                     rig.cameras[i].name, check.frozen.cameras[i].rms_px,
+                                     check.refit.cameras[i].rms_px));
+    for (const ParameterChange& change : check.changes) {
+      if (change.camera != i) continue;
+      const QuantityName& name = name_of(change.quantity);
+      add_row(
+          group,
+          {qt(fmt::format("{} ({})", name.words, name.unit)), qt(with_decimals(change.size(), 3)),
+           qt("± " +
+              with_digits(change.sigma_along(change.first_covariance + change.second_covariance),
+                          2)),
+           QString::number(kCheckLimits.fail[static_cast<std::size_t>(change.quantity)])});
+    }
+  }
+  return side_by_side({list});
+}
+
+QWidget* make_rig_tab(const Rig& rig) {
+  const QString first = qt(rig.cameras.front().name);
+  return side_by_side({new PlotView("From above " + first, rig_plot(rig, RigView::kFromAbove)),
+                       new PlotView("From behind " + first, rig_plot(rig, RigView::kFromBehind))});
+}
+
+QWidget* make_noise_tab(const NoiseAnalysis& analysis) {
+  std::vector<QWidget*> halves;
+  for (std::size_t s = 0; s < 2; ++s) {
+    auto* layout = new QVBoxLayout(halves.emplace_back(new QWidget));
+    layout->setContentsMargins(0, 0, 0, 0);
+    layout->addWidget(
+        new PlotView(QString("Allan deviation, ") + kSensorNames[s], allan_plot(analysis, s)), 1);
+    if (!analysis.noise) continue;
+    QTreeWidget* const list = table({"Term", "Value", "95 % interval"}, kSensorNames[s]);
+    for (int term = 0; term < kNoiseTerms; ++term) {
+      const NoiseCoefficient& coefficient = analysis.sensors[s].pooled.terms[term];
+      add_row(
+          *list->invisibleRootItem(),
+          {qt(fmt::format("{} ({})", kNoiseTermNames[term].words, kNoiseTermNames[term].units[s])),
+           qt(coefficient_text(coefficient)), qt(interval_text(coefficient))});
+    }
+    list->setFixedHeight((kNoiseTerms + 1) * (list->fontMetrics().height() + 7));
+    layout->addWidget(list);
+  }
+  return side_by_side(halves);
+}
+
+}  // namespace boresight::gui

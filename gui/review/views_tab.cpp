@@ -1,0 +1,159 @@
+#include <fmt/format.h>
+
+#include <QHBoxLayout>
+#include <QLineF>
+#include <QPointF>
+#include <QPushButton>
+#include <QString>
+#include <QTreeWidget>
+#include <QTreeWidgetItem>
+#include <QVBoxLayout>
+#include <QWidget>
+#include <algorithm>
+#include <functional>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "gui/review/tabs.h"
+#include "gui/task.h"
+#include "gui/text.h"
+#include "gui/widgets/image_view.h"
+#include "gui/widgets/plot_view.h"
+#include "jobs/previews.h"
+#include "report/lens_panels.h"
+#include "report/numbers.h"
+
+namespace boresight::gui {
+namespace {
+
+class ViewsTab : public QWidget {
+ public:
+  ViewsTab(const Session& session, const std::function<void(std::vector<FrameName>)>& solve_without)
+      : cameras_(std::make_shared<const std::vector<CameraStream>>(session.recording().cameras)),
+        dropped_(session.dropped) {
+    const CalibrationResult& fit = *session.fit();
+    Plot plot{.x = {"Frame"}, .y = {.label = "RMS (px)", .from_zero = true}};
+    for (std::size_t i = 0; i < fit.cameras.size(); ++i) {
+      const std::string& name = fit.calibration.rig.cameras[i].name;
+      Scatter dots{{}, {name, series_colour(i)}};
+      for (const ViewFit& view : fit.cameras[i].views) {
+        entries_.push_back({i, {name, frame_near((*cameras_)[i], view.stamp) + 1}, view});
+        dots.points.push_back(entries_.back().dot());
+      }
+      plot.layers.emplace_back(std::move(dots));
+    }
+    plot_->show_plot(std::move(plot));
+    std::ranges::stable_sort(entries_, std::greater(),
+                             [](const Entry& entry) { return entry.view.rms_px; });
+    for (const Entry& entry : entries_) {
+      const auto outliers = std::ranges::count(entry.view.corners, false, &CornerFit::inlier);
+      QTreeWidgetItem* const row =
+          add_row(*list_->invisibleRootItem(),
+                  {qt(fmt::format("{}, frame {}", entry.name.camera, entry.name.number)),
+                   qt(with_decimals(entry.view.rms_px, 3)), QString::number(outliers)});
+      if (solve_without) row->setCheckState(0, Qt::Checked);
+    }
+    lay_out_tab(solve_without);
+    plot_->on_click = [this](const QPointF& place) { select_near(place); };
+    connect(list_, &QTreeWidget::currentItemChanged, this, [this] { load(); });
+    list_->setCurrentItem(list_->topLevelItem(0));
+  }
+
+ private:
+  struct Entry {
+    std::size_t camera = 0;
+    FrameName name;
+    ViewFit view;
+
+    Vec2 dot() const { return {static_cast<double>(name.number), view.rms_px}; }
+  };
+
+  void lay_out_tab(const std::function<void(std::vector<FrameName>)>& solve_without) {
+    plot_->setObjectName("view-errors");
+    image_->setObjectName("residuals");
+    auto* left = new QVBoxLayout;
+    left->addWidget(plot_, 4);
+    left->addWidget(list_, 5);
+    auto* layout = new QHBoxLayout(this);
+    layout->addLayout(left, 4);
+    layout->addWidget(image_, 5);
+    if (!solve_without) return;
+    QPushButton* const again = button("Untick a view to drop it", "solve-again",
+                                      [this, solve_without] { solve_without(unticked()); });
+    QPushButton* const restore = button(QString("&Restore the %1 dropped").arg(dropped_.size()),
+                                        "restore", [solve_without] { solve_without({}); });
+    again->setEnabled(false);
+    auto* buttons = new QHBoxLayout;
+    buttons->addWidget(again, 1);
+    buttons->addWidget(restore);
+    left->addLayout(buttons);
+    restore->setVisible(!dropped_.empty());
+    connect(list_, &QTreeWidget::itemChanged, this, [this, again] {
+      const std::size_t count = unticked().size() - dropped_.size();
+      again->setEnabled(count > 0);
+      again->setText(count > 0 ? QString("&Drop %1 and solve again").arg(count)
+                               : "Untick a view to drop it");
+    });
+  }
+
+  /// With those that were dropped before.
+  std::vector<FrameName> unticked() const {
+    std::vector<FrameName> frames = dropped_;
+    for (int i = 0; i < list_->topLevelItemCount(); ++i) {
+      if (list_->topLevelItem(i)->checkState(0) == Qt::Unchecked)
+        frames.push_back(entries_[i].name);
+    }
+    return frames;
+  }
+
+  void select_near(const QPointF& place) {
+    const auto nearest = std::ranges::min_element(entries_, {}, [&](const Entry& entry) {
+      return QLineF(plot_->place_of(entry.dot()), place).length();
+    });
+    list_->setCurrentItem(list_->topLevelItem(static_cast<int>(nearest - entries_.begin())));
+  }
+
+  void load() {
+    const int row = list_->indexOfTopLevelItem(list_->currentItem());
+    if (row < 0) return;
+    plot_->mark(entries_[row].dot());
+    if (task_.is_running()) return;
+    task_.start(
+        [cameras = cameras_, entry = entries_[row]](const Task::Link&) {
+          const CameraStream& camera = (*cameras)[entry.camera];
+          const double gain = error_magnification(camera.size, entry.view);
+          Tile tile{fmt::format("{}, {}. Errors × {:g}; outliers in red", entry.name.camera,
+                                frame_label(camera, entry.name.number - 1), gain),
+                    camera.size, frame_for_display(camera, entry.name.number - 1, kShownSide)};
+          for (const auto& [corner, error, inlier] : entry.view.corners) {
+            if (inlier) tile.corners.push_back(corner);
+            if (inlier) tile.arrows.emplace_back(corner.pixel, corner.pixel + gain * error);
+            if (!inlier) tile.outliers.push_back(corner.pixel);
+          }
+          return tile;
+        },
+        [this, row](Tile tile) {
+          image_->show_tiles({std::move(tile)});
+          if (list_->indexOfTopLevelItem(list_->currentItem()) != row) load();
+        });
+  }
+
+  std::shared_ptr<const std::vector<CameraStream>> cameras_;
+  std::vector<FrameName> dropped_;
+  std::vector<Entry> entries_;  ///< The worst first, as in the list.
+  PlotView* plot_ = new PlotView("Error per view");
+  QTreeWidget* list_ = table({"View, worst first", "RMS (px)", "Outliers"}, "views");
+  ImageView* image_ = new ImageView;
+  Task task_;
+};
+
+}  // namespace
+
+QWidget* make_views_tab(const Session& session,
+                        const std::function<void(std::vector<FrameName>)>& solve_without) {
+  return new ViewsTab(session, solve_without);
+}
+
+}  // namespace boresight::gui

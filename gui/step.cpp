@@ -1,0 +1,55 @@
+#include "gui/step.h"
+
+namespace boresight::gui {
+
+Step::Step(Session& session, const QString& name) : session_(session) {
+  setObjectName(name);
+  auto* layout = new QVBoxLayout(this);
+  layout->setContentsMargins(0, 0, 0, 0);
+  layout->setSpacing(4);
+  layout->addWidget(title_);
+  layout->addWidget(explanation_);
+  layout->addSpacing(8);
+  body_->setSpacing(8);
+  layout->addLayout(body_, 1);
+  layout->addSpacing(4);
+  layout->addWidget(notice_);
+  notice_->setObjectName("notice");
+  notice_->hide();
+}
+
+bool Step::attempt(const std::function<void()>& action) {
+  try {
+    action();
+    return true;
+  } catch (const Error& error) {
+    show_error(error);
+    return false;
+  }
+}
+
+void Step::set_heading(const QString& title, const QString& explanation) {
+  title_->setText(title);
+  explanation_->setText(explanation);
+}
+
+void Step::show_error(const Error& error) {
+  QString text = qt(error.place().empty() ? error.cause() : error.place() + ": " + error.cause());
+  if (error.place().empty()) text = text.left(1).toUpper() + text.mid(1);
+  show_notice(text + ".\n" + qt(error.remedy()) + '.', "fail");
+}
+
+void Step::show_notice(const QString& text, const char* role) {
+  constexpr int kLongest = 900;
+  notice_->setText(
+      text.size() > kLongest ? text.left(kLongest / 2) + " … " + text.right(kLongest / 2) : text);
+  set_role(*notice_, role);
+  notice_->show();
+}
+
+void Step::clear_notice() {
+  notice_->clear();
+  notice_->hide();
+}
+
+}  // namespace boresight::gui

@@ -1,0 +1,214 @@
+#include <QComboBox>
+#include <QDir>
+#include <QDoubleSpinBox>
+#include <QFileDialog>
+#include <QFormLayout>
+#include <QHBoxLayout>
+#include <QLabel>
+#include <QPushButton>
+#include <QSignalBlocker>
+#include <QSizePolicy>
+#include <QSpinBox>
+#include <QString>
+#include <QWidget>
+#include <array>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "gui/step.h"
+#include "gui/widgets/path_field.h"
+#include "gui/widgets/sheet_view.h"
+#include "io/target_file.h"
+#include "targets/print.h"
+
+namespace boresight::gui {
+namespace {
+
+class BoardStep : public Step {
+ public:
+  explicit BoardStep(Session& shared) : Step(shared, "Board") {
+    set_heading("Choose a board",
+                "Print it at 100 % on matt paper, as large as you can, and glue it to something "
+                "flat and stiff. Or describe the board that you have.");
+    kind_->addItems({"AprilGrid (recommended: it may be partly out of view)", "Checkerboard",
+                     "From a target file"});
+    for (const Paper& paper : papers()) paper_->addItem(qt(paper.name));
+    paper_->setCurrentText("A3");
+    for (QSpinBox* count : {columns_, rows_}) count->setRange(3, 200);
+    spacing_->setRange(0.05, 2);
+    spacing_->setDecimals(3);
+    spacing_->setSingleStep(0.05);
+    spacing_->setValue(AprilGrid().tag_spacing);
+    for (QDoubleSpinBox* length : {size_, span_}) {
+      length->setRange(0.1, length == size_ ? 1999 : 1e6);
+      length->setDecimals(length == size_ ? 3 : 1);
+      length->setSuffix(" mm");
+    }
+    lay_out_page();
+    connect(kind_, &QComboBox::currentTextChanged, this, [this] { take_kind(); });
+    connect(paper_, &QComboBox::currentTextChanged, this, [this] { redesign(); });
+    for (QSpinBox* count : {columns_, rows_})
+      connect(count, &QSpinBox::textChanged, this, [this] { redesign(); });
+    connect(spacing_, &QDoubleSpinBox::textChanged, this, [this] { redesign(); });
+    connect(size_, &QDoubleSpinBox::textChanged, this,
+            [this] { measure(size_->value() / 1e3, size_); });
+    connect(span_, &QDoubleSpinBox::textChanged, this,
+            [this] { measure(span_->value() / 1e3 / span_in_elements(), span_); });
+    file_->on_change = [this] {
+      if (!file_->path().empty()) kind_->setCurrentIndex(kFromFile);
+      redesign();
+    };
+    take_kind();
+  }
+
+  bool applies() const override { return session().uses_board(); }
+  bool is_complete() const override { return drawn_.has_value(); }
+  void take_files(const std::vector<std::filesystem::path>& files) override {
+    file_->set_paths({files.front()});
+  }
+
+  void commit() override {
+    const Board board = with_element_size(drawn_.value(), measured_);
+    const std::string yaml = board_yaml(board);
+    session().board = parse_board(yaml, "The board");
+    if (kind_->currentIndex() == kFromFile) file_->remember();
+    if (kind_->currentIndex() == kFromFile && measured_ == element_size(*drawn_)) {
+      session().target = file_->path();
+      return;
+    }
+    // An earlier result may refer to the file that is there, so another board gets another name.
+    if (written_.parent_path() != session().folder ||
+        first_bytes(written_, yaml.size() + 1) != yaml) {
+      written_ = session().unused_path("target", ".yaml");
+      replace_file(written_, yaml);
+    }
+    session().target = written_;
+  }
+
+ private:
+  enum Kind { kAprilGrid, kCheckerboard, kFromFile };
+
+  void lay_out_page() {
+    kind_->setObjectName("board-kind");
+    size_->setObjectName("board-size");
+    span_->setObjectName("board-span");
+    form_->setVerticalSpacing(8);
+    form_->addRow("&Kind", kind_);
+    form_->addRow("&Target file", file_);
+    form_->addRow("&Columns", columns_);
+    form_->addRow("&Rows", rows_);
+    form_->addRow("&Gap, in tags", spacing_);
+    form_->addRow("&Paper", paper_);
+    form_->addRow("", save_);
+    save_->setSizePolicy(QSizePolicy::Fixed, QSizePolicy::Fixed);
+    QLabel* const heading = text_label("Then measure the print", "heading");
+    heading->setContentsMargins(0, 14, 0, 0);
+    form_->addRow(heading);
+    form_->addRow(how_to_measure_);
+    form_->addRow("&Whole pattern", span_);
+    form_->addRow("&One tag or square", size_);
+    auto* halves = new QHBoxLayout;
+    halves->setSpacing(24);
+    halves->addLayout(form_, 1);
+    halves->addWidget(preview_, 1);
+    body().addLayout(halves, 1);
+  }
+
+  void take_kind() {
+    const int kind = kind_->currentIndex();
+    const QSignalBlocker quiet_columns(columns_), quiet_rows(rows_);
+    columns_->setValue(kind == kCheckerboard ? Checkerboard().cols : AprilGrid().tag_cols);
+    rows_->setValue(kind == kCheckerboard ? Checkerboard().rows : AprilGrid().tag_rows);
+    for (QSpinBox* count : {columns_, rows_})
+      count->setSuffix(kind == kCheckerboard ? " inner corners" : " tags");
+    for (QWidget* field : std::array<QWidget*, 4>{columns_, rows_, paper_, spacing_}) {
+      field->setEnabled(field == spacing_ ? kind == kAprilGrid : kind != kFromFile);
+      form_->labelForField(field)->setEnabled(field->isEnabled());
+    }
+    redesign();
+  }
+
+  /// The board as it is drawn, before any printer.
+  void redesign() {
+    drawn_.reset();
+    sheet_ = {};
+    clear_notice();
+    if (kind_->currentIndex() != kFromFile || !file_->path().empty()) attempt([this] { draw(); });
+    preview_->show_sheet(sheet_);
+    for (QWidget* field : std::array<QWidget*, 3>{save_, size_, span_})
+      field->setEnabled(drawn_.has_value());
+    if (drawn_) {
+      how_to_measure_->setText(
+          QString("Printers shrink pages, and every length in the result scales with the print. "
+                  "Measure the black pattern's longer side, from edge to edge: it should be %1 mm.")
+              .arg(1e3 * element_size(*drawn_) * span_in_elements(), 0, 'f', 1));
+      measure(element_size(*drawn_), nullptr);
+    }
+    changed();
+  }
+
+  void draw() {
+    Paper paper = paper_named(paper_->currentText().toStdString());
+    Board board =
+        AprilGrid{columns_->value(), rows_->value(), AprilGrid().tag_size, spacing_->value()};
+    if (kind_->currentIndex() == kCheckerboard)
+      board = Checkerboard{columns_->value(), rows_->value()};
+    if (kind_->currentIndex() == kFromFile) {
+      drawn_ = read_board(file_->path());
+      paper = paper_for(*drawn_);
+    } else {
+      drawn_ = fitted_to(board, paper);
+    }
+    sheet_ = lay_out(*drawn_, paper).sheet;
+  }
+
+  double span_in_elements() const {
+    return drawn_ ? board_pattern(*drawn_).bounds.size().maxCoeff() / element_size(*drawn_) : 1;
+  }
+
+  /// Shows a measured size in both fields, but for the one being typed in.
+  void measure(double metres, const QWidget* typed) {
+    const QSignalBlocker quiet_size(size_), quiet_span(span_);
+    measured_ = metres;
+    if (typed != size_) size_->setValue(1e3 * metres);
+    if (typed != span_) span_->setValue(1e3 * metres * span_in_elements());
+  }
+
+  void save_pdf() {
+    const QString name = QFileDialog::getSaveFileName(
+        this, "Save the board", QDir::home().filePath("board.pdf"), "PDF (*.pdf)");
+    if (name.isEmpty()) return;
+    attempt([&] {
+      replace_file(path_from(name), sheet_pdf(sheet_));
+      show_notice("Saved " + name + ". Print it at 100 %, not fitted to the page.", "pass");
+    });
+  }
+
+  QFormLayout* form_ = new QFormLayout;
+  QComboBox* kind_ = new QComboBox;
+  PathField* file_ = new PathField("target", PathField::kFile, "Kalibr's target.yaml");
+  QSpinBox* columns_ = new QSpinBox;
+  QSpinBox* rows_ = new QSpinBox;
+  QDoubleSpinBox* spacing_ = new QDoubleSpinBox;
+  QComboBox* paper_ = new QComboBox;
+  QPushButton* save_ = button("&Save the PDF…", "save-pdf", [this] { save_pdf(); });
+  QLabel* how_to_measure_ = text_label({}, "muted");
+  QDoubleSpinBox* span_ = new QDoubleSpinBox;
+  QDoubleSpinBox* size_ = new QDoubleSpinBox;
+  SheetView* preview_ = new SheetView;
+
+  std::optional<Board> drawn_;
+  Sheet sheet_;
+  double measured_ = 0;  ///< One tag or square, in metres.
+  std::filesystem::path written_;
+};
+
+}  // namespace
+
+Step* make_board_step(Session& session) {
+  return new BoardStep(session);
+}
+
+}  // namespace boresight::gui

@@ -1,0 +1,222 @@
+#include <fmt/format.h>
+
+#include <QApplication>
+#include <QClipboard>
+#include <QComboBox>
+#include <QDesktopServices>
+#include <QFontDatabase>
+#include <QHBoxLayout>
+#include <QLabel>
+#include <QLayout>
+#include <QPlainTextEdit>
+#include <QPushButton>
+#include <QString>
+#include <QUrl>
+#include <QVBoxLayout>
+#include <QWidget>
+#include <filesystem>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "gui/step.h"
+#include "gui/widgets/findings_view.h"
+#include "gui/widgets/path_field.h"
+#include "gui/widgets/plot_view.h"
+#include "io/calibrations/calibration_file.h"
+#include "report/odometry_text.h"
+#include "report/trajectory_report.h"
+
+namespace boresight::gui {
+namespace {
+
+class ExportStep : public Step {
+ public:
+  explicit ExportStep(Session& shared) : Step(shared, "Validate and export") {
+    auto* halves = new QHBoxLayout;
+    halves->setSpacing(22);
+    halves->addWidget(make_validation(), 6);
+    halves->addLayout(make_files(), 5);
+    body().addLayout(halves, 1);
+    odometry_.on_progress = [this](const std::string& stage, double fraction) {
+      verdict_->setText(QString("%1: %2 %").arg(qt(stage)).arg(static_cast<int>(100 * fraction)));
+    };
+    odometry_.on_cancelled = [this] { reset_validation(); };
+    odometry_.on_error = [this](const Error& error) {
+      reset_validation();
+      show_error(error);
+    };
+    exporting_.on_error = [this](const Error& error) { show_error(error); };
+  }
+
+  void enter() override {
+    const Session& own = session();
+    if (std::exchange(shown_, own.solves) == own.solves) return;
+    const bool has_imu =
+        own.fit() && (own.goal == Goal::kCheck ? read_calibration(own.calibration_to_check)
+                                               : own.fit()->calibration)
+                         .rig.has_imu();
+    set_heading(has_imu ? "Validate and export" : "Export",
+                "The results are in " + qt_path(own.outcome().folder) + ": " +
+                    qt(fmt::format("{}", fmt::join(own.outcome().files, ", "))) + '.');
+    validation_->setVisible(has_imu);
+    exports_->setVisible(own.fit() != nullptr);
+    format_->clear();
+    for (const ExportFormat& format : export_formats()) {
+      if (has_imu || !format.needs_imu) format_->addItem(qt(format.title), qt(format.name));
+    }
+    format_->setCurrentIndex(format_->findData(has_imu ? "openvins" : "ros"));
+    exported_->show_findings(
+        {}, "Choose your estimator's format. Whatever that has no place for is listed here.");
+    commands_->setPlainText(qt(own.solve_command()));
+    reset_validation();
+    clear_notice();
+    if (own.outcome().verdict() == Verdict::kFail)
+      show_notice(
+          "The verdict was fail. Do not put this result on a robot: go back and follow the "
+          "findings.",
+          "fail");
+  }
+
+  void leave() override {
+    if (odometry_.is_running()) reset_validation();
+    odometry_.abandon();
+    exporting_.abandon();
+  }
+
+  void take_files(const std::vector<std::filesystem::path>& files) override {
+    recording_->set_paths({files.front()});
+  }
+
+ private:
+  QWidget* make_validation() {
+    verdict_->setObjectName("odometry-verdict");
+    auto* layout = new QVBoxLayout(validation_);
+    layout->setContentsMargins(0, 0, 0, 0);
+    layout->addWidget(text_label("Prove it: run odometry on the calibration", "heading"));
+    layout->addWidget(recording_);
+    auto* row = new QHBoxLayout;
+    row->addWidget(run_);
+    row->addWidget(verdict_, 1);
+    row->addWidget(odometry_report_);
+    layout->addLayout(row);
+    layout->addWidget(path_, 5);
+    layout->addWidget(evidence_, 2);
+    return validation_;
+  }
+
+  QLayout* make_files() {
+    format_->setObjectName("format");
+    format_->setAccessibleName("Format");
+    exported_->setObjectName("exported");
+    auto* exports = new QVBoxLayout(exports_);
+    exports->setContentsMargins(0, 0, 0, 8);
+    exports->addWidget(text_label("Files for your estimator", "heading"));
+    auto* row = new QHBoxLayout;
+    row->addWidget(format_, 1);
+    row->addWidget(button("&Export", "export", [this] { export_files(); }));
+    exports->addLayout(row);
+    exports->addWidget(exported_, 1);
+
+    commands_->setObjectName("commands");
+    commands_->setAccessibleName("Command line");
+    commands_->setReadOnly(true);
+    commands_->setTabChangesFocus(true);
+    commands_->setFont(QFontDatabase::systemFont(QFontDatabase::FixedFont));
+    auto* buttons = new QHBoxLayout;
+    buttons->addWidget(button("&Copy the commands", "copy", [this] {
+      QApplication::clipboard()->setText(commands_->toPlainText());
+    }));
+    buttons->addStretch();
+    buttons->addWidget(button("Open the &report", "report",
+                              [this] { open(session().outcome().folder / "report.html"); }));
+    buttons->addWidget(button("Open the &folder", "folder", [this] { open(session().folder); }));
+    auto* layout = new QVBoxLayout;
+    layout->addWidget(exports_, 3);
+    layout->addWidget(text_label("The same from the command line", "heading"));
+    layout->addWidget(commands_, 2);
+    layout->addLayout(buttons);
+    return layout;
+  }
+
+  void open(const std::filesystem::path& path) {
+    if (!QDesktopServices::openUrl(QUrl::fromLocalFile(qt_path(path))))
+      show_error(
+          {path, "no program here opens it",
+           "Install a web browser and a file manager, or copy it to a machine that has them"});
+  }
+
+  void add_command(const std::string& line) {
+    if (!commands_->toPlainText().contains(qt(line))) commands_->appendPlainText(qt(line));
+  }
+
+  void reset_validation() {
+    run_->setText("Run the &VIO");
+    verdict_->clear();
+    set_role(*verdict_, "muted");
+    odometry_report_->hide();
+    path_->show_plot({.x = {"x (m)"}, .y = {"y (m)"}});
+    evidence_->show_findings({},
+                             "The best test is another recording, of the rig moving through an "
+                             "ordinary room. It needs no board.");
+  }
+
+  void validate() {
+    if (odometry_.is_running()) return odometry_.stop();
+    reset_validation();
+    clear_notice();
+    run_->setText("Cancel the &VIO");
+    const VioJob job = session().vio_job(recording_->path());
+    odometry_.start(
+        [job](const Task::Link& link) { return run_vio(job, link.progress); },
+        [this, job](const VioResult& result) {
+          const Validation& validation = result.validation;
+          reset_validation();
+          recording_->remember();
+          show_verdict(*verdict_, result.outcome.findings);
+          odometry_report_->show();
+          path_->show_plot(path_plots(validation.as_given.trajectory,
+                                      validation.errors ? &*validation.errors : nullptr)[0]);
+          evidence_->show_findings(result.outcome.findings, qt(odometry_text(validation)));
+          add_command(command_line(job));
+        });
+  }
+
+  void export_files() {
+    const ConvertJob job = session().convert_job(format_->currentData().toString().toStdString());
+    exporting_.start(
+        [job](const Task::Link& link) { return run_convert(job, link.progress).outcome; },
+        [this, job](const JobOutcome& outcome) {
+          exported_->show_findings(outcome.findings,
+                                   qt(fmt::format("Wrote into {}: {}.", outcome.folder.native(),
+                                                  fmt::join(outcome.files, ", "))));
+          add_command(command_line(job));
+        });
+  }
+
+  QWidget* validation_ = new QWidget;
+  PathField* recording_ = new PathField("walk", PathField::kFile | PathField::kFolder,
+                                        "On the same recording, or choose another");
+  QPushButton* run_ = button("", "run-vio", [this] { validate(); });
+  QLabel* verdict_ = text_label();
+  QPushButton* odometry_report_ = button(
+      "Its re&port", "vio-report", [this] { open(session().vio_job({}).output / "report.html"); });
+  PlotView* path_ = new PlotView("Path from above");
+  FindingsView* evidence_ = new FindingsView;
+  QWidget* exports_ = new QWidget;
+  QComboBox* format_ = new QComboBox;
+  FindingsView* exported_ = new FindingsView;
+  QPlainTextEdit* commands_ = new QPlainTextEdit;
+
+  int shown_ = 0;
+  Task odometry_;
+  Task exporting_;
+};
+
+}  // namespace
+
+Step* make_export_step(Session& session) {
+  return new ExportStep(session);
+}
+
+}  // namespace boresight::gui

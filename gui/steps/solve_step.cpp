@@ -1,0 +1,169 @@
+#include <QComboBox>
+#include <QElapsedTimer>
+#include <QHBoxLayout>
+#include <QLabel>
+#include <QProgressBar>
+#include <QPushButton>
+#include <QString>
+#include <QTimer>
+#include <QWidget>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "gui/stage_plan.h"
+#include "gui/step.h"
+#include "io/target_file.h"
+
+namespace boresight::gui {
+namespace {
+
+class SolveStep : public Step {
+ public:
+  explicit SolveStep(Session& shared) : Step(shared, "Solve") {
+    set_heading("Solve", "No first guess is needed. The next page opens when it is done.");
+    model_->setObjectName("model");
+    model_->addItem("Chosen from the data (recommended)");
+    for (const std::string_view model : Lens::models()) model_->addItem(qt(model));
+    bar_->setRange(0, 1000);
+    bar_->setTextVisible(false);
+    bar_->setAccessibleName("Progress");
+    status_->setObjectName("status");
+    stages_->setTextFormat(Qt::RichText);
+    auto* options = new QHBoxLayout;
+    model_label_->setBuddy(model_);
+    options->addWidget(toggle_);
+    options->addSpacing(20);
+    options->addWidget(model_label_);
+    options->addWidget(model_);
+    options->addStretch();
+    body().addWidget(stages_);
+    body().addWidget(bar_);
+    body().addWidget(status_);
+    body().addSpacing(10);
+    body().addLayout(options);
+    body().addStretch();
+    connect(model_, &QComboBox::currentTextChanged, this, [this](const QString& text) {
+      session().models.assign(model_->currentIndex() > 0 ? 1 : 0, text.toStdString());
+      changed();
+    });
+    connect(&ticker_, &QTimer::timeout, this, [this] { show_progress(); });
+    task_.on_progress = [this](const std::string& stage, double fraction) {
+      plan_.update(stage, fraction);
+    };
+    task_.on_cancelled = [this] { settle("Cancelled. Nothing was written."); };
+    task_.on_error = [this](const Error& error) {
+      settle("It could not be solved.");
+      show_error(error);
+    };
+  }
+
+  void enter() override {
+    for (QWidget* widget : std::array<QWidget*, 2>{model_label_, model_})
+      widget->setVisible(session().uses_board() && session().goal != Goal::kCheck);
+    if (!is_complete()) start();
+  }
+
+  void leave() override {
+    if (task_.is_running()) settle("");
+    task_.abandon();
+  }
+
+  bool is_complete() const override { return !task_.is_running() && solved_key_ == key(); }
+
+ private:
+  std::string key() const { return session().solve_command() + board_yaml(session().board); }
+
+  void start() {
+    Session& own = session();
+    const auto done = [this, asked = key()](auto result) {
+      session().result = std::move(result);
+      ++session().solves;
+      solved_key_ = asked;
+      settle(QString("Done in %1 s.").arg(1e-3 * static_cast<double>(clock_.elapsed()), 0, 'f', 1));
+      turn(1);
+    };
+    if (own.goal == Goal::kImuNoise) {
+      task_.start([job = own.noise_job()](
+                      const Task::Link& link) { return run_imu_noise(job, link.progress); },
+                  done);
+    } else if (own.goal == Goal::kCheck) {
+      task_.start(
+          [job = own.check_job()](const Task::Link& link) { return run_check(job, link.progress); },
+          done);
+    } else {
+      CalibrateJob job = own.calibrate_job();
+      job.seen = std::exchange(own.corners_to_reuse, nullptr);
+      task_.start([job](const Task::Link& link) { return run_calibrate(job, link.progress); },
+                  done);
+    }
+    solved_key_.clear();
+    plan_ = StagePlan(own.goal);
+    clock_.start();
+    ticker_.start(100);
+    clear_notice();
+    toggle_->setText("&Cancel");
+    model_->setEnabled(false);
+    show_progress();
+    changed();
+  }
+
+  void show_progress() {
+    const bool is_done = is_complete();
+    QString rows;
+    for (std::size_t i = 0; i < plan_.stages().size(); ++i) {
+      const bool is_past = is_done || i < plan_.current();
+      const bool is_now = !is_done && i == plan_.current();
+      rows += QString(
+                  "<tr><td width=26 style='color:%1'>%2</td><td "
+                  "style='padding-bottom:10px;%3'>%4</td></tr>")
+                  .arg(is_past ? "#1c9c7c" : "#1f63b5",
+                       is_past  ? "✓"
+                       : is_now ? "●"
+                                : "",
+                       is_now    ? "font-weight:600"
+                       : is_past ? ""
+                                 : "color:#7b8594",
+                       qt(plan_.stages()[i].name));
+    }
+    stages_->setText("<table>" + rows + "</table>");
+    bar_->setValue(is_done ? 1000 : static_cast<int>(1000 * plan_.fraction()));
+    const std::optional<double> left =
+        plan_.seconds_left(1e-3 * static_cast<double>(clock_.elapsed()));
+    status_->setText(left ? QString("About %1 s left").arg(std::ceil(*left)) : "Working…");
+  }
+
+  void settle(const QString& status) {
+    ticker_.stop();
+    show_progress();
+    status_->setText(status);
+    toggle_->setText("&Solve again");
+    model_->setEnabled(true);
+    changed();
+  }
+
+  QLabel* stages_ = new QLabel;
+  QProgressBar* bar_ = new QProgressBar;
+  QLabel* status_ = text_label({}, "muted");
+  QPushButton* toggle_ =
+      button("", "solve-cancel", [this] { task_.is_running() ? task_.stop() : start(); });
+  QLabel* model_label_ = new QLabel("&Lens model");
+  QComboBox* model_ = new QComboBox;
+
+  StagePlan plan_;
+  QElapsedTimer clock_;
+  QTimer ticker_;
+  std::string solved_key_;
+  Task task_;
+};
+
+}  // namespace
+
+Step* make_solve_step(Session& session) {
+  return new SolveStep(session);
+}
+
+}  // namespace boresight::gui

@@ -1,0 +1,297 @@
+#include <QCheckBox>
+#include <QComboBox>
+#include <QGridLayout>
+#include <QHBoxLayout>
+#include <QLabel>
+#include <QLineEdit>
+#include <QRegularExpression>
+#include <QSizePolicy>
+#include <QStackedWidget>
+#include <QString>
+#include <QStringList>
+#include <QWidget>
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <limits>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "gui/camera_source.h"
+#include "gui/step.h"
+#include "gui/widgets/path_field.h"
+#include "gui/widgets/scrubber.h"
+#include "gui/widgets/stream_table.h"
+#include "io/calibrations/kalibr_imu.h"
+#include "io/target_file.h"
+#include "jobs/board_checks.h"
+
+namespace boresight::gui {
+namespace {
+
+struct OpenedSource {
+  std::vector<CameraStream> cameras;
+  Inspection inspection;
+  std::vector<std::optional<BoardMismatch>> mismatches;  ///< For each camera.
+};
+
+OpenedSource open_source(const Session& session, const Progress& progress) {
+  // Hours of IMU samples are read compactly.
+  if (!session.uses_board())
+    return {{}, inspect_imu_log(session.inputs, session.selection, progress)};
+  Recording recording =
+      open_recording(session.inputs, {.selection = session.selection, .progress = progress});
+  OpenedSource opened{{}, inspect(recording)};
+  for (const CameraStream& camera : recording.cameras)
+    opened.mismatches.push_back(find_board_mismatch(camera, session.board, progress));
+  opened.cameras = std::move(recording.cameras);
+  return opened;
+}
+
+class SourceStep : public Step {
+ public:
+  explicit SourceStep(Session& shared) : Step(shared, "Source") {
+    kind_->setObjectName("source-kind");
+    kind_->addItems({"A recording", "A recording, played as if it were live", "Live cameras"});
+    devices_->setObjectName("devices");
+    devices_->setEditable(true);
+    devices_->lineEdit()->setPlaceholderText("/dev/video0, or several with spaces between");
+    size_->addItems({"Its usual size", "640 x 480", "752 x 480", "1280 x 480", "1280 x 720",
+                     "1280 x 800", "1920 x 1080", "2560 x 720"});
+    size_->setEditable(true);
+    lay_out_page();
+    connect(kind_, &QComboBox::currentTextChanged, this, [this] { enter(); });
+    connect(devices_, &QComboBox::editTextChanged, this, [this] { judge(); });
+    connect(side_by_side_, &QCheckBox::toggled, this, [this] { open(); });
+    recording_->on_change = imu_data_->on_change = [this] {
+      opened_key_.clear();
+      open();
+    };
+    streams_->on_change = [this] { judge(); };
+    task_.on_error = [this](const Error& error) { show_error(error); };
+  }
+
+  void take_files(const std::vector<std::filesystem::path>& files) override {
+    if (is_live()) kind_->setCurrentIndex(0);
+    recording_->set_paths(files);
+  }
+
+  void enter() override {
+    const bool has_board = session().uses_board();
+    if (has_board) {
+      set_heading("Open a recording, or connect a camera",
+                  session().goal == Goal::kInertial
+                      ? "Fix the board and move the rig before it for a minute: turn and move it "
+                        "briskly about and along every axis, with the board in view."
+                      : "Show the board in every part of the image: near and far, and at a slant.");
+    } else {
+      set_heading("Open a log of the IMU at rest",
+                  "Let it warm up, and leave it lying still for three hours. A shorter log gives "
+                  "the white noise, and bounds on the rest.");
+      kind_->setCurrentIndex(0);
+    }
+    for (QWidget* field : std::array<QWidget*, 2>{kind_, side_by_side_})
+      field->setEnabled(has_board);
+    for (QWidget* field : {imu_data_, imu_file_})
+      field->setEnabled(session().uses_imu() && !is_live());
+    sources_->setCurrentIndex(is_live() ? 1 : 0);
+    streams_->setVisible(!is_live());
+    scrubber_->setVisible(!is_live() && has_board);
+    if (is_live() && devices_->count() == 0) {
+      for (const std::string& device : video_devices()) devices_->addItem(qt(device));
+    }
+    is_entered_ = true;
+    open();
+  }
+
+  void leave() override {
+    is_entered_ = false;
+    if (task_.is_running()) opened_key_.clear();
+    task_.abandon();
+  }
+
+  bool is_complete() const override { return is_usable_; }
+
+  void commit() override {
+    Session& own = session();
+    take_fields(own);
+    if (!own.imu.empty()) read_kalibr_imu(own.imu);
+    if (!is_live()) {
+      own.selection.topics = ticked_topics();
+      for (PathField* field : {recording_, imu_data_, imu_file_}) field->remember();
+    }
+    if (std::exchange(committed_key_, own.source_key()) == own.source_key()) return;
+    own.capture.clear();
+    own.dropped.clear();
+  }
+
+ private:
+  void lay_out_page() {
+    auto* cameras = new QWidget;
+    auto* camera_row = new QHBoxLayout(cameras);
+    camera_row->setContentsMargins(0, 0, 0, 0);
+    camera_row->addWidget(devices_, 1);
+    camera_row->addWidget(size_);
+    sources_->addWidget(recording_);
+    sources_->addWidget(cameras);
+    sources_->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Fixed);
+    auto* grid = new QGridLayout;
+    const auto add = [&](const char* text, QWidget* field, int row, int column, int span) {
+      auto* label = new QLabel(text);
+      label->setBuddy(field == sources_ ? recording_ : field);
+      grid->addWidget(label, row, column);
+      grid->addWidget(field, row, column + 1, 1, span);
+    };
+    add("&Source", kind_, 0, 0, 1);
+    grid->addWidget(side_by_side_, 0, 2, 1, 2);
+    add("&Path", sources_, 1, 0, 3);
+    add("IMU &table", imu_data_, 2, 0, 1);
+    add("&IMU noise", imu_file_, 2, 2, 1);
+    grid->setColumnStretch(1, 1);
+    grid->setColumnStretch(3, 1);
+    body().addLayout(grid);
+    body().addWidget(streams_);
+    body().addWidget(scrubber_, 1);
+    body().addStretch();
+  }
+
+  bool is_live() const {
+    return static_cast<SourceKind>(kind_->currentIndex()) == SourceKind::kCameras;
+  }
+
+  void take_fields(Session& into) const {
+    into.source = static_cast<SourceKind>(kind_->currentIndex());
+    into.inputs = recording_->paths();
+    into.selection = {.imu_data = imu_data_->isEnabled() ? imu_data_->path() : "",
+                      .side_by_side = side_by_side_->isEnabled() && side_by_side_->isChecked()};
+    into.imu = imu_file_->isEnabled() ? imu_file_->path() : "";
+    const QStringList sides =
+        size_->currentText().split(QRegularExpression("\\D+"), Qt::SkipEmptyParts);
+    into.cameras = {
+        {}, sides.size() == 2 ? ImageSize{sides[0].toInt(), sides[1].toInt()} : ImageSize()};
+    for (const QString& device : devices_->currentText().split(' ', Qt::SkipEmptyParts))
+      into.cameras.devices.push_back(device.toStdString());
+  }
+
+  void open() {
+    if (!is_entered_) return;
+    Session asked{.goal = session().goal, .board = session().board};
+    take_fields(asked);
+    if (std::exchange(opened_key_, asked.source_key()) == asked.source_key()) return;
+    task_.abandon();
+    show_source(std::nullopt);
+    if (is_live() || asked.inputs.empty()) return;
+    show_notice("Opening…", "info");
+    task_.start([asked](const Task::Link& link) { return open_source(asked, link.progress); },
+                [this](OpenedSource opened) { show_source(std::move(opened)); });
+  }
+
+  void show_source(std::optional<OpenedSource> opened) {
+    opened_ = std::move(opened);
+    const bool wants_one = session().goal == Goal::kCamera && !side_by_side_->isChecked();
+    streams_->show_streams(opened_ ? opened_->inspection : Inspection(),
+                           wants_one ? 1 : std::numeric_limits<std::size_t>::max(),
+                           session().uses_imu());
+    scrubber_->show_cameras(opened_ ? opened_->cameras : std::vector<CameraStream>(),
+                            session().board);
+    judge();
+  }
+
+  void judge() {
+    clear_notice();
+    is_usable_ = (is_live() || opened_) &&
+                 attempt([this] { is_live() ? require_cameras() : require_streams(); });
+    changed();
+  }
+
+  void require_cameras() {
+    Session asked;
+    take_fields(asked);
+    const std::size_t count = asked.cameras.devices.size() * (side_by_side_->isChecked() ? 2 : 1);
+    if (session().goal == Goal::kInertial)
+      throw Error("", "a live camera brings no IMU samples",
+                  "Record both with the rig's own software, and open that recording");
+    if (count == 0)
+      throw Error("", "no camera is named",
+                  "Plug one in, and type its device, such as /dev/video0");
+    require_camera_count(count);
+  }
+
+  void require_camera_count(std::size_t count) const {
+    if (count == 0)
+      throw Error("", "there is no camera to calibrate",
+                  "Tick one, or open a recording that has images");
+    if (count == 1 && session().goal == Goal::kRig)
+      throw Error("", "a rig takes two cameras or more",
+                  "Add the others, or go back and choose one camera as the goal");
+  }
+
+  void require_streams() {
+    const Inspection& inspection = opened_.value().inspection;
+    const std::vector<std::size_t> cameras = streams_->ticked_cameras();
+    if (session().uses_board()) require_camera_count(cameras.size());
+    if (side_by_side_->isChecked() && cameras.size() < inspection.cameras.size())
+      throw Error("", "the halves of an image go together", "Tick all the cameras");
+    for (const std::size_t i : cameras) {
+      if (const std::optional<BoardMismatch>& mismatch = opened_->mismatches[i])
+        throw Error(inspection.cameras[i].origin, mismatch->cause,
+                    mismatch->remedy + ". The board is on the page before");
+      if (session().goal == Goal::kInertial && !inspection.cameras[i].first)
+        throw Error(inspection.cameras[i].origin,
+                    "its images have no time stamps, which an IMU needs",
+                    "Go back and choose a goal without an IMU, or list the stamps in a data.csv");
+    }
+    if (session().goal == Goal::kInertial && streams_->ticked_imus().empty())
+      throw Error("", "there are no IMU samples",
+                  "Tick an IMU or give its table, or go back and choose a goal without one");
+    const auto warning =
+        std::ranges::find(inspection.findings, Severity::kWarn, &Finding::severity);
+    if (warning != inspection.findings.end())
+      show_notice(qt(warning->message + '\n' + warning->advice), "warn");
+  }
+
+  /// Only as many as it takes to say what was ticked.
+  std::vector<std::string> ticked_topics() const {
+    const Inspection& inspection = opened_.value().inspection;
+    std::vector<std::string> topics;
+    if (streams_->ticked_cameras().size() < inspection.cameras.size()) {
+      for (const std::size_t i : streams_->ticked_cameras())
+        topics.push_back(inspection.cameras[i].topic);
+    }
+    if (inspection.imus.size() > 1 && session().uses_imu()) {
+      for (const std::size_t i : streams_->ticked_imus())
+        topics.push_back(inspection.imus[i].topic);
+    }
+    return topics;
+  }
+
+  QComboBox* kind_ = new QComboBox;
+  QCheckBox* side_by_side_ = new QCheckBox("Each image holds a &left and a right camera");
+  QStackedWidget* sources_ = new QStackedWidget;
+  PathField* recording_ =
+      new PathField("recording", PathField::kFile | PathField::kFolder | PathField::kSeveral,
+                    "A ROS bag, an MCAP file, a video, a folder or a table");
+  QComboBox* devices_ = new QComboBox;
+  QComboBox* size_ = new QComboBox;
+  PathField* imu_data_ = new PathField("imu-data", PathField::kFile, "If the recording has no IMU");
+  PathField* imu_file_ = new PathField("imu", PathField::kFile, "An imu.yaml, if you have one");
+  StreamTable* streams_ = new StreamTable;
+  Scrubber* scrubber_ = new Scrubber("Drop a recording here");
+
+  bool is_entered_ = false;
+  bool is_usable_ = false;
+  std::string opened_key_;
+  std::string committed_key_;
+  std::optional<OpenedSource> opened_;
+  Task task_;
+};
+
+}  // namespace
+
+Step* make_source_step(Session& session) {
+  return new SourceStep(session);
+}
+
+}  // namespace boresight::gui

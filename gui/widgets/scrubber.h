@@ -1,0 +1,34 @@
+#pragma once
+
+#include <QSlider>
+#include <QString>
+#include <QWidget>
+#include <memory>
+#include <vector>
+
+#include "gui/task.h"
+#include "gui/widgets/image_view.h"
+#include "io/recordings/recording.h"
+#include "targets/board.h"
+
+namespace boresight::gui {
+
+/// A recording's cameras at one moment, with the corners found, and a slider to move in time.
+class Scrubber : public QWidget {
+ public:
+  explicit Scrubber(const QString& placeholder);
+
+  /// With no cameras it shows the placeholder.
+  void show_cameras(std::vector<CameraStream> cameras, const Board& board);
+
+ private:
+  void load();
+
+  ImageView* view_;
+  QSlider* slider_ = new QSlider(Qt::Horizontal);
+  std::shared_ptr<const std::vector<CameraStream>> cameras_;
+  Board board_;
+  Task task_;
+};
+
+}  // namespace boresight::gui

@@ -1,0 +1,45 @@
+#include "gui/widgets/sheet_view.h"
+
+#include <QColor>
+#include <QPainter>
+#include <QPainterPath>
+#include <QPointF>
+#include <QRectF>
+#include <QSizeF>
+#include <QSizePolicy>
+#include <algorithm>
+#include <utility>
+
+namespace boresight::gui {
+
+SheetView::SheetView() {
+  setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
+  setMinimumSize(200, 200);
+}
+
+void SheetView::show_sheet(Sheet sheet) {
+  sheet_ = std::move(sheet);
+  update();
+}
+
+void SheetView::paintEvent(QPaintEvent* /*event*/) {
+  if (sheet_.black.empty()) return;
+  const double scale = std::min((width() - 2) / sheet_.size.x(), (height() - 2) / sheet_.size.y());
+  const QPointF origin((width() - scale * sheet_.size.x()) / 2, scale * sheet_.size.y() + 1);
+  const auto box = [&](const Rectangle& r) {
+    return QRectF(origin + scale * QPointF(r.low.x(), -r.high.y()),
+                  scale * QSizeF(r.size().x(), r.size().y()));
+  };
+  QPainter painter(this);
+  painter.setPen(QColor(0xb4bcc8));
+  painter.setBrush(Qt::white);
+  painter.drawRect(box({Vec2::Zero(), sheet_.size}));
+  // As one shape, or seams would show between the rectangles.
+  QPainterPath ink;
+  ink.setFillRule(Qt::WindingFill);
+  for (const Rectangle& rectangle : sheet_.black) ink.addRect(box(rectangle));
+  painter.setRenderHint(QPainter::Antialiasing);
+  painter.fillPath(ink, Qt::black);
+}
+
+}  // namespace boresight::gui

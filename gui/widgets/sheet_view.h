@@ -1,0 +1,24 @@
+#pragma once
+
+#include <QPaintEvent>
+#include <QWidget>
+
+#include "targets/sheet.h"
+
+namespace boresight::gui {
+
+/// A printed page, to scale.
+class SheetView : public QWidget {
+ public:
+  SheetView();
+
+  void show_sheet(Sheet sheet);
+
+ protected:
+  void paintEvent(QPaintEvent* event) override;
+
+ private:
+  Sheet sheet_;
+};
+
+}  // namespace boresight::gui

@@ -1,0 +1,63 @@
+#include "gui/widgets/stream_table.h"
+
+#include <fmt/format.h>
+
+#include <QSignalBlocker>
+#include <QTreeWidgetItem>
+#include <QVBoxLayout>
+#include <string>
+
+#include "gui/text.h"
+#include "report/numbers.h"
+
+namespace boresight::gui {
+
+StreamTable::StreamTable()
+    : table_(table({"Stream", "Holds", "Count", "Rate", "Length", "Missing"}, "streams")) {
+  auto* layout = new QVBoxLayout(this);
+  layout->setContentsMargins(0, 0, 0, 0);
+  layout->addWidget(table_);
+  table_->setFixedHeight(6 * fontMetrics().height() + 10);
+  connect(table_, &QTreeWidget::itemChanged, this, [this] { on_change(); });
+}
+
+void StreamTable::show_streams(const Inspection& inspection, std::size_t cameras, bool imu) {
+  const QSignalBlocker quiet(table_);
+  table_->clear();
+  const auto add = [&](const InspectedStream& stream, const std::string& content, bool is_ticked) {
+    const auto timed = [&](const std::string& text) {
+      return stream.first ? qt(text) : "no stamps";
+    };
+    QTreeWidgetItem* const row =
+        add_row(*table_->invisibleRootItem(),
+                {qt(stream.name + "   " + stream.topic), qt(content), qt(with_commas(stream.count)),
+                 timed(with_decimals(stream.timing.rate_hz, 1) + " Hz"),
+                 timed(with_decimals(stream.timing.duration, 1) + " s"),
+                 timed(with_commas(stream.timing.missing()))},
+                2);
+    row->setCheckState(0, is_ticked ? Qt::Checked : Qt::Unchecked);
+  };
+  for (std::size_t i = 0; i < inspection.cameras.size(); ++i) {
+    const InspectedCamera& camera = inspection.cameras[i];
+    add(camera, fmt::format("{} × {}, {}", camera.size.width, camera.size.height, camera.content),
+        i < cameras);
+  }
+  cameras_ = table_->topLevelItemCount();
+  for (const InspectedImu& stream : inspection.imus) {
+    add(stream,
+        stream.units.is_raw()
+            ? "IMU, raw counts"
+            : fmt::format("IMU, {} and {}", stream.units.gyro, stream.units.accel),
+        imu && &stream == &inspection.imus.front());
+  }
+}
+
+std::vector<std::size_t> StreamTable::ticked(int begin, int end) const {
+  std::vector<std::size_t> places;
+  for (int i = begin; i < end; ++i) {
+    if (table_->topLevelItem(i)->checkState(0) == Qt::Checked) places.push_back(i - begin);
+  }
+  return places;
+}
+
+}  // namespace boresight::gui

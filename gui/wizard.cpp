@@ -1,0 +1,142 @@
+#include "gui/wizard.h"
+
+#include <QAbstractSpinBox>
+#include <QComboBox>
+#include <QFrame>
+#include <QHBoxLayout>
+#include <QMimeData>
+#include <QString>
+#include <QUrl>
+#include <QVBoxLayout>
+
+#include "gui/style.h"
+
+namespace boresight::gui {
+namespace {
+
+std::vector<std::filesystem::path> local_files(const QMimeData& data) {
+  std::vector<std::filesystem::path> files;
+  for (const QUrl& url : data.urls()) {
+    if (url.isLocalFile()) files.push_back(path_from(url.toLocalFile()));
+  }
+  return files;
+}
+
+}  // namespace
+
+Wizard::Wizard() {
+  apply_style(*this);
+  setWindowTitle("Boresight");
+  setAcceptDrops(true);
+  for (const auto make : {make_goal_step, make_board_step, make_source_step, make_guidance_step,
+                          make_solve_step, make_review_step, make_export_step}) {
+    Step* const step = steps_.emplace_back(make(session_));
+    step->changed = [this] { refresh(); };
+    step->turn = [this](int direction) { turn(direction); };
+    pages_->addWidget(step);
+  }
+  set_role(*next_, "primary");
+  auto* buttons = new QHBoxLayout;
+  buttons->addStretch();
+  buttons->addWidget(back_);
+  buttons->addWidget(next_);
+  auto* content = new QVBoxLayout;
+  content->setContentsMargins(22, 14, 22, 14);
+  content->setSpacing(8);
+  content->addWidget(pages_, 1);
+  content->addLayout(buttons);
+  auto* layout = new QHBoxLayout(this);
+  layout->setContentsMargins(0, 0, 0, 0);
+  layout->setSpacing(0);
+  layout->addWidget(make_sidebar());
+  layout->addLayout(content, 1);
+  // What a screen of 1366 x 768 leaves, inside a panel and a title bar.
+  resize(1240, 670);
+  current().enter();
+  refresh();
+}
+
+Wizard::~Wizard() {
+  // The pages wait for their jobs, and must go before the session does.
+  delete pages_;
+}
+
+QWidget* Wizard::make_sidebar() {
+  auto* sidebar = new QFrame;
+  sidebar->setObjectName("sidebar");
+  auto* layout = new QVBoxLayout(sidebar);
+  layout->setSpacing(2);
+  layout->addWidget(text_label("Boresight", "title"));
+  layout->addSpacing(10);
+  for (std::size_t i = 0; i < steps_.size(); ++i)
+    layout->addWidget(signs_.emplace_back(new QLabel));
+  layout->addStretch();
+  sidebar->setFixedWidth(fontMetrics().horizontalAdvance("7   Validate and export") + 64);
+  return sidebar;
+}
+
+void Wizard::offer_recording(const std::vector<std::filesystem::path>& inputs) {
+  std::vector<std::filesystem::path> whole;
+  for (const std::filesystem::path& input : inputs) whole.push_back(path_from(qt_path(input)));
+  if (!whole.empty()) static_cast<Step*>(findChild<QWidget*>("Source"))->take_files(whole);
+}
+
+std::optional<int> Wizard::neighbour(int direction) const {
+  for (int i = pages_->currentIndex() + direction; i >= 0 && i < pages_->count(); i += direction) {
+    if (steps_[i]->applies()) return i;
+  }
+  return std::nullopt;
+}
+
+void Wizard::turn(int direction) {
+  Step& from = current();
+  if (direction > 0 && !(from.is_complete() && from.attempt([&] { from.commit(); }))) return;
+  const std::optional<int> to = neighbour(direction);
+  if (!to) {
+    if (direction > 0) close();
+    return;
+  }
+  from.leave();
+  pages_->setCurrentIndex(*to);
+  current().attempt([this] { current().enter(); });
+  refresh();
+  // So that Tab begins at the top of the new page.
+  current().setFocus();
+}
+
+void Wizard::refresh() {
+  for (int i = 0, number = 0; i < pages_->count(); ++i) {
+    signs_[i]->setVisible(steps_[i]->applies());
+    if (steps_[i]->applies())
+      signs_[i]->setText(QString("%1   %2").arg(++number).arg(steps_[i]->objectName()));
+    set_role(*signs_[i], i == pages_->currentIndex()  ? "current"
+                         : i < pages_->currentIndex() ? "done"
+                                                      : "");
+  }
+  back_->setEnabled(neighbour(-1).has_value());
+  next_->setEnabled(current().is_complete());
+  next_->setText(neighbour(1) ? "&Next >" : "Fi&nish");
+}
+
+void Wizard::dragEnterEvent(QDragEnterEvent* event) {
+  if (!local_files(*event->mimeData()).empty()) event->acceptProposedAction();
+}
+
+void Wizard::dropEvent(QDropEvent* event) {
+  const std::vector<std::filesystem::path> files = local_files(*event->mimeData());
+  if (!files.empty()) current().attempt([&] { current().take_files(files); });
+}
+
+void Wizard::keyPressEvent(QKeyEvent* event) {
+  if (event->key() != Qt::Key_Return && event->key() != Qt::Key_Enter)
+    return QWidget::keyPressEvent(event);
+  // In a field, Enter only ends the typing.
+  if (auto* focused = qobject_cast<QPushButton*>(focusWidget())) {
+    focused->click();
+  } else if (!qobject_cast<QComboBox*>(focusWidget()) &&
+             !qobject_cast<QAbstractSpinBox*>(focusWidget()) && neighbour(1)) {
+    turn(1);
+  }
+}
+
+}  // namespace boresight::gui

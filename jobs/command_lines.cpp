@@ -1,0 +1,125 @@
+#include "jobs/command_lines.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace boresight {
+namespace {
+
+class ShellLine {
+ public:
+  explicit ShellLine(std::string_view command) : text_(fmt::format("boresight {}", command)) {}
+
+  ShellLine& word(const std::string& word) {
+    const auto is_plain = [](char c) {
+      return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '+' && c <= ':') || c == '_';
+    };
+    if (!word.empty() && std::ranges::all_of(word, is_plain)) {
+      text_ += ' ' + word;
+      return *this;
+    }
+    text_ += " '";
+    for (const char c : word) text_ += c == '\'' ? std::string("'\\''") : std::string(1, c);
+    text_ += '\'';
+    return *this;
+  }
+
+  /// With no flag, they are positional. With no values, nothing is added.
+  template <class Value>
+  ShellLine& list(const std::string& flag, const std::vector<Value>& values) {
+    if (!flag.empty() && !values.empty()) word(flag);
+    for (const Value& value : values) word(value);
+    return *this;
+  }
+
+  ShellLine& value(const std::string& flag, const std::string& value) {
+    return value.empty() ? *this : word(flag).word(value);
+  }
+  ShellLine& number(const std::string& flag, std::optional<double> value) {
+    return value ? word(flag).word(fmt::format("{}", *value)) : *this;
+  }
+  ShellLine& flag(const std::string& flag, bool is_set) { return is_set ? word(flag) : *this; }
+
+  ShellLine& recording(const std::vector<std::filesystem::path>& inputs,
+                       const RecordingSelection& selection) {
+    return list("", inputs)
+        .list("--topics", selection.topics)
+        .value("--imu-data", selection.imu_data)
+        .list("--stamps", selection.stamp_files)
+        .flag("--side-by-side", selection.side_by_side)
+        .number("--from", selection.from_s)
+        .number("--to", selection.to_s)
+        .number("--rate", selection.rate_hz);
+  }
+
+  std::string into(const std::filesystem::path& output) { return value("-o", output).text_; }
+
+ private:
+  std::string text_;
+};
+
+}  // namespace
+
+std::string command_line(const CalibrateJob& job) {
+  std::vector<std::string> dropped;
+  for (const FrameName& frame : job.dropped) dropped.push_back(frame.text());
+  return ShellLine("calibrate")
+      .recording(job.inputs, job.selection)
+      .value("--target", job.target)
+      .value("--imu", job.imu)
+      .value("--cams", job.known_cameras)
+      .list("--models", job.models)
+      .value("--board-shape", job.board_shape == BoardShapeChoice::kAuto      ? ""
+                              : job.board_shape == BoardShapeChoice::kPerfect ? "perfect"
+                                                                              : "estimate")
+      .flag("--no-imu", job.ignore_imu)
+      .list("--drop", dropped)
+      .list("--export", job.exports)
+      .into(job.output);
+}
+
+std::string command_line(const CheckJob& job) {
+  ShellLine line("check");
+  line.word(job.calibration)
+      .recording(job.inputs, job.selection)
+      .value("--target", job.target)
+      .value("--imu", job.imu)
+      .value("--limits", job.limits_file);
+  for (std::size_t i = 0; i < kLimitKeys.size(); ++i) line.number(limit_flag(i), job.limits[i]);
+  return line.into(job.output);
+}
+
+std::string command_line(const ConvertJob& job) {
+  return ShellLine("convert")
+      .list("", job.inputs)
+      .value("--imu", job.imu)
+      .list("--cameras", job.cameras)
+      .list("--to", job.formats)
+      .into(job.output);
+}
+
+std::string command_line(const ImuNoiseJob& job) {
+  return ShellLine("imu-noise")
+      .recording(job.inputs, job.selection)
+      .value("--imu", job.imu)
+      .number("--stated-rate", job.stated_rate_hz)
+      .into(job.output);
+}
+
+std::string command_line(const VioJob& job) {
+  return ShellLine("vio")
+      .word(job.calibration)
+      .recording(job.inputs, job.selection)
+      .value("--imu", job.imu)
+      .value("--truth", job.truth)
+      .value("--estimator", job.estimator == VioJob().estimator ? "" : job.estimator)
+      .list("--cameras", job.cameras)
+      .into(job.output);
+}
+
+}  // namespace boresight

@@ -1,0 +1,189 @@
+#include "jobs/live/guidance.h"
+
+#include <tbb/parallel_for_each.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <deque>
+#include <future>
+#include <mutex>
+#include <utility>
+
+#include "io/recordings/capture_writer.h"
+#include "targets/detector.h"
+
+namespace boresight {
+namespace {
+
+/// Takes steps from a source and saves them, on a thread of its own, so that no frame waits for
+/// the search for the board.
+class Grabber {
+ public:
+  Grabber(FrameSource& source, const std::filesystem::path& capture, const Progress& progress)
+      : source_(source), progress_{.should_stop = [this, &progress] {
+          return quit_ || progress.stop_requested();
+        }} {
+    if (!capture.empty()) writer_.emplace(capture, source.cameras());
+    thread_ = std::async(std::launch::async, [this] {
+      try {
+        while (std::optional<LiveStep> step = source_.next(progress_)) keep(std::move(*step));
+      } catch (...) {
+        end();
+        throw;
+      }
+      end();
+    });
+  }
+  Grabber(const Grabber&) = delete;
+  Grabber& operator=(const Grabber&) = delete;
+  ~Grabber() { quit_ = true; }
+
+  /// Nothing once the source has ended and all is saved. Throws what the source threw.
+  std::optional<LiveStep> take(GuidanceState& counts) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [this] { return has_ended_ || !steps_.empty(); });
+    counts.frames_seen = seen_;
+    counts.frames_passed_over = passed_over_;
+    if (steps_.empty()) {
+      lock.unlock();
+      thread_.get();
+      return std::nullopt;
+    }
+    LiveStep step = std::move(steps_.front());
+    steps_.pop_front();
+    changed_.notify_all();
+    return step;
+  }
+
+ private:
+  static constexpr std::size_t kMostWaiting = 6;
+
+  void keep(LiveStep step) {
+    if (writer_) {
+      for (const LiveFrame& frame : step.frames) {
+        if (!frame.image.empty()) writer_->add_image(frame.camera, frame.view.stamp, frame.image);
+      }
+      writer_->add_samples(step.samples);
+    }
+    std::unique_lock lock(mutex_);
+    while (!source_.is_live() && steps_.size() >= kMostWaiting && !progress_.stop_requested())
+      changed_.wait_for(lock, std::chrono::milliseconds(50));
+    if (steps_.size() >= kMostWaiting) {
+      // The oldest frames give way, and their samples go on.
+      steps_[1].samples.insert(steps_[1].samples.begin(), steps_[0].samples.begin(),
+                               steps_[0].samples.end());
+      passed_over_ += steps_.front().frames.size();
+      steps_.pop_front();
+    }
+    seen_ += step.frames.size();
+    steps_.push_back(std::move(step));
+    changed_.notify_all();
+  }
+
+  void end() {
+    const std::lock_guard lock(mutex_);
+    has_ended_ = true;
+    changed_.notify_all();
+  }
+
+  FrameSource& source_;
+  std::atomic<bool> quit_ = false;
+  Progress progress_;
+  std::optional<CaptureWriter> writer_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<LiveStep> steps_;
+  bool has_ended_ = false;
+  std::size_t seen_ = 0;
+  std::size_t passed_over_ = 0;
+  std::future<void> thread_;  ///< Last, so that it is waited for before the rest goes.
+};
+
+/// Keeps a Guide's prediction fresh, on one further thread.
+class Predictor {
+ public:
+  explicit Predictor(const Progress& progress)
+      : progress_{.should_stop = [this, &progress] { return quit_ || progress.stop_requested(); }} {
+  }
+  Predictor(const Predictor&) = delete;
+  Predictor& operator=(const Predictor&) = delete;
+  ~Predictor() { quit_ = true; }
+
+  void poll(Guide& guide) {
+    if (running_.valid()) {
+      if (running_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return;
+      if (const std::optional<Prediction> prediction = running_.get()) guide.take(*prediction);
+    }
+    if (guide.views() < next_views_) return;
+    next_views_ = guide.views() + std::max<std::size_t>(2, guide.views() / 8);
+    running_ = std::async(std::launch::async, [this, input = guide.so_far()] {
+      return tbb::task_arena(1).execute([&] { return attempt(input); });
+    });
+  }
+
+  /// From all the data, so that the last word does not depend on timing.
+  void conclude(Guide& guide) {
+    quit_ = true;
+    if (running_.valid()) running_.wait();
+    quit_ = false;
+    if (const std::optional<Prediction> prediction = attempt(guide.so_far()))
+      guide.take(*prediction);
+  }
+
+ private:
+  std::optional<Prediction> attempt(const CalibrationInput& input) const {
+    try {
+      return predict(input, progress_);
+    } catch (const Cancelled&) {
+      return std::nullopt;
+    }
+  }
+
+  std::atomic<bool> quit_ = false;
+  Progress progress_;
+  std::size_t next_views_ = 6;
+  std::future<std::optional<Prediction>> running_;  ///< Last, as in Grabber.
+};
+
+}  // namespace
+
+GuidanceState run_guidance(FrameSource& source, const GuidanceJob& job, const Progress& progress) {
+  CalibrationInput rig{job.board};
+  std::vector<Detector> detectors;
+  for (const CameraStream& camera : source.cameras()) {
+    rig.cameras.push_back({camera.name, camera.topic, camera.size});
+    detectors.emplace_back(job.board);
+  }
+  Guide guide(rig, source.has_imu());
+  GuidanceState state{std::vector<LiveFrame>(detectors.size())};
+  const auto report = [&] {
+    state.guidance = guide.guidance();
+    if (job.on_state) job.on_state(state);
+  };
+
+  Predictor predictor(progress);
+  Grabber grabber(source, job.capture, progress);
+  while (std::optional<LiveStep> step = grabber.take(state)) {
+    if (progress.stop_requested()) continue;
+    tbb::parallel_for_each(step->frames, [&](LiveFrame& frame) {
+      if (!frame.image.empty())
+        frame.view.corners = detectors[frame.camera].detect(frame.image).corners;
+    });
+    for (const ImuSample& sample : step->samples) guide.add_sample(sample);
+    for (LiveFrame& frame : step->frames) {
+      guide.add_frame(frame.camera, frame.view);
+      state.frames[frame.camera] = std::move(frame);
+    }
+    state.fraction = step->fraction;
+    predictor.poll(guide);
+    report();
+  }
+  if (!progress.stop_requested()) predictor.conclude(guide);
+  report();
+  return state;
+}
+
+}  // namespace boresight

@@ -1,0 +1,74 @@
+#include "report/parameter_list.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <string_view>
+#include <utility>
+
+#include "models/so3.h"
+#include "report/numbers.h"
+
+namespace boresight {
+namespace {
+
+/// A parameter that was not estimated has a variance of zero.
+ParameterRow parameter_row(std::string name, std::string unit, double value, double variance,
+                           double scale, int decimals) {
+  return {std::move(name), std::move(unit), with_decimals(scale * value, decimals),
+          variance == 0 ? "fixed" : "± " + with_digits(scale * std::sqrt(variance), 2)};
+}
+
+ParameterRows pose_rows(const Pose& pose, const Mat6& covariance) {
+  const Vec3 rotation = so3::log(pose.R);
+  ParameterRows rows;
+  for (int i = 0; i < 3; ++i)
+    rows.push_back(parameter_row(fmt::format("Rotation {}", "xyz"[i]), "°", rotation[i],
+                                 covariance(i, i), to_degrees(1), 3));
+  for (int i = 0; i < 3; ++i)
+    rows.push_back(parameter_row(fmt::format("Translation {}", "xyz"[i]), "mm", pose.t[i],
+                                 covariance(3 + i, 3 + i), 1e3, 2));
+  return rows;
+}
+
+}  // namespace
+
+ParameterRows lens_rows(const Calibration& calibration, std::size_t camera) {
+  const Lens& lens = calibration.rig.cameras[camera].lens;
+  const MatX covariance = calibration.covariance.block(parameter_names::lens(camera, lens));
+  const VecX values = lens.parameters();
+  ParameterRows rows;
+  for (int i = 0; const std::string_view name : lens.parameter_names()) {
+    const bool in_pixels = i < 4;
+    rows.push_back(parameter_row(std::string(name), in_pixels ? "px" : "", values[i],
+                                 covariance(i, i), 1, in_pixels ? 3 : 6));
+    ++i;
+  }
+  return rows;
+}
+
+ParameterRows camera_imu_rows(const Calibration& calibration, std::size_t camera) {
+  const Camera& own = calibration.rig.cameras[camera];
+  const Covariance& covariance = calibration.covariance;
+  ParameterRows rows = pose_rows(own.T_cam_body, covariance.block(parameter_names::pose(camera)));
+  rows.push_back(parameter_row("Time shift", "ms", own.timeshift,
+                               covariance.block(parameter_names::timeshift(camera))(0, 0), 1e3, 3));
+  return rows;
+}
+
+ParameterRows stereo_rows(const Calibration& calibration, std::size_t camera) {
+  const Pose pose = calibration.rig.T_a_b(camera, camera - 1);
+  Mat6 covariance = calibration.relative_pose_covariance(camera, camera - 1);
+  // Cameras that are fixed to each other move as one, and their variances cancel to rounding error.
+  const MatX own = calibration.covariance.block(parameter_names::pose(camera));
+  if (covariance.norm() <= 1e-9 * own.norm()) covariance.setZero();
+
+  const Vec3 direction = pose.t.normalized();
+  ParameterRows rows = pose_rows(pose, covariance);
+  rows.push_back(parameter_row("Baseline", "mm", pose.t.norm(),
+                               direction.dot(covariance.bottomRightCorner<3, 3>() * direction), 1e3,
+                               2));
+  return rows;
+}
+
+}  // namespace boresight

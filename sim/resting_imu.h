@@ -1,0 +1,12 @@
+#pragma once
+
+#include "models/imu.h"
+#include "models/imu_log.h"
+#include "sim/random.h"
+
+namespace boresight {
+
+/// An IMU that lies level and still, with white noise and walking biases.
+ImuLog simulate_rest(const ImuNoise& noise, double seconds, Random random);
+
+}  // namespace boresight
