@@ -1,6 +1,8 @@
 #include "gui/text.h"
 
+#include <QApplication>
 #include <QDir>
+#include <QEvent>
 #include <QFile>
 #include <QHeaderView>
 #include <QObject>
@@ -41,6 +43,9 @@ void set_role(QWidget& widget, const char* role) {
   QStyle* const style = widget.style();
   style->unpolish(&widget);
   style->polish(&widget);
+  // A label takes up new padding only on this event.
+  QEvent change(QEvent::StyleChange);
+  QApplication::sendEvent(&widget, &change);
 }
 
 QPushButton* button(const QString& text, const char* name, const std::function<void()>& on_click) {

@@ -71,7 +71,7 @@ QWidget* Wizard::make_sidebar() {
   for (std::size_t i = 0; i < steps_.size(); ++i)
     layout->addWidget(signs_.emplace_back(new QLabel));
   layout->addStretch();
-  sidebar->setFixedWidth(fontMetrics().horizontalAdvance("7   Validate and export") + 64);
+  sidebar->setFixedWidth(fontMetrics().horizontalAdvance("7   Validate and export") + 76);
   return sidebar;
 }
 

@@ -6,6 +6,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "calib/stereo/remapper.h"
+#include "core/statistics.h"
 #include "io/recordings/image_cursor.h"
 #include "targets/detector.h"
 
@@ -39,7 +40,14 @@ cv::Mat for_display(const cv::Mat& image, int longest_side) {
   cv::resize(image, small,
              {std::max(1, cvRound(scale * image.cols)), std::max(1, cvRound(scale * image.rows))},
              0, 0, cv::INTER_AREA);
-  cv::normalize(small, small, 0, 255, cv::NORM_MINMAX, CV_8U);
+  // Lamps and hot pixels must not leave all else dark.
+  cv::Mat sample;
+  cv::resize(small, sample, {64, 64}, 0, 0, cv::INTER_NEAREST);
+  std::vector<double> levels;
+  sample.reshape(1, 1).convertTo(levels, CV_64F);
+  const double low = quantile(levels, 0.002);
+  const double gain = 240 / std::max(1.0, quantile(levels, 0.97) - low);
+  small.convertTo(small, CV_8U, gain, -gain * low);
   return small;
 }
 

@@ -66,8 +66,9 @@ std::vector<Tick> frame_ticks(const Range& range, bool logarithmic, double inter
       if ((factor > 1 && !is_roomy) || std::log10(value) < range.low ||
           std::log10(value) > range.high)
         continue;
-      ticks.push_back({value, power > -3 && power < 5 ? fmt::format("{:g}", value)
-                                                      : fmt::format("{}e{}", factor, power)});
+      ticks.push_back({value, range.low > -3.7 && range.high < 5
+                                  ? fmt::format("{:g}", value)
+                                  : fmt::format("{}e{}", factor, power)});
     }
   }
   return ticks;

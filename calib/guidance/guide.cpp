@@ -57,8 +57,7 @@ void Guide::take(const Prediction& prediction) {
 }
 
 Guidance Guide::guidance() const {
-  Guidance result{.uncertainty = prediction_.summary,
-                  .is_enough = prediction_.is_enough() && views() >= kFewestViews};
+  Guidance result{.uncertainty = prediction_.summary};
   for (std::size_t i = 0; i < cameras_.size(); ++i) {
     const ViewGauges& camera = cameras_[i];
     result.coverage.push_back(camera.coverage_map());
@@ -76,10 +75,21 @@ Guidance Guide::guidance() const {
     }
   }
   if (has_imu_) std::ranges::move(motion_.gauges(R_cam_imu_), std::back_inserter(result.gauges));
+  result.is_enough = has_enough(result.gauges);
   result.advice = result.is_enough ? "That is enough: go on to solve." : next_step(result.gauges);
   result.gauges.push_back(
       {"Certainty", result.is_enough ? 1 : std::min(0.95, 1 / prediction_.excess), ""});
   return result;
+}
+
+bool Guide::has_enough(std::span<const Gauge> gauges) const {
+  if (views() < kFewestViews || !prediction_.advice.empty()) return false;
+  // A real rig's sigmas level off at its own imperfections. Once every task is about done, more of
+  // the same will not lower them, and the verdict's own limits are enough.
+  const auto is_about_done = [&](const Gauge& gauge) {
+    return &gauge == &gauges[kSharpnessGauge] || gauge.fill >= 0.8;
+  };
+  return prediction_.excess <= (std::ranges::all_of(gauges, is_about_done) ? 2 : 1);
 }
 
 std::string Guide::next_step(std::span<const Gauge> gauges) const {

@@ -43,6 +43,7 @@ class Guide {
   Guidance guidance() const;
 
  private:
+  bool has_enough(std::span<const Gauge> gauges) const;
   std::string next_step(std::span<const Gauge> gauges) const;
 
   CalibrationInput input_;

@@ -15,8 +15,6 @@ struct Prediction {
   std::string summary;  ///< The sigmas in a few words; empty if nothing can be solved.
   std::string advice;   ///< What stands in the way besides the sigmas, if anything.
   std::optional<CalibrationResult> trial;
-
-  bool is_enough() const { return excess <= 1 && advice.empty(); }
 };
 
 /// Calibrates, so that the prediction is the solver's own covariance and verdict. Throws Cancelled.

@@ -124,8 +124,9 @@ class BoardStep : public Step {
     for (QSpinBox* count : {columns_, rows_})
       count->setSuffix(kind == kCheckerboard ? " inner corners" : " tags");
     for (QWidget* field : std::array<QWidget*, 4>{columns_, rows_, paper_, spacing_}) {
-      field->setEnabled(field == spacing_ ? kind == kAprilGrid : kind != kFromFile);
-      form_->labelForField(field)->setEnabled(field->isEnabled());
+      const bool applies = field == spacing_ ? kind == kAprilGrid : kind != kFromFile;
+      field->setVisible(applies);
+      form_->labelForField(field)->setVisible(applies);
     }
     redesign();
   }
@@ -142,7 +143,8 @@ class BoardStep : public Step {
     if (drawn_) {
       how_to_measure_->setText(
           QString("Printers shrink pages, and every length in the result scales with the print. "
-                  "Measure the black pattern's longer side, from edge to edge: it should be %1 mm.")
+                  "Measure the black pattern's longer side, from edge to edge: it should be "
+                  "%1\u00a0mm.")
               .arg(1e3 * element_size(*drawn_) * span_in_elements(), 0, 'f', 1));
       measure(element_size(*drawn_), nullptr);
     }

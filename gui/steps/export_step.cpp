@@ -134,7 +134,7 @@ class ExportStep : public Step {
     auto* layout = new QVBoxLayout;
     layout->addWidget(exports_, 3);
     layout->addWidget(text_label("The same from the command line", "heading"));
-    layout->addWidget(commands_, 2);
+    layout->addWidget(commands_, 3);
     layout->addLayout(buttons);
     return layout;
   }
@@ -147,7 +147,7 @@ class ExportStep : public Step {
   }
 
   void add_command(const std::string& line) {
-    if (!commands_->toPlainText().contains(qt(line))) commands_->appendPlainText(qt(line));
+    if (!commands_->toPlainText().contains(qt(line))) commands_->appendPlainText('\n' + qt(line));
   }
 
   void reset_validation() {

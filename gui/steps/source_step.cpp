@@ -217,6 +217,10 @@ class SourceStep : public Step {
       throw Error("", "no camera is named",
                   "Plug one in, and type its device, such as /dev/video0");
     require_camera_count(count);
+    show_notice(
+        "Lock the focus and the zoom first. The next page starts the cameras, and saves what they "
+        "see.",
+        "info");
   }
 
   void require_camera_count(std::size_t count) const {

@@ -19,7 +19,7 @@ void FindingsView::show_findings(std::span<const Finding> findings, const QStrin
   constexpr std::array kColours{"#1f63b5", "#9a6206", "#b3261c"};
   Markup html;
   for (const QString& line : preface.split('\n', Qt::SkipEmptyParts))
-    html += Markup::format("<p>{}</p>", line.toStdString());
+    html += Markup::format(R"(<p style="margin:0 0 4px 0">{}</p>)", line.toStdString());
   Markup rows;
   for (const Severity severity : {Severity::kFail, Severity::kWarn, Severity::kInfo}) {
     for (const Finding& finding : findings) {
@@ -30,7 +30,8 @@ void FindingsView::show_findings(std::span<const Finding> findings, const QStrin
           finding.advice);
     }
   }
-  setHtml(qt((html + Markup::format("<table>{}</table>", rows)).source()));
+  setHtml(
+      qt((html + Markup::format(R"(<table style="margin-top:8px">{}</table>)", rows)).source()));
 }
 
 void show_verdict(QLabel& label, std::span<const Finding> findings) {

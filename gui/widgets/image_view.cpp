@@ -47,9 +47,10 @@ void paint_tile(QPainter& painter, const QRectF& area, const Tile& tile) {
                          ? QLineF(area.left(), point.y(), area.right(), point.y())
                          : QLineF(point.x(), area.top(), point.x(), area.bottom()));
   }
-  painter.setPen(QPen(QColor(255, 160, 30), 1.6, Qt::SolidLine, Qt::RoundCap));
+  painter.setPen(QPen(QColor(255, 40, 200), 1.8, Qt::SolidLine, Qt::RoundCap));
   for (const auto& [from, to] : tile.arrows) painter.drawLine(at(from), at(to));
-  painter.setPen(QPen(QColor(30, 220, 140), 4, Qt::SolidLine, Qt::RoundCap));
+  painter.setPen(
+      QPen(QColor(30, 220, 140), tile.arrows.empty() ? 4.5 : 3, Qt::SolidLine, Qt::RoundCap));
   for (const Corner& corner : tile.corners) painter.drawPoint(at(corner.pixel));
   painter.setPen(QPen(QColor(255, 60, 50), 2));
   for (const Vec2& pixel : tile.outliers) painter.drawEllipse(at(pixel), 4, 4);

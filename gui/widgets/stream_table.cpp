@@ -25,16 +25,15 @@ void StreamTable::show_streams(const Inspection& inspection, std::size_t cameras
   const QSignalBlocker quiet(table_);
   table_->clear();
   const auto add = [&](const InspectedStream& stream, const std::string& content, bool is_ticked) {
-    const auto timed = [&](const std::string& text) {
-      return stream.first ? qt(text) : "no stamps";
-    };
-    QTreeWidgetItem* const row =
-        add_row(*table_->invisibleRootItem(),
-                {qt(stream.name + "   " + stream.topic), qt(content), qt(with_commas(stream.count)),
-                 timed(with_decimals(stream.timing.rate_hz, 1) + " Hz"),
-                 timed(with_decimals(stream.timing.duration, 1) + " s"),
-                 timed(with_commas(stream.timing.missing()))},
-                2);
+    const auto timed = [&](const std::string& text) { return stream.first ? qt(text) : "–"; };
+    QTreeWidgetItem* const row = add_row(
+        *table_->invisibleRootItem(),
+        {qt(stream.name + "   " + stream.topic),
+         qt(stream.first ? content : content + ", no stamps"), qt(with_commas(stream.count)),
+         timed(with_decimals(stream.timing.rate_hz, 1) + " Hz"),
+         timed(with_decimals(stream.timing.duration, 1) + " s"),
+         timed(with_commas(stream.timing.missing()))},
+        2);
     row->setCheckState(0, is_ticked ? Qt::Checked : Qt::Unchecked);
   };
   for (std::size_t i = 0; i < inspection.cameras.size(); ++i) {
@@ -43,12 +42,13 @@ void StreamTable::show_streams(const Inspection& inspection, std::size_t cameras
         i < cameras);
   }
   cameras_ = table_->topLevelItemCount();
+  if (!imu) return;
   for (const InspectedImu& stream : inspection.imus) {
     add(stream,
         stream.units.is_raw()
             ? "IMU, raw counts"
             : fmt::format("IMU, {} and {}", stream.units.gyro, stream.units.accel),
-        imu && &stream == &inspection.imus.front());
+        &stream == &inspection.imus.front());
   }
 }
 

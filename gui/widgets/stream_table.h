@@ -14,7 +14,7 @@ class StreamTable : public QWidget {
  public:
   StreamTable();
 
-  /// Ticks the first `cameras` cameras, and if asked, the first IMU.
+  /// Ticks the first `cameras` cameras, and the first IMU if IMUs are to be shown.
   void show_streams(const Inspection& inspection, std::size_t cameras, bool imu);
 
   /// Places among the recording's cameras, and among its IMUs.
