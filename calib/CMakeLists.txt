@@ -1,7 +1,9 @@
 find_package(Ceres 2.1 REQUIRED GLOBAL)
 find_package(Boost 1.74 REQUIRED GLOBAL)
 find_package(TBB REQUIRED GLOBAL)
+boresight_find_opencv(calib3d features2d video)
 
 boresight_library(calib
   PUBLIC boresight::targets
-  PRIVATE Ceres::ceres opencv_imgproc Boost::headers TBB::tbb)
+  PRIVATE Ceres::ceres Boost::headers TBB::tbb
+                          opencv_calib3d opencv_features2d opencv_imgproc opencv_video)

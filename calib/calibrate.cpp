@@ -141,6 +141,8 @@ CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOpti
   result.board = board_fit(cameras.front().model);
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     rig.cameras[i].lens = cameras[i].model.lens;
+    if (options.known_cameras)
+      rig.cameras[i].photometry = options.known_cameras->cameras[i].photometry;
     result.cameras.push_back(summarise(std::move(cameras[i])));
     result.cameras.back().covered = covered_region(result.cameras.back().views);
     result.cameras.back().frames = std::max(input.cameras[i].frames, input.cameras[i].views.size());

@@ -12,32 +12,14 @@
 namespace boresight {
 namespace {
 
-Rig stepped_rig(const Calibration& calibration, const VecX& step) {
-  const std::vector<std::string>& names = calibration.covariance.names;
-  const auto part = [&](const std::vector<std::string>& wanted) {
-    const Eigen::Index first = std::ranges::find(names, wanted.front()) - names.begin();
-    return first < step.size() ? VecX(step.segment(first, std::ssize(wanted)))
-                               : VecX(VecX::Zero(std::ssize(wanted)));
-  };
-  Rig rig = calibration.rig;
-  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-    Camera& camera = rig.cameras[i];
-    camera.T_cam_body = camera.T_cam_body.plus(part(parameter_names::pose(i)));
-    camera.timeshift += part(parameter_names::timeshift(i))[0];
-    camera.lens = camera.lens.with_parameters(camera.lens.parameters() +
-                                              part(parameter_names::lens(i, camera.lens)));
-  }
-  return rig;
-}
-
 /// Rows that give what the cameras fix by themselves: their lenses, and the poses and time shifts
 /// between them. Empty if the cameras were known.
 MatX optical_rows(const Calibration& calibration) {
   const std::vector<std::string>& names = calibration.covariance.names;
   const auto pick = [&](const std::vector<std::string>& wanted) {
     MatX rows = MatX::Zero(std::ssize(wanted), std::ssize(names));
-    const Eigen::Index first = std::ranges::find(names, wanted.front()) - names.begin();
-    if (first < rows.cols()) rows.middleCols(first, rows.rows()).setIdentity();
+    if (const auto first = calibration.covariance.place_of(wanted))
+      rows.middleCols(*first, rows.rows()).setIdentity();
     return rows;
   };
   MatX all(0, names.size());
@@ -107,7 +89,7 @@ Findings widen_to_halves(Calibration& calibration, const HalfEstimates& halves) 
                0.25 * product(difference, difference.transpose());
 
   const std::vector<ParameterChange> changes = parameter_changes(
-      {stepped_rig(calibration, halves.steps[0])}, {stepped_rig(calibration, halves.steps[1])});
+      {calibration.stepped(halves.steps[0])}, {calibration.stepped(halves.steps[1])});
   const auto share_of_limit = [](const ParameterChange& c) {
     return c.size() / kCheckLimits.fail[static_cast<std::size_t>(c.quantity)];
   };

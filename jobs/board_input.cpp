@@ -8,6 +8,7 @@
 #include "io/calibrations/kalibr_imu.h"
 #include "io/target_file.h"
 #include "jobs/corners.h"
+#include "jobs/inspect.h"
 #include "jobs/rig_match.h"
 
 namespace boresight {
@@ -62,6 +63,7 @@ BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
   Recording& recording = result.recording = open_recording(files.inputs, options);
   if (files.known) require_same_cameras(*files.known, recording, files.known_file);
   if (files.known) append(recording.findings, diagnose_camera_order(*files.known, recording));
+  result.timing = stamped_streams(recording);
   take_imu(files, recording, result.input);
   stopwatch.lap("read");
 

@@ -7,6 +7,7 @@
 #include "io/recordings/recording.h"
 #include "io/recordings/selection.h"
 #include "jobs/summary.h"
+#include "report/timing_panels.h"
 
 namespace boresight {
 
@@ -25,6 +26,7 @@ struct BoardInput {
   Recording recording;
   CalibrationInput input;
   Findings findings;
+  std::vector<StampedStream> timing;
 };
 
 /// Opens a recording of a board and finds its corners. Throws Error or Cancelled.

@@ -75,8 +75,9 @@ CalibrateResult calibrate_into(const OutputFolder& output, const CalibrateJob& j
   progress.update("Writing", 0);
   output.write(calibration_files(result.calibration, "boresight"));
   output.write(calibration_files(refit_for_kalibr(result.calibration, result.findings), "kalibr"));
-  output.write("report.html", calibration_report(result, report_context(job, seen.input.board),
-                                                 report_pictures(seen.recording, result)));
+  output.write("report.html",
+               calibration_report(result, report_context(job, seen.input.board),
+                                  report_pictures(seen.recording, result), seen.timing));
   stopwatch.lap("write");
   return {.calibration = std::move(result), .seen = shared};
 }

@@ -2,12 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
+#include "jobs/json_values.h"
+
 namespace boresight {
 namespace {
-
-Json json_list(const VecX& values) {
-  return std::vector<double>(values.begin(), values.end());
-}
 
 Json sigma_details(const Calibration& calibration, std::size_t index) {
   const Covariance& covariance = calibration.covariance;
@@ -75,7 +73,7 @@ Json change_details(std::span<const ParameterChange> changes, std::size_t camera
     details[std::string(name.key)] = {
         {"size", change.size()},
         {"sigma", change.sigma_along(change.first_covariance + change.second_covariance)},
-        {"change", std::vector<double>(change.change.begin(), change.change.end())},
+        {"change", json_list(change.change)},
         {"unit", name.unit}};
   }
   return details;

@@ -25,20 +25,24 @@ std::vector<Stamp> sample_stamps(const ImuStream& imu) {
   return stamps;
 }
 
+std::size_t count_duplicates(std::span<const ImuSample> samples) {
+  std::size_t count = 0;
+  for (std::size_t i = 1; i < samples.size(); ++i)
+    count += channels_of(samples[i]) == channels_of(samples[i - 1]) ? 1 : 0;
+  return count;
+}
+
 InspectedImu inspect_imu(const ImuStream& imu) {
   const std::vector<ImuSample>& samples = imu.samples;
   InspectedImu result{{imu.name, imu.topic, imu.origin, samples.size(), samples.front().stamp,
                        find_timing(sample_stamps(imu))},
                       imu.units};
   std::vector<double> forces;
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    forces.push_back(samples[i].accel.norm());
-    result.fastest_rate = std::max(result.fastest_rate, samples[i].gyro.norm());
-    if (i > 0 && samples[i].gyro == samples[i - 1].gyro &&
-        samples[i].accel == samples[i - 1].accel) {
-      ++result.duplicates;
-    }
+  for (const ImuSample& sample : samples) {
+    forces.push_back(sample.accel.norm());
+    result.fastest_rate = std::max(result.fastest_rate, sample.gyro.norm());
   }
+  result.duplicates = count_duplicates(samples);
   result.median_force = median(std::move(forces));
   return result;
 }
@@ -157,6 +161,19 @@ Inspection inspect(const Recording& recording) {
   return result;
 }
 
+std::vector<StampedStream> stamped_streams(const Recording& recording) {
+  std::vector<StampedStream> streams;
+  for (const CameraStream& camera : recording.cameras) {
+    if (camera.timed && camera.stamps.size() > 1)
+      streams.push_back({camera.name, false, camera.stamps});
+  }
+  for (const ImuStream& imu : recording.imus) {
+    if (!imu.samples.empty())
+      streams.push_back({imu.name, true, sample_stamps(imu), count_duplicates(imu.samples)});
+  }
+  return streams;
+}
+
 Inspection inspect_imu_log(std::span<const std::filesystem::path> inputs,
                            const RecordingSelection& selection, const Progress& progress) {
   const auto [imu, log, findings] = open_imu_log(inputs, selection, progress);
@@ -171,14 +188,18 @@ InspectResult run_inspect(const InspectJob& job, const Progress& progress) {
   std::optional<OutputFolder> output;
   if (!job.output.empty()) {
     output.emplace(job.output, job.selection.files_with(job.inputs),
-                   std::vector<std::string>{kSummaryFile});
+                   std::vector<std::string>{"report.html", kSummaryFile});
   }
-  InspectResult result{inspect(open_recording(job.inputs, {.selection = job.selection,
-                                                           .read_truth = true,
-                                                           .allow_no_sensor = true,
-                                                           .progress = progress}))};
+  const Recording recording = open_recording(job.inputs, {.selection = job.selection,
+                                                          .read_truth = true,
+                                                          .allow_no_sensor = true,
+                                                          .progress = progress});
+  InspectResult result{inspect(recording)};
   stopwatch.lap("read");
   const Findings& findings = result.inspection.findings;
+  if (output)
+    output->write("report.html", timing_report(stamped_streams(recording), findings,
+                                               {{job.inputs.begin(), job.inputs.end()}}));
   result.outcome = output ? finish_job(*output, findings, inspection_details(result.inspection),
                                        stopwatch, progress)
                           : JobOutcome{findings};

@@ -9,6 +9,7 @@
 #include "core/progress.h"
 #include "io/recordings/recording.h"
 #include "jobs/summary.h"
+#include "report/timing_panels.h"
 
 namespace boresight {
 
@@ -50,6 +51,9 @@ struct Inspection {
 };
 
 Inspection inspect(const Recording& recording);
+
+/// Those of the recording's streams that have times, for a report.
+std::vector<StampedStream> stamped_streams(const Recording& recording);
 
 /// Only the IMU and its timing, in little memory however long it ran. Throws Error or Cancelled.
 Inspection inspect_imu_log(std::span<const std::filesystem::path> inputs,

@@ -8,6 +8,11 @@
 
 namespace boresight {
 
+std::optional<Eigen::Index> Covariance::place_of(std::span<const std::string> wanted) const {
+  const auto found = std::ranges::find(names, wanted.front());
+  return found == names.end() ? std::nullopt : std::optional(found - names.begin());
+}
+
 MatX Covariance::block(std::span<const std::string> wanted) const {
   std::vector<Eigen::Index> places;
   for (const std::string& name : wanted) {
@@ -71,6 +76,26 @@ Calibration Calibration::with_cameras(std::span<const std::size_t> places) const
   }
   subset.covariance.matrix = covariance.block(old_names);
   return subset;
+}
+
+Rig Calibration::stepped(const VecX& step) const {
+  const auto part = [&](const std::vector<std::string>& wanted) {
+    VecX values = VecX::Zero(std::ssize(wanted));
+    for (Eigen::Index i = 0; i < values.size(); ++i) {
+      if (const std::optional<Eigen::Index> place = covariance.place_of({&wanted[i], 1}))
+        values[i] = step[*place];
+    }
+    return values;
+  };
+  Rig moved = rig;
+  for (std::size_t i = 0; i < moved.cameras.size(); ++i) {
+    Camera& camera = moved.cameras[i];
+    camera.T_cam_body = camera.T_cam_body.plus(part(parameter_names::pose(i)));
+    camera.timeshift += part(parameter_names::timeshift(i))[0];
+    camera.lens = camera.lens.with_parameters(camera.lens.parameters() +
+                                              part(parameter_names::lens(i, camera.lens)));
+  }
+  return moved;
 }
 
 Mat6 Calibration::relative_pose_covariance(std::size_t a, std::size_t b) const {

@@ -17,6 +17,8 @@ struct Covariance {
   std::vector<std::string> names;
   MatX matrix;
 
+  /// The place of the first of `wanted`, whose others follow it; nothing if it was not estimated.
+  std::optional<Eigen::Index> place_of(std::span<const std::string> wanted) const;
   /// The covariance of `wanted`, in that order; zero for any that is not named.
   MatX block(std::span<const std::string> wanted) const;
   /// Their standard deviations; nothing if none of them is named.
@@ -41,6 +43,8 @@ struct Calibration {
   /// Only these cameras, in this order.
   Calibration with_cameras(std::span<const std::size_t> places) const;
 
+  /// The rig after a step of the parameters that the covariance names.
+  Rig stepped(const VecX& step) const;
   /// The covariance of Rig::T_a_b(a, b), as a step in Pose::plus().
   Mat6 relative_pose_covariance(std::size_t a, std::size_t b) const;
 };

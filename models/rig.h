@@ -7,6 +7,7 @@
 #include "models/imu.h"
 #include "models/lens.h"
 #include "models/observations.h"
+#include "models/photometry.h"
 #include "models/pose.h"
 
 namespace boresight {
@@ -19,6 +20,7 @@ struct Camera {
   Pose T_cam_body;
   double timeshift = 0;       ///< Seconds: t_imu = t_cam + timeshift.
   std::vector<int> overlaps;  ///< The other cameras that saw the board together with this one.
+  Photometry photometry;
 };
 
 /// Sensors bolted together. The body frame is the first IMU's, or with no IMU the first camera's.

@@ -6,6 +6,13 @@
 
 namespace boresight {
 
+Mat<3, 4> RectifiedPair::projection(std::size_t camera) const {
+  Mat<3, 4> P;
+  P << focal_length * Mat2::Identity(), centre, Vec2::Zero(), 0, 0, 1, 0;
+  if (camera > 0) P.col(3) -= focal_length * baseline;
+  return P;
+}
+
 std::optional<RectifiedPair> rectify_first_pair(const Rig& rig) {
   if (rig.cameras.size() < 2) return std::nullopt;
   const Pose T_first_second = rig.T_a_b(0, 1);

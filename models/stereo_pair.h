@@ -15,6 +15,9 @@ struct RectifiedPair {
   /// One pinhole for both, which on average leaves their optical axes at the same pixel.
   double focal_length = 1;
   Vec2 centre = Vec2::Zero();
+
+  /// ROS's P: from the first camera's rectified frame to the rectified image of camera 0 or 1.
+  Mat<3, 4> projection(std::size_t camera) const;
 };
 
 /// Of a rig's first two cameras. Nothing if there is one, or if they coincide or either would have

@@ -64,7 +64,8 @@ Markup input_panel(const CalibrationResult& result, ReportContext context) {
 }  // namespace
 
 std::string calibration_report(const CalibrationResult& result, const ReportContext& context,
-                               std::span<const CameraPictures> pictures) {
+                               std::span<const CameraPictures> pictures,
+                               std::span<const StampedStream> timing) {
   const Rig& rig = result.calibration.rig;
   Page page(rig.has_imu() ? "Camera–IMU calibration" : "Camera calibration", context.subject());
   page.add(blocks::verdict(result.findings));
@@ -80,9 +81,9 @@ std::string calibration_report(const CalibrationResult& result, const ReportCont
                          lens_panels(result.calibration, i, result.cameras[i], own));
   }
   if (result.imu && rig.has_imu()) {
-    page.add_section("Fit of " + rig.imus.front().name,
-                     imu_panels(rig.imus.front(), *result.imu) + interval_panels(result));
+    page.add_section("Fit of " + rig.imus.front().name, imu_panels(rig.imus.front(), *result.imu));
   }
+  if (!timing.empty()) page.add_section("Timing", timing_panels(timing));
   page.add_section("Inputs", input_panel(result, context));
   return page.html();
 }

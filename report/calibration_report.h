@@ -6,11 +6,13 @@
 #include "calib/result.h"
 #include "report/context.h"
 #include "report/lens_panels.h"
+#include "report/timing_panels.h"
 
 namespace boresight {
 
 /// The whole of report.html.
 std::string calibration_report(const CalibrationResult& result, const ReportContext& context,
-                               std::span<const CameraPictures> pictures = {});
+                               std::span<const CameraPictures> pictures = {},
+                               std::span<const StampedStream> timing = {});
 
 }  // namespace boresight

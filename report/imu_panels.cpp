@@ -126,31 +126,4 @@ Markup imu_panels(const Imu& imu, const ImuFit& fit) {
   return blocks::columns(totals_panel(fit) + noise_panel(imu, fit)) + blocks::columns(plots);
 }
 
-Markup interval_panels(const CalibrationResult& result) {
-  const std::vector<ImuSampleFit>& samples = result.imu.value().samples;
-  if (samples.empty()) return {};
-  const auto intervals = [&](const auto& items, const auto& stamp_of, Series series) {
-    Scatter dots{{}, std::move(series)};
-    for (std::size_t i = 1; i < items.size(); ++i) {
-      const double time = to_seconds(stamp_of(items[i]) - samples.front().measured.stamp);
-      dots.points.emplace_back(time, 1e3 * to_seconds(stamp_of(items[i]) - stamp_of(items[i - 1])));
-    }
-    return dots;
-  };
-  Plot imu{.x = {"Time (s)"}, .y = {.label = "ms", .from_zero = true}, .size = kHalfWidthStrip};
-  Plot cameras = imu;
-  imu.layers.emplace_back(
-      intervals(samples, [](const ImuSampleFit& s) { return s.measured.stamp; }, {}));
-  for (std::size_t i = 0; i < result.cameras.size(); ++i) {
-    cameras.layers.emplace_back(
-        intervals(result.cameras[i].views, [](const ViewFit& view) { return view.stamp; },
-                  {result.calibration.rig.cameras[i].name, series_colour(i)}));
-  }
-  return blocks::columns(
-      blocks::panel("Time between IMU samples", draw(imu),
-                    "One level line is a steady clock. Dots above it are gaps.") +
-      blocks::panel("Time between views", draw(cameras),
-                    "Dots above the line are dropped frames, or frames with no board."));
-}
-
 }  // namespace boresight

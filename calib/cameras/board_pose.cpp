@@ -146,4 +146,14 @@ double refine_pose(const CornerModel& model, ViewFit& view, int iterations) {
   return here.cost;
 }
 
+std::optional<Pose> locate_board(const Lens& lens, std::span<const Vec3> points,
+                                 std::span<const Corner> corners) {
+  constexpr double kUsualSigmaPx = 0.2;
+  ViewFit view;
+  for (const Corner& corner : corners) view.corners.push_back({corner});
+  if (!fixes_a_pose(view, points) || !std::isfinite(find_pose({points, lens, kUsualSigmaPx}, view)))
+    return std::nullopt;
+  return view.T_cam_board;
+}
+
 }  // namespace boresight

@@ -14,4 +14,8 @@ double find_pose(const CornerModel& model, ViewFit& view, int iterations = 20);
 /// Minimises view_cost() over the pose, and returns it.
 double refine_pose(const CornerModel& model, ViewFit& view, int iterations = 20);
 
+/// T_cam_board under a known lens; nothing if the corners do not fix it.
+std::optional<Pose> locate_board(const Lens& lens, std::span<const Vec3> points,
+                                 std::span<const Corner> corners);
+
 }  // namespace boresight

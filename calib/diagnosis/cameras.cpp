@@ -209,12 +209,13 @@ std::vector<Vec2> covered_region(std::span<const ViewFit> views) {
 void floor_lens_sigmas(Calibration& calibration) {
   constexpr double kFocalShare = 1e-4;
   constexpr double kCentrePx = 0.005;
-  auto& [names, matrix] = calibration.covariance;
+  MatX& matrix = calibration.covariance.matrix;
   for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
     const Lens& lens = calibration.rig.cameras[i].lens;
-    const Eigen::Index fx =
-        std::ranges::find(names, parameter_names::lens(i, lens).front()) - names.begin();
-    if (fx == std::ssize(names)) continue;
+    const std::optional<Eigen::Index> place =
+        calibration.covariance.place_of(parameter_names::lens(i, lens));
+    if (!place) continue;
+    const Eigen::Index fx = *place;
     matrix.block<2, 2>(fx, fx).array() +=
         std::max(0.0, square(kFocalShare * lens.parameters()[0]) - matrix(fx, fx));
     for (const Eigen::Index centre : {fx + 2, fx + 3})

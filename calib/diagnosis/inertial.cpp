@@ -62,8 +62,7 @@ void widen_lever_arms(Calibration& calibration, const MatX& directions) {
   MatX moves = MatX::Zero(covariance.matrix.rows(), directions.cols());
   const double reach = kRigSize + calibration.rig.cameras.front().T_cam_body.t.norm();
   for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
-    const Eigen::Index row =
-        std::ranges::find(covariance.names, parameter_names::pose(i)[3]) - covariance.names.begin();
+    const Eigen::Index row = covariance.place_of(parameter_names::pose(i)).value() + 3;
     moves.middleRows<3>(row) = reach * product(calibration.rig.cameras[i].T_cam_body.R, directions);
   }
   covariance.matrix += gram(moves.transpose());

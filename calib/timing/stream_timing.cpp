@@ -174,10 +174,11 @@ StreamTiming find_timing(std::span<const Stamp> stamps) {
   return timing;
 }
 
-Asynchrony find_asynchrony(std::span<const Stamp> stamps, std::span<const Stamp> reference) {
+std::vector<std::pair<Stamp, double>> offsets_to_nearest(std::span<const Stamp> stamps,
+                                                         std::span<const Stamp> reference) {
   if (reference.size() < 2) return {};
   const double period = median(intervals_of(reference));
-  std::vector<double> offsets;
+  std::vector<std::pair<Stamp, double>> offsets;
   for (const Stamp stamp : stamps) {
     auto nearest = std::ranges::lower_bound(reference, stamp);
     if (nearest == reference.end() ||
@@ -185,8 +186,16 @@ Asynchrony find_asynchrony(std::span<const Stamp> stamps, std::span<const Stamp>
       --nearest;
     }
     const double offset = to_seconds(stamp - *nearest);
-    if (std::abs(offset) < 0.6 * period) offsets.push_back(offset);
+    if (std::abs(offset) < 0.6 * period) offsets.emplace_back(stamp, offset);
   }
+  return offsets;
+}
+
+Asynchrony find_asynchrony(std::span<const Stamp> stamps, std::span<const Stamp> reference) {
+  const double period = median(intervals_of(reference));
+  std::vector<double> offsets;
+  for (const auto& [stamp, offset] : offsets_to_nearest(stamps, reference))
+    offsets.push_back(offset);
   if (offsets.empty()) return {};
   // Half a period late is half a period early.
   std::vector<double> sizes(offsets.size());

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "core/finding.h"
@@ -47,6 +48,10 @@ struct Asynchrony {
   double spread = 0;       ///< Half the range of the middle 90 %.
   bool is_locked = false;  ///< The offset stays put, as with a shared trigger or a shared stamp.
 };
+/// Each stamp that has one of the other's nearby, with the seconds by which it is later.
+std::vector<std::pair<Stamp, double>> offsets_to_nearest(std::span<const Stamp> stamps,
+                                                         std::span<const Stamp> reference);
+
 Asynchrony find_asynchrony(std::span<const Stamp> stamps, std::span<const Stamp> reference);
 
 Findings diagnose_camera_timing(const std::string& name, const StreamTiming& timing);

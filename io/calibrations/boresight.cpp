@@ -9,6 +9,7 @@
 #include "io/calibrations/format.h"
 #include "io/calibrations/kalibr_imu.h"
 #include "io/calibrations/lens_names.h"
+#include "io/calibrations/photometry.h"
 #include "io/text/strings.h"
 #include "io/text/yaml_values.h"
 
@@ -16,7 +17,7 @@ namespace boresight {
 namespace {
 
 /// Rises when a reader of the version before would misread a new file.
-constexpr int kFormatVersion = 1;
+constexpr int kFormatVersion = 2;
 
 constexpr std::string_view kPreamble =
     "# A Boresight calibration, in metres, seconds, radians and pixels.\n"
@@ -57,7 +58,8 @@ std::string camera_yaml(const Camera& camera, std::size_t place, const Covarianc
                      pose_sigma_comment(covariance, place),
                      yaml_rows(camera.T_cam_body.matrix(), 6), yaml_number(camera.timeshift),
                      sigma_comment(covariance, parameter_names::timeshift(place)[0], 1e3, " ms"),
-                     fmt::join(camera.overlaps, ", "));
+                     fmt::join(camera.overlaps, ", ")) +
+         photometry_yaml(camera.photometry, 4);
 }
 
 std::string imu_yaml(const Imu& imu) {
@@ -65,11 +67,13 @@ std::string imu_yaml(const Imu& imu) {
       "  - name: {}\n    topic: {}\n{}"
       "    # With w the angular rate and f the specific force, and apart from the biases,\n"
       "    # the gyro reads gyro_matrix w + g_sensitivity f, the accelerometer accel_matrix f.\n"
-      "    gyro_matrix:\n{}    accel_matrix:\n{}    g_sensitivity:\n{}",
+      "    gyro_matrix:\n{}    accel_matrix:\n{}    g_sensitivity:\n{}"
+      "    # The biases as they were calibrated.\n    gyro_offset: {}\n    accel_offset: {}\n",
       yaml_text(imu.name), yaml_text(imu.topic),
       imu.noise ? "    noise:\n" + imu_noise_yaml(*imu.noise, 6) : "",
       yaml_rows(imu.intrinsics.gyro_matrix, 6), yaml_rows(imu.intrinsics.accel_matrix, 6),
-      yaml_rows(imu.intrinsics.g_sensitivity, 6));
+      yaml_rows(imu.intrinsics.g_sensitivity, 6), yaml_list(imu.intrinsics.offset.gyro),
+      yaml_list(imu.intrinsics.offset.accel));
 }
 
 std::string covariance_yaml(const Covariance& covariance) {
@@ -109,13 +113,15 @@ Lens read_named_lens(const YamlNode& node) {
 }
 
 Camera read_camera(const YamlNode& node, std::size_t cameras) {
-  return {.name = node["name"].text(),
-          .topic = node["topic"].text(),
-          .size = read_resolution(node["resolution"]),
-          .lens = read_named_lens(node["lens"]),
-          .T_cam_body = read_pose(node["T_cam_body"]),
-          .timeshift = node["timeshift"].number(),
-          .overlaps = read_overlaps(node, "overlaps", cameras)};
+  return {
+      .name = node["name"].text(),
+      .topic = node["topic"].text(),
+      .size = read_resolution(node["resolution"]),
+      .lens = read_named_lens(node["lens"]),
+      .T_cam_body = read_pose(node["T_cam_body"]),
+      .timeshift = node["timeshift"].number(),
+      .overlaps = read_overlaps(node, "overlaps", cameras),
+      .photometry = node.find("photometry") ? read_photometry(node["photometry"]) : Photometry()};
 }
 
 Imu read_imu(const YamlNode& node) {
@@ -124,6 +130,11 @@ Imu read_imu(const YamlNode& node) {
   imu.intrinsics = {.gyro_matrix = read_matrix(node["gyro_matrix"], 3, 3),
                     .accel_matrix = read_matrix(node["accel_matrix"], 3, 3),
                     .g_sensitivity = read_matrix(node["g_sensitivity"], 3, 3)};
+  // Format 1 has none.
+  if (const auto offset = node.find("gyro_offset"))
+    imu.intrinsics.offset.gyro = read_vector(*offset, 3);
+  if (const auto offset = node.find("accel_offset"))
+    imu.intrinsics.offset.accel = read_vector(*offset, 3);
   return imu;
 }
 

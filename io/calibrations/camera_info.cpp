@@ -31,11 +31,8 @@ std::vector<Rectification> rectifications(const Rig& rig, std::string_view title
                                           Findings& findings) {
   std::vector<Rectification> all;
   if (const std::optional<RectifiedPair> pair = rectify_first_pair(rig)) {
-    Mat3 K;
-    K << pair->focal_length * Mat2::Identity(), pair->centre, 0, 0, 1;
-    all = {{pair->R_rectified_cam[0]}, {pair->R_rectified_cam[1]}};
-    all[0].P << K, Vec3::Zero();
-    all[1].P << K, Vec3::Zero() - K * pair->baseline;
+    for (const std::size_t i : {0, 1})
+      all.push_back({pair->R_rectified_cam[i], pair->projection(i)});
   }
   std::vector<std::string> unplaced;
   for (std::size_t i = all.size(); i < rig.cameras.size(); ++i) {

@@ -147,6 +147,8 @@ void report_dropped_details(const Calibration& calibration, const CalibrationFor
   if (rig.has_imu() && rig.imus.front().noise && !format.limits.imu_noise) {
     lost.emplace_back("the IMU's noise");
   }
+  if (std::ranges::any_of(rig.cameras, [](const Camera& c) { return !c.photometry.empty(); }))
+    lost.emplace_back("the photometry");
   if (has_names && !format.limits.names) lost.emplace_back("the sensors' names");
   if (has_topics && !format.limits.topics) lost.emplace_back("the topics");
   if (has_overlaps && !format.limits.overlaps) lost.emplace_back("which cameras overlap");

@@ -101,8 +101,8 @@ TEST(OurFormat, ReadsVersionOneAndShowsSigmasBesideValues) {
 
 TEST(OurFormat, RefusesNewerVersionsSlipsAndCutFiles) {
   const std::string sample = test::read_file(test::source_path(kVersionOneSample));
-  EXPECT_THAT(loading(replaced(sample, "version: 1", "version: 2")),
-              FailsWith("format 2", "newer"));
+  EXPECT_THAT(loading(replaced(sample, "version: 1", "version: 99")),
+              FailsWith("format 99", "newer"));
   EXPECT_THAT(loading(replaced(sample, "xi:", "k1:")), FailsWith("cameras[0].lens", "'k1'"));
   EXPECT_THAT(loading(replaced(sample, "0.5625", "1.5")), FailsWith("alpha cannot be 1.5"));
   EXPECT_THAT(loading(replaced(sample, "[-1.0,", "[1.0,")), FailsWith("not a rotation"));

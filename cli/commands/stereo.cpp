@@ -1,0 +1,72 @@
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "cli/command.h"
+#include "jobs/stereo.h"
+
+namespace boresight::cli {
+namespace {
+
+class StereoCommand : public Command {
+ public:
+  void declare(Options& options) override {
+    options.add("CALIB", "", job_.files.calibration, "The pair's calibration").required();
+    options.recording(job_.files.inputs, job_.files.selection);
+    options.add("--target", "FILE", job_.files.target,
+                "A board to measure depth on; the recording's own target.yaml if absent");
+    options.add("--cameras", "NAME", job_.cameras, "The two cameras; the first two if absent");
+    options
+        .add("--frames", "N", job_.frames,
+             "How many pairs to write, spread over the recording; 0 for all")
+        .within(0, 1e7);
+    options
+        .add("--nearest", "M", job_.nearest_m,
+             "The least depth to search; from the scene if absent")
+        .within(1e-3, 1e4);
+    options.output(job_.output);
+  }
+
+  Verdict run(Console& console) override {
+    if (!job_.cameras.empty() && job_.cameras.size() != 2)
+      throw UsageError("--cameras takes two names");
+    const StereoResult result = run_stereo(job_, console.progress());
+    const StereoAssessment& assessment = result.assessment;
+    console.print(fmt::format("Rectified: focal length {:.2f} px, baseline {:.2f} mm",
+                              result.model.focal_length, 1e3 * result.model.baseline));
+    for (const auto& [name, errors] : {std::pair("matches", &assessment.scene),
+                                       std::pair("corners of the board", &assessment.board)}) {
+      if (!errors->errors.empty())
+        console.print(fmt::format("Epipolar error of {} {}: {:.3f} px RMS, median {:.3f}",
+                                  errors->errors.size(), name, errors->rms, errors->median));
+    }
+    for (const PredictedDepthError& error : assessment.predicted) {
+      console.print(fmt::format(
+          "  predicted at {:5g} m: ±{:.1f} mm from matching{}", error.depth,
+          1e3 * error.from_matching,
+          error.from_calibration > 0
+              ? fmt::format(", ±{:.1f} mm from the calibration", 1e3 * error.from_calibration)
+              : ""));
+    }
+    for (const MeasuredDepthError& error : assessment.measured)
+      console.print(fmt::format("  measured at  {:5.2f} m: {:.1f} mm RMS, {:+.1f} mm on average",
+                                error.depth, 1e3 * error.rms, 1e3 * error.mean));
+    return console.conclude(result.outcome);
+  }
+
+ private:
+  StereoJob job_;
+};
+
+}  // namespace
+
+extern const CommandEntry kStereoCommand{
+    "stereo", "Rectify a pair, test it on real matches, and write depth images and clouds",
+    "Examples:\n"
+    "  On any recording of the pair; no board is needed:\n"
+    "    boresight stereo out/calibration.yaml recording -o depth\n"
+    "  Every pair of images, with the depth measured on a board:\n"
+    "    boresight stereo camchain.yaml left right --target target.yaml --frames 0 -o depth",
+    make_command<StereoCommand>};
+
+}  // namespace boresight::cli

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "io/recordings/recording.h"
+#include "models/calibration.h"
+#include "targets/board.h"
+
+namespace boresight {
+
+/// A calibration, and a recording of its cameras.
+struct CalibratedFiles {
+  std::filesystem::path calibration;
+  std::vector<std::filesystem::path> inputs;
+  RecordingSelection selection;
+  /// If empty, a target.yaml in the recording's folder or beside its file, if there is one.
+  std::filesystem::path target;
+
+  /// Every file that is read.
+  std::vector<std::filesystem::path> all() const;
+};
+
+struct CalibratedInput {
+  Calibration calibration;
+  Recording recording;  ///< Its cameras are the calibration's first ones, and have images.
+  std::optional<Board> board;
+  Findings findings;
+};
+
+/// Throws Error or Cancelled.
+CalibratedInput read_calibrated_input(const CalibratedFiles& files, const Progress& progress);
+
+}  // namespace boresight

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "calib/imu/intrinsics.h"
+#include "io/recordings/selection.h"
+#include "jobs/summary.h"
+
+namespace boresight {
+
+struct ImuIntrinsicsJob {
+  std::vector<std::filesystem::path> inputs;
+  RecordingSelection selection;
+  double gravity = kStandardGravity;  ///< m/s^2, where the log was made.
+  std::filesystem::path imu;          ///< An imu.yaml whose noise is passed on; may be empty.
+  std::filesystem::path output;
+};
+
+struct ImuIntrinsicsResult {
+  IntrinsicsAnalysis analysis;
+  JobOutcome outcome;
+};
+
+/// Writes the report, the summary and, unless the verdict is fail, imu.yaml.
+/// Throws Error or Cancelled, and has then written nothing.
+ImuIntrinsicsResult run_imu_intrinsics(const ImuIntrinsicsJob& job, const Progress& progress = {});
+
+}  // namespace boresight

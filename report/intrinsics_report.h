@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "calib/imu/intrinsics.h"
+#include "report/context.h"
+
+namespace boresight {
+
+/// The report of `imu-intrinsics`.
+std::string intrinsics_report(const IntrinsicsAnalysis& analysis,
+                              std::span<const ImuSample> samples, const ReportContext& context);
+
+}  // namespace boresight

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "calib/photometric/survey.h"
+#include "report/context.h"
+#include "report/page.h"
+
+namespace boresight {
+
+/// What was measured of one camera, each with its unit.
+std::vector<blocks::KeyFigure> photometric_figures(const PhotometricAnalysis& analysis);
+
+/// The report of `photometric`. There is an analysis for each of the rig's first cameras.
+std::string photometric_report(const Rig& rig, std::span<const PhotometricAnalysis> analyses,
+                               std::span<const Finding> findings, const ReportContext& context);
+
+}  // namespace boresight
