@@ -10,8 +10,9 @@ namespace {
 
 enum GaugePlace { kCoverageGauge, kTiltGauge, kDistanceGauge, kSharpnessGauge, kFirstMotionGauge };
 
-/// Fewer can give a small sigma by luck.
+// Fewer can give a small sigma by luck, and show nothing of a rig's own faults.
 constexpr std::size_t kFewestViews = 10;
+constexpr std::size_t kFewestViewsWithImu = 50;
 
 }  // namespace
 
@@ -83,7 +84,8 @@ Guidance Guide::guidance() const {
 }
 
 bool Guide::has_enough(std::span<const Gauge> gauges) const {
-  if (views() < kFewestViews || !prediction_.advice.empty()) return false;
+  if (views() < (has_imu_ ? kFewestViewsWithImu : kFewestViews) || !prediction_.advice.empty())
+    return false;
   // A real rig's sigmas level off at its own imperfections. Once every task is about done, more of
   // the same will not lower them, and the verdict's own limits are enough.
   const auto is_about_done = [&](const Gauge& gauge) {

@@ -76,8 +76,7 @@ std::string obstacle(const Findings& findings) {
 Prediction predict(const CalibrationInput& input, const Progress& progress) {
   Prediction prediction;
   try {
-    // One model that follows nearly any lens saves comparing them all.
-    prediction.trial = calibrate(input, {.models = {"pinhole-equi"}}, progress);
+    prediction.trial = calibrate(input, {}, progress);
     grade_sigmas(prediction.trial->calibration, prediction);
     prediction.advice = obstacle(prediction.trial->findings);
   } catch (const Error& error) {

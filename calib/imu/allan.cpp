@@ -65,12 +65,13 @@ AllanCurve allan_curve(std::span<const float> values, double rate_hz, const Prog
     progress.throw_if_cancelled();
     const auto whole = static_cast<Eigen::Index>(factors[i]);
     const double part = factors[i] - static_cast<double>(whole);
-    // Variance times m is constant for white noise, so that is what is interpolated.
-    const auto flat = [&](Eigen::Index m) {
-      return static_cast<double>(m) * overlapping_variance(sums, m);
-    };
-    const double variance =
-        (part == 0 ? flat(whole) : std::lerp(flat(whole), flat(whole + 1), part)) / factors[i];
+    double variance = overlapping_variance(sums, whole);
+    if (part > 0 && variance > 0) {
+      // Each noise term is a straight line in logarithms.
+      const auto m = static_cast<double>(whole);
+      variance *= std::pow(overlapping_variance(sums, whole + 1) / variance,
+                           std::log(factors[i] / m) / std::log((m + 1) / m));
+    }
     curve[i] = {factors[i] / rate_hz, variance, 0,
                 part == 0 && std::has_single_bit(static_cast<std::size_t>(whole))};
   });

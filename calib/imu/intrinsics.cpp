@@ -19,7 +19,7 @@ namespace {
 
 // Each sensor has nine unknowns.
 constexpr std::size_t kFewestPoses = 10;
-constexpr std::size_t kAmplePoses = 15;
+constexpr std::size_t kAmplePoses = 12;
 constexpr const char* kMorePoses =
     "Lay the IMU still for 3 s in each of 30 or more poses, on its edges and corners too, and turn "
     "it smoothly between them.";
@@ -258,7 +258,7 @@ ImuIntrinsics IntrinsicsAnalysis::intrinsics() const {
 
 IntrinsicsAnalysis calibrate_intrinsics(std::span<const ImuSample> samples, double gravity,
                                         const Progress& progress) {
-  IntrinsicsAnalysis result{find_rests(samples, kAmplePoses)};
+  IntrinsicsAnalysis result{find_rests(samples, 2 * kAmplePoses)};
   const Sphere sphere = sphere_through(result.rests);
   result.poses = count_poses(result.rests, sphere);
   if (const auto severity =

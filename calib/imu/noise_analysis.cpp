@@ -23,10 +23,25 @@ void require_enough_samples(const ImuLog& log, const std::string& origin, const 
       "Log the raw IMU at rest, for three hours if you can");
 }
 
+/// A vibration adds to the Allan variance by up to 2 rms^2 / (pi f tau)^2, which is none of the
+/// five terms. The fit trusts a point only as far as that leaves it alone.
+AllanCurve curve_to_fit(const AxisNoise& axis) {
+  AllanCurve curve = axis.allan;
+  for (AllanPoint& point : curve) {
+    double added = 0;
+    for (const SpectralPeak& peak : axis.spectrum.peaks) {
+      const double phase = kPi * peak.hertz * point.tau;
+      added += 2 * square(peak.rms) * std::min(square(phase), 1 / square(phase));
+    }
+    if (added > 0) point.freedoms = 1 / (1 / point.freedoms + square(3 * added / point.variance));
+  }
+  return curve;
+}
+
 AxisNoise analyse_axis(std::span<const float> values, double rate_hz, const Progress& progress) {
   AxisNoise axis{allan_curve(values, rate_hz, progress)};
-  axis.fit = fit_noise(axis.allan);
   axis.spectrum = power_spectrum(values, rate_hz);
+  axis.fit = fit_noise(curve_to_fit(axis));
   axis.drift = find_drift(values, rate_hz);
   axis.overview = block_means(values, std::min<std::size_t>(400, values.size() / 10));
   const double mean = block_means(values, 1).front();
@@ -47,7 +62,7 @@ void pool_axes(SensorNoise& sensor, double seconds) {
   std::vector<AllanCurve> curves;
   bool drifts = false;
   for (AxisNoise& axis : sensor.axes) {
-    curves.push_back(axis.allan);
+    curves.push_back(curve_to_fit(axis));
     bound_slow_terms(axis.fit, is_short, axis.drift.has_value());
     drifts |= axis.drift.has_value();
   }

@@ -28,9 +28,9 @@ struct TermFit {
 class AllanLikelihood {
  public:
   AllanLikelihood(const AllanCurve& curve, double shortest_tau) {
-    // Neighbouring octaves share their samples, and count about half. No real sensor follows the
+    // Neighbouring octaves share their samples, and count about a third. No real sensor follows the
     // five terms to better than 1 % of the deviation.
-    constexpr double kIndependence = 0.5;
+    constexpr double kIndependence = 0.3;
     constexpr double kMostFreedoms = 5000;
     for (const AllanPoint& point : curve) {
       if (!point.is_octave || point.tau < shortest_tau || !(point.variance > 0)) continue;
@@ -174,6 +174,8 @@ NoiseFit fit_noise(const AllanCurve& curve) {
   }
   const double scatter = scatter_about_fit(likelihood);
   TermVector free = TermVector::Ones();
+  // Quantisation shows only at the shortest times. Without them it would just take from the rest.
+  if (result.shortest_tau > curve.front().tau) free[kQuantisation] = 0;
   const TermFit fit = drop_needless_terms(likelihood, free, scatter);
   for (int term = 0; term < kNoiseTerms; ++term) {
     result.squares[term] = fit.squares[term];

@@ -14,6 +14,7 @@ namespace {
 struct PixelChange {
   double level = 0;
   double change = 0;
+  double nearby_change = 0;  ///< The mean of two pixels a knight's move away.
   Vec2 slope;  ///< Of the two frames' sum, whose noise is independent of their difference's.
 };
 
@@ -21,33 +22,35 @@ std::vector<PixelChange> sample_changes(const cv::Mat1f& a, const cv::Mat1f& b, 
   // Odd, so that it does not keep to one colour of a Bayer pattern.
   const int stride = static_cast<int>(std::sqrt(static_cast<double>(a.total()) / 20'000)) | 1;
   const auto sum = [&](int v, int u) { return a(v, u) + b(v, u); };
+  const auto change = [&](int v, int u) { return b(v, u) - a(v, u); };
   std::vector<PixelChange> changes;
-  for (int v = 1; v + 1 < a.rows; v += stride) {
-    for (int u = 1; u + 1 < a.cols; u += stride) {
+  for (int v = 1; v + 2 < a.rows; v += stride) {
+    for (int u = 1; u + 2 < a.cols; u += stride) {
       if (std::min(a(v, u), b(v, u)) <= 0 || std::max(a(v, u), b(v, u)) >= full_scale) continue;
       changes.push_back({sum(v, u) / 2,
-                         b(v, u) - a(v, u),
+                         change(v, u),
+                         (change(v + 1, u + 2) + change(v + 2, u - 1)) / 2,
                          {sum(v, u + 1) - sum(v, u - 1), sum(v + 1, u) - sum(v - 1, u)}});
     }
   }
   return changes;
 }
 
-/// Motion changes edges more than it changes plain parts, and another exposure changes the mean.
-/// `changes` are in order of slope.
+/// Motion or another exposure changes nearby pixels alike, which noise does not, and a slight
+/// motion changes edges more than plain parts. `changes` are in order of slope.
 bool is_still(std::span<const PixelChange> changes) {
-  const auto mean_square = [](std::span<const PixelChange> part) {
-    double sum = 0;
-    for (const PixelChange& pixel : part) sum += square(pixel.change);
-    return sum / static_cast<double>(part.size());
+  const auto moments = [](std::span<const PixelChange> part) {
+    Vec2 sums = Vec2::Zero();
+    for (const PixelChange& pixel : part)
+      sums += pixel.change * Vec2(pixel.change, pixel.nearby_change);
+    return Vec2(sums / static_cast<double>(part.size()));
   };
-  double mean = 0;
-  for (const PixelChange& pixel : changes)
-    mean += pixel.change / static_cast<double>(changes.size());
-  const double plain = mean_square(changes.first(changes.size() / 2));
-  // Shot noise may make the edges' differ a few times over.
-  return plain > 0 && square(mean) < 0.05 * plain &&
-         mean_square(changes.last(changes.size() / 20)) < 4 * plain;
+  const Vec2 all = moments(changes);
+  const Vec2 plain = moments(changes.first(changes.size() / 2));
+  const Vec2 edges = moments(changes.last(changes.size() / 20));
+  // Shot noise may make the edges' variance differ a few times over.
+  return plain[0] > 0 && std::abs(all[1]) < 0.05 * all[0] && std::abs(edges[1]) < 0.12 * edges[0] &&
+         edges[0] < 4 * plain[0];
 }
 
 }  // namespace

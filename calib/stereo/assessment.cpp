@@ -38,7 +38,8 @@ EpipolarErrors summarise_epipolar(std::vector<double> values, bool has_wrong_mat
 
 void judge_rows(const StereoAssessment& assessment, double pixel_scale, Findings& findings) {
   constexpr const char* kAdvice =
-      "Calibrate again, and check that both images are taken at the same moment and are not "
+      "Calibrate again, with the board both near and far. Check that both images are taken at the "
+      "same moment and are not "
       "swapped.";
   const bool has_board = !assessment.board.errors.empty();
   if (assessment.matches.size() < kFewestMatches && !has_board) {
@@ -49,16 +50,22 @@ void judge_rows(const StereoAssessment& assessment, double pixel_scale, Findings
                         "Record a well-lit scene with texture that both cameras see."});
     return;
   }
-  // A board's corners are surely the same in both images, which features on it are not.
-  const double error = has_board ? assessment.board.median : assessment.scene.median;
-  if (const auto severity = grade(error / pixel_scale, 0.5, 1.5)) {
-    findings.push_back(
-        {"epipolar-error", *severity,
-         fmt::format("After rectification, {} lie {:.2f} px off each other's line as a rule.",
-                     has_board ? "the board's corners" : "matched points", error),
-         kAdvice});
-    return;
-  }
+  const auto judge = [&](double error, const char* points) {
+    const auto severity = grade(error / pixel_scale, 0.5, 1.5);
+    if (severity)
+      findings.push_back(
+          {"epipolar-error", *severity,
+           fmt::format("After rectification, {} lie {:.2f} px off each other's line as a rule.",
+                       points, error),
+           kAdvice});
+    return severity.has_value();
+  };
+  if (has_board && judge(assessment.board.median, "the board's corners")) return;
+  // A near board can fit where the far scene does not. But its repeats make many wrong matches, so
+  // with a board only their common offset counts.
+  if (assessment.matches.size() >= kFewestMatches)
+    judge(has_board ? std::abs(assessment.scene.offset) : assessment.scene.median,
+          "matched points");
   const std::vector<double>& pairs = assessment.board_rms_by_pair;
   const double limit = std::max(0.5 * pixel_scale, 3 * quantile(pairs, 0.25));
   const auto odd = std::ranges::count_if(pairs, [limit](double rms) { return rms > limit; });

@@ -63,12 +63,14 @@ TEST(Stereo, FindsAWallsDepthWithAnyLensAndAnyWayRound) {
       for (int u = 0; u < disparity.cols; u += 3) {
         const std::optional<Vec3> point = matcher.model().unproject(Vec3(u, v, disparity(v, u)));
         if (point)
-          errors.push_back(std::abs(
-              (T_board_first() * Vec3(matcher.view(0).R_view_cam.transpose() * *point)).z()));
+          errors.push_back(
+              std::abs(
+                  (T_board_first() * Vec3(matcher.view(0).R_view_cam.transpose() * *point)).z()) /
+              point->z());
       }
     }
     EXPECT_GT(errors.size(), disparity.total() / 9 / 5);
-    EXPECT_LT(median(errors), 0.015);
+    EXPECT_LT(median(errors), 0.02);
   }
 }
 

@@ -122,11 +122,13 @@ TEST(ImuIntrinsicsCommand, LetsCalibrateAndVioWorkFromRawCounts) {
     for (ImuSample& sample : samples) sample = truth.intrinsics.measure(sample, {});
     write_bytes(table, imu_table(samples));
   }
-  EXPECT_EQ(summary_after(folder,
-                          {"calibrate", "corners", "--target", "corners/truth/target.yaml", "--imu",
-                           "imu/imu.yaml"},
-                          "out")["verdict"],
-            "pass");
+  // The poses were logged at half the rate, and nothing else is amiss.
+  const auto findings = summary_after(
+      folder,
+      {"calibrate", "corners", "--target", "corners/truth/target.yaml", "--imu", "imu/imu.yaml"},
+      "out")["findings"];
+  ASSERT_EQ(findings.size(), 1) << findings;
+  EXPECT_EQ(findings[0]["code"], "imu-rate-misstated");
   EXPECT_THAT(
       read_calibration(folder / "out/calibration.yaml").rig.cameras[0].T_cam_body,
       PoseNear(

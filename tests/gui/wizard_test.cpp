@@ -34,12 +34,16 @@ namespace {
 using test::read_file;
 using testing::HasSubstr;
 
-/// A name that a shell or a rich-text label would take for something else.
+/// A name that a shell or a rich-text label would take for something else, unless it is to be
+/// shown.
 const std::filesystem::path& simulated() {
   static const test::TempFolder folder;
   static const std::filesystem::path path = [] {
-    const SimulateJob job{
-        .seconds = 14, .frame_rate_hz = 10, .output = folder / "it's <b>$(a) rig"};
+    const SimulateJob job{.seconds = 14,
+                          .frame_rate_hz = 10,
+                          .output = folder / (qEnvironmentVariableIsSet("BORESIGHT_SCREENSHOTS")
+                                                  ? "recording"
+                                                  : "it's <b>$(a) rig")};
     run_simulate(job);
     return job.output;
   }();
@@ -183,7 +187,7 @@ TEST(Wizard, NamesAWrongBoardAndKeepsWhatWasEnteredWhileItIsMended) {
   user.begin("goal-rig", user.home.write("wrong.yaml", board_yaml(Checkerboard())), simulated());
   user.wait_until([&] { return user.find<QWidget>("notice").property("role") == "fail"; });
   user.look("error");
-  EXPECT_THAT(user.text("notice"), testing::AllOf(HasSubstr("AprilGrid"), HasSubstr("<b>$(a)")));
+  EXPECT_THAT(user.text("notice"), testing::AllOf(HasSubstr("AprilGrid"), HasSubstr(simulated())));
   EXPECT_EQ(user.find<QLabel>("notice").textFormat(), Qt::PlainText);
   EXPECT_FALSE(user.find<QWidget>("next").isEnabled());
   user.click("back");

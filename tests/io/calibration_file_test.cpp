@@ -209,5 +209,21 @@ TEST(KalibrImu, WritesTheFlatFormAndReadsBoth) {
               FailsWith("accelerometer_random_walk", "not positive"));
 }
 
+TEST(OurFormat, ReadsVersionTwoAndWritesItBackAsItWas) {
+  const std::string sample =
+      test::read_file(test::source_path("tests/io/samples/calibration-v2.yaml"));
+  const Calibration calibration = load_calibration(sample);
+  const Photometry& photometry = calibration.rig.cameras.at(0).photometry;
+  EXPECT_EQ(photometry.vignette.value().at({365.5 + 300, 249.5}), 0.75);
+  EXPECT_EQ(photometry.response.value().at(63.75), 32);
+  EXPECT_EQ(photometry.noise.value().gain, 0.25);
+  EXPECT_THAT(photometry.pattern.value().bad_pixels, ElementsAre(std::array{3, 4}));
+  EXPECT_EQ(calibration.rig.imus.at(0).intrinsics.offset.accel, Vec3(0.5, 0, -0.25));
+  const std::string written = calibration_files(calibration, "boresight").at(0).content;
+  EXPECT_THAT(written, HasSubstr(sample.substr(sample.find("    photometry:"), 600)));
+  EXPECT_THAT(loading(replaced(sample, "gains: [1.0, 0.875, 0.625]", "gains: [1.0]")),
+              FailsWith("gains", "two numbers"));
+}
+
 }  // namespace
 }  // namespace boresight
