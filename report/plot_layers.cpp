@@ -123,8 +123,8 @@ Markup draw_marks(const Band& band, const Frame& frame) {
   Path path;
   path.move_to(frame.pixel({band.spans.front().first, band.spans.front().second.low}));
   for (const auto& [x, y] : band.spans) path.line_to(frame.pixel({x, y.high}));
-  for (auto span = band.spans.rbegin(); span != band.spans.rend(); ++span)
-    path.line_to(frame.pixel({span->first, span->second.low}));
+  for (std::size_t i = band.spans.size(); i-- > 0;)
+    path.line_to(frame.pixel({band.spans[i].first, band.spans[i].second.low}));
   return path.element(Markup::format(R"(fill="{}" opacity=".15")", css_colour(band.series.colour)));
 }
 

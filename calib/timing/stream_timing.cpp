@@ -11,7 +11,7 @@
 namespace boresight {
 namespace {
 
-using Pattern = StreamTiming::Pattern;
+using StampPattern = StreamTiming::Pattern;
 
 std::vector<double> intervals_of(std::span<const Stamp> stamps) {
   std::vector<double> intervals;
@@ -151,7 +151,7 @@ StreamTiming find_timing(std::span<const Stamp> stamps) {
   double period = steady_period(intervals);
   std::vector<std::size_t> lost(intervals.size());
   if (period > 0) {
-    timing.pattern = Pattern::kSteady;
+    timing.pattern = StampPattern::kSteady;
     lost = count_losses(intervals, period);
   } else {
     const double longest_usual = 2.5 * quantile(intervals, intervals.size() > 200 ? 0.99 : 0.9);
@@ -161,7 +161,7 @@ StreamTiming find_timing(std::span<const Stamp> stamps) {
     }
     const auto bunched = std::ranges::count_if(intervals, [&](double t) { return t < period / 4; });
     if (intervals.size() >= 20 && 3 * bunched > std::ssize(intervals)) {
-      timing.pattern = Pattern::kBursts;
+      timing.pattern = StampPattern::kBursts;
       timing.burst_size =
           static_cast<double>(stamps.size()) / static_cast<double>(stamps.size() - bunched);
     }
@@ -210,7 +210,7 @@ Asynchrony find_asynchrony(std::span<const Stamp> stamps, std::span<const Stamp>
 
 Findings diagnose_camera_timing(const std::string& name, const StreamTiming& timing) {
   const auto missing = static_cast<double>(timing.missing());
-  if (timing.pattern != Pattern::kSteady || timing.count <= 20 || timing.rate_hz < 4 ||
+  if (timing.pattern != StampPattern::kSteady || timing.count <= 20 || timing.rate_hz < 4 ||
       missing < 1) {
     return {};
   }
@@ -234,7 +234,7 @@ Findings diagnose_imu_timing(const std::string& name, const StreamTiming& timing
                      timing.missing(), timing.count + timing.missing(), timing.longest_gap()),
          "Check the IMU's link, and give the recorder a longer queue."});
   }
-  if (timing.pattern == Pattern::kBursts) {
+  if (timing.pattern == StampPattern::kBursts) {
     findings.push_back(
         {"burst-stamps", Severity::kWarn,
          fmt::format("{} is stamped in bursts of {:.1f} samples, {:.2g} ms RMS off an even clock.",

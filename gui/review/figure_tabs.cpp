@@ -44,7 +44,8 @@ QTreeWidgetItem& add_group(QTreeWidget& list, const std::string& title) {
 void add_parameters(QTreeWidget& list, const std::string& title, const ParameterRows& rows) {
   QTreeWidgetItem& group = add_group(list, title);
   for (const auto& [name, unit, value, sigma] : rows)
-    add_row(group, {qt(unit.empty() ? name : name + " (" + unit + ")"), qt(value), qt(sigma)});
+    add_row(group,
+            {qt(unit.empty() ? name : fmt::format("{} ({})", name, unit)), qt(value), qt(sigma)});
 }
 
 }  // namespace

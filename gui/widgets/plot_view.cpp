@@ -152,13 +152,13 @@ void PlotView::paint_axes(QPainter& painter) const {
 void PlotView::paint_legend(QPainter& painter) const {
   const double baseline = origin_.y() - 0.5 * fontMetrics().height();
   double right = origin_.x() + frame_.width;
-  for (auto layer = plot_.layers.rbegin(); layer != plot_.layers.rend(); ++layer) {
+  for (std::size_t i = plot_.layers.size(); i-- > 0;) {
     const Series series = std::visit(
         [](const auto& kind) {
           if constexpr (requires { kind.series; }) return kind.series;
           return Series();
         },
-        *layer);
+        plot_.layers[i]);
     if (series.label.empty()) continue;
     const QString entry = "● " + qt(series.label);
     right -= fontMetrics().horizontalAdvance(entry);

@@ -58,7 +58,7 @@ class McapBag : public RecordBag {
     const auto type = types_.find(schema);
     if (type != types_.end()) topic.type = type->second;
     // The summary may list channels whose schemas stand only in chunks. They come again there.
-    if (type != types_.end() || schema == 0) add_topic(channel, std::move(topic));
+    if (type != types_.end() || schema == 0) add_topic(channel, topic);
   }
 
   Message read_message(ByteSource& bytes, std::uint64_t body, std::uint64_t size) const {
