@@ -102,6 +102,10 @@ std::optional<double> CalibratedCamera::timeshift() const {
   return data_->camera.timeshift;
 }
 
+double CalibratedCamera::line_delay() const {
+  return data_->camera.line_delay;
+}
+
 struct CalibratedRig::Data {
   Rig rig;
   std::vector<CalibratedCamera> cameras;

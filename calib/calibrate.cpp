@@ -1,17 +1,19 @@
 #include "calib/calibrate.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <span>
+#include <utility>
 
 #include "calib/cameras/lenses.h"
-#include "calib/cameras/rig_links.h"
 #include "calib/cameras/rig_solver.h"
+#include "calib/cameras/view_motion.h"
 #include "calib/diagnosis/cameras.h"
+#include "calib/diagnosis/extensions.h"
 #include "calib/diagnosis/inertial.h"
-#include "calib/halves.h"
-#include "calib/inertial/solver.h"
-#include "calib/inertial/start.h"
+#include "calib/inertial/axes.h"
+#include "calib/inertial/calibrate_inertial.h"
 #include "core/error.h"
 
 namespace boresight {
@@ -32,31 +34,72 @@ std::vector<CameraState> camera_states(const CalibrationInput& input,
                                        std::span<const Vec3> points) {
   std::vector<CameraState> cameras;
   for (const CameraObservations& seen : input.cameras) {
-    CameraState camera{seen.name, seen.size, {points}};
-    if (options.known_cameras) {
-      camera.model.lens = options.known_cameras->cameras.at(cameras.size()).lens;
-      camera.model.lens_is_free = false;
-    }
-    for (const View& view : seen.views) {
-      ViewFit& fit = camera.views.emplace_back(ViewFit{view.stamp});
-      fit.corners.reserve(view.corners.size());
-      for (const Corner& corner : view.corners) fit.corners.push_back({corner});
-    }
-    cameras.push_back(std::move(camera));
+    CameraState& camera =
+        cameras.emplace_back(camera_state(seen.name, seen.size, points, seen.views));
+    if (!options.known_cameras) continue;
+    const Camera& known = options.known_cameras->cameras.at(cameras.size() - 1);
+    camera.model.lens = known.lens;
+    camera.model.lens_is_free = false;
+    camera.model.readout = known.line_delay * seen.size.height;
   }
   return cameras;
 }
 
-RigLinks link(std::span<CameraState> cameras, std::span<const BoardSymmetry> symmetries,
+/// A rolling shutter passes for a bent board or another lens, so with one they are chosen again.
+void fit_lenses(std::span<CameraState> cameras, const CalibrationInput& input,
+                const CalibrationOptions& options, const Progress& progress) {
+  const std::vector<BoardSymmetry> symmetries = board_symmetries(input.board);
+  const LensOptions lens_options{model_for_each(input, options), options.choices.board_shape,
+                                 options.choices.pupil_shift};
+  const auto recheck = [&] {
+    return start_rolling_shutters(cameras, symmetries, options.choices.rolling_shutter);
+  };
+  calibrate_lenses(cameras, input.board, lens_options, progress, recheck);
+  for (CameraState& camera : cameras) {
+    if (camera.model.readout != 0) settle_motions(camera, symmetries);
+  }
+}
+
+RigLinks link(std::span<CameraState> cameras, const CalibrationInput& input,
               const CalibrationOptions& options) {
-  constexpr double kSameMoment = 0.02;  // Seconds.
-  RigLinks links = link_cameras(cameras, symmetries, kSameMoment);
+  RigLinks links = link_cameras(cameras, board_symmetries(input.board));
   if (!options.known_cameras) return links;
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     links.root[i] = 0;
     links.T_cam_root[i] = i == 0 ? Pose() : options.known_cameras->T_a_b(i, 0);
   }
   return links;
+}
+
+InertialOutcome calibrate_alone(std::span<CameraState> cameras, RigLinks links,
+                                const CalibrationOptions& options, CalibrationResult& result,
+                                const Progress& progress) {
+  append(result.findings, diagnose_interpolation(bring_to_common_moments(cameras, links)));
+  RigSolution solution = solve_rig(cameras, links, options.known_cameras.has_value(), progress);
+  for (std::size_t i = 0; i < cameras.size(); ++i)
+    result.calibration.rig.cameras[i].T_cam_body = solution.T_cam_rig[i];
+  result.calibration.covariance = std::move(solution.covariance);
+  append(result.findings,
+         diagnose_pairing(links.largest_lag, solution.split_moments, solution.shared_moments));
+  return {solution.converged, std::move(solution.halves)};
+}
+
+/// An IMU with a known fault fails the verdict, but the cameras are still worth having.
+InertialOutcome place_sensors(std::span<CameraState> cameras, const RigLinks& links,
+                              const CalibrationInput& input, const CalibrationOptions& options,
+                              CalibrationResult& result, const Progress& progress) {
+  if (input.imu_samples.empty()) return calibrate_alone(cameras, links, options, result, progress);
+  try {
+    return calibrate_inertial(cameras, links, input, options, result, progress);
+  } catch (const ImuFault& fault) {
+    Finding finding = fault.finding;
+    if (std::ranges::max(links.root) > 0)
+      throw Error(input.imu.name, finding.message.substr(0, finding.message.size() - 1),
+                  finding.advice.substr(0, finding.advice.size() - 1));
+    finding.message += " The cameras were calibrated alone.";
+    result.findings.push_back(finding);
+    return calibrate_alone(cameras, link(cameras, input, options), options, result, progress);
+  }
 }
 
 std::optional<BoardFit> board_fit(const CornerModel& model) {
@@ -67,19 +110,19 @@ std::optional<BoardFit> board_fit(const CornerModel& model) {
   return BoardFit{range.z(), range.head<2>().maxCoeff()};
 }
 
-void judge(CalibrationResult& result, const HalfEstimates& halves, bool converged) {
+void judge(CalibrationResult& result, const InertialOutcome& outcome) {
   Findings findings = diagnose_cameras(result);
   if (result.imu) append(findings, diagnose_excitation(result.calibration, *result.imu));
   // What is undetermined also wanders and differs between the halves, which adds nothing.
   if (verdict_of(findings) != Verdict::kFail) {
-    append(findings, widen_to_halves(result.calibration, halves));
-    if (!converged) {
+    append(findings, widen_to_halves(result.calibration, outcome.halves));
+    if (!outcome.converged)
       findings.push_back(
           {"not-converged", Severity::kWarn, "The solver stopped before it had settled.",
            "Record more varied views and motion, or choose a lens model with fewer parameters."});
-    }
   }
   floor_lens_sigmas(result.calibration);
+  append(findings, diagnose_shutters(result.calibration));
   result.findings.insert(result.findings.begin(), findings.begin(), findings.end());
 }
 
@@ -90,65 +133,36 @@ CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOpti
   if (input.cameras.empty())
     throw Error("", "there is no camera to calibrate", "Give a recording with images or corners");
   const std::vector<Vec3> points = board_points(input.board);
-  const std::vector<BoardSymmetry> symmetries = board_symmetries(input.board);
   std::vector<CameraState> cameras = camera_states(input, options, points);
-  calibrate_lenses(cameras, input.board, {model_for_each(input, options), options.board_shape},
-                   progress);
-  const RigLinks links = link(cameras, symmetries, options);
-  const bool links_are_fixed = options.known_cameras.has_value();
+  fit_lenses(cameras, input, options, progress);
+  const RigLinks links = link(cameras, input, options);
 
-  CalibrationResult result;
+  CalibrationResult result{.cameras = std::vector<CameraFit>(cameras.size()),
+                           .board_points = points};
   Rig& rig = result.calibration.rig;
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
+  for (std::size_t i = 0; i < cameras.size(); ++i)
     rig.cameras.push_back({.name = cameras[i].name,
                            .topic = input.cameras[i].topic,
                            .size = cameras[i].size,
                            .overlaps = links.overlaps[i]});
-  }
-  bool converged = false;
-  HalfEstimates halves;
-  if (input.imu_samples.empty()) {
-    RigSolution solution = solve_rig(cameras, links, links_are_fixed, progress);
-    for (std::size_t i = 0; i < cameras.size(); ++i)
-      rig.cameras[i].T_cam_body = solution.T_cam_rig[i];
-    result.calibration.covariance = std::move(solution.covariance);
-    halves = std::move(solution.halves);
-    converged = solution.converged;
-    append(result.findings,
-           diagnose_pairing(links.largest_lag, solution.split_moments, solution.shared_moments));
-  } else {
-    const std::span<const ImuSample> samples = main_stretch(input.imu_samples);
-    append(result.findings, diagnose_stray_samples(samples.size(), input.imu_samples.size()));
-    const ImuSignal signal(samples);
-    InertialState state =
-        start_inertial(cameras, links, links_are_fixed, symmetries, signal, result.findings);
-    InertialSummary summary = solve_inertial(cameras, state, signal, progress);
-    for (std::size_t i = 0; i < cameras.size(); ++i) {
-      rig.cameras[i].T_cam_body = state.T_cam_imu(i);
-      rig.cameras[i].timeshift = state.cameras[i].timeshift;
-    }
-    rig.imus.push_back(input.imu);
-    rig.imus.front().noise = input.imu.noise.value_or(state.noise);
-    result.calibration.covariance = std::move(summary.covariance);
-    result.imu = std::move(summary.fit);
-    halves = std::move(summary.halves);
-    converged = summary.converged;
-    append(result.findings, diagnose_signal(signal, state.trajectory));
-    append(result.findings, diagnose_imu(*result.imu, input.imu.noise));
-  }
+  const InertialOutcome outcome = place_sensors(cameras, links, input, options, result, progress);
 
-  result.board_points = points;
   result.board = board_fit(cameras.front().model);
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     rig.cameras[i].lens = cameras[i].model.lens;
+    rig.cameras[i].line_delay = cameras[i].model.readout / cameras[i].size.height;
     if (options.known_cameras)
       rig.cameras[i].photometry = options.known_cameras->cameras[i].photometry;
-    result.cameras.push_back(summarise(std::move(cameras[i])));
-    result.cameras.back().covered = covered_region(result.cameras.back().views);
-    result.cameras.back().frames = std::max(input.cameras[i].frames, input.cameras[i].views.size());
-    result.cameras.back().frames_detected = input.cameras[i].views.size();
+    append(result.findings, diagnose_pupil(cameras[i]));
+    CameraFit& fit = result.cameras[i];
+    const double drift = fit.clock_drift;
+    fit = summarise(std::move(cameras[i]));
+    fit.clock_drift = drift;
+    fit.covered = covered_region(fit.views);
+    fit.frames = std::max(input.cameras[i].frames, input.cameras[i].views.size());
+    fit.frames_detected = input.cameras[i].views.size();
   }
-  judge(result, halves, converged);
+  judge(result, outcome);
   return result;
 }
 

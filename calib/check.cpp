@@ -53,7 +53,8 @@ CheckResult check(const Calibration& given, CalibrationInput input, const CheckL
   CheckResult result{.refit = calibrate(input, options, progress)};
   const bool tests_imu = !input.imu_samples.empty();
   input.imu_samples.clear();
-  result.frozen = calibrate(input, {.known_cameras = given.rig}, progress);
+  result.frozen = calibrate(
+      input, {.known_cameras = given.rig, .choices = {.rolling_shutter = Choice::kOff}}, progress);
 
   const Calibration& refit = result.refit.calibration;
   const bool inverted = looks_inverted(given.rig, refit.rig);

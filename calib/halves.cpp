@@ -106,8 +106,7 @@ Findings widen_to_halves(Calibration& calibration, const HalfEstimates& halves) 
                        factor, calibration.rig.cameras[worst.camera].name,
                        name_of(worst.quantity).words, worst.size(), name_of(worst.quantity).unit),
            share > 1 ? "Check that nothing in the rig is loose, that focus is locked and that the "
-                       "board is stiff, then record again. A rolling shutter, which is not "
-                       "modelled, does this too."
+                       "board is stiff, then record again."
                      : "This is usual on real rigs, and small enough to ignore."}};
 }
 

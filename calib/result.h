@@ -16,12 +16,23 @@ struct CornerFit {
   bool inlier = true;
 };
 
+/// How T_cam_board changes about the time of a view, as steps in Pose::plus().
+struct ViewMotion {
+  Vec6 rate = Vec6::Zero();
+  Vec6 acceleration = Vec6::Zero();
+
+  Vec6 step(double seconds) const { return seconds * (rate + 0.5 * seconds * acceleration); }
+};
+
 struct ViewFit {
   Stamp stamp = 0;
   Pose T_cam_board;
   std::vector<CornerFit> corners;
-  double rms_px = 0;  ///< Over the inliers; 0 if there is none.
-  double weight = 1;  ///< On its squared errors: 1 / n for each of n near-duplicate views.
+  double rms_px = 0;      ///< Over the inliers; 0 if there is none.
+  double weight = 1;      ///< On its squared errors: 1 / n for each of n near-duplicate views.
+  bool floating = false;  ///< As in View.
+  std::optional<ViewMotion> motion;
+  double lead = 0;  ///< The seconds from the moment of T_cam_board to the stamp; needs `motion`.
 };
 
 /// How one candidate lens did on views that it was not fitted to.
@@ -40,6 +51,7 @@ struct CameraFit {
   std::vector<ViewFit> views;
   std::vector<Vec2> covered;           ///< The outline of the corners used.
   std::vector<ModelScore> candidates;  ///< Empty when the model was given.
+  double clock_drift = 0;  ///< The change of the time shift per second, if it was estimated.
 };
 
 struct ImuSampleFit {
@@ -72,6 +84,7 @@ struct CalibrationResult {
   Findings findings;
   std::optional<BoardFit> board;   ///< Absent if it was taken as perfect.
   std::vector<Vec3> board_points;  ///< As drawn, by corner id.
+  std::vector<ImuFit> other_imus;  ///< Those after the first.
 };
 
 }  // namespace boresight

@@ -11,7 +11,7 @@ std::string lens_lines(const Calibration& calibration, std::size_t index) {
   const Lens& lens = calibration.rig.cameras[index].lens;
   const auto sigmas = calibration.covariance.sigmas(parameter_names::lens(index, lens));
   std::string text;
-  for (int i = 0; i < lens.size(); ++i) {
+  for (int i = 0; i < lens.readable_size(); ++i) {
     const int digits = i < 4 ? 2 : 5;
     if (i % 4 == 0) text += fmt::format("\n  {:<11}", i > 0 ? "" : sigmas ? "lens" : "fixed lens");
     text += fmt::format("  {} {:.{}f}", lens.parameter_names()[i], lens.parameters()[i], digits);
@@ -48,6 +48,8 @@ std::string calibration_text(const CalibrationResult& result) {
                     i > 0 ? "\n" : "", camera.name, camera.lens.model(), fit.rms_px,
                     fit.frames_detected, fit.frames, fit.corners, fit.outliers);
     text += lens_lines(calibration, i);
+    if (camera.line_delay != 0)
+      text += fmt::format("\n  {:<11}  {:.3f} µs a row", "line delay", 1e6 * camera.line_delay);
     if (i > 0)
       text += pose_lines(fmt::format("T_cam{}_cam{}", i, i - 1), calibration.rig.T_a_b(i, i - 1),
                          calibration.relative_pose_covariance(i, i - 1));
@@ -68,6 +70,13 @@ std::string calibration_text(const CalibrationResult& result) {
     text += fmt::format("\n{}: {} samples; residuals {:.4f} rad/s and {:.4f} m/s^2 RMS",
                         calibration.rig.imus.front().name, result.imu->samples.size(),
                         result.imu->gyro_rms, result.imu->accel_rms);
+  }
+  for (std::size_t i = 1; i < calibration.rig.imus.size(); ++i) {
+    const Imu& imu = calibration.rig.imus[i];
+    text += fmt::format("\n{}:{}\n  {:<11}  {:.3f} ms", imu.name,
+                        pose_lines("T_imu_imu0", imu.T_imu_body,
+                                   calibration.covariance.block(parameter_names::imu_pose(i))),
+                        "time shift", 1e3 * imu.timeshift);
   }
   return text;
 }

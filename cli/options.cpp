@@ -6,7 +6,9 @@
 #include <cmath>
 #include <utility>
 
+#include "calib/calibrate.h"
 #include "io/text/strings.h"
+#include "jobs/corners.h"
 
 namespace boresight::cli {
 
@@ -76,6 +78,41 @@ void Options::time_span(RecordingSelection& selection) {
       .within(0, kLongestSeconds);
   add("--to", "S", selection.to_s, "End this many seconds into the recording")
       .within(0, kLongestSeconds);
+}
+
+Option& Options::choice(std::string name, Choice& variable, std::string help) {
+  const auto store = [&variable](const std::string& text) {
+    variable = text == "on" ? Choice::kOn : text == "off" ? Choice::kOff : Choice::kAuto;
+  };
+  return all_
+      .emplace_back(
+          Option{std::move(name), "WHEN", std::move(help), Option::Takes::kOne, store, "auto"})
+      .one_of({"auto", "on", "off"});
+}
+
+Option& Options::imu_models(std::vector<ImuModelChoice>& models) {
+  const auto store = [&models](const std::string& text) {
+    models.push_back(static_cast<ImuModelChoice>(std::ranges::find(kImuModelNames, text) -
+                                                 kImuModelNames.begin()));
+  };
+  return all_
+      .emplace_back(Option{"--imu-models", "MODEL", "What to estimate of each IMU itself",
+                           Option::Takes::kSeveral, store})
+      .one_of({kImuModelNames.begin(), kImuModelNames.end()});
+}
+
+void Options::detection(DetectionChoices& choices) {
+  const auto store = [&choices](const std::string& text) {
+    choices.look = static_cast<Look>(std::ranges::find(kLookNames, text) - kLookNames.begin());
+  };
+  all_.emplace_back(Option{"--images", "LOOK",
+                           "How the board looks in the images; each is tried if absent",
+                           Option::Takes::kOne, store})
+      .one_of({kLookNames.begin(), kLookNames.end()});
+  flag("--whole-boards", choices.whole_boards,
+       "Pass over checkerboards that are partly out of view");
+  choice("--second-look", choices.second_look,
+         "Search again under a first lens, for corners at the rim and for circles' true centres");
 }
 
 Option& Options::target(std::filesystem::path& path) {

@@ -9,7 +9,13 @@
 #include <string>
 #include <vector>
 
+#include "core/choice.h"
 #include "io/recordings/selection.h"
+
+namespace boresight {
+struct DetectionChoices;
+enum class ImuModelChoice;
+}  // namespace boresight
 
 namespace boresight::cli {
 
@@ -63,6 +69,10 @@ class Options {
   // Those that several commands share, so that they read the same everywhere.
   void recording(std::vector<std::filesystem::path>& paths, RecordingSelection& selection);
   void imu_log(std::vector<std::filesystem::path>& paths, RecordingSelection& selection);
+  void detection(DetectionChoices& choices);
+  Option& imu_models(std::vector<ImuModelChoice>& models);
+  /// Takes auto, on or off.
+  Option& choice(std::string name, Choice& variable, std::string help);
   Option& target(std::filesystem::path& path);
   /// Required unless `path` holds a default.
   Option& output(std::filesystem::path& path);

@@ -7,6 +7,7 @@
 #include "io/text/strings.h"
 #include "io/text/text_file.h"
 #include "io/text/yaml_values.h"
+#include "targets/aruco.h"
 #include "targets/tag36h11.h"
 
 namespace boresight {
@@ -78,6 +79,48 @@ std::string target_text(const Checkerboard& board) {
       board.cols, board.rows, yaml_number(board.row_spacing), yaml_number(board.col_spacing));
 }
 
+Board read_charuco(const YamlNode& file) {
+  Charuco board{read_count(file["squaresX"]), read_count(file["squaresY"]),
+                read_length(file["squareSize"]), read_length(file["markerSize"])};
+  const std::vector<std::string> names = aruco_dictionary_names();
+  const std::string wanted = to_lower(file["dictionary"].text());
+  const auto name = std::ranges::find_if(names, [&](const std::string& own) {
+    return to_lower(own) == wanted || to_lower(own) == "dict_" + wanted;
+  });
+  if (name == names.end())
+    file["dictionary"].fail("there is no dictionary " + in_quotes(file["dictionary"].text()),
+                            fmt::format("Use one of {}", fmt::join(names, ", ")));
+  board.dictionary = *name;
+  if (const auto legacy = file.find("legacyPattern")) board.is_legacy = legacy->boolean();
+  if (board.marker_size >= board.square_size)
+    file["markerSize"].fail("a marker must be smaller than its square", "Give both in metres");
+  if (board.marker_places().size() > aruco_dictionary(*name).codes.size())
+    file["dictionary"].fail("it has too few markers for this board",
+                            "Check the counts of squares, or name a larger one");
+  return board;
+}
+
+std::string target_text(const Charuco& board) {
+  return fmt::format(
+      "target_type: charuco\nsquaresX: {}\nsquaresY: {}\nsquareSize: {}  # Metres. Measure it on "
+      "the print.\nmarkerSize: {}\ndictionary: {}\n{}",
+      board.squares_x, board.squares_y, yaml_number(board.square_size),
+      yaml_number(board.marker_size), board.dictionary,
+      board.is_legacy ? "legacyPattern: true\n" : "");
+}
+
+Board read_circle_grid(const YamlNode& file) {
+  return CircleGrid{read_count(file["targetCols"]), read_count(file["targetRows"]),
+                    read_length(file["spacingMeters"]), file["asymmetricGrid"].boolean()};
+}
+
+std::string target_text(const CircleGrid& board) {
+  return fmt::format(
+      "target_type: circlegrid\ntargetCols: {}  # The circles of one row.\ntargetRows: "
+      "{}\nspacingMeters: {}  # From row to row. Measure it on the print.\nasymmetricGrid: {}\n",
+      board.cols, board.rows, yaml_number(board.spacing), board.is_asymmetric);
+}
+
 struct TargetType {
   std::string_view name;
   Board (*read)(const YamlNode& file);
@@ -86,6 +129,8 @@ struct TargetType {
 constexpr std::array<TargetType, std::variant_size_v<Board>> kTargetTypes{{
     {"aprilgrid", read_aprilgrid},
     {"checkerboard", read_checkerboard},
+    {"charuco", read_charuco},
+    {"circlegrid", read_circle_grid},
 }};
 
 }  // namespace

@@ -1,11 +1,16 @@
 #include "jobs/board_checks.h"
 
 #include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
+#include <tuple>
 #include <vector>
 
 #include "io/recordings/image_cursor.h"
+#include "targets/detector.h"
+#include "targets/duplicates.h"
 
 namespace boresight {
 namespace {
@@ -72,12 +77,54 @@ std::optional<BoardMismatch> check_corner_ids(std::span<const View> views, const
   return std::nullopt;
 }
 
+/// Another look must show half as much again to be preferred.
+Look best_look(std::span<const cv::Mat> images, const Board& board, const Progress& progress) {
+  const std::size_t whole = images.size() * board_points(board).size();
+  Look best = Look::kPlain;
+  std::size_t most = 0;
+  for (const Look look : {Look::kPlain, Look::kInverted, Look::kFaint}) {
+    std::size_t corners = 0;
+    for (const cv::Mat& image : images) {
+      progress.throw_if_cancelled();
+      corners += Detector(board, look).detect(image).corners.size();
+    }
+    if (2 * corners > 3 * most) std::tie(best, most) = std::pair(look, corners);
+    if (3 * most >= 2 * whole) break;
+  }
+  return best;
+}
+
 }  // namespace
 
-std::optional<BoardMismatch> find_board_mismatch(const CameraStream& camera, const Board& board,
-                                                 const Progress& progress) {
-  if (!camera.has_images()) return check_corner_ids(camera.views, board);
-  return diagnose_board(sample_images(camera, progress), board);
+BoardCheck check_board(const CameraStream& camera, const Board& board, std::optional<Look> look,
+                       const Progress& progress) {
+  if (!camera.has_images()) return {check_corner_ids(camera.views, board)};
+  std::vector<cv::Mat> images = sample_images(camera, progress);
+  BoardCheck check{.look = look ? *look : best_look(images, board, progress)};
+  for (cv::Mat& image : images) image = made_plain(image, check.look);
+  check.mismatch = diagnose_board(images, board);
+  if (check.look != Look::kPlain) {
+    const bool is_faint = check.look == Look::kFaint;
+    check.findings.push_back({is_faint ? "faint-images" : "inverted-images", Severity::kInfo,
+                              fmt::format("{} sees the board {}.", camera.name,
+                                          is_faint ? "only faintly, so its images were band-passed"
+                                                   : "inverted, with black for white"),
+                              is_faint ? "More contrast would give better corners."
+                                       : "That is usual for a thermal camera, and does no harm."});
+  }
+  const auto* const grid = std::get_if<AprilGrid>(&board);
+  std::set<int> twice;
+  for (std::size_t i = 0; grid && i < images.size(); i += 2) {
+    for (const int id : duplicate_tags(images[i], *grid)) twice.insert(id);
+  }
+  if (!twice.empty())
+    check.findings.push_back(
+        {"duplicate-tags", Severity::kInfo,
+         fmt::format(
+             "{} sees a second copy of tag{} {}. Only corners that join up as one board were used.",
+             camera.name, twice.size() > 1 ? "s" : "", fmt::join(twice, ", ")),
+         "Cover mirrors and spare prints, since a larger copy could be taken for the board."});
+  return check;
 }
 
 }  // namespace boresight

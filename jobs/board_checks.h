@@ -6,12 +6,20 @@
 #include "io/recordings/recording.h"
 #include "targets/board.h"
 #include "targets/diagnosis.h"
+#include "targets/looks.h"
 
 namespace boresight {
 
-/// How the board that a camera saw differs from the stated one, if it does. Judges by a few of
-/// its images, or by the ids of the corners that came in their place.
-std::optional<BoardMismatch> find_board_mismatch(const CameraStream& camera, const Board& board,
-                                                 const Progress& progress);
+/// What a few of a camera's images, or the ids of the corners that came in their place, say of the
+/// board that it saw.
+struct BoardCheck {
+  std::optional<BoardMismatch> mismatch;  ///< How it differs from the stated one, if it does.
+  Look look = Look::kPlain;
+  Findings findings;
+};
+
+/// With no `look`, it finds the one that shows most of the board.
+BoardCheck check_board(const CameraStream& camera, const Board& board, std::optional<Look> look,
+                       const Progress& progress);
 
 }  // namespace boresight

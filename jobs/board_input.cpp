@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "calib/timing/stream_timing.h"
+#include "core/error.h"
 #include "io/calibrations/kalibr_imu.h"
 #include "io/target_file.h"
 #include "jobs/corners.h"
@@ -35,11 +36,18 @@ void take_imu(const BoardInputFiles& files, Recording& recording, CalibrationInp
     return;
   }
   ImuStream& stream = recording.imus.front();
-  if (recording.imus.size() > 1) {
-    recording.findings.push_back(
-        {"imu-not-used", Severity::kInfo,
-         fmt::format("Of {} IMUs, only {} was calibrated.", recording.imus.size(), stream.origin),
-         "Calibrate each other IMU in a run of its own, with --topics."});
+  if (files.other_imus.size() >= recording.imus.size())
+    throw Error(files.other_imus.back(),
+                fmt::format("the recording has only {} IMUs for {} files", recording.imus.size(),
+                            files.other_imus.size() + 1),
+                "Give one file for each IMU, in their order");
+  for (std::size_t i = 1; i < recording.imus.size(); ++i) {
+    ImuStream& other = recording.imus[i];
+    Imu imu = i <= files.other_imus.size() ? read_kalibr_imu(files.other_imus[i - 1]) : Imu();
+    imu.name = other.name;
+    imu.topic = other.topic;
+    correct_samples(other, imu.intrinsics, recording.findings);
+    input.other_imus.push_back({imu, std::move(other.samples)});
   }
   if (files.imu.empty()) input.imu.topic = stream.topic;
   correct_samples(stream, input.imu.intrinsics, recording.findings);
@@ -67,7 +75,7 @@ BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
   take_imu(files, recording, result.input);
   stopwatch.lap("read");
 
-  RecordingCorners corners = find_corners(recording, result.input.board, progress);
+  RecordingCorners corners = find_corners(recording, result.input.board, progress, files.detection);
   result.findings = std::move(corners.findings);
   for (std::size_t i = 0; i < corners.cameras.size(); ++i) {
     CameraCorners& camera = corners.cameras[i];

@@ -6,6 +6,7 @@
 #include "calib/calibrate.h"
 #include "io/recordings/recording.h"
 #include "io/recordings/selection.h"
+#include "jobs/corners.h"
 #include "jobs/summary.h"
 #include "report/timing_panels.h"
 
@@ -20,6 +21,8 @@ struct BoardInputFiles {
   const Rig* known =
       nullptr;  ///< A rig whose cameras the recording must match, and which names them,
   std::filesystem::path known_file;  ///< and where that came from.
+  std::vector<std::filesystem::path> other_imus;
+  DetectionChoices detection;
 };
 
 struct BoardInput {

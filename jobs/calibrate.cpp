@@ -53,7 +53,7 @@ std::vector<std::string> calibrate_file_names() {
 
 CalibrateResult calibrate_into(const OutputFolder& output, const CalibrateJob& job,
                                Stopwatch& stopwatch, const Progress& progress) {
-  CalibrationOptions options{.models = job.models, .board_shape = job.board_shape};
+  CalibrationOptions options{.models = job.models, .choices = job.choices};
   Findings from_reading;
   if (!job.known_cameras.empty())
     options.known_cameras = read_calibration(job.known_cameras, from_reading).rig;
@@ -61,7 +61,8 @@ CalibrateResult calibrate_into(const OutputFolder& output, const CalibrateJob& j
       job.seen ? job.seen
                : std::make_shared<const BoardInput>(read_board_input(
                      {job.inputs, job.selection, job.target, job.imu, job.ignore_imu,
-                      options.known_cameras ? &*options.known_cameras : nullptr, job.known_cameras},
+                      options.known_cameras ? &*options.known_cameras : nullptr, job.known_cameras,
+                      job.other_imus, job.detection},
                      stopwatch, progress));
   const BoardInput& seen = *shared;
   CalibrationResult result =
@@ -86,6 +87,7 @@ CalibrateResult run_calibrate(const CalibrateJob& job, const Progress& progress)
   Stopwatch stopwatch;
   std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
   inputs.insert(inputs.end(), {job.target, job.imu, job.known_cameras});
+  inputs.insert(inputs.end(), job.other_imus.begin(), job.other_imus.end());
   const std::vector<std::string> formats = checked_export_formats(job.exports, !job.ignore_imu);
   std::vector<std::string> planned = calibrate_file_names();
   planned.insert(planned.end(), formats.begin(), formats.end());

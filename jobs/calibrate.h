@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "calib/cameras/board_shape.h"
+#include "calib/calibrate.h"
 #include "calib/result.h"
 #include "core/progress.h"
 #include "io/recordings/selection.h"
@@ -22,11 +22,14 @@ struct CalibrateJob {
   std::filesystem::path
       known_cameras;                ///< A calibration whose lenses and rig are kept; may be empty.
   std::vector<std::string> models;  ///< One for each camera, one for all, or none.
-  BoardShapeChoice board_shape = BoardShapeChoice::kAuto;
+  ModelChoices choices;
   bool ignore_imu = false;
   std::filesystem::path output;
   std::string input_label;           ///< Names the recording in the report, in place of its paths.
   std::vector<std::string> exports;  ///< Formats for run_calibrate() to write, each in a folder.
+  std::vector<std::filesystem::path>
+      other_imus;  ///< The files of the IMUs after the first, in order.
+  DetectionChoices detection;
   std::vector<FrameName> dropped;
   /// From an earlier run on the same files, which saves finding the board again; may be null.
   std::shared_ptr<const BoardInput> seen;

@@ -17,8 +17,12 @@ Json sigma_details(const Calibration& calibration, std::size_t index) {
   }
   if (const auto timeshift = covariance.sigmas(parameter_names::timeshift(index)))
     sigma["timeshift_ms"] = 1e3 * (*timeshift)[0];
+  if (const auto delay = covariance.sigmas(parameter_names::line_delay(index)))
+    sigma["line_delay_s"] = (*delay)[0];
+  if (const auto drift = covariance.sigmas(parameter_names::clock_drift(index)))
+    sigma["clock_drift_ppm"] = 1e6 * (*drift)[0];
   if (const auto values = covariance.sigmas(parameter_names::lens(index, lens))) {
-    for (int i = 0; i < lens.size(); ++i)
+    for (int i = 0; i < lens.readable_size(); ++i)
       sigma["lens"][std::string(lens.parameter_names()[i])] = (*values)[i];
   }
   return sigma;
@@ -31,6 +35,8 @@ Json camera_details(const CalibrationResult& result, std::size_t index) {
                {"frames", fit.frames},   {"frames_detected", fit.frames_detected},
                {"corners", fit.corners}, {"outliers", fit.outliers},
                {"rms_px", fit.rms_px},   {"sigma", sigma_details(result.calibration, index)}};
+  if (camera.line_delay != 0) details["line_delay_s"] = camera.line_delay;
+  if (fit.clock_drift != 0) details["clock_drift_ppm"] = -1e6 * fit.clock_drift;
   for (const ModelScore& score : fit.candidates) {
     details["held_out_rms_px"][score.model] =
         score.held_out_rms_px ? Json(*score.held_out_rms_px) : Json();
@@ -60,8 +66,23 @@ Json calibration_details(const CalibrationResult& result) {
   if (result.board)
     details["board_shape_mm"] = {{"out_of_plane", 1e3 * result.board->out_of_plane},
                                  {"in_plane", 1e3 * result.board->in_plane}};
-  if (result.imu)
-    details["imus"].push_back(imu_details(result.calibration.rig.imus.front(), *result.imu));
+  for (std::size_t i = 0; result.imu && i <= result.other_imus.size(); ++i) {
+    const Imu& imu = result.calibration.rig.imus[i];
+    Json& entry = details["imus"].emplace_back(
+        imu_details(imu, i == 0 ? *result.imu : result.other_imus[i - 1]));
+    if (!imu.intrinsics.is_ideal())
+      entry.update({{"gyro_matrix", json_rows(imu.intrinsics.gyro_matrix)},
+                    {"accel_matrix", json_rows(imu.intrinsics.accel_matrix)},
+                    {"g_sensitivity", json_rows(imu.intrinsics.g_sensitivity)}});
+    if (const auto pose = result.calibration.covariance.sigmas(parameter_names::imu_pose(i))) {
+      entry["sigma"] = {
+          {"rotation_deg", json_list(to_degrees(1) * pose->head<3>())},
+          {"translation_mm", json_list(1e3 * pose->tail<3>())},
+          {"timeshift_ms",
+           1e3 *
+               result.calibration.covariance.sigmas(parameter_names::imu_timeshift(i)).value()[0]}};
+    }
+  }
   return details;
 }
 

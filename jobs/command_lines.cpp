@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string_view>
@@ -45,6 +46,10 @@ class ShellLine {
   }
   ShellLine& flag(const std::string& flag, bool is_set) { return is_set ? word(flag) : *this; }
 
+  ShellLine& choice(const std::string& flag, Choice choice) {
+    return value(flag, choice == Choice::kAuto ? "" : choice == Choice::kOn ? "on" : "off");
+  }
+
   ShellLine& recording(const std::vector<std::filesystem::path>& inputs,
                        const RecordingSelection& selection) {
     return list("", inputs)
@@ -66,6 +71,9 @@ class ShellLine {
 }  // namespace
 
 std::string command_line(const CalibrateJob& job) {
+  std::vector<std::string> imu_models;
+  for (const ImuModelChoice model : job.choices.imu_models)
+    imu_models.emplace_back(kImuModelNames.at(static_cast<std::size_t>(model)));
   std::vector<std::string> dropped;
   for (const FrameName& frame : job.dropped) dropped.push_back(frame.text());
   return ShellLine("calibrate")
@@ -74,9 +82,18 @@ std::string command_line(const CalibrateJob& job) {
       .value("--imu", job.imu)
       .value("--cams", job.known_cameras)
       .list("--models", job.models)
-      .value("--board-shape", job.board_shape == BoardShapeChoice::kAuto      ? ""
-                              : job.board_shape == BoardShapeChoice::kPerfect ? "perfect"
-                                                                              : "estimate")
+      .list("--more-imus", job.other_imus)
+      .value("--board-shape", std::array{"", "perfect", "estimate"}.at(
+                                  static_cast<std::size_t>(job.choices.board_shape)))
+      .choice("--rolling-shutter", job.choices.rolling_shutter)
+      .choice("--pupil-shift", job.choices.pupil_shift)
+      .choice("--clock-drift", job.choices.clock_drift)
+      .choice("--clock-refit", job.choices.clock_refit)
+      .choice("--second-look", job.detection.second_look)
+      .value("--images",
+             job.detection.look ? kLookNames.at(static_cast<std::size_t>(*job.detection.look)) : "")
+      .flag("--whole-boards", job.detection.whole_boards)
+      .list("--imu-models", imu_models)
       .flag("--no-imu", job.ignore_imu)
       .list("--drop", dropped)
       .list("--export", job.exports)

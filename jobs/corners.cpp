@@ -11,6 +11,7 @@
 #include "io/recordings/image_cursor.h"
 #include "io/text/strings.h"
 #include "jobs/board_checks.h"
+#include "jobs/second_look.h"
 #include "targets/detector.h"
 
 namespace boresight {
@@ -44,7 +45,7 @@ std::vector<FrameRun> plan_runs(const Recording& recording) {
 }
 
 void detect_in_runs(std::vector<FrameRun>& runs, const Recording& recording, const Board& board,
-                    const Progress& progress) {
+                    std::span<const BoardCheck> checks, const Progress& progress) {
   double total = 0;
   for (const FrameRun& run : runs) total += static_cast<double>(run.end - run.begin);
   std::atomic<int> done = 0;
@@ -52,11 +53,12 @@ void detect_in_runs(std::vector<FrameRun>& runs, const Recording& recording, con
     FrameRun& run = runs[index];
     const CameraStream& camera = recording.cameras[run.camera];
     ImageCursor cursor(camera);
-    Detector detector(board);
+    Detector detector(board, checks[run.camera].look);
     for (std::size_t frame = run.begin; frame < run.end; ++frame) {
       if (const cv::Mat image = cursor.read(frame); !image.empty()) {
-        std::vector<Corner> corners = detector.detect(image).corners;
-        if (!corners.empty()) run.views.push_back({camera.stamps[frame], std::move(corners)});
+        Detection found = detector.detect(image);
+        if (!found.corners.empty())
+          run.views.push_back({camera.stamps[frame], std::move(found.corners), found.floating});
       }
       progress.update(kDetectionStage, ++done / total);
     }
@@ -65,23 +67,42 @@ void detect_in_runs(std::vector<FrameRun>& runs, const Recording& recording, con
   tbb::parallel_for(std::size_t{0}, runs.size(), detect_run, tbb::simple_partitioner());
 }
 
-void check_boards(const Recording& recording, const Board& board, const Progress& progress) {
+std::vector<BoardCheck> check_boards(const Recording& recording, const Board& board,
+                                     std::optional<Look> look, const Progress& progress) {
   // Each camera's fault is kept, so that it is always the first camera's that is reported.
-  std::vector<std::optional<BoardMismatch>> mismatches(recording.cameras.size());
-  tbb::parallel_for(std::size_t{0}, mismatches.size(), [&](std::size_t i) {
-    mismatches[i] = find_board_mismatch(recording.cameras[i], board, progress);
+  std::vector<BoardCheck> checks(recording.cameras.size());
+  tbb::parallel_for(std::size_t{0}, checks.size(), [&](std::size_t i) {
+    checks[i] = check_board(recording.cameras[i], board, look, progress);
   });
-  for (std::size_t i = 0; i < mismatches.size(); ++i) {
-    if (const std::optional<BoardMismatch>& mismatch = mismatches[i]) {
+  for (std::size_t i = 0; i < checks.size(); ++i) {
+    if (const std::optional<BoardMismatch>& mismatch = checks[i].mismatch)
       throw Error(recording.cameras[i].origin, mismatch->cause, mismatch->remedy);
-    }
   }
+  return checks;
+}
+
+/// Counts the pieces of a checkerboard, or drops them.
+Findings sort_partial_boards(CameraCorners& camera, const Board& board, bool drops) {
+  if (!std::holds_alternative<Checkerboard>(board)) return {};
+  const auto is_partial = [whole = board_points(board).size()](const View& view) {
+    return view.corners.size() < whole;
+  };
+  if (drops) std::erase_if(camera.views, is_partial);
+  const auto partial = std::ranges::count_if(camera.views, is_partial);
+  if (partial == 0) return {};
+  std::string message = fmt::format("{}'s board is partial in {} of {} views.", camera.name,
+                                    partial, camera.views.size());
+  if (const auto floating = std::ranges::count_if(camera.views, &View::floating); floating > 0)
+    message += fmt::format(
+        " In {} the piece could not be placed on the board, so it served only the lens.", floating);
+  return {{"partial-boards", Severity::kInfo, message,
+           "An AprilGrid or a ChArUco board can be placed from any piece."}};
 }
 
 }  // namespace
 
 RecordingCorners find_corners(const Recording& recording, const Board& board,
-                              const Progress& progress) {
+                              const Progress& progress, const DetectionChoices& choices) {
   if (recording.cameras.empty()) {
     throw Error(recording.imus.empty() ? "" : recording.imus.front().origin,
                 "the recording has no camera",
@@ -93,9 +114,9 @@ RecordingCorners find_corners(const Recording& recording, const Board& board,
                 "Use a recording of a board");
   }
   progress.update(kDetectionStage, 0);
-  check_boards(recording, board, progress);
+  const std::vector<BoardCheck> checks = check_boards(recording, board, choices.look, progress);
   std::vector<FrameRun> runs = plan_runs(recording);
-  detect_in_runs(runs, recording, board, progress);
+  detect_in_runs(runs, recording, board, checks, progress);
 
   RecordingCorners result{.findings = recording.findings};
   for (std::size_t i = 0; i < recording.cameras.size(); ++i) {
@@ -108,6 +129,11 @@ RecordingCorners find_corners(const Recording& recording, const Board& board,
       std::ranges::move(run.views, std::back_inserter(camera.views));
       std::ranges::move(run.skipped, std::back_inserter(skipped));
     }
+    append(result.findings, checks[i].findings);
+    if (stream.has_images())
+      append(result.findings, take_second_look(stream, board, checks[i].look, choices.second_look,
+                                               camera.views, progress));
+    append(result.findings, sort_partial_boards(camera, board, choices.whole_boards));
     if (camera.views.empty()) {
       throw Error(stream.origin,
                   fmt::format("no board found in {}{}; the target file describes a {}",

@@ -4,13 +4,21 @@
 #include <string>
 #include <vector>
 
+#include "core/choice.h"
 #include "core/finding.h"
 #include "core/progress.h"
 #include "io/recordings/recording.h"
 #include "models/observations.h"
 #include "targets/board.h"
+#include "targets/looks.h"
 
 namespace boresight {
+
+struct DetectionChoices {
+  std::optional<Look> look;   ///< Found for each camera if absent.
+  bool whole_boards = false;  ///< Of a board that is not coded.
+  Choice second_look = Choice::kAuto;
+};
 
 struct CameraCorners {
   std::string name;
@@ -30,6 +38,6 @@ struct RecordingCorners {
 /// The result does not depend on the number of threads. Throws Error if there is no camera, if
 /// one never sees the board, or if the board seen is not the one stated.
 RecordingCorners find_corners(const Recording& recording, const Board& board,
-                              const Progress& progress = {});
+                              const Progress& progress = {}, const DetectionChoices& choices = {});
 
 }  // namespace boresight

@@ -38,7 +38,7 @@ DetectResult run_detect(const DetectJob& job, const Progress& progress) {
       open_recording(job.inputs, {.selection = job.selection, .progress = progress});
   stopwatch.lap("read");
 
-  RecordingCorners corners = find_corners(recording, board, progress);
+  RecordingCorners corners = find_corners(recording, board, progress, job.detection);
   stopwatch.lap("detect");
 
   DetectResult result;

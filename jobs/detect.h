@@ -7,6 +7,7 @@
 
 #include "core/progress.h"
 #include "io/recordings/selection.h"
+#include "jobs/corners.h"
 #include "jobs/summary.h"
 
 namespace boresight {
@@ -16,6 +17,7 @@ struct DetectJob {
   RecordingSelection selection;
   std::filesystem::path target;
   std::filesystem::path output;
+  DetectionChoices detection;
 };
 
 struct DetectedCamera {

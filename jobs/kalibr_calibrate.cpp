@@ -74,16 +74,15 @@ void require_kalibr_sensors(const KalibrJob& job, const std::vector<std::string>
         "Name one topic of images for each camera");
   }
   if (!job.camchain.empty() && !result.imu) {
+    const auto fault = std::ranges::find_if(result.findings, [](const Finding& finding) {
+      return finding.code == "imu-axes" || finding.code == "no-gravity";
+    });
+    if (fault != result.findings.end())
+      throw Error(job.bag, fault->message.substr(0, fault->message.rfind(". ")),
+                  fault->advice.substr(0, fault->advice.size() - 1));
     throw Error(job.bag, "it has no IMU samples that can be matched to its images",
                 "Give a recording with stamped images, and the IMU's topic as rostopic in --imu");
   }
-}
-
-/// Kalibr writes the IMU in another form than it reads.
-std::string kalibr_imu_result_yaml(const Imu& imu) {
-  return fmt::format(
-      "imu0:\n  T_i_b:\n{}{}  model: calibrated\n  rostopic: {}\n  time_offset: 0.0\n",
-      yaml_rows(Mat4::Identity(), 2), imu_noise_yaml(imu.noise.value(), 2), yaml_text(imu.topic));
 }
 
 /// Calibrates in a folder of its own, and copies out the files that need only another name.
@@ -98,6 +97,10 @@ CalibrationResult calibrate_for_kalibr(const OutputFolder& output, const KalibrJ
   calibration.selection = job.selection;
   calibration.selection.topics = topics;
   if (inertial) calibration.selection.topics.push_back(read_kalibr_imu(job.imu).topic);
+  for (const std::filesystem::path& file : job.other_imus)
+    calibration.selection.topics.push_back(read_kalibr_imu(file).topic);
+  calibration.other_imus = job.other_imus;
+  calibration.choices.imu_models = job.imu_models;
   calibration.target = job.target;
   calibration.imu = job.imu;
   calibration.known_cameras = job.camchain;
@@ -128,7 +131,8 @@ CalibrationResult calibrate_for_kalibr(const OutputFolder& output, const KalibrJ
 CalibrateResult run_kalibr(const KalibrJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   const KalibrFileNames names = kalibr_file_names(job);
-  const std::vector<std::filesystem::path> inputs{job.bag, job.target, job.camchain, job.imu};
+  std::vector<std::filesystem::path> inputs = job.other_imus;
+  inputs.insert(inputs.end(), {job.bag, job.target, job.camchain, job.imu});
   OutputFolder output(job.output.empty() ? folder_beside(job.bag) : job.output, inputs,
                       names.all());
   std::string camchain;
@@ -141,7 +145,7 @@ CalibrateResult run_kalibr(const KalibrJob& job, const Progress& progress) {
   const Board board = read_board(job.target);
   output.write(names.camchain, mark + camchain);
   if (result.imu) {
-    output.write(names.imu, mark + kalibr_imu_result_yaml(result.calibration.rig.imus.front()));
+    output.write(names.imu, mark + kalibr_imu_results_yaml(result.calibration.rig.imus));
     output.write(names.results, mark + kalibr_imu_results(result, board, job.corner_sigma_px));
   } else {
     output.write(names.results, mark + kalibr_camera_results(result, board));

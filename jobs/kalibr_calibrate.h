@@ -17,6 +17,8 @@ struct KalibrJob {
   std::vector<std::string> models;
   std::filesystem::path camchain;
   std::filesystem::path imu;
+  std::vector<std::filesystem::path> other_imus;
+  std::vector<ImuModelChoice> imu_models;
   double corner_sigma_px = 1;  ///< Only scales the text's normalised residuals.
   bool export_poses = false;
   std::filesystem::path output;  ///< The bag's folder, if empty.

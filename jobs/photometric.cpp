@@ -12,7 +12,7 @@
 
 #include "core/error.h"
 #include "io/calibrations/calibration_file.h"
-#include "io/calibrations/photometry.h"
+#include "io/images/direct_odometry.h"
 #include "io/recordings/exposures.h"
 #include "io/recordings/image_cursor.h"
 #include "report/photometric_report.h"

@@ -59,7 +59,7 @@ void correct_samples(ImuStream& imu, const ImuIntrinsics& intrinsics, Findings& 
             : "its numbers are in physical units, but the IMU's calibration is for raw counts",
         "Record the IMU as it was recorded for that calibration");
   }
-  for (ImuSample& sample : imu.samples) sample = intrinsics.correct(sample, {});
+  intrinsics.correct_all(imu.samples);
   erase_findings(findings, "unknown-units");
 }
 

@@ -29,6 +29,9 @@ Rig simulated_rig(const SimulateJob& job) {
                                    : read_calibration(job.rig).rig;
   // Cameras alone get an IMU at the first of them.
   rig.imus.resize(1);
+  // Only corners are simulated row by row.
+  for (Camera& camera : rig.cameras)
+    camera.line_delay *= job.data == SimulatedData::kBoardCorners ? 1 : 0;
   if (!job.imu.empty()) rig.imus.front() = read_kalibr_imu(job.imu);
   if (!rig.imus.front().noise) rig.imus.front().noise.emplace();
   return rig;

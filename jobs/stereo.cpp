@@ -109,10 +109,11 @@ StereoAssessment assess_recording(const StereoInput& input, const StereoMatcher&
     const std::optional<ImagePair> images = input.read(frames[i]);
     if (!images) return;
     matches[i] = matcher.match(matcher.rectify(*images));
-    if (board)
-      boards[i] = match_board(input.pair.rig, matcher, *board,
-                              {Detector(*board).detect((*images)[0]).corners,
-                               Detector(*board).detect((*images)[1]).corners});
+    if (!board) return;
+    const Detection first = Detector(*board).detect((*images)[0]);
+    const Detection second = Detector(*board).detect((*images)[1]);
+    if (!first.floating && !second.floating)
+      boards[i] = match_board(input.pair.rig, matcher, *board, {first.corners, second.corners});
   });
   std::vector<StereoMatch> all;
   for (const std::vector<StereoMatch>& own : matches) all.insert(all.end(), own.begin(), own.end());

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "calib/timing/clock_refit.h"
 #include "core/error.h"
 #include "io/calibrations/calibration_file.h"
 #include "io/calibrations/kalibr_imu.h"
@@ -106,6 +107,7 @@ Validation validate_into(const OutputFolder& output, const VioJob& job,
     throw Error(job.inputs.front(), "it holds no IMU samples",
                 "Record the IMU too, or give its table with --imu-data");
   std::vector<ImuSample>& samples = recording.imus.front().samples;
+  append(findings, refit_clock(samples, recording.imus.front().name));
   correct_samples(recording.imus.front(), whole.rig.imus.front().intrinsics, findings);
 
   const std::vector<std::size_t> places = chosen_cameras(job, whole.rig, recording, findings);

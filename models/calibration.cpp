@@ -44,14 +44,61 @@ std::vector<std::string> lens(std::size_t camera, const Lens& model) {
   return names;
 }
 
-std::vector<std::string> pose(std::size_t camera) {
+namespace {
+
+std::vector<std::string> pose_names(const std::string& sensor) {
   std::vector<std::string> names;
   for (const char* part : {"rotation", "translation"}) {
-    for (const char axis : {'x', 'y', 'z'}) {
-      names.push_back(fmt::format("cam{}.{}.{}", camera, part, axis));
-    }
+    for (const char axis : {'x', 'y', 'z'})
+      names.push_back(fmt::format("{}.{}.{}", sensor, part, axis));
   }
   return names;
+}
+
+std::vector<std::string> entry_names(std::size_t imu, const char* matrix, int first_column,
+                                     bool is_lower) {
+  std::vector<std::string> names;
+  for (int column = first_column; column < 3; ++column) {
+    for (int row = is_lower ? column : 0; row < 3; ++row)
+      names.push_back(fmt::format("imu{}.{}.{}{}", imu, matrix, "xyz"[row], "xyz"[column]));
+  }
+  return names;
+}
+
+}  // namespace
+
+std::vector<std::string> pose(std::size_t camera) {
+  return pose_names(fmt::format("cam{}", camera));
+}
+
+std::vector<std::string> line_delay(std::size_t camera) {
+  return {fmt::format("cam{}.line_delay", camera)};
+}
+
+std::vector<std::string> clock_drift(std::size_t camera) {
+  return {fmt::format("cam{}.clock_drift", camera)};
+}
+
+std::vector<std::string> imu_pose(std::size_t imu) {
+  return pose_names(fmt::format("imu{}", imu));
+}
+
+std::vector<std::string> imu_timeshift(std::size_t imu) {
+  return {fmt::format("imu{}.timeshift", imu)};
+}
+
+std::vector<std::string> imu_scales(std::size_t imu) {
+  std::vector<std::string> names = entry_names(imu, "gyro_matrix", 0, false);
+  std::ranges::move(entry_names(imu, "accel_matrix", 0, true), std::back_inserter(names));
+  return names;
+}
+
+std::vector<std::string> g_sensitivity(std::size_t imu) {
+  return entry_names(imu, "g_sensitivity", 0, false);
+}
+
+std::vector<std::string> accel_levers(std::size_t imu) {
+  return entry_names(imu, "accel_levers", 1, false);
 }
 
 std::vector<std::string> timeshift(std::size_t camera) {

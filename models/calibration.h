@@ -33,6 +33,18 @@ std::vector<std::string> lens(std::size_t camera, const Lens& model);
 std::vector<std::string> pose(std::size_t camera);
 /// "cam0.timeshift"
 std::vector<std::string> timeshift(std::size_t camera);
+/// "cam0.line_delay", "cam0.clock_drift"
+std::vector<std::string> line_delay(std::size_t camera);
+std::vector<std::string> clock_drift(std::size_t camera);
+/// "imu1.rotation.x", ...: the step of T_imu_body; and "imu1.timeshift".
+std::vector<std::string> imu_pose(std::size_t imu);
+std::vector<std::string> imu_timeshift(std::size_t imu);
+/// Entries by row and column, as "imu0.gyro_matrix.yx", column after column: the gyroscope's
+/// matrix, and then the accelerometer's lower triangle.
+std::vector<std::string> imu_scales(std::size_t imu);
+std::vector<std::string> g_sensitivity(std::size_t imu);
+/// The last two columns.
+std::vector<std::string> accel_levers(std::size_t imu);
 }  // namespace parameter_names
 
 /// All that a calibration file can hold.

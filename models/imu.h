@@ -2,11 +2,13 @@
 
 #include <cmath>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 
 #include "models/algebra.h"
 #include "models/observations.h"
+#include "models/pose.h"
 
 namespace boresight {
 
@@ -36,6 +38,8 @@ struct ImuIntrinsics {
   Mat3 accel_matrix = Mat3::Identity();
   Mat3 g_sensitivity = Mat3::Zero();  ///< (rad/s) / (m/s^2)
   ImuBias offset;  ///< The bias as it was calibrated, from which each run's differs.
+  /// The size effect: column i is where accelerometer i sits, and so feels the force.
+  Mat3 accel_levers = Mat3::Zero();
 
   bool is_ideal() const;
   /// Whether the readings are in a unit of the sensor's own.
@@ -45,6 +49,11 @@ struct ImuIntrinsics {
   ImuSample measure(const ImuSample& ideal, const ImuBias& bias) const;
   /// The inverse of measure().
   ImuSample correct(const ImuSample& reading, const ImuBias& bias) const;
+
+  /// What the levers add to the force, which the two functions above leave to their callers.
+  Vec3 size_effect(const Vec3& rate, const Vec3& angular_acceleration) const;
+  /// Corrects samples in order of time for everything, the size effect too.
+  void correct_all(std::span<ImuSample> samples) const;
 };
 
 /// L and R with L R = matrix: L lower triangular, R a rotation. L's diagonal is positive but for
@@ -56,6 +65,9 @@ struct Imu {
   std::string topic = "/imu0";
   std::optional<ImuNoise> noise;  ///< Absent when a file places the IMU but does not describe it.
   ImuIntrinsics intrinsics;
+  /// Of an IMU after the first: its pose, and t_first = t_own + timeshift.
+  Pose T_imu_body;
+  double timeshift = 0;
 };
 
 }  // namespace boresight

@@ -72,6 +72,8 @@ std::vector<Lens> Lens::starts(std::string_view model, double focal_length, cons
       values.head<4>() << 1, 1, centre;
       std::ranges::copy(shape, values.begin() + 4);
       values.head<2>().setConstant(focal_length / kind.with_parameters(values).focal_length());
+      if constexpr (requires { &ShapeOf<decltype(projection)>::span_image; })
+        ShapeOf<decltype(projection)>::span_image(values.data() + 4, centre / focal_length);
       lenses.push_back(kind.with_parameters(values));
     }
   });
@@ -111,6 +113,17 @@ VecX Lens::lower_bounds() const {
 
 VecX Lens::upper_bounds() const {
   return collect_bounds(*this, &LensParameter::upper);
+}
+
+Lens::Prior Lens::prior() const {
+  constexpr double kHeld = 1e-7;
+  const VecX sigmas = collect_bounds(*this, &LensParameter::prior_sigma);
+  return {(sigmas.array() == 0).select(parameters(), 0), sigmas.cwiseMax(kHeld)};
+}
+
+int Lens::readable_size() const {
+  return static_cast<int>(
+      collect_bounds(*this, &LensParameter::prior_sigma).array().isInf().count());
 }
 
 bool Lens::fits_kalibr() const {

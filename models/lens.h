@@ -32,6 +32,14 @@ class Lens {
   VecX lower_bounds() const;
   VecX upper_bounds() const;
 
+  /// The prior that a fit needs on each parameter; most sigmas are infinite.
+  struct Prior {
+    VecX mean;
+    VecX sigmas;
+  };
+  Prior prior() const;
+  /// How many parameters come before a spline's, which are of no use to read.
+  int readable_size() const;
   /// Whether Kalibr's camera chain can hold this model.
   bool fits_kalibr() const;
   /// Pixels per radian on the optical axis. It differs from fx in the omni, ds and fov models.

@@ -12,6 +12,8 @@
 #include "models/lenses/pinhole.h"
 #include "models/lenses/projection.h"
 #include "models/lenses/radial_tangential.h"
+#include "models/lenses/skewed.h"
+#include "models/lenses/splined.h"
 
 // Slow to compile: include it only for a loop over many points.
 
@@ -19,17 +21,20 @@ namespace boresight {
 
 /// The registry: a new lens is one header in models/lenses/ and one line here.
 /// Among lenses with equally many parameters, the earlier is the more widely supported.
-using AnyProjection = std::variant<    //
-    Projection<Pinhole>,               //
-    Projection<RadialTangential<4>>,   //
-    Projection<KannalaBrandt>,         //
-    Projection<ExtendedUnified>,       //
-    Projection<DoubleSphere>,          //
-    Projection<FieldOfView>,           //
-    Projection<Omni>,                  //
-    Projection<OmniRadialTangential>,  //
-    Projection<RadialTangential<5>>,   //
-    Projection<RadialTangential<8>>>;
+using AnyProjection = std::variant<           //
+    Projection<Pinhole>,                      //
+    Projection<RadialTangential<4>>,          //
+    Projection<KannalaBrandt>,                //
+    Projection<ExtendedUnified>,              //
+    Projection<DoubleSphere>,                 //
+    Projection<FieldOfView>,                  //
+    Projection<Omni>,                         //
+    Projection<OmniRadialTangential>,         //
+    Projection<RadialTangential<5>>,          //
+    Projection<RadialTangential<8>>,          //
+    Projection<Skewed<RadialTangential<4>>>,  //
+    Projection<Skewed<KannalaBrandt>>,        //
+    Projection<Splined>>;
 
 struct Lens::Model {
   AnyProjection projection;

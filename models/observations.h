@@ -38,6 +38,9 @@ struct Corner {
 struct View {
   Stamp stamp = 0;
   std::vector<Corner> corners;
+  /// A piece of a board that does not show where on the board it lies. Its ids are right only
+  /// relative to each other, so it serves the lens and nothing else.
+  bool floating = false;
 };
 
 struct ImuSample {

@@ -21,6 +21,11 @@ struct Camera {
   double timeshift = 0;       ///< Seconds: t_imu = t_cam + timeshift.
   std::vector<int> overlaps;  ///< The other cameras that saw the board together with this one.
   Photometry photometry;
+  /// Of a rolling shutter: the seconds from one row to the next. A stamp is the middle row's.
+  double line_delay = 0;
+
+  /// From the stamp to the exposure of a pixel's row.
+  double row_lag(const Vec2& pixel) const { return line_delay * (pixel.y() - size.centre().y()); }
 };
 
 /// Sensors bolted together. The body frame is the first IMU's, or with no IMU the first camera's.

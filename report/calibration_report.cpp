@@ -83,6 +83,9 @@ std::string calibration_report(const CalibrationResult& result, const ReportCont
   if (result.imu && rig.has_imu()) {
     page.add_section("Fit of " + rig.imus.front().name, imu_panels(rig.imus.front(), *result.imu));
   }
+  for (std::size_t i = 0; i < result.other_imus.size(); ++i)
+    page.add_section("Fit of " + rig.imus[i + 1].name,
+                     imu_panels(rig.imus[i + 1], result.other_imus[i]));
   if (!timing.empty()) page.add_section("Timing", timing_panels(timing));
   page.add_section("Inputs", input_panel(result, context));
   return page.html();

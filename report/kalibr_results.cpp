@@ -95,6 +95,10 @@ std::string kalibr_board_lines(const AprilGrid& grid) {
       grid.tag_rows, grid.tag_cols, grid.tag_size, grid.tag_size * grid.tag_spacing);
 }
 
+std::string kalibr_board_lines(const auto& other) {
+  return fmt::format("  Type: {}\n", other.describe());
+}
+
 std::string kalibr_board_lines(const Checkerboard& board) {
   return fmt::format(
       "  Type: checkerboard\n  Rows\n    Count: {}\n    Distance: {} [m]\n"

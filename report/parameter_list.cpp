@@ -39,11 +39,16 @@ ParameterRows lens_rows(const Calibration& calibration, std::size_t camera) {
   const VecX values = lens.parameters();
   ParameterRows rows;
   for (int i = 0; const std::string_view name : lens.parameter_names()) {
+    if (i == lens.readable_size()) break;
     const bool in_pixels = i < 4;
     rows.push_back(parameter_row(std::string(name), in_pixels ? "px" : "", values[i],
                                  covariance(i, i), 1, in_pixels ? 3 : 6));
     ++i;
   }
+  if (const double delay = calibration.rig.cameras[camera].line_delay; delay != 0)
+    rows.push_back(parameter_row(
+        "Line delay", "µs", delay,
+        calibration.covariance.block(parameter_names::line_delay(camera))(0, 0), 1e6, 3));
   return rows;
 }
 
@@ -68,6 +73,35 @@ ParameterRows stereo_rows(const Calibration& calibration, std::size_t camera) {
   rows.push_back(parameter_row("Baseline", "mm", pose.t.norm(),
                                direction.dot(covariance.bottomRightCorner<3, 3>() * direction), 1e3,
                                2));
+  return rows;
+}
+
+ParameterRows imu_rows(const Calibration& calibration, std::size_t imu) {
+  const Imu& own = calibration.rig.imus[imu];
+  const Covariance& covariance = calibration.covariance;
+  ParameterRows rows;
+  if (imu > 0) {
+    rows = pose_rows(own.T_imu_body, covariance.block(parameter_names::imu_pose(imu)));
+    rows.push_back(parameter_row("Time shift", "ms", own.timeshift,
+                                 covariance.block(parameter_names::imu_timeshift(imu))(0, 0), 1e3,
+                                 3));
+  }
+  const auto add = [&](const char* key, const char* words, const Mat3& matrix, const char* unit,
+                       double scale, int decimals) {
+    for (int entry = 0; entry < 9; ++entry) {
+      const std::string place{"xyz"[entry / 3], "xyz"[entry % 3]};
+      const std::string name = fmt::format("imu{}.{}.{}", imu, key, place);
+      if (const auto sigma = covariance.sigmas({&name, 1}))
+        rows.push_back(parameter_row(fmt::format("{} {}", words, place), unit,
+                                     matrix(entry / 3, entry % 3), square((*sigma)[0]), scale,
+                                     decimals));
+    }
+  };
+  add("gyro_matrix", "Gyroscope", own.intrinsics.gyro_matrix, "", 1, 5);
+  add("accel_matrix", "Accelerometer", own.intrinsics.accel_matrix, "", 1, 5);
+  add("g_sensitivity", "g-sensitivity", own.intrinsics.g_sensitivity, "°/s/g",
+      to_degrees(kStandardGravity), 4);
+  add("accel_levers", "Size effect", own.intrinsics.accel_levers, "mm", 1e3, 2);
   return rows;
 }
 

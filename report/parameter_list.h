@@ -23,4 +23,8 @@ ParameterRows camera_imu_rows(const Calibration& calibration, std::size_t camera
 /// The transform from the camera before, and their baseline.
 ParameterRows stereo_rows(const Calibration& calibration, std::size_t camera);
 
+/// Its pose on the first IMU, and what was estimated of its intrinsics; none for an ideal first
+/// one.
+ParameterRows imu_rows(const Calibration& calibration, std::size_t imu);
+
 }  // namespace boresight

@@ -83,7 +83,15 @@ Markup parameter_panels(const Calibration& calibration) {
     for (std::size_t i = 0; i < cameras; ++i) panels += camera_imu_panels(calibration, i);
   }
   for (std::size_t i = 1; i < cameras; ++i) panels += stereo_panels(calibration, i);
-  return panels;
+  Markup imus;
+  for (std::size_t i = 0; i < calibration.rig.imus.size(); ++i) {
+    const ParameterRows rows = imu_rows(calibration, i);
+    if (!rows.empty())
+      imus += blocks::panel(calibration.rig.imus[i].name, parameter_table(rows),
+                            "Matrices go by row and column, and turn the truth into readings. A "
+                            "pose maps from the first IMU’s frame.");
+  }
+  return imus.empty() ? panels : panels + blocks::columns(imus);
 }
 
 }  // namespace boresight

@@ -12,7 +12,8 @@ Plot rig_plot(const Rig& rig, RigView view) {
   std::vector<std::pair<std::string, Pose>> sensors;  // T_first_sensor
   for (std::size_t i = 0; i < rig.cameras.size(); ++i)
     sensors.emplace_back(rig.cameras[i].name, rig.T_a_b(0, i));
-  if (rig.has_imu()) sensors.emplace_back(rig.imus.front().name, first.T_cam_body);
+  for (const Imu& imu : rig.imus)
+    sensors.emplace_back(imu.name, first.T_cam_body * imu.T_imu_body.inverse());
   double size = 20;  // Millimetres.
   for (const auto& sensor : sensors) size = std::max(size, 1e3 * sensor.second.t.norm());
   const double arm = 0.22 * size;

@@ -27,7 +27,10 @@ SimulatedCamera simulate_camera(const BoardRecording& truth, std::size_t index,
     const Stamp stamp = truth.start + elapsed - to_nanoseconds(camera.timeshift);
     const Pose T_cam_board = truth.T_cam_board(index, stamp);
     View view{stamp, simulate_corners(camera, T_cam_board, points, options.corners,
-                                      random.stream(result.frames.size()))};
+                                      random.stream(result.frames.size()), [&](double lag) {
+                                        return truth.T_cam_board(index,
+                                                                 stamp + to_nanoseconds(lag));
+                                      })};
     if (view.corners.size() >= options.min_corners) result.views.push_back(std::move(view));
     result.frames.push_back({stamp, truth.T_world_board * T_cam_board.inverse()});
   }

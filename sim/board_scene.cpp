@@ -33,6 +33,18 @@ std::vector<Patch> wall_patches(const Pattern& pattern, const BoardSceneOptions&
   }
   patches.push_back({sheet, options.white});
   for (const Rectangle& area : pattern.black) patches.push_back({area, options.black});
+  // A disc is painted in strips, each of its own true area.
+  constexpr int kStrips = 40;
+  const auto area_below = [](double y) { return y * std::sqrt(1 - y * y) + std::asin(y); };
+  for (const auto& [centre, radius] : pattern.discs) {
+    for (int i = 0; i < kStrips; ++i) {
+      const double low = -std::cos(kPi * i / kStrips);
+      const double high = -std::cos(kPi * (i + 1) / kStrips);
+      const double half = (area_below(high) - area_below(low)) / (2 * (high - low));
+      patches.push_back({{centre + radius * Vec2(-half, low), centre + radius * Vec2(half, high)},
+                         options.black});
+    }
+  }
   return patches;
 }
 

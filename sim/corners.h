@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -17,9 +18,11 @@ struct CornerSimOptions {
   double max_slant = to_radians(75);  ///< and so are those seen further from the board's normal.
 };
 
-/// The corners of a board whose printed side faces its +z, in order of id.
+/// The corners of a board whose printed side faces its +z, in order of id. A rolling shutter needs
+/// `pose_after`: T_cam_board so many seconds after the stamp.
 std::vector<Corner> simulate_corners(const Camera& camera, const Pose& T_cam_board,
                                      std::span<const Vec3> board_points,
-                                     const CornerSimOptions& options, Random random);
+                                     const CornerSimOptions& options, Random random,
+                                     const std::function<Pose(double)>& pose_after = {});
 
 }  // namespace boresight

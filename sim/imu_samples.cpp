@@ -1,5 +1,6 @@
 #include "sim/imu_samples.h"
 
+#include <Eigen/Geometry>
 #include <cmath>
 
 #include "sim/timing.h"
@@ -17,9 +18,15 @@ SimulatedImu simulate_imu(const Imu& imu, const Motion& motion, Stamp start,
   ImuBias bias = options.initial_bias;
   for (const Stamp elapsed : sample_times(imu.name, noise.rate_hz, 0, motion.duration())) {
     const Kinematics state = motion.at(to_seconds(elapsed));
-    const Vec3 force = state.T_world_body.R.transpose() * (state.acceleration - gravity);
-    ImuSample sample =
-        imu.intrinsics.measure({start + elapsed, state.angular_velocity, force}, bias);
+    const Mat3& C = imu.T_imu_body.R;
+    const Vec3 rate = C * state.angular_velocity;
+    const Vec3 spin_up = C * state.angular_acceleration;
+    const Vec3 arm = -imu.T_imu_body.t;
+    const Vec3 force = C * Vec3(state.T_world_body.R.transpose() * (state.acceleration - gravity)) +
+                       spin_up.cross(arm) + rate.cross(rate.cross(arm)) +
+                       imu.intrinsics.size_effect(rate, spin_up);
+    ImuSample sample = imu.intrinsics.measure(
+        {start + elapsed - to_nanoseconds(imu.timeshift), rate, force}, bias);
     sample.gyro += random.normal_vector<3>(white * noise.gyro_density);
     sample.accel += random.normal_vector<3>(white * noise.accel_density);
     result.samples.push_back(sample);

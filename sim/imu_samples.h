@@ -21,7 +21,7 @@ struct SimulatedImu {
 };
 
 /// Samples the whole motion, at the rate and with the noise that `imu` states (ImuNoise's defaults
-/// if it states none). The IMU is the body; `start` is the stamp of the motion's time 0.
+/// if it states none). `start` is the stamp of the motion's time 0.
 SimulatedImu simulate_imu(const Imu& imu, const Motion& motion, Stamp start,
                           const ImuSimOptions& options, Random random);
 

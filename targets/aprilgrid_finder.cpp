@@ -16,9 +16,11 @@ constexpr int kTagsPerMisplacedTag = 8;
 }  // namespace
 
 LatticeShape aprilgrid_shape(double tag_spacing, int border_cells) {
-  // The nearest data cell lies diagonally inside the corner.
-  const double to_data = std::sqrt(2.0) * border_cells / (kTagCells + 2 * border_cells);
-  return {.gap = tag_spacing, .clearance = std::min(tag_spacing, to_data)};
+  return {.gap = tag_spacing,
+          .clearance = AprilGrid{.tag_spacing = tag_spacing, .border_cells = border_cells}
+                           .saddles()
+                           .value()
+                           .clearance};
 }
 
 std::vector<PlacedTag> read_tags(const GreyImage& image, const Lattice& lattice, int border_cells) {
@@ -33,8 +35,7 @@ std::vector<PlacedTag> read_tags(const GreyImage& image, const Lattice& lattice,
   return tags;
 }
 
-std::vector<Corner> find_board(const AprilGrid& board, Pyramid& pyramid, const Quad& seed,
-                               SeedSearch& search) {
+View find_board(const AprilGrid& board, Pyramid& pyramid, const Quad& seed, SeedSearch& search) {
   const GreyImage image = pyramid.level(0);
   const auto tag = read_tag(image, seed);
   if (!tag || tag->id >= board.tag_cols * board.tag_rows) return {};
@@ -62,7 +63,7 @@ std::vector<Corner> find_board(const AprilGrid& board, Pyramid& pyramid, const Q
     const Site site = shape.first + Site{id % (2 * board.tag_cols), id / (2 * board.tag_cols)};
     if (lattice.find(site) != nullptr) corners.push_back(lattice.corner(site, id));
   }
-  return corners;
+  return {.corners = std::move(corners)};
 }
 
 }  // namespace boresight

@@ -21,7 +21,6 @@ std::vector<PlacedTag> read_tags(const GreyImage& image, const Lattice& lattice,
 
 /// The corners joined to the seed, in order of id, if it is a tag of this board and the tags
 /// around it bear that out. Tells `search` what was tried.
-std::vector<Corner> find_board(const AprilGrid& board, Pyramid& pyramid, const Quad& seed,
-                               SeedSearch& search);
+View find_board(const AprilGrid& board, Pyramid& pyramid, const Quad& seed, SeedSearch& search);
 
 }  // namespace boresight

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "models/so3.h"
+#include "targets/tag36h11.h"
 
 namespace boresight {
 
@@ -48,6 +50,55 @@ std::string Checkerboard::describe() const {
                      col_spacing * 1e3);
 }
 
+std::optional<SaddleLayout> AprilGrid::saddles() const {
+  // The nearest data cell lies diagonally inside the corner.
+  return SaddleLayout{2 * tag_cols, std::min(tag_spacing, std::sqrt(2.0) * border_cells /
+                                                              (kTagCells + 2 * border_cells))};
+}
+
+Charuco Charuco::with_element_size(double metres) const {
+  return {squares_x, squares_y, metres, marker_size / square_size * metres, dictionary, is_legacy};
+}
+
+std::optional<SaddleLayout> Charuco::saddles() const {
+  // The markers in the two white squares are alike as far as their borders go.
+  const double margin = (1 - marker_size / square_size) / 2;
+  return SaddleLayout{squares_x - 1,
+                      std::min(0.5, std::sqrt(2.0) * (margin + marker_size / square_size / 16))};
+}
+
+std::vector<std::array<int, 2>> Charuco::marker_places() const {
+  const int white = is_legacy && squares_y % 2 == 0 ? 0 : 1;
+  std::vector<std::array<int, 2>> places;
+  for (int row = 0; row < squares_y; ++row) {
+    for (int col = (row + white) % 2; col < squares_x; col += 2) places.push_back({row, col});
+  }
+  return places;
+}
+
+std::vector<Vec3> Charuco::points() const {
+  return Checkerboard{squares_x - 1, squares_y - 1, square_size, square_size}.points();
+}
+
+std::string Charuco::describe() const {
+  return fmt::format("ChArUco board of {} x {} squares of {:g} mm", squares_x, squares_y,
+                     square_size * 1e3);
+}
+
+std::vector<Vec3> CircleGrid::points() const {
+  std::vector<Vec3> result;
+  for (int row = 0; row < rows; ++row) {
+    for (int col = 0; col < cols; ++col)
+      result.emplace_back(row * spacing, (is_asymmetric ? 2 * col + row % 2 : col) * spacing, 0);
+  }
+  return result;
+}
+
+std::string CircleGrid::describe() const {
+  return fmt::format("{} x {} {}grid of circles, with a spacing of {:g} mm", cols, rows,
+                     is_asymmetric ? "asymmetric " : "", spacing * 1e3);
+}
+
 std::vector<Vec3> board_points(const Board& board) {
   return std::visit([](const auto& kind) { return kind.points(); }, board);
 }
@@ -68,7 +119,7 @@ Board with_element_size(const Board& board, double metres) {
 std::vector<BoardSymmetry> board_symmetries(const Board& board) {
   const std::vector<Vec3> points = board_points(board);
   const Vec3 centre = 0.5 * (points.front() + points.back());
-  const int turns = std::holds_alternative<AprilGrid>(board) ? 1 : 4;
+  const int turns = std::visit([](const auto& kind) { return kind.kIsCoded; }, board) ? 1 : 4;
   std::vector<BoardSymmetry> symmetries;
   for (int turn = 0; turn < turns; ++turn) {
     const Mat3 R = so3::exp(Vec3(0, 0, turn * kPi / 2));

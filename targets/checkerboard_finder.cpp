@@ -1,59 +1,116 @@
 #include "targets/checkerboard_finder.h"
 
 #include <algorithm>
-#include <cmath>
+#include <array>
+#include <optional>
 #include <tuple>
+#include <vector>
 
-#include "targets/lattice/extent.h"
+#include "targets/lattice/numbering.h"
 
 namespace boresight {
 namespace {
 
-/// One of the four ways to lay the board on a block of sites, seen from its printed side.
-struct Numbering {
-  Site origin;
-  Site next_row;  ///< The step along the board's x axis.
-  Site next_col;  ///< The step along its y axis.
-
-  Site site(int row, int col) const {
-    return origin +
-           Site{row * next_row.col + col * next_col.col, row * next_row.row + col * next_col.row};
-  }
-  bool starts_dark() const {
-    const Site diagonal = site(1, 1);
-    return ((std::min(origin.col, diagonal.col) + std::min(origin.row, diagonal.row)) & 1) == 0;
-  }
+/// What lies beyond one side of a block of corners.
+enum class Beyond {
+  kNothing,  ///< The image has room for another line, and there is none.
+  kBorder,   ///< The image ends.
+  kUnclear,
 };
 
-std::vector<Numbering> numberings(const Checkerboard& board, const SiteBlock& block) {
-  const int right = block.cols - 1;
-  const int top = block.rows - 1;
-  std::vector<Numbering> result;
-  if (block.cols == board.rows && block.rows == board.cols) {
-    result.push_back({block.first, {1, 0}, {0, 1}});
-    result.push_back({block.first + Site{right, top}, {-1, 0}, {0, -1}});
+/// The sides are the low and high end along the lattice's columns, then along its rows.
+Beyond look_beyond(const Lattice& lattice, const SiteBlock& block, int side,
+                   const ImageSize& size) {
+  constexpr double kMargin = 6;
+  const bool is_column = side < 2;
+  const bool is_high = side % 2 == 1;
+  const Vec2 outwards = (is_high ? 1 : -1) * Vec2::Unit(is_column ? 0 : 1);
+  int inside = 0;
+  int outside = 0;
+  for (int i = 0; i < (is_column ? block.rows : block.cols); ++i) {
+    const Site site = block.first + (is_column ? Site{is_high ? block.cols - 1 : 0, i}
+                                               : Site{i, is_high ? block.rows - 1 : 0});
+    const auto warp = lattice.find(site) != nullptr ? lattice.warp_at(site) : std::nullopt;
+    if (warp)
+      ++(size.contains(warp->pixel + warp->axes * outwards, kMargin * size.pixel_scale())
+             ? inside
+             : outside);
   }
-  if (block.cols == board.cols && block.rows == board.rows) {
-    result.push_back({block.first + Site{right, 0}, {0, 1}, {-1, 0}});
-    result.push_back({block.first + Site{0, top}, {0, -1}, {1, 0}});
+  // A lone corner of the next line would have been dropped, so it takes three to show that there is
+  // none.
+  return inside >= 3 ? Beyond::kNothing : outside > 0 ? Beyond::kBorder : Beyond::kUnclear;
+}
+
+/// The span of a lattice, less any outer line that is far thinner than the next and not cut by the
+/// image's border: where squares meet the board's rim, the background makes saddles by chance.
+SiteBlock trimmed_extent(const Lattice& lattice, const ImageSize& size) {
+  SiteBlock block = whole_extent(lattice);
+  for (int side = 0; side < 4 && std::min(block.cols, block.rows) > 3; ++side) {
+    const auto line = [&](int depth) {
+      const int place = side % 2 == 0 ? depth : (side < 2 ? block.cols : block.rows) - 1 - depth;
+      return side < 2 ? SiteBlock{block.first + Site{place, 0}, 1, block.rows}
+                      : SiteBlock{block.first + Site{0, place}, block.cols, 1};
+    };
+    if (2 * count_corners(lattice, line(0)) > count_corners(lattice, line(1)) ||
+        look_beyond(lattice, block, side, size) == Beyond::kBorder)
+      continue;
+    --(side < 2 ? block.cols : block.rows);
+    if (side % 2 == 0) ++(side < 2 ? block.first.col : block.first.row);
   }
+  return block;
+}
+
+/// Grows a block along one axis to `count`, towards the side on which the image ends. Returns
+/// whether the other side is surely the board's edge; nothing if the block is too long.
+std::optional<bool> stretch_to(int& first, int& length, int count, Beyond low, Beyond high) {
+  if (length > count) return std::nullopt;
+  const bool is_whole = length == count;
+  if (low == Beyond::kBorder && high == Beyond::kNothing) first -= count - length;
+  length = count;
+  return is_whole || std::minmax(low, high) == std::minmax(Beyond::kNothing, Beyond::kBorder);
+}
+
+struct Placement {
+  Numbering numbering;
+  bool is_sure = false;
+};
+
+std::vector<Placement> board_placements(const Checkerboard& board, const SiteBlock& seen,
+                                        const std::array<Beyond, 4>& beyond) {
+  std::vector<Placement> result;
+  for (int turn = 0; turn < 4; ++turn) {
+    SiteBlock block = seen;
+    const auto across = stretch_to(block.first.col, block.cols,
+                                   turn % 2 == 0 ? board.rows : board.cols, beyond[0], beyond[1]);
+    const auto along = stretch_to(block.first.row, block.rows,
+                                  turn % 2 == 0 ? board.cols : board.rows, beyond[2], beyond[3]);
+    if (across && along) result.push_back({Numbering::at_corner(block, turn), *across && *along});
+  }
+  // A way round under which the board would have to end where it is seen to go on does not count.
+  if (std::ranges::any_of(result, &Placement::is_sure))
+    std::erase_if(result, [](const Placement& placement) { return !placement.is_sure; });
   return result;
 }
 
 /// Lower is better: oblong squares the right way round, then colour, then corner 0 to the top left.
 auto rank(const Checkerboard& board, const Lattice& lattice, const Numbering& numbering) {
-  const auto pixel = [&](int row, int col) {
-    return lattice.find(numbering.site(row, col))->pixel;
-  };
-  const int last_row = board.rows - 1;
-  const int last_col = board.cols - 1;
-  const double along_x = (pixel(last_row, 0) - pixel(0, 0)).norm() +
-                         (pixel(last_row, last_col) - pixel(0, last_col)).norm();
-  const double along_y = (pixel(0, last_col) - pixel(0, 0)).norm() +
-                         (pixel(last_row, last_col) - pixel(last_row, 0)).norm();
-  const bool crosswise =
-      board.rows == board.cols && (along_x - along_y) * (board.row_spacing - board.col_spacing) < 0;
-  return std::tuple(crosswise, !numbering.starts_dark(), pixel(0, 0).sum());
+  // Along the lattice's columns and rows, in pixels.
+  Mat2 axes = Mat2::Zero();
+  for (const Site& site : lattice.sites()) {
+    for (const int axis : {0, 1}) {
+      if (const CornerFit* next = lattice.find(site + Site{1 - axis, axis}))
+        axes.col(axis) += next->pixel - lattice.find(site)->pixel;
+    }
+  }
+  const Vec2 x = axes * Vec2(numbering.next_row.col, numbering.next_row.row);
+  const Vec2 y = axes * Vec2(numbering.next_col.col, numbering.next_col.row);
+  const bool crosswise = board.rows == board.cols &&
+                         (x.norm() - y.norm()) * (board.row_spacing - board.col_spacing) < 0;
+  const Site diagonal = numbering.site(1, 1);
+  const bool starts_light = ((std::min(numbering.origin.col, diagonal.col) +
+                              std::min(numbering.origin.row, diagonal.row)) &
+                             1) != 0;
+  return std::tuple(crosswise, starts_light, -((board.rows - 1) * x + (board.cols - 1) * y).sum());
 }
 
 }  // namespace
@@ -65,27 +122,42 @@ LatticeShape checkerboard_shape(int corners) {
           .last = {corners + 1, corners + 1}};
 }
 
-std::vector<Corner> find_board(const Checkerboard& board, Pyramid& pyramid, const Quad& seed,
-                               SeedSearch& search) {
+View find_board(const Checkerboard& board, Pyramid& pyramid, const Quad& seed, SeedSearch& search) {
   // With room to outgrow the stated board, so that part of a larger one cannot pass for it.
   Lattice lattice(pyramid, seed, checkerboard_shape(std::max(board.cols, board.rows)));
   search.discourage(lattice);
   const int count = board.cols * board.rows;
-  if (std::ssize(lattice.sites()) < count) return {};
+  // The cells of a tag can look like a few corners.
+  const int fewest = std::min(count, std::max(15, count / 4));
+  if (std::ssize(lattice.sites()) < fewest) return {};
   lattice.refine(pyramid);
+  if (std::ssize(lattice.sites()) < fewest) return {};
 
-  const SiteBlock block = dense_extent(lattice);
-  const std::vector<Numbering> candidates = numberings(board, block);
-  if (candidates.empty() || count_corners(lattice, block) < count) return {};
-  const Numbering numbering = std::ranges::min(
-      candidates, {}, [&](const Numbering& candidate) { return rank(board, lattice, candidate); });
-
-  std::vector<Corner> corners;
-  corners.reserve(count);
-  for (int id = 0; id < count; ++id) {
-    corners.push_back(lattice.corner(numbering.site(id / board.cols, id % board.cols), id));
+  const ImageSize size = pyramid.level(0).size();
+  SiteBlock block = dense_extent(lattice);
+  const bool is_whole = count_corners(lattice, block) == count &&
+                        std::minmax(block.cols, block.rows) == std::minmax(board.cols, board.rows);
+  if (!is_whole) {
+    block = trimmed_extent(lattice, size);
+    lattice.keep_within(block.first, block.first + Site{block.cols - 1, block.rows - 1});
+    lattice.drop_disturbed();
   }
-  return corners;
+  std::array<Beyond, 4> beyond{};
+  for (int side = 0; side < 4; ++side) beyond[side] = look_beyond(lattice, block, side, size);
+  const std::vector<Placement> placements = board_placements(board, block, beyond);
+  const int found = count_corners(lattice, block);
+  // A full rectangle with nothing beyond it is a whole board of another size.
+  const bool is_other = !is_whole && found == block.cols * block.rows &&
+                        std::ranges::count(beyond, Beyond::kNothing) == 4;
+  if (placements.empty() || is_other || found < fewest || std::min(block.cols, block.rows) < 3)
+    return {};
+
+  const Placement best = std::ranges::min(placements, {}, [&](const Placement& placement) {
+    return rank(board, lattice, placement.numbering);
+  });
+  const bool floats = !best.is_sure || (placements.size() > 2 && board.rows != board.cols);
+  if (floats && board.row_spacing != board.col_spacing) return {};
+  return {.corners = best.numbering.corners(lattice, board.rows, board.cols), .floating = floats};
 }
 
 }  // namespace boresight

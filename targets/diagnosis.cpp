@@ -8,6 +8,9 @@
 #include <map>
 #include <opencv2/core.hpp>
 
+#include "core/statistics.h"
+#include "targets/circles/circle_finder.h"
+#include "targets/detector.h"
 #include "targets/survey.h"
 
 namespace boresight {
@@ -270,6 +273,42 @@ Mismatch diagnose(std::span<const cv::Mat> images, const Checkerboard& board) {
       fmt::format("Count the corners where four squares meet: targetCols: {} and targetRows: {}",
                   wide ? seen->long_side : seen->short_side,
                   wide ? seen->short_side : seen->long_side)};
+}
+
+bool is_found_in(std::span<const cv::Mat> images, const Board& board) {
+  return std::ranges::any_of(images, [&](const cv::Mat& image) {
+    return !Detector(board, Look::kPlain).detect(image).corners.empty();
+  });
+}
+
+Mismatch diagnose(std::span<const cv::Mat> images, const Charuco& board) {
+  if (is_found_in(images, board)) return std::nullopt;
+  Charuco turned = board;
+  std::swap(turned.squares_x, turned.squares_y);
+  if (is_found_in(images, turned))
+    return BoardMismatch{
+        "the markers show that squaresX and squaresY are swapped",
+        fmt::format("Set squaresX: {} and squaresY: {}", turned.squares_x, turned.squares_y)};
+  const auto seen = usual_size(checkerboards_in(images, nullptr));
+  if (!seen) return std::nullopt;
+  return BoardMismatch{
+      fmt::format("the images show {}, but its markers are not those of a {} from {}",
+                  counts_text(*seen), board.describe(), board.dictionary),
+      "Check dictionary, markerSize, and that squaresX and squaresY count squares"};
+}
+
+Mismatch diagnose(std::span<const cv::Mat> images, const CircleGrid& board) {
+  std::vector<double> sizes;
+  for (const cv::Mat& image : images) {
+    const SeenCircles seen = find_circles(board, image);
+    if (!seen.centroids.empty()) return std::nullopt;
+    sizes.push_back(static_cast<double>(seen.largest_lattice));
+  }
+  if (median(sizes) < 9) return std::nullopt;
+  return BoardMismatch{fmt::format("the images show a grid of {:g} circles, which is not a {}",
+                                   median(sizes), board.describe()),
+                       "Check targetCols, targetRows and asymmetricGrid, and keep the whole grid "
+                       "in view. In an asymmetric grid, targetCols counts the circles of one row"};
 }
 
 }  // namespace

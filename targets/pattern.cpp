@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/error.h"
+#include "targets/aruco.h"
 #include "targets/tag36h11.h"
 
 namespace boresight {
@@ -83,6 +84,56 @@ Pattern pattern_of(const Checkerboard& board) {
       pattern.black.push_back({place(row - 1, col - 1), place(row, col)});
     }
   }
+  return pattern;
+}
+
+Pattern pattern_of(const Charuco& board) {
+  const ArucoDictionary& dictionary = aruco_dictionary(board.dictionary);
+  const std::vector<std::array<int, 2>> places = board.marker_places();
+  if (std::min(board.squares_x, board.squares_y) < 2 || !is_length(board.marker_size) ||
+      !(board.marker_size < board.square_size) || places.size() > dictionary.codes.size()) {
+    throw Error(
+        board.describe(), "the markers cannot be drawn",
+        fmt::format("Make them smaller than the squares, and use a dictionary of at least {}",
+                    places.size()));
+  }
+  const double side = board.square_size;
+  Pattern pattern{
+      .bounds = {Vec2(-side, -side), side * Vec2(board.squares_y - 1, board.squares_x - 1)},
+      .quiet_margin = 0.5 * side};
+  const int cells = dictionary.cells + 2;
+  const double cell = board.marker_size / cells;
+  for (int square = 0; square < board.squares_x * board.squares_y; ++square) {
+    const std::array place{square / board.squares_x, square % board.squares_x};
+    const Vec2 low = side * Vec2(place[0] - 1, place[1] - 1);
+    const std::size_t id = std::ranges::find(places, place) - places.begin();
+    if (id == places.size()) pattern.black.push_back({low, low.array() + side});
+    for (int i = 0; i < cells * cells && id < places.size(); ++i) {
+      const int row = i / cells;
+      const int column = i % cells;
+      const bool is_border = std::min(row, column) == 0 || std::max(row, column) == cells - 1;
+      if (!is_border &&
+          (dictionary.codes[id] >> ((cells - 1 - row) * dictionary.cells - column) & 1) != 0)
+        continue;
+      const Vec2 start =
+          low + Vec2::Constant((side - board.marker_size) / 2) + cell * Vec2(row, column);
+      pattern.black.push_back({start, start.array() + cell});
+    }
+  }
+  return pattern;
+}
+
+Pattern pattern_of(const CircleGrid& board) {
+  if (std::min(board.cols, board.rows) < 1 || !is_length(board.spacing))
+    throw Error(board.describe(), "the circles cannot be drawn",
+                "Give positive counts and a positive spacing");
+  const double radius = (board.is_asymmetric ? 0.4 : 0.3) * board.spacing;
+  Pattern pattern{.quiet_margin = 0.5 * board.spacing};
+  for (const Vec3& point : board.points()) {
+    pattern.discs.push_back({point.head<2>(), radius});
+    pattern.bounds.high = pattern.bounds.high.cwiseMax(point.head<2>());
+  }
+  pattern.bounds = pattern.bounds.grown(radius);
   return pattern;
 }
 

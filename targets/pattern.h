@@ -15,11 +15,17 @@ struct Rectangle {
   Rectangle grown(double margin) const { return {low.array() - margin, high.array() + margin}; }
 };
 
+struct Disc {
+  Vec2 centre = Vec2::Zero();
+  double radius = 0;
+};
+
 /// What is printed on a board.
 struct Pattern {
   std::vector<Rectangle> black;  ///< They touch but never overlap.
   Rectangle bounds;              ///< Of the black.
   double quiet_margin = 0;       ///< The white that detectors need round `bounds`.
+  std::vector<Disc> discs;       ///< Black too.
 };
 
 /// Throws Error for a board that cannot be drawn, such as one with more tags than there are codes.

@@ -46,14 +46,13 @@ std::optional<Vec2> page_holding(const Vec2& needed, const Paper& paper) {
   return std::nullopt;
 }
 
-Board resized(AprilGrid grid, double size) {
-  grid.tag_size = size;
-  return grid;
+std::string parameters(const Charuco& board) {
+  return fmt::format("{}, with {:g} mm markers of {}.", board.describe(), 1e3 * board.marker_size,
+                     board.dictionary);
 }
 
-Board resized(Checkerboard board, double size) {
-  board.row_spacing = board.col_spacing = size;
-  return board;
+std::string parameters(const CircleGrid& board) {
+  return board.describe() + '.';
 }
 
 std::string parameters(const AprilGrid& grid) {
@@ -130,7 +129,7 @@ Board fitted_to(const Board& board, const Paper& paper) {
   constexpr int kSmallest = 5;
   std::optional<Board> largest;
   for (int size = kSmallest;; ++size) {
-    const Board larger = std::visit([&](auto kind) { return resized(kind, size / 1e3); }, board);
+    const Board larger = with_element_size(board, size / 1e3);
     if (!page_holding(needed_area(board_pattern(larger)).size(), paper)) break;
     largest = larger;
   }
@@ -158,6 +157,8 @@ BoardPrint lay_out(const Board& board, const Paper& paper) {
   for (const Rectangle& area : pattern.black) {
     sheet.black.push_back({print.origin + 1e3 * area.low, print.origin + 1e3 * area.high});
   }
+  for (const Disc& disc : pattern.discs)
+    sheet.discs.push_back({print.origin + 1e3 * disc.centre, 1e3 * disc.radius});
   const Rectangle quiet = in_millimetres(pattern.bounds.grown(pattern.quiet_margin));
   for (int axis = 0; axis < 2; ++axis) {
     Vec2 zero = quiet.low;

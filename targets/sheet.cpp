@@ -40,6 +40,8 @@ void draw_page(const Sheet& sheet, HPDF_Doc document) {
     HPDF_Page_LineTo(page, points(low.x()), points(high.y()));
     HPDF_Page_ClosePath(page);
   }
+  for (const auto& [centre, radius] : sheet.discs)
+    HPDF_Page_Circle(page, points(centre.x()), points(centre.y()), points(radius));
   if (!sheet.black.empty()) HPDF_Page_Fill(page);
 
   HPDF_Page_SetFontAndSize(page, HPDF_GetFont(document, "Helvetica", "WinAnsiEncoding"),
@@ -69,6 +71,9 @@ std::string sheet_svg(const Sheet& sheet) {
                        high.x(), height - high.y());
   }
   svg += "\"/>\n";
+  for (const auto& [centre, radius] : sheet.discs)
+    svg += fmt::format("<circle cx=\"{:.4f}\" cy=\"{:.4f}\" r=\"{:.4f}\"/>\n", centre.x(),
+                       height - centre.y(), radius);
   for (const auto& [place, text, anchor] : sheet.labels) {
     constexpr std::array kAnchors{"start", "middle", "end"};
     svg += fmt::format("<text x=\"{:.2f}\" y=\"{:.2f}\" text-anchor=\"{}\">{}</text>\n", place.x(),

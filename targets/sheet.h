@@ -20,6 +20,7 @@ struct Sheet {
   Vec2 size = Vec2::Zero();
   std::vector<Rectangle> black;
   std::vector<Label> labels;
+  std::vector<Disc> discs;
 };
 
 /// Vector files at true scale. The same sheet always gives the same bytes.

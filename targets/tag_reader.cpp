@@ -13,22 +13,11 @@ constexpr int kMaxLightBorderCells = 3;
 /// Gives back some of the contrast that blur takes from a cell unlike its neighbours.
 constexpr float kSharpening = 0.2F;
 
-/// Maps the unit square's corners (0, 0), (1, 0), (1, 1) and (0, 1) to the quad's.
-Mat3 homography(const Quad& quad) {
-  const auto& c = quad.corners;
-  Mat2 sides;
-  sides << c[1] - c[2], c[3] - c[2];
-  const Vec2 tilt = sides.inverse() * (c[0] - c[1] + c[2] - c[3]);
-  Mat3 H;
-  H << c[1] * (1 + tilt.x()) - c[0], c[3] * (1 + tilt.y()) - c[0], c[0], tilt.transpose(), 1;
-  return H;
-}
-
 }  // namespace
 
 std::optional<std::uint64_t> read_cells(const GreyImage& image, const Quad& quad,
                                         int border_cells) {
-  const Mat3 H = homography(quad);
+  const Mat3 H = quad.homography();
   const double cell = 1.0 / (kTagCells + 2 * border_cells);
   const auto sample = [&](double u, double v) {
     const Vec3 point = H * Vec3(u, v, 1);

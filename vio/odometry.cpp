@@ -19,7 +19,7 @@ MatX CalibrationPrior::lens_root(const Camera& camera) const {
   MatX d_lens;
   const std::optional<Vec3> edge = lens.unproject(1.6 * camera.size.centre());
   if (!edge || !lens.project(*edge, nullptr, &d_lens)) return root;
-  for (int i = 4; i < lens.size(); ++i)
+  for (int i = 4; i < lens.readable_size(); ++i)
     root(i, i) = std::min(0.05, distortion * lens.focal_length() / d_lens.col(i).norm());
   return root;
 }

@@ -30,8 +30,10 @@ class ViewCost : public ceres::CostFunction {
     const std::vector<int>& sizes = parameter_block_sizes();
     if (model.lens_is_free)
       model.lens = model.lens.with_parameters(Eigen::Map<const VecX>(parameters[2], sizes[2]));
-    if (model.shape_is_free)
-      model.shape = Eigen::Map<const VecX>(parameters[sizes.size() - 1], sizes.back());
+    const std::size_t shape = model.lens_is_free ? 3 : 2;
+    if (model.shape_is_free) model.shape = Eigen::Map<const VecX>(parameters[shape], sizes[shape]);
+    if (model.pupil_is_free) model.pupil = Vec2(parameters[shape + (model.shape_is_free ? 1 : 0)]);
+    if (model.readout_is_free) model.readout = *parameters[sizes.size() - 1];
     const Pose T_rig_board = T_rig_board_.value(parameters[0]);
     const Pose T_cam_rig = T_cam_rig_.value(parameters[1]);
     Eigen::Map<VecX> residual(residuals, rows + 1);

@@ -18,6 +18,18 @@ void update_all_errors(CameraState& camera) {
 
 }  // namespace
 
+CameraState camera_state(std::string name, const ImageSize& size, std::span<const Vec3> points,
+                         std::span<const View> views) {
+  CameraState camera{std::move(name), size, {.points = points, .image_rows = size.height}};
+  for (const View& view : views) {
+    ViewFit& fit =
+        camera.views.emplace_back(ViewFit{.stamp = view.stamp, .floating = view.floating});
+    fit.corners.reserve(view.corners.size());
+    for (const Corner& corner : view.corners) fit.corners.push_back({corner});
+  }
+  return camera;
+}
+
 double robust_sigma_px(std::span<const ViewFit> views) {
   constexpr double kFloorPx = 1e-3;             // Keeps weights finite on noise-free input.
   constexpr double kMedianChiSquare2 = 1.3863;  // 2 ln 2
@@ -41,7 +53,9 @@ std::size_t screen_corners(CameraState& camera, double sigmas) {
   std::size_t changed = 0;
   for (ViewFit& view : camera.views) {
     const std::size_t count = std::ranges::count_if(view.corners, fits);
-    const bool usable = count >= std::max(kMinCornersPerView, view.corners.size() / 3);
+    // Under a rolling shutter, a view cannot be fitted without its motion.
+    const bool usable = (view.motion || camera.model.readout == 0) &&
+                        count >= std::max(kMinCornersPerView, view.corners.size() / 3);
     for (CornerFit& fit : view.corners) {
       const bool inlier = usable && fits(fit);
       changed += inlier != fit.inlier ? 1 : 0;
@@ -69,7 +83,15 @@ std::pair<const BoardSymmetry*, double> closest_symmetry(
 
 void renumber(ViewFit& view, const BoardSymmetry& symmetry) {
   for (CornerFit& fit : view.corners) fit.corner.id = symmetry.new_id[fit.corner.id];
+  const Vec3 before = view.T_cam_board.t;
   view.T_cam_board = view.T_cam_board * symmetry.T_new_old.inverse();
+  if (!view.motion) return;
+  // The board's origin has moved to another corner, which moves otherwise.
+  const Vec3 arm = view.T_cam_board.t - before;
+  const Mat3 turn = so3::hat(view.motion->rate.head<3>());
+  view.motion->rate.tail<3>() += turn * arm;
+  view.motion->acceleration.tail<3>() +=
+      so3::hat(view.motion->acceleration.head<3>()) * arm + turn * Vec3(turn * arm);
 }
 
 CameraFit summarise(CameraState camera) {

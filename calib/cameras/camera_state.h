@@ -26,6 +26,10 @@ struct CameraState {
   std::vector<ModelScore> candidates;
 };
 
+/// With no lens and no poses yet. The points must outlive it.
+CameraState camera_state(std::string name, const ImageSize& size, std::span<const Vec3> points,
+                         std::span<const View> views);
+
 /// The sigma of a corner of weight 1, from the median error, so that outliers do not inflate it.
 double robust_sigma_px(std::span<const ViewFit> views);
 

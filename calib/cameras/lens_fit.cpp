@@ -46,12 +46,18 @@ std::optional<LensFit> fit_from(const Lens& start, std::span<const RayPixel> pai
   LeastSquares problem;
   problem.add_shared_block(block_of(parameters), start.lower_bounds(), start.upper_bounds());
   problem.add_residual(std::make_unique<RayCost>(start, pairs), {parameters.data()});
-  const double cost = problem.solve({.max_iterations = 40, .cost_tolerance = 1e-4}).cost;
-  if (!std::isfinite(cost)) return std::nullopt;
-  LensFit fit{start.with_parameters(parameters),
-              std::sqrt(cost / static_cast<double>(pairs.size()))};
+  // Against errors of a pixel's size, a tenth of the prior's weight is enough.
+  const Lens::Prior prior = start.prior();
+  if (start.readable_size() < start.size())
+    problem.add_prior(parameters.data(), prior.mean, 10 * prior.sigmas);
+  if (!std::isfinite(problem.solve({.max_iterations = 40, .cost_tolerance = 1e-4}).cost))
+    return std::nullopt;
+
+  LensFit fit{start.with_parameters(parameters)};
   for (const RayPixel& pair : pairs) {
-    fit.max_px = std::max(fit.max_px, (fit.lens.project(pair.ray).value() - pair.pixel).norm());
+    const double error = (fit.lens.project(pair.ray).value() - pair.pixel).norm();
+    fit.rms_px = std::hypot(fit.rms_px, error / std::sqrt(static_cast<double>(pairs.size())));
+    fit.max_px = std::max(fit.max_px, error);
   }
   return fit;
 }
@@ -64,7 +70,7 @@ std::optional<LensFit> fit_lens(std::string_view model, const Lens& source,
   for (const Vec2& pixel : pixels) {
     if (const std::optional<Vec3> ray = source.unproject(pixel)) pairs.push_back({*ray, pixel});
   }
-  if (std::ssize(pairs) < source.size()) return std::nullopt;
+  if (std::ssize(pairs) < source.readable_size()) return std::nullopt;
   if (model == source.model()) return LensFit{source};
 
   std::optional<LensFit> best;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <vector>
 
 #include "calib/cameras/board_pose.h"
@@ -13,6 +14,7 @@
 #include "calib/cameras/lens_start.h"
 #include "calib/cameras/model_choice.h"
 #include "calib/cameras/view_selection.h"
+#include "calib/diagnosis/cameras.h"
 #include "core/error.h"
 
 namespace boresight {
@@ -31,10 +33,11 @@ void require_views(const CameraState& camera) {
       "Record 20 or more views, with the board tilted several ways and in every part of the image");
 }
 
-std::vector<std::string> kalibr_models() {
+std::vector<std::string> candidate_models(bool with_richer) {
   std::vector<std::string> names;
   for (const std::string_view model : Lens::models()) {
-    if (Lens::starts(model, 1, Vec2::Zero()).front().fits_kalibr()) names.emplace_back(model);
+    if (with_richer || Lens::starts(model, 1, Vec2::Zero()).front().fits_kalibr())
+      names.emplace_back(model);
   }
   return names;
 }
@@ -66,6 +69,9 @@ void place_all_views(CameraState& camera) {
 /// A camera's key views, with a lens and poses.
 CameraState start_key_views(const CameraState& camera, const Progress& progress) {
   CameraState key = with_key_views(camera, kKeyViews);
+  for (ViewFit& view : key.views) {
+    for (CornerFit& fit : view.corners) fit.inlier = true;
+  }
   if (key.model.lens_is_free) {
     start_lens(key, progress);
   } else {
@@ -76,9 +82,9 @@ CameraState start_key_views(const CameraState& camera, const Progress& progress)
 
 /// Gives each free lens its model, and refines it.
 void choose_lenses(std::span<CameraState> keys, std::span<const std::string> models,
-                   const Progress& progress) {
+                   const Progress& progress, bool with_richer = false) {
   if (!keys.front().model.lens_is_free) return;
-  const std::vector<std::string> all_models = kalibr_models();
+  const std::vector<std::string> all_models = candidate_models(with_richer);
   std::vector<std::vector<Candidate>> candidates(keys.size());
   tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
     if (keys[i].views.empty()) return;
@@ -99,6 +105,48 @@ void choose_lenses(std::span<CameraState> keys, std::span<const std::string> mod
                                                          : std::nullopt});
     }
   }
+}
+
+/// From the optical axis, of any corner that was used.
+double widest_angle(const CameraState& camera) {
+  double least_cosine = 1;
+  for (const ViewFit& view : camera.views) {
+    for (const CornerFit& fit : view.corners) {
+      const Vec3 point = view.T_cam_board * camera.model.points[fit.corner.id];
+      if (fit.inlier) least_cosine = std::min(least_cosine, point.normalized().z());
+    }
+  }
+  return std::acos(least_cosine);
+}
+
+/// Lets the entrance pupil move if held-out views call for it. Returns whether it did.
+bool fit_pupil(CameraState& key, Choice choice, const Progress& progress) {
+  constexpr double kLeastGainPx = 0.15;
+  if (choice == Choice::kOff || key.model.pupil_is_free) return false;
+  // On a narrow lens it would only stand in for distortion that the model lacks.
+  if (choice == Choice::kAuto &&
+      (std::sqrt(2) * key.model.sigma_px < kLeastGainPx || widest_angle(key) < to_radians(60)))
+    return false;
+  CameraState moving = key;
+  moving.model.pupil_is_free = true;
+  const Candidate with = score_model(moving, progress);
+  if (!with.lens) return false;
+  if (choice == Choice::kAuto) {
+    constexpr double kLargestShift = 0.05;  // Metres.
+    if (moving.model.pupil.lpNorm<1>() > kLargestShift) return false;
+    CameraState still = key;
+    const double without = score_model(still, progress).held_out_rms_px;
+    if (!(without >
+          std::max(1.2 * with.held_out_rms_px, std::hypot(with.held_out_rms_px, kLeastGainPx))))
+      return false;
+  }
+  key = std::move(moving);
+  for (ViewFit& view : key.views) {
+    for (CornerFit& fit : view.corners) fit.inlier = true;
+  }
+  score_model(key, progress);
+  screen_corners(key);
+  return true;
 }
 
 /// Estimates the board's shape if any camera's held-out views call for it. Returns whether it did.
@@ -122,35 +170,68 @@ bool fit_board_shape(std::vector<CameraState>& keys, const Board& board, BoardSh
   return true;
 }
 
+/// Fits the key views, and gives each camera their model.
+std::vector<CameraState> fit_key_views(std::span<CameraState> cameras, const Board& board,
+                                       const LensOptions& options, const Progress& progress) {
+  std::vector<CameraState> keys(cameras.size());
+  tbb::parallel_for(std::size_t{0}, keys.size(),
+                    [&](std::size_t i) { keys[i] = start_key_views(cameras[i], progress); });
+  choose_lenses(keys, options.models, progress);
+  std::atomic<bool> pupil_moves = false;
+  tbb::parallel_for_each(keys, [&](CameraState& key) {
+    if (fit_pupil(key, options.pupil_shift, progress)) pupil_moves = true;
+  });
+  if (pupil_moves) choose_lenses(keys, options.models, progress);
+  progress.update(kStage, 0.4);
+  if (fit_board_shape(keys, board, options.board_shape, progress) && options.models.empty()) {
+    // A bent board can pass for a lens's tangential terms, so the models are compared again.
+    for (CameraState& key : keys) key.model.shape_is_free = false;
+    choose_lenses(keys, {}, progress);
+  }
+  progress.update(kStage, 0.8);
+  return keys;
+}
+
+void take_key_models(std::span<CameraState> cameras, std::span<const CameraState> keys) {
+  for (std::size_t i = 0; i < cameras.size(); ++i) {
+    cameras[i].model = keys[i].model;
+    cameras[i].model.shape_is_free = keys[i].model.modes != nullptr;
+    cameras[i].candidates = keys[i].candidates;
+    for (ViewFit& view : cameras[i].views) {
+      for (CornerFit& fit : view.corners) fit.inlier = true;
+    }
+    place_all_views(cameras[i]);
+  }
+}
+
 }  // namespace
 
 void calibrate_lenses(std::span<CameraState> cameras, const Board& board,
-                      const LensOptions& options, const Progress& progress) {
+                      const LensOptions& options, const Progress& progress,
+                      const std::function<bool()>& model_more) {
   progress.update(kStage, 0);
   for (CameraState& camera : cameras) {
     std::erase_if(camera.views,
                   [&](const ViewFit& view) { return !fixes_a_pose(view, camera.model.points); });
     require_views(camera);
   }
-  std::vector<CameraState> keys(cameras.size());
-  tbb::parallel_for(std::size_t{0}, keys.size(),
-                    [&](std::size_t i) { keys[i] = start_key_views(cameras[i], progress); });
-  choose_lenses(keys, options.models, progress);
-  progress.update(kStage, 0.4);
-
-  const bool shaped = fit_board_shape(keys, board, options.board_shape, progress);
-  if (shaped && options.models.empty()) {
-    // A bent board can pass for a lens's tangential terms, so the models are compared again.
-    for (CameraState& key : keys) key.model.shape_is_free = false;
-    choose_lenses(keys, {}, progress);
+  std::vector<CameraState> keys = fit_key_views(cameras, board, options, progress);
+  take_key_models(cameras, keys);
+  if (model_more && model_more()) {
+    for (CameraState& camera : cameras) {
+      camera.model.modes.reset();
+      camera.model.shape.resize(0);
+      camera.model.shape_is_free = false;
+    }
+    keys = fit_key_views(cameras, board, options, progress);
+    take_key_models(cameras, keys);
   }
-  progress.update(kStage, 0.8);
-
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
-    cameras[i].model = keys[i].model;
-    cameras[i].model.shape_is_free = shaped;
-    cameras[i].candidates = keys[i].candidates;
-    place_all_views(cameras[i]);
+  const auto misfits = [](const CameraState& camera) {
+    return camera.model.lens_is_free && lens_misfit_px(camera.size, camera.views) > kLensMisfitPx;
+  };
+  if (options.models.empty() && std::ranges::any_of(cameras, misfits)) {
+    choose_lenses(keys, {}, progress, true);
+    take_key_models(cameras, keys);
   }
   progress.update(kStage, 1);
 }

@@ -24,6 +24,42 @@ double huber(double squared, double& slope) {
   return kHuberSigmas * (2 * size - kHuberSigmas);
 }
 
+/// A corner in the camera's frame when its row was exposed.
+struct ExposedCorner {
+  Vec3 turned;  ///< Without the translation.
+  Vec3 point;
+  Vec3 d_readout = Vec3::Zero();
+
+  ExposedCorner(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
+                const Corner& corner)
+      : turned(T_cam_board.R * model.point(corner.id)), point(turned + T_cam_board.t) {
+    if (!view.motion || (model.readout == 0 && !model.readout_is_free && view.lead == 0)) return;
+    const double row = (corner.pixel.y() + 0.5) / model.image_rows - 0.5;
+    const Vec6 step = view.motion->step(row * model.readout) - view.motion->step(-view.lead);
+    const Vec6 rate = view.motion->rate + row * model.readout * view.motion->acceleration;
+    turned = so3::exp(step.head<3>()) * turned;
+    point = turned + T_cam_board.t + step.tail<3>();
+    d_readout = row * (so3::hat(rate.head<3>()) * turned + rate.tail<3>());
+  }
+};
+
+/// A point as seen from where the entrance pupil is for its direction.
+struct PupilShift {
+  Vec3 point;
+  Vec3 d_shift_point = Vec3::Zero();
+  Vec2 d_shift_pupil = Vec2::Zero();
+
+  PupilShift(const CornerModel& model, const Vec3& from_centre) : point(from_centre) {
+    if (!model.pupil_is_free) return;
+    const double range = from_centre.norm();
+    const double cosine = from_centre.z() / range;
+    d_shift_pupil << 1 - cosine, square(1 - cosine);
+    d_shift_point = (model.pupil[0] + 2 * (1 - cosine) * model.pupil[1]) / range *
+                    (cosine / range * from_centre - Vec3::UnitZ());
+    point.z() -= model.pupil.dot(d_shift_pupil);
+  }
+};
+
 /// Two for each corner: the Jacobian, then the error. Column by column, so that the normal
 /// equations are long dot products whatever the lens.
 class CornerRows {
@@ -31,45 +67,45 @@ class CornerRows {
   CornerRows(const CornerModel& model, std::size_t corners, const Mat3& R_cam_board, int parameters)
       : rows_(parameters > 0 ? 2 * corners : 0, parameters + 1),
         lens_size_(parameters > 6 && model.lens_is_free ? model.lens.size() : 0),
+        has_pupil_(parameters > 6 && model.pupil_is_free),
+        has_readout_(parameters > 6 && model.readout_is_free),
         modes_(model.modes.get()),
         R_cam_board_(R_cam_board) {}
 
   bool wants_lens() const { return lens_size_ > 0; }
 
-  void add(int id, const Vec3& turned, const Mat<2, 3>& d_point, const double* d_lens,
-           const Vec2& error, double weight) {
+  void add(int id, const ExposedCorner& corner, const PupilShift& shift, const Mat<2, 3>& d_point,
+           const double* d_lens, const Vec2& error, double weight) {
     const Eigen::Index last = rows_.cols() - 1;
-    const Mat<2, 3> weighted = weight * d_point;
-    rows_.block<2, 3>(used_, 0) = weighted * so3::hat(-turned);
+    const Eigen::Index shape_end = last - (has_readout_ ? 1 : 0) - (has_pupil_ ? 2 : 0);
+    const Vec2 d_shift = -weight * d_point.col(2);
+    const Mat<2, 3> weighted = weight * d_point + d_shift * shift.d_shift_point.transpose();
+    rows_.block<2, 3>(used_, 0) = weighted * so3::hat(-corner.turned);
     rows_.block<2, 3>(used_, 3) = weighted;
     for (Eigen::Index i = 0; i < lens_size_; ++i)
       rows_.block<2, 1>(used_, 6 + i) = weight * Vec2(d_lens + 2 * i);
     const Mat<2, 3> d_corner = weighted * R_cam_board_;
-    for (Eigen::Index i = 6 + lens_size_; i < last; ++i) {
+    for (Eigen::Index i = 6 + lens_size_; i < shape_end; ++i) {
       rows_.block<2, 1>(used_, i) = d_corner * modes_->block<3, 1>(3 * id, i - 6 - lens_size_);
     }
+    if (has_pupil_) rows_.block<2, 2>(used_, shape_end) = d_shift * shift.d_shift_pupil.transpose();
+    if (has_readout_) rows_.block<2, 1>(used_, last - 1) = weighted * corner.d_readout;
     rows_.block<2, 1>(used_, last) = weight * error;
     used_ += 2;
   }
 
   ViewEquations sum(double cost) const {
     const Eigen::Index size = rows_.cols() - 1;
-    ViewEquations equations{MatX(size, size), VecX(size), cost};
-    for (Eigen::Index i = 0; i < size; ++i) {
-      const auto dot = [&](Eigen::Index j) {
-        return rows_.col(i).head(used_).dot(rows_.col(j).head(used_));
-      };
-      for (Eigen::Index j = 0; j <= i; ++j)
-        equations.hessian(i, j) = equations.hessian(j, i) = dot(j);
-      equations.gradient[i] = dot(size);
-    }
-    return equations;
+    const MatX normal = gram(rows_.topRows(used_));
+    return {normal.topLeftCorner(size, size), normal.col(size).head(size), cost};
   }
 
  private:
   MatX rows_;
   Eigen::Index used_ = 0;
   Eigen::Index lens_size_;
+  bool has_pupil_;
+  bool has_readout_;
   const MatX* modes_;
   const Mat3& R_cam_board_;
 };
@@ -82,19 +118,19 @@ ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const P
   model.lens.visit([&]<class P>(const P& projection) {
     for (const CornerFit& fit : view.corners) {
       if (!fit.inlier) continue;
-      const Vec3 turned = T_cam_board.R * model.point(fit.corner.id);
+      const ExposedCorner exposed(model, view, T_cam_board, fit.corner);
+      const PupilShift shift(model, exposed.point);
       const double information = square(fit.corner.weight / model.sigma_px);
       Vec2 pixel;
       Mat<2, 3> d_point;
       Mat<2, P::kSize> d_lens;
-      const bool valid =
-          projection.project(turned + T_cam_board.t, pixel, parameters > 0 ? &d_point : nullptr,
-                             rows.wants_lens() ? &d_lens : nullptr);
+      const bool valid = projection.project(shift.point, pixel, parameters > 0 ? &d_point : nullptr,
+                                            rows.wants_lens() ? &d_lens : nullptr);
       const Vec2 error = valid ? Vec2(pixel - fit.corner.pixel) : Vec2(kInvalidErrorPx, 0);
       double slope = 0;
       cost += huber(information * error.squaredNorm(), slope);
       if (valid && parameters > 0)
-        rows.add(fit.corner.id, turned, d_point, d_lens.data(), error,
+        rows.add(fit.corner.id, exposed, shift, d_point, d_lens.data(), error,
                  std::sqrt(view.weight * information * slope));
     }
   });
@@ -114,6 +150,8 @@ std::vector<int> CornerModel::free_blocks() const {
   std::vector<int> sizes;
   if (lens_is_free) sizes.push_back(lens.size());
   if (shape_is_free) sizes.push_back(static_cast<int>(shape.size()));
+  if (pupil_is_free) sizes.push_back(2);
+  if (readout_is_free) sizes.push_back(1);
   return sizes;
 }
 
@@ -141,8 +179,8 @@ void update_errors(const CornerModel& model, ViewFit& view) {
   double sum = 0;
   int count = 0;
   for (CornerFit& fit : view.corners) {
-    const std::optional<Vec2> pixel =
-        model.lens.project(view.T_cam_board * model.point(fit.corner.id));
+    const std::optional<Vec2> pixel = model.lens.project(
+        PupilShift(model, ExposedCorner(model, view, view.T_cam_board, fit.corner).point).point);
     fit.error = pixel ? Vec2(fit.corner.pixel - *pixel) : Vec2(kInvalidErrorPx, 0);
     if (!pixel) fit.inlier = false;
     if (!fit.inlier) continue;

@@ -17,10 +17,17 @@ struct CornerModel {
   VecX shape;                         ///< Their coefficients.
   bool lens_is_free = true;
   bool shape_is_free = false;
+  /// A wide lens sees a ray at the angle a from the point p0 w + p1 w^2 of its axis, with
+  /// w = 1 - cos a. That shows only on a board that is very near. Metres.
+  Vec2 pupil = Vec2::Zero();
+  bool pupil_is_free = false;
+  double readout = 0;  ///< Seconds from the top of the image to its bottom.
+  bool readout_is_free = false;
+  int image_rows = 1;
 
   /// Where a corner really is on the board.
   Vec3 point(int id) const;
-  /// The sizes of the lens and then of the shape, as far as they are free.
+  /// The sizes of the lens, the shape, the pupil and the readout time, as far as they are free.
   std::vector<int> free_blocks() const;
   int free_size() const;
 };

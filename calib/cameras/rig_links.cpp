@@ -13,11 +13,32 @@ namespace {
 
 using ViewPair = std::pair<const ViewFit*, const ViewFit*>;
 
+constexpr double kSameMoment = 0.02;  // Seconds.
+
+double pairing_tolerance(std::span<const CameraState> cameras) {
+  double tolerance = kSameMoment;
+  for (const CameraState& camera : cameras) {
+    std::vector<double> intervals;
+    for (std::size_t i = 1; i < camera.views.size(); ++i) {
+      if (camera.views[i].motion)
+        intervals.push_back(to_seconds(camera.views[i].stamp - camera.views[i - 1].stamp));
+    }
+    tolerance = std::max(tolerance, 0.6 * median(intervals));
+  }
+  return tolerance;
+}
+
 std::vector<Moment> group_by_time(std::span<const CameraState> cameras, double tolerance) {
+  std::vector<Moment> alone;
   std::vector<ViewIndex> all;
   for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
-    for (std::size_t view = 0; view < cameras[camera].views.size(); ++view)
-      all.push_back({camera, view});
+    for (std::size_t view = 0; view < cameras[camera].views.size(); ++view) {
+      if (cameras[camera].views[view].floating) {
+        alone.push_back({{camera, view}});
+      } else {
+        all.push_back({camera, view});
+      }
+    }
   }
   const auto stamp = [&](ViewIndex at) { return cameras[at.camera].views[at.view].stamp; };
   std::ranges::stable_sort(all, {}, stamp);
@@ -35,6 +56,7 @@ std::vector<Moment> group_by_time(std::span<const CameraState> cameras, double t
     if (!joins) moments.emplace_back();
     moments.back().push_back(all[i]);
   }
+  moments.insert(moments.end(), alone.begin(), alone.end());
   return moments;
 }
 
@@ -114,10 +136,9 @@ void place_cameras(PairTable pairs, std::span<const BoardSymmetry> symmetries, R
 
 }  // namespace
 
-RigLinks link_cameras(std::span<CameraState> cameras, std::span<const BoardSymmetry> symmetries,
-                      double tolerance) {
+RigLinks link_cameras(std::span<CameraState> cameras, std::span<const BoardSymmetry> symmetries) {
   RigLinks links;
-  links.moments = group_by_time(cameras, tolerance);
+  links.moments = group_by_time(cameras, pairing_tolerance(cameras));
   const PairTable pairs = common_views(cameras, links.moments);
   place_cameras(pairs, symmetries, links);
 
@@ -137,10 +158,37 @@ RigLinks link_cameras(std::span<CameraState> cameras, std::span<const BoardSymme
       renumber(
           view,
           *closest_symmetry(view, links.T_cam_root[at.camera].R * R_root_board, symmetries).first);
-      links.largest_lag = std::max(links.largest_lag, to_seconds(view.stamp - lead_view.stamp));
     }
   }
   return links;
+}
+
+double bring_to_common_moments(std::span<CameraState> cameras, RigLinks& links) {
+  constexpr double kTogether = 2e-4;
+  double furthest = 0;
+  std::vector<Moment> moments;
+  for (const Moment& moment : links.moments) {
+    Moment kept;
+    for (const ViewIndex at : moment) {
+      ViewFit& view = cameras[at.camera].views[at.view];
+      const double lag =
+          to_seconds(view.stamp - cameras[moment[0].camera].views[moment[0].view].stamp);
+      if (lag > kTogether && view.motion) {
+        view.lead = lag;
+        view.T_cam_board = view.T_cam_board.plus(view.motion->step(-lag));
+        furthest = std::max(furthest, lag);
+      } else if (lag > kSameMoment || (lag > kTogether && furthest > 0)) {
+        moments.push_back({at});
+        continue;
+      } else if (at.view > 0) {
+        links.largest_lag = std::max(links.largest_lag, lag);
+      }
+      kept.push_back(at);
+    }
+    moments.push_back(std::move(kept));
+  }
+  links.moments = std::move(moments);
+  return furthest;
 }
 
 }  // namespace boresight

@@ -16,9 +16,13 @@ struct RigLinks {
   double largest_lag = 0;  ///< The most seconds between two views of one moment.
 };
 
-/// Pairs views whose stamps are within `tolerance` seconds, and links two cameras when most of
-/// their pairs agree on the relative pose. Views of a symmetric board are renumbered to agree.
-RigLinks link_cameras(std::span<CameraState> cameras, std::span<const BoardSymmetry> symmetries,
-                      double tolerance);
+/// Pairs views that are within 20 ms, or in a video within 0.6 frames, and links two cameras when
+/// most of their pairs agree on the relative pose. Views of a symmetric board are renumbered to
+/// agree.
+RigLinks link_cameras(std::span<CameraState> cameras, std::span<const BoardSymmetry> symmetries);
+
+/// For cameras with no IMU: gives each view of a moment the time of its first, as far as its motion
+/// is known. Returns the most seconds by which one was moved, and leaves the rest in `largest_lag`.
+double bring_to_common_moments(std::span<CameraState> cameras, RigLinks& links);
 
 }  // namespace boresight

@@ -9,14 +9,15 @@
 
 namespace boresight {
 
-/// The cameras' lenses and their board's shape, as far as they are free, as parameter blocks.
+/// The cameras' lenses, pupils and readout times, and their board's shape, as far as they are free,
+/// as parameter blocks.
 class SharedBlocks {
  public:
   explicit SharedBlocks(std::span<CameraState> cameras);
 
   /// Declares them with their bounds and priors.
   void add_to(LeastSquares& problem, CovarianceMap& names);
-  /// Those that a camera's views depend on, in the order of CornerModel::free_parameters().
+  /// Those that a camera's views depend on, in the order of CornerModel::free_blocks().
   std::vector<std::span<double>> of(std::size_t camera);
   void write_back() const;
 
@@ -28,6 +29,8 @@ class SharedBlocks {
   std::span<CameraState> cameras_;
   std::vector<VecX> lenses_;
   VecX shape_;
+  std::vector<Vec2> pupils_;
+  std::vector<double> readouts_;
 };
 
 /// Whether pixels are linear in the lens's shape parameters, as a polynomial's are.

@@ -62,7 +62,8 @@ CameraState with_key_views(const CameraState& camera, std::size_t count) {
     std::size_t best = 0;
     double best_merit = -1;
     for (std::size_t i = 0; i < places.size(); ++i) {
-      const double merit = distance[i] * std::min(1.0, sizes[i] / typical_size);
+      const bool lacks_motion = camera.model.readout != 0 && !camera.views[i].motion;
+      const double merit = lacks_motion ? 0 : distance[i] * std::min(1.0, sizes[i] / typical_size);
       if (distance[i] < 0 || merit <= best_merit) continue;
       best = i;
       best_merit = merit;

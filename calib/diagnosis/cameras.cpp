@@ -47,35 +47,11 @@ void judge_fit(const Camera& camera, const CameraFit& fit, Findings& findings) {
   }
 }
 
-/// The RMS of the part of the error that is fixed to its place in the image. Noise cancels in the
-/// product of two means over separate stretches of the recording.
-double structured_error_px(const Camera& camera, const CameraFit& fit) {
-  constexpr std::size_t kStretches = 12;
-  const ImageGrid grid(camera.size, 12);
-  std::array<MatX, 2> sums;  // Of du, dv and 1, for each cell.
-  sums.fill(MatX::Zero(3, grid.rows * grid.columns));
-  for (std::size_t i = 0; i < fit.views.size(); ++i) {
-    MatX& sum = sums[i * kStretches / fit.views.size() % 2];
-    for (const auto& [corner, error, inlier] : fit.views[i].corners) {
-      if (inlier) sum.col(grid.cell_of(corner.pixel)) += Vec3(error.x(), error.y(), 1);
-    }
-  }
-  double total = 0;
-  int cells = 0;
-  for (Eigen::Index cell = 0; cell < sums[0].cols(); ++cell) {
-    const Vec3 a = sums[0].col(cell);
-    const Vec3 b = sums[1].col(cell);
-    if (std::min(a.z(), b.z()) < 4) continue;
-    total += a.head<2>().dot(b.head<2>()) / (a.z() * b.z());
-    ++cells;
-  }
-  return cells < 10 ? 0 : std::sqrt(std::max(0.0, total / cells));
-}
-
 void judge_model(const Camera& camera, const CameraFit& fit, Findings& findings) {
-  const double structure = structured_error_px(camera, fit);
-  const auto severity = grade(structure / camera.size.pixel_scale(), 0.12, 0.6);
-  if (!severity || structure < 0.4 * fit.rms_px) return;
+  const double misfit = lens_misfit_px(camera.size, fit.views);
+  const auto severity = grade(misfit, kLensMisfitPx, 0.6);
+  if (!severity) return;
+  const double structure = misfit * camera.size.pixel_scale();
   findings.push_back(
       {"lens-misfit", *severity,
        fmt::format("{:.2f} px of {}'s error is a fixed pattern over the image, so {} does not fit "
@@ -83,7 +59,7 @@ void judge_model(const Camera& camera, const CameraFit& fit, Findings& findings)
                    structure, camera.name, camera.lens.model()),
        fit.candidates.empty()
            ? "Calibrate without --models or --cams, so that the model is chosen from the data."
-           : "Try --models pinhole-radtan8, and look for a window or cover that bends the light."});
+           : "Try --models spline-equi, and look for a window or cover that bends the light."});
 }
 
 std::vector<cv::Point2f> cv_points(std::span<const Vec2> pixels) {
@@ -188,6 +164,35 @@ void judge_board(const CalibrationResult& result, Findings& findings) {
 
 }  // namespace
 
+double lens_misfit_px(const ImageSize& size, std::span<const ViewFit> views) {
+  constexpr std::size_t kStretches = 12;
+  const ImageGrid grid(size, 12);
+  Vec2 squares = Vec2::Zero();
+  std::array<MatX, 2> sums;  // Of du, dv and 1, for each cell.
+  sums.fill(MatX::Zero(3, grid.rows * grid.columns));
+  for (std::size_t i = 0; i < views.size(); ++i) {
+    MatX& sum = sums[i * kStretches / views.size() % 2];
+    for (const auto& [corner, error, inlier] : views[i].corners) {
+      if (!inlier) continue;
+      sum.col(grid.cell_of(corner.pixel)) += Vec3(error.x(), error.y(), 1);
+      squares += Vec2(error.squaredNorm(), 1);
+    }
+  }
+  // Noise cancels in the product of two means over separate stretches of the recording.
+  double total = 0;
+  int cells = 0;
+  for (Eigen::Index cell = 0; cell < sums[0].cols(); ++cell) {
+    const Vec3 a = sums[0].col(cell);
+    const Vec3 b = sums[1].col(cell);
+    if (std::min(a.z(), b.z()) < 4) continue;
+    total += a.head<2>().dot(b.head<2>()) / (a.z() * b.z());
+    ++cells;
+  }
+  const double structure = cells < 10 ? 0 : std::sqrt(std::max(0.0, total / cells));
+  return structure < 0.4 * std::sqrt(squares.x() / squares.y()) ? 0
+                                                                : structure / size.pixel_scale();
+}
+
 std::vector<Vec2> covered_region(std::span<const ViewFit> views) {
   std::vector<cv::Point2f> outlines;
   for (const ViewFit& view : views) {
@@ -238,6 +243,16 @@ Findings diagnose_cameras(const CalibrationResult& result) {
   }
   judge_board(result, findings);
   return findings;
+}
+
+Findings diagnose_interpolation(double lead) {
+  if (lead == 0) return {};
+  return {{"cameras-interpolated", Severity::kInfo,
+           fmt::format("The cameras are exposed up to {:.1f} ms apart, so they were linked through "
+                       "the board's motion between frames.",
+                       1e3 * lead),
+           "That takes their stamps at their word. With an IMU in the recording, each camera's "
+           "time shift is measured."}};
 }
 
 Findings diagnose_pairing(double lag, std::size_t split, std::size_t shared) {

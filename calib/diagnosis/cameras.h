@@ -9,6 +9,11 @@ namespace boresight {
 
 // docs/findings.md lists the thresholds.
 
+/// The RMS of the part of the error that is fixed to its place in the image, over the image's
+/// pixel_scale(); 0 if that is under 40 % of all the error.
+double lens_misfit_px(const ImageSize& size, std::span<const ViewFit> views);
+inline constexpr double kLensMisfitPx = 0.12;
+
 /// The convex hull of the corners used. Outside it the lens is extrapolated.
 std::vector<Vec2> covered_region(std::span<const ViewFit> views);
 
@@ -18,6 +23,9 @@ void floor_lens_sigmas(Calibration& calibration);
 
 /// What the views, the residuals and the covariance say of each lens, and of the board.
 Findings diagnose_cameras(const CalibrationResult& result);
+
+/// Views were moved by up to `lead` seconds, to be paired.
+Findings diagnose_interpolation(double lead);
 
 /// Views up to `lag` seconds apart were paired, and `split` of the `shared` pairs disagreed.
 Findings diagnose_pairing(double lag, std::size_t split, std::size_t shared);

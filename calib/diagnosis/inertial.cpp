@@ -132,8 +132,8 @@ void judge_scales(const ImuFit& fit, Findings& findings) {
         {"gyro-scale", *severity,
          fmt::format("The gyroscope's scale or axes are off by {:.1f} %, which is not modelled.",
                      100 * gyro),
-         "Check its range setting, and apply the maker's calibration to its readings. A rolling "
-         "shutter can look like this too."});
+         "Check its range setting, and apply the maker's calibration to its readings, or calibrate "
+         "with --imu-models scale-misalignment."});
   }
 
   // Gravity needs no ruler and acceleration does, so the two tell the sensor's scale from the
@@ -197,6 +197,15 @@ Findings diagnose_imu(const ImuFit& fit, const std::optional<ImuNoise>& stated) 
   Findings findings;
   if (stated) judge_stated_noise(fit.noise_seen, *stated, findings);
   judge_scales(fit, findings);
+  const double per_sample = std::sqrt(fit.noise_seen.rate_hz);
+  if (fit.gyro_rms < 0.3 * per_sample * fit.noise_seen.gyro_density &&
+      fit.accel_rms < 0.3 * per_sample * fit.noise_seen.accel_density &&
+      fit.noise_seen.accel_density > 1e-4) {
+    findings.push_back({"imu-overfitted", Severity::kWarn,
+                        "The IMU's residuals are far below its noise: the trajectory absorbs its "
+                        "readings, which can pull the lever arm towards zero.",
+                        "Record the IMU at 100 Hz or more."});
+  }
   return findings;
 }
 

@@ -87,4 +87,15 @@ Mat3 align_forces(std::span<const TimedPose> T_board_cam, const ImuSignal& signa
   return best;
 }
 
+double force_misfit(std::span<const TimedPose> T_board_cam, const ImuSignal& signal,
+                    double timeshift, const Mat3& R_cam_accel) {
+  const std::vector<ForceSample> samples = force_samples(T_board_cam, signal, timeshift);
+  if (samples.empty()) return 0;
+  const Vec3 gravity = mean_gravity(samples, R_cam_accel);
+  double sum = 0;
+  for (const ForceSample& s : samples)
+    sum += (s.acceleration - s.R_board_cam * (R_cam_accel * s.force) - gravity).squaredNorm();
+  return std::sqrt(sum / static_cast<double>(samples.size()));
+}
+
 }  // namespace boresight

@@ -11,4 +11,8 @@ namespace boresight {
 Mat3 align_forces(std::span<const TimedPose> T_board_cam, const ImuSignal& signal,
                   const RateAlignment& rates);
 
+/// The RMS by which the accelerometer, turned by any matrix, misses the accelerations, in m/s^2.
+double force_misfit(std::span<const TimedPose> T_board_cam, const ImuSignal& signal,
+                    double timeshift, const Mat3& R_cam_accel);
+
 }  // namespace boresight

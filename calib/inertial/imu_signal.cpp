@@ -97,6 +97,13 @@ ImuSignal::ImuSignal(std::span<const ImuSample> samples)
   }
 }
 
+ImuSignal ImuSignal::with_gyro_negated() const {
+  ImuSignal negated = *this;
+  for (ImuReading& reading : negated.readings_) reading.gyro *= -1;
+  for (Vec6& integral : negated.integrals_) integral.head<3>() *= -1;
+  return negated;
+}
+
 bool ImuSignal::covers(TimeSpan span) const {
   const auto run = std::ranges::lower_bound(runs_, span.end, {}, &TimeSpan::end);
   return run != runs_.end() && run->begin <= span.begin;

@@ -31,6 +31,8 @@ class ImuSignal {
   /// Needs at least two samples, with rising stamps.
   explicit ImuSignal(std::span<const ImuSample> samples);
 
+  ImuSignal with_gyro_negated() const;
+
   double time_of(Stamp stamp) const { return to_seconds(stamp - epoch_); }
   Stamp stamp_of(double time) const { return epoch_ + to_nanoseconds(time); }
   double period() const { return period_; }

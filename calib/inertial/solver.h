@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "calib/halves.h"
 #include "calib/inertial/state.h"
@@ -12,12 +13,13 @@ struct InertialSummary {
   bool converged = false;
   Covariance covariance;
   HalfEstimates halves;
-  ImuFit fit;
+  std::vector<ImuFit> fits;  ///< For each IMU.
 };
 
-/// Refines the state and the lenses together. Between rounds it screens the corners and sets each
-/// noise level to what its residuals show, so no stated noise value can skew the result.
+/// Refines the state and the lenses together. Between rounds it screens the corners, sets each
+/// noise level to what its residuals show, so that no stated value can skew the result, and turns
+/// what is probed on or off.
 InertialSummary solve_inertial(std::span<CameraState> cameras, InertialState& state,
-                               const ImuSignal& signal, const Progress& progress);
+                               const Progress& progress);
 
 }  // namespace boresight

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "calib/inertial/axes.h"
 #include "calib/inertial/force_alignment.h"
 #include "calib/inertial/knot_spacing.h"
 #include "core/error.h"
@@ -24,32 +25,19 @@ std::vector<TimedPose> camera_path(const CameraState& camera, const ImuSignal& s
   for (const ViewFit& view : camera.views) {
     // A stray stamp, days away, would make the search for the shift endless.
     const double time = signal.time_of(view.stamp);
-    if (count_inliers(view) > 0 && TimeSpan{-3600, signal.duration() + 3600}.contains(time)) {
+    if (!view.floating && count_inliers(view) > 0 &&
+        TimeSpan{-3600, signal.duration() + 3600}.contains(time)) {
       path.push_back({time, view.T_cam_board.inverse()});
     }
   }
   return path;
 }
 
-void require_overlap(const CameraState& camera, const ImuSignal& signal) {
-  const TimeSpan views{signal.time_of(camera.views.front().stamp),
-                       signal.time_of(camera.views.back().stamp)};
-  if (views.end > 0 && views.begin < signal.duration()) return;
-  throw Error(
-      camera.name,
-      fmt::format(
-          "its views and the IMU's samples do not overlap in time: the views run from {:.1f} s to "
-          "{:.1f} s, and the samples from {:.1f} s to {:.1f} s",
-          to_seconds(camera.views.front().stamp), to_seconds(camera.views.back().stamp),
-          to_seconds(signal.stamp_of(0)), to_seconds(signal.stamp_of(signal.duration()))),
-      "Check that both are from one recording, and stamped in nanoseconds on one clock");
-}
-
-void require_same_motion(const CameraState& camera, const RateAlignment& rates) {
+void require_same_motion(const std::string& name, const RateAlignment& rates) {
   const double spread = std::max(rates.camera_spread, rates.gyro_spread);
   if (spread < 0.2 || rates.misfit < 0.6 * spread) return;
   throw Error(
-      camera.name,
+      name,
       fmt::format(
           "its rotation does not match the gyroscope's at any time shift: it turns at about "
           "{:.2f} rad/s, the gyroscope reads {:.2f}, and at best they differ by {:.2f}",
@@ -60,9 +48,11 @@ void require_same_motion(const CameraState& camera, const RateAlignment& rates) 
 
 CameraStart align_camera(CameraState& camera, std::span<const BoardSymmetry> symmetries,
                          const ImuSignal& signal) {
-  for (std::size_t i = 1; i < camera.views.size(); ++i) {
-    ViewFit& view = camera.views[i];
-    renumber(view, *closest_symmetry(view, camera.views[i - 1].T_cam_board.R, symmetries).first);
+  const ViewFit* before = nullptr;
+  for (ViewFit& view : camera.views) {
+    if (view.floating) continue;
+    if (before) renumber(view, *closest_symmetry(view, before->T_cam_board.R, symmetries).first);
+    before = &view;
   }
   const std::vector<TimedPose> path = camera_path(camera, signal);
   const std::optional<RateAlignment> rates = align_rates(path, signal);
@@ -72,8 +62,39 @@ CameraStart align_camera(CameraState& camera, std::span<const BoardSymmetry> sym
                 "compare with the IMU",
                 "Record at least 20 s at 5 frames a second or more, keeping the board in view");
   }
-  require_same_motion(camera, *rates);
-  return {*rates, align_forces(path, signal, *rates)};
+  const Mat3 R_cam_imu = align_forces(path, signal, *rates);
+  require_right_axes(path, signal, *rates, R_cam_imu);
+  require_same_motion(camera.name, *rates);
+  return {*rates, R_cam_imu};
+}
+
+/// Whether most of a camera's views have the very stamp of one of another's.
+bool shares_stamps(const CameraState& camera, const CameraState& other) {
+  const auto is_shared = [&](const ViewFit& view) {
+    return std::ranges::binary_search(other.views, view.stamp, {}, &ViewFit::stamp);
+  };
+  return 2 * std::ranges::count_if(camera.views, is_shared) >
+         std::min(std::ssize(camera.views), std::ssize(other.views));
+}
+
+/// A camera with a clock of its own is lined up by itself, if it can be.
+std::optional<CameraStart> align_if_apart(CameraState& camera, const CameraState& lead,
+                                          std::span<const BoardSymmetry> symmetries,
+                                          const ImuSignal& signal) {
+  if (shares_stamps(camera, lead)) return std::nullopt;
+  try {
+    const CameraStart start = align_camera(camera, symmetries, signal);
+    return start.rates.camera_spread > 0.1 && !start.rates.rival_timeshift ? std::optional(start)
+                                                                           : std::nullopt;
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
+void take_noise_from_spline(InertialImu& imu, const KnotChoice& knots) {
+  imu.noise.rate_hz = 1 / imu.signal->period();
+  imu.noise.gyro_density = knots.gyro_sigma * std::sqrt(imu.signal->period());
+  imu.noise.accel_density = knots.accel_sigma * std::sqrt(imu.signal->period());
 }
 
 /// Numbers every view as the gyroscope says it should be, after the view before it of any camera.
@@ -84,7 +105,8 @@ void renumber_by_gyro(std::span<CameraState> cameras, const InertialState& state
   for (std::size_t c = 0; c < cameras.size(); ++c) {
     for (std::size_t v = 0; v < cameras[c].views.size(); ++v) {
       const double time = signal.time_of(cameras[c].views[v].stamp) + state.cameras[c].timeshift;
-      if (signal.covers({time, time})) order.emplace_back(time, ViewIndex{c, v});
+      if (!cameras[c].views[v].floating && signal.covers({time, time}))
+        order.emplace_back(time, ViewIndex{c, v});
     }
   }
   std::ranges::stable_sort(order, {}, &std::pair<double, ViewIndex>::first);
@@ -109,7 +131,9 @@ void attach_views(const CameraState& camera, const Pose& T_cam_imu, const GyroPa
   std::vector<Mat3> steady;
   for (std::size_t i = 0; i < camera.views.size(); ++i) {
     const double time = signal.time_of(camera.views[i].stamp) + hanging.timeshift;
-    if (count_inliers(camera.views[i]) == 0 || !signal.covers({time, time})) continue;
+    if (camera.views[i].floating || count_inliers(camera.views[i]) == 0 ||
+        !signal.covers({time, time}))
+      continue;
     indices.push_back(i);
     poses.push_back({time, camera.views[i].T_cam_board.inverse() * T_cam_imu});
     steady.emplace_back(poses.back().pose.R * gyro.at(time).transpose());
@@ -156,7 +180,6 @@ Finding ambiguous_timeshift(const CameraState& camera, const RateAlignment& rate
 InertialState start_inertial(std::span<CameraState> cameras, const RigLinks& links,
                              bool links_are_fixed, std::span<const BoardSymmetry> symmetries,
                              const ImuSignal& signal, Findings& findings) {
-  for (const CameraState& camera : cameras) require_overlap(camera, signal);
   InertialState state;
   state.cameras.resize(cameras.size());
   Vec3 gyro_bias = Vec3::Zero();
@@ -175,9 +198,13 @@ InertialState start_inertial(std::span<CameraState> cameras, const RigLinks& lin
     const Pose T_root_imu = links.T_cam_root[lead].inverse() * Pose{R_lead_imu};
     if (links_are_fixed) state.mounts.push_back({T_root_imu});
     for (const std::size_t i : group) {
-      if (!links_are_fixed) state.mounts.push_back({links.T_cam_root[i] * T_root_imu});
-      state.cameras[i] = {state.mounts.size() - 1, links_are_fixed ? links.T_cam_root[i] : Pose(),
-                          rates.timeshift};
+      const std::optional<CameraStart> own =
+          align_if_apart(cameras[i], cameras[lead], symmetries, signal);
+      if (!links_are_fixed)
+        state.mounts.push_back({own ? Pose{own->R_cam_imu} : links.T_cam_root[i] * T_root_imu});
+      state.cameras[i] = {.mount = state.mounts.size() - 1,
+                          .T_cam_mount = links_are_fixed ? links.T_cam_root[i] : Pose(),
+                          .timeshift = own ? own->rates.timeshift : rates.timeshift};
     }
   }
 
@@ -198,10 +225,43 @@ InertialState start_inertial(std::span<CameraState> cameras, const RigLinks& lin
                 "Record at least 20 s with both running and the board in view");
   }
   state.gravity = mean_gravity(path, signal);
-  state.noise.rate_hz = 1 / signal.period();
-  state.noise.gyro_density = knots.gyro_sigma * std::sqrt(signal.period());
-  state.noise.accel_density = knots.accel_sigma * std::sqrt(signal.period());
+  for (InertialCamera& camera : state.cameras)
+    camera.middle = state.trajectory.middle() - camera.timeshift;
+  take_noise_from_spline(state.imus.emplace_back(InertialImu{&signal}), knots);
   return state;
+}
+
+void start_other_imu(const ImuSignal& signal, InertialState& state) {
+  constexpr double kStep = 0.05;
+  const ImuSignal& first = state.signal();
+  // From its time to the first's, by their stamps. Clocks of other epochs are taken to start
+  // together.
+  double offset = first.time_of(signal.stamp_of(0));
+  if (offset > first.duration() || offset < -signal.duration()) offset = 0;
+  const GyroPath gyro(first, state.trajectory.pieces.front().biases.front().front().head<3>());
+  std::vector<TimedPose> path;
+  for (int i = 0; i * kStep < first.duration(); ++i) {
+    if (first.covers({i * kStep, i * kStep}))
+      path.push_back({i * kStep - offset, {gyro.at(i * kStep)}});
+  }
+  const std::optional<RateAlignment> rates = align_rates(path, signal);
+  if (!rates || rates->misfit > 0.3 * rates->camera_spread)
+    throw Error("", "its rotation does not match the first IMU's at any time shift",
+                "Check that it is on the same rig, with right-handed axes");
+  const Mat3 R_body_imu = so3::nearest(rates->correlation);
+  InertialImu imu{.signal = &signal,
+                  .T_imu_body = {{R_body_imu.transpose()}},
+                  .timeshift = offset - rates->timeshift};
+  const auto overlaps = [&](const TrajectoryPiece& piece) {
+    return signal.readings({piece.grid.start - imu.timeshift, piece.grid.end() - imu.timeshift})
+               .size() > 100;
+  };
+  if (std::ranges::none_of(state.trajectory.pieces, overlaps))
+    throw Error("", "it did not run while the board was in view", "Record all sensors throughout");
+  take_noise_from_spline(state.imus.emplace_back(imu), choose_knot_spacing(signal));
+  for (TrajectoryPiece& piece : state.trajectory.pieces)
+    piece.biases.emplace_back(piece.biases.front().size(),
+                              (Vec6() << rates->gyro_bias(R_body_imu), Vec3::Zero()).finished());
 }
 
 }  // namespace boresight

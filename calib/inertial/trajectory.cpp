@@ -52,7 +52,7 @@ TrajectoryPiece start_piece(std::span<const TimedPose> poses, TimeSpan span, con
   piece.bias_stride = std::max(1, static_cast<int>(std::lround(kBiasSpacing / spacing)));
   Vec6 bias;
   bias << gyro_bias, Vec3::Zero();
-  piece.biases.assign((segments - 1) / piece.bias_stride + 2, bias);
+  piece.biases.emplace_back((segments - 1) / piece.bias_stride + 2, bias);
   return piece;
 }
 
@@ -61,6 +61,12 @@ TrajectoryPiece start_piece(std::span<const TimedPose> poses, TimeSpan span, con
 SplineSegment TrajectoryPiece::segment(int index) const {
   std::array<Pose, kSplineOrder> poses;
   for (int i = 0; i < kSplineOrder; ++i) poses[i] = knots[index + i].value();
+  return {poses, grid.spacing};
+}
+
+SplineSegment TrajectoryPiece::segment(int index, double const* const* steps) const {
+  std::array<Pose, kSplineOrder> poses;
+  for (int i = 0; i < kSplineOrder; ++i) poses[i] = knots[index + i].value(steps[i]);
   return {poses, grid.spacing};
 }
 

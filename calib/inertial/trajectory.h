@@ -16,10 +16,16 @@ struct TrajectoryPiece {
   KnotGrid grid;
   std::vector<PoseBlock> knots;
   /// Biases (gyro, then accel) are linear between knots of their own, every `bias_stride` segments.
-  std::vector<Vec6> biases;
+  /// There is a list for each IMU.
+  std::vector<std::vector<Vec6>> biases;
   int bias_stride = 1;
 
   SplineSegment segment(int index) const;
+  /// With the knots' steps taken from a solver's blocks.
+  SplineSegment segment(int index, double const* const* steps) const;
+  double place_in(int index, double time) const {
+    return (time - grid.start) / grid.spacing - index;
+  }
   Kinematics evaluate(double time) const;
 
   double bias_time(int index) const { return grid.start + index * bias_stride * grid.spacing; }

@@ -123,6 +123,9 @@ VignetteSurvey::VignetteSurvey(Camera camera, const Board& board)
   for (std::size_t i = 1; i < std::min<std::size_t>(points_.size(), 400); ++i)
     nearest = std::min(nearest, (points_[i] - points_[i - 1]).norm());
   spot_radius_ = 0.45 * nearest;
+  // A ChArUco board's white is only the margin round its markers.
+  if (const auto* charuco = std::get_if<Charuco>(&board))
+    spot_radius_ = (charuco->square_size - charuco->marker_size) / 4;
   for (std::size_t id = 0; id < points_.size(); ++id) {
     for (const Vec3& side : {Vec3(1, 1, 0), Vec3(1, -1, 0), Vec3(-1, 1, 0), Vec3(-1, -1, 0)}) {
       const Vec3 spot = points_[id] + spot_radius_ * side;

@@ -135,6 +135,7 @@ SolveSummary LeastSquares::solve(const SolveOptions& options, const Progress& pr
   for (const Block& block : blocks_) {
     double* values = block.values.data();
     problem.AddParameterBlock(values, static_cast<int>(block.values.size()));
+    if (block.is_held) problem.SetParameterBlockConstant(values);
     for (int i = 0; i < block.lower.size(); ++i) {
       values[i] = std::clamp(values[i], block.lower[i], block.upper[i]);
       if (std::isfinite(block.lower[i])) problem.SetParameterLowerBound(values, i, block.lower[i]);
@@ -212,7 +213,7 @@ void LeastSquares::accumulate(const Residual& residual, NormalEquations& equatio
 
   Eigen::Index row = 0;
   MatX gram(width, width);
-  for (const auto& [index, count] : residual.groups) {
+  for (const auto& [index, count, spare_rows, spare_cost] : residual.groups) {
     if (count == 0) continue;
     GroupEquations& group = equations.groups[scales.empty() ? index : residual.half.value_or(2)];
     if (!scales.empty()) {
@@ -229,9 +230,9 @@ void LeastSquares::accumulate(const Residual& residual, NormalEquations& equatio
             gram(j, i);
       }
     }
-    group.cost += errors.squaredNorm();
+    group.cost += errors.squaredNorm() + spare_cost;
     // A row of zeros pads a residual of lower rank.
-    group.rows += static_cast<double>((errors.array() != 0).count());
+    group.rows += spare_rows + static_cast<double>((errors.array() != 0).count());
     row += count;
   }
 }

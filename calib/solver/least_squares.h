@@ -23,6 +23,9 @@ using JacobianMap = Eigen::Map<
 struct RowGroup {
   int group = 0;
   int rows = 0;
+  /// What the rows stand for besides, if they are the sum of many.
+  double spare_rows = 0;
+  double spare_cost = 0;
 };
 
 enum class Structure {
@@ -52,6 +55,12 @@ class LeastSquares {
   void add_local_block(std::span<double> values);
   /// Returns the block's offset among the shared parameters. Bounds may be empty or infinite.
   int add_shared_block(std::span<double> values, const VecX& lower = {}, const VecX& upper = {});
+  /// Keeps a declared block as it is in solve(). It still takes part in the normal equations.
+  void hold(const double* values) { blocks_[index_.at(values)].is_held = true; }
+  /// Once all local blocks are declared.
+  int shared_offset(const double* values) const {
+    return find(values)->offset - (size_ - shared_size_);
+  }
   int shared_size() const { return shared_size_; }
 
   /// The residuals added from now on belong to this half of the recording (0 or 1), or to both.
@@ -78,6 +87,7 @@ class LeastSquares {
     int offset = 0;
     VecX lower;
     VecX upper;
+    bool is_held = false;
   };
   struct Residual {
     std::unique_ptr<ceres::CostFunction> cost;

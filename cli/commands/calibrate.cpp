@@ -26,6 +26,18 @@ class CalibrateCommand : public Command {
              "Whether to estimate the board's bend and print errors; auto does if the data show "
              "them")
         .one_of({"auto", "perfect", "estimate"});
+    options.choice("--rolling-shutter", job_.choices.rolling_shutter,
+                   "Estimate each camera's line delay");
+    options.choice("--pupil-shift", job_.choices.pupil_shift,
+                   "Let a wide lens's entrance pupil move");
+    options.imu_models(job_.choices.imu_models);
+    options.add("--more-imus", "IMU.yaml", job_.other_imus,
+                "As --imu, for the IMUs after the first");
+    options.choice("--clock-drift", job_.choices.clock_drift,
+                   "Estimate how each time shift changes");
+    options.choice("--clock-refit", job_.choices.clock_refit,
+                   "Put an IMU's stamps on an even clock");
+    options.detection(job_.detection);
     options.add("--drop", "CAM:FRAME", dropped_,
                 "Leave out these frames, numbered from 1: cam0:17");
     options.flag("--no-imu", job_.ignore_imu,
@@ -41,8 +53,8 @@ class CalibrateCommand : public Command {
     if (!job_.models.empty() && !job_.known_cameras.empty())
       throw UsageError("--cams fixes the lenses, so --models cannot go with it");
     if (job_.ignore_imu && !job_.imu.empty()) throw UsageError("--imu cannot go with --no-imu");
-    if (board_shape_ == "perfect") job_.board_shape = BoardShapeChoice::kPerfect;
-    if (board_shape_ == "estimate") job_.board_shape = BoardShapeChoice::kEstimated;
+    if (board_shape_ == "perfect") job_.choices.board_shape = BoardShapeChoice::kPerfect;
+    if (board_shape_ == "estimate") job_.choices.board_shape = BoardShapeChoice::kEstimated;
     for (const std::string& text : dropped_) {
       const std::optional<FrameName> frame = FrameName::parse(text);
       if (!frame) throw UsageError("--drop takes a camera and a frame's number, as in cam0:17");

@@ -12,6 +12,7 @@ class DetectCommand : public Command {
   void declare(Options& options) override {
     options.recording(job_.inputs, job_.selection);
     options.target(job_.target);
+    options.detection(job_.detection);
     options.output(job_.output);
   }
 

@@ -13,11 +13,12 @@ class TargetCommand : public Command {
  public:
   void declare(Options& options) override {
     options.add("--type", "TYPE", type_, "The kind of board (default: aprilgrid)")
-        .one_of({"aprilgrid", "checkerboard"});
-    options.add("--cols", "N", cols_, "Columns of tags (default: 6) or of inner corners (9)")
+        .one_of({"aprilgrid", "checkerboard", "charuco", "circles", "asymmetric-circles"});
+    options
+        .add("--cols", "N", cols_,
+             "Columns of tags (default: 6), inner corners (9), ChArUco squares or circles")
         .within(3, 200);
-    options.add("--rows", "N", rows_, "Rows of tags or of inner corners (default: 6)")
-        .within(3, 200);
+    options.add("--rows", "N", rows_, "Rows of the same").within(3, 200);
     options.add("--size-mm", "MM", size_mm_, "Side of a tag or square (default: fill the paper)")
         .within(2, 1000);
     options.add("--spacing", "RATIO", spacing_, "Gap between tags, over their side (default: 0.3)")
@@ -50,7 +51,7 @@ class TargetCommand : public Command {
     if (!job_.target.empty() && (type_ || cols_ || rows_ || size_mm_ || spacing_ || border_)) {
       throw UsageError("--target describes the whole board, so it takes no other board flag");
     }
-    if (type_ == "checkerboard" && (spacing_ || border_)) {
+    if (type_.value_or("aprilgrid") != "aprilgrid" && (spacing_ || border_)) {
       throw UsageError("--spacing and --border are for AprilGrids only");
     }
     try {
@@ -67,6 +68,13 @@ class TargetCommand : public Command {
       return Checkerboard{cols_.value_or(usual.cols), rows_.value_or(usual.rows),
                           metres(usual.row_spacing), metres(usual.col_spacing)};
     }
+    if (type_ == "charuco")
+      return Charuco{cols_.value_or(7), rows_.value_or(9)}.with_element_size(
+          metres(Charuco().square_size));
+    if (type_ == "circles")
+      return CircleGrid{cols_.value_or(7), rows_.value_or(5), metres(CircleGrid().spacing)};
+    if (type_ == "asymmetric-circles")
+      return CircleGrid{cols_.value_or(4), rows_.value_or(11), metres(CircleGrid().spacing), true};
     const AprilGrid usual;
     return AprilGrid{cols_.value_or(usual.tag_cols), rows_.value_or(usual.tag_rows),
                      metres(usual.tag_size), spacing_.value_or(usual.tag_spacing),

@@ -103,8 +103,8 @@ class KalibrCameras : public KalibrStep {
 class KalibrImuCamera : public KalibrStep {
   void declare_step(Options& options, KalibrJob& job, ForeignFlags& foreign) override {
     options.add("--cams", "CAMCHAIN", job.camchain, "The cameras, with their topics").required();
-    options.add("--imu", "IMU.yaml", imus_, "The IMU's noise and topic; one IMU only").required();
-    options.add("--imu-models", "MODEL", imu_models_, "Only calibrated is supported");
+    options.add("--imu", "IMU.yaml", imus_, "Each IMU's noise and topic").required();
+    options.imu_models(job.imu_models);
     options
         .add("--reprojection-sigma", "PX", corner_sigma_px_,
              "Scales the normalised residuals only: the corners' noise is measured")
@@ -118,7 +118,8 @@ class KalibrImuCamera : public KalibrStep {
                 "written as timeshift_cam_imu");
     foreign.add(options, kRefusal, "--perform-synchronization", "",
                 "header stamps are never corrected; without the flag they are used as they are");
-    foreign.add(options, kNotice, "--imu-delay-by-correlation", "", "there is only one IMU");
+    foreign.add(options, kNotice, "--imu-delay-by-correlation", "",
+                "each IMU's time offset is always searched for");
     foreign.add(options, kNotice, "--max-iter", "N", "the solver warns if it does not settle");
     foreign.add(options, kNotice, "--timeoffset-padding", "S", "the time shift is searched for");
     foreign.add(options, kNotice, "--recover-covariance", "", "sigmas are always computed");
@@ -126,14 +127,10 @@ class KalibrImuCamera : public KalibrStep {
   }
 
   void complete(KalibrJob& job) const override {
-    if (imus_.size() > 1) {
-      throw not_supported("more than one --imu", "calibrate each IMU in a run of its own");
-    }
-    if (imu_models_.size() > 1) throw UsageError("--imu-models takes one model for each IMU");
-    if (!imu_models_.empty() && imu_models_.front() != "calibrated") {
-      throw not_supported("--imu-models " + imu_models_.front(),
-                          "the only model is calibrated, which has no scale or misalignment");
-    }
+    if (job.imu_models.empty()) job.imu_models.assign(imus_.size(), ImuModelChoice::kCalibrated);
+    if (job.imu_models.size() != imus_.size())
+      throw UsageError("--imu-models takes one model for each IMU");
+    job.other_imus.assign(imus_.begin() + 1, imus_.end());
     job.imu = imus_.front();
     job.corner_sigma_px = corner_sigma_px_.value_or(job.corner_sigma_px);
     if (corner_sigma_px_) {
@@ -144,7 +141,6 @@ class KalibrImuCamera : public KalibrStep {
   }
 
   std::vector<std::filesystem::path> imus_;
-  std::vector<std::string> imu_models_;
   std::optional<double> corner_sigma_px_;
 };
 

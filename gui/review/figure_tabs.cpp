@@ -67,6 +67,10 @@ QWidget* make_parameters_tab(const Calibration& calibration) {
     add_parameters(*poses,
                    fmt::format("From {} to {}", rig.cameras[i - 1].name, rig.cameras[i].name),
                    stereo_rows(calibration, i));
+  for (std::size_t i = 0; i < rig.imus.size(); ++i) {
+    if (const ParameterRows rows = imu_rows(calibration, i); !rows.empty())
+      add_parameters(*poses, rig.imus[i].name, rows);
+  }
   return side_by_side({lenses, poses});
 }
 

@@ -33,7 +33,7 @@ class BoardStep : public Step {
                 "Print it at 100 % on matt paper, as large as you can, and glue it to something "
                 "flat and stiff. Or describe the board that you have.");
     kind_->addItems({"AprilGrid (recommended: it may be partly out of view)", "Checkerboard",
-                     "From a target file"});
+                     "From a target file (ChArUco and circles too)"});
     for (const Paper& paper : papers()) paper_->addItem(qt(paper.name));
     paper_->setCurrentText("A3");
     for (QSpinBox* count : {columns_, rows_}) count->setRange(3, 200);

@@ -45,7 +45,7 @@ OpenedSource open_source(const Session& session, const Progress& progress) {
       open_recording(session.inputs, {.selection = session.selection, .progress = progress});
   OpenedSource opened{{}, inspect(recording)};
   for (const CameraStream& camera : recording.cameras)
-    opened.mismatches.push_back(find_board_mismatch(camera, session.board, progress));
+    opened.mismatches.push_back(check_board(camera, session.board, {}, progress).mismatch);
   opened.cameras = std::move(recording.cameras);
   return opened;
 }

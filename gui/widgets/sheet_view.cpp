@@ -38,6 +38,8 @@ void SheetView::paintEvent(QPaintEvent* /*event*/) {
   QPainterPath ink;
   ink.setFillRule(Qt::WindingFill);
   for (const Rectangle& rectangle : sheet_.black) ink.addRect(box(rectangle));
+  for (const auto& [centre, radius] : sheet_.discs)
+    ink.addEllipse(box({centre.array() - radius, centre.array() + radius}));
   painter.setRenderHint(QPainter::Antialiasing);
   painter.fillPath(ink, Qt::black);
 }

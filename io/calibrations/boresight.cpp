@@ -42,6 +42,14 @@ std::string pose_sigma_comment(const Covariance& covariance, std::size_t place) 
                      1e3 * s[5]);
 }
 
+std::string line_delay_yaml(const Camera& camera, std::size_t place, const Covariance& covariance) {
+  if (camera.line_delay == 0) return "";
+  return fmt::format(
+      "    # Seconds for each row. A stamp is the middle row's.\n    line_delay: {}{}\n",
+      yaml_number(camera.line_delay),
+      sigma_comment(covariance, parameter_names::line_delay(place)[0]));
+}
+
 std::string camera_yaml(const Camera& camera, std::size_t place, const Covariance& covariance) {
   std::string text = fmt::format(
       "  - name: {}\n    topic: {}\n    resolution: [{}, {}]\n    lens:\n      model: {}\n",
@@ -59,7 +67,7 @@ std::string camera_yaml(const Camera& camera, std::size_t place, const Covarianc
                      yaml_rows(camera.T_cam_body.matrix(), 6), yaml_number(camera.timeshift),
                      sigma_comment(covariance, parameter_names::timeshift(place)[0], 1e3, " ms"),
                      fmt::join(camera.overlaps, ", ")) +
-         photometry_yaml(camera.photometry, 4);
+         photometry_yaml(camera.photometry, 4) + line_delay_yaml(camera, place, covariance);
 }
 
 std::string imu_yaml(const Imu& imu) {
@@ -74,6 +82,17 @@ std::string imu_yaml(const Imu& imu) {
       yaml_rows(imu.intrinsics.gyro_matrix, 6), yaml_rows(imu.intrinsics.accel_matrix, 6),
       yaml_rows(imu.intrinsics.g_sensitivity, 6), yaml_list(imu.intrinsics.offset.gyro),
       yaml_list(imu.intrinsics.offset.accel));
+}
+
+/// What only some IMUs have.
+std::string imu_extras_yaml(const Imu& imu, bool is_first) {
+  std::string text;
+  if (!imu.intrinsics.accel_levers.isZero(0))
+    text += "    # Column i is where accelerometer i sits.\n    accel_levers:\n" +
+            yaml_rows(imu.intrinsics.accel_levers, 6);
+  if (is_first) return text;
+  return text + fmt::format("    T_imu_body:\n{}    timeshift: {}  # t_body = t_imu + timeshift\n",
+                            yaml_rows(imu.T_imu_body.matrix(), 6), yaml_number(imu.timeshift));
 }
 
 std::string covariance_yaml(const Covariance& covariance) {
@@ -93,7 +112,8 @@ std::vector<NamedFile> write_boresight(const Calibration& calibration, Findings&
     text += camera_yaml(rig.cameras[i], i, calibration.covariance);
   }
   text += rig.has_imu() ? "\nimus:\n" : "\nimus: []\n";
-  for (const Imu& imu : rig.imus) text += imu_yaml(imu);
+  for (const Imu& imu : rig.imus)
+    text += imu_yaml(imu) + imu_extras_yaml(imu, &imu == &rig.imus.front());
   return {{"calibration.yaml", text + covariance_yaml(calibration.covariance)}};
 }
 
@@ -121,7 +141,8 @@ Camera read_camera(const YamlNode& node, std::size_t cameras) {
       .T_cam_body = read_pose(node["T_cam_body"]),
       .timeshift = node["timeshift"].number(),
       .overlaps = read_overlaps(node, "overlaps", cameras),
-      .photometry = node.find("photometry") ? read_photometry(node["photometry"]) : Photometry()};
+      .photometry = node.find("photometry") ? read_photometry(node["photometry"]) : Photometry(),
+      .line_delay = node.find("line_delay") ? node["line_delay"].number() : 0};
 }
 
 Imu read_imu(const YamlNode& node) {
@@ -135,6 +156,10 @@ Imu read_imu(const YamlNode& node) {
     imu.intrinsics.offset.gyro = read_vector(*offset, 3);
   if (const auto offset = node.find("accel_offset"))
     imu.intrinsics.offset.accel = read_vector(*offset, 3);
+  if (const auto levers = node.find("accel_levers"))
+    imu.intrinsics.accel_levers = read_matrix(*levers, 3, 3);
+  if (const auto pose = node.find("T_imu_body")) imu.T_imu_body = read_pose(*pose);
+  if (const auto shift = node.find("timeshift")) imu.timeshift = shift->number();
   return imu;
 }
 

@@ -54,6 +54,9 @@ struct FormatLimits {
   bool imu_noise = false;
   bool imu_intrinsics = false;
   bool imu_offset = false;
+  bool size_effect = false;
+  bool other_imus = false;
+  bool line_delay = false;
   bool names = false;
   bool topics = false;
   bool overlaps = false;

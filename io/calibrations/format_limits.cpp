@@ -40,6 +40,19 @@ void limit_cameras(Rig& rig, const CalibrationFormat& format, Findings& findings
   }
 }
 
+void limit_shutters(Rig& rig, const CalibrationFormat& format, Findings& findings) {
+  for (Camera& camera : rig.cameras) {
+    if (format.limits.line_delay || camera.line_delay == 0) continue;
+    findings.push_back(no_place_for(format, "line-delay-dropped",
+                                    format.limits.is_estimator ? Severity::kWarn : Severity::kInfo,
+                                    fmt::format("{}'s rolling shutter, of {:.1f} ms", camera.name,
+                                                1e3 * camera.line_delay * camera.size.height),
+                                    "The time shift is the middle row's, which is the best for a "
+                                    "global shutter too. VINS-Mono models a rolling one."));
+    camera.line_delay = 0;
+  }
+}
+
 void limit_lenses(Rig& rig, const CalibrationFormat& format, Findings& findings) {
   if (format.limits.lenses == nullptr) {
     findings.push_back(no_place_for(format, "lenses-dropped", Severity::kInfo, "lenses",
@@ -88,6 +101,11 @@ void limit_imu_model(Imu& imu, const CalibrationFormat& format, Findings& findin
                                     "Correct the samples first; calibration.yaml has the model."));
     imu.intrinsics = {};
   }
+  if (!format.limits.size_effect && !imu.intrinsics.accel_levers.isZero(0)) {
+    findings.push_back(no_place_for(format, "imu-intrinsics-dropped", Severity::kWarn,
+                                    "the accelerometers' size effect", kOursHoldsAll));
+    imu.intrinsics.accel_levers.setZero();
+  }
   ImuBias& offset = imu.intrinsics.offset;
   if (!format.limits.imu_offset && !(offset.gyro.isZero(0) && offset.accel.isZero(0))) {
     const bool matters = imu.intrinsics.reads_counts();
@@ -122,7 +140,7 @@ void limit_imus(Rig& rig, const CalibrationFormat& format, Findings& findings) {
     refer_to_first_camera(rig);
     return;
   }
-  if (rig.imus.size() > 1) {
+  if (rig.imus.size() > 1 && !format.limits.other_imus) {
     findings.push_back(
         no_place_for(format, "imu-dropped", Severity::kWarn, "a second IMU", kOursHoldsAll));
     rig.imus.resize(1);
@@ -198,6 +216,7 @@ Calibration within_limits(Calibration calibration, const CalibrationFormat& form
                           Findings& findings) {
   if (format.limits.everything) return calibration;
   limit_cameras(calibration.rig, format, findings);
+  limit_shutters(calibration.rig, format, findings);
   limit_lenses(calibration.rig, format, findings);
   limit_imus(calibration.rig, format, findings);
   limit_timeshifts(calibration.rig, format, findings);

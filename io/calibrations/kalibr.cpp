@@ -170,8 +170,11 @@ std::vector<std::string_view> kalibr_models() {
 std::vector<NamedFile> write_kalibr(const Calibration& calibration, Findings& /*findings*/) {
   const Rig& rig = calibration.rig;
   std::vector<NamedFile> files{{"camchain.yaml", camchain_yaml(rig, yaml_text)}};
-  if (rig.has_imu() && rig.imus.front().noise) {
-    files.push_back({"imu.yaml", kalibr_imu_yaml(rig.imus.front())});
+  for (std::size_t i = 0; i < rig.imus.size(); ++i) {
+    if (!rig.imus[i].noise) continue;
+    files.push_back(
+        {i == 0 ? "imu.yaml" : fmt::format("imu{}.yaml", i),
+         kalibr_imu_yaml(rig.imus[i]) + (i == 0 ? "" : kalibr_imu_placement(rig.imus[i]))});
   }
   return files;
 }
@@ -197,10 +200,7 @@ Rig read_camchain(const YamlNode& top, CalibrationSource& source) {
     if (!rig.cameras.empty()) camera.timeshift = rig.cameras.front().timeshift;
     if (const auto shift = node.find("timeshift_cam_imu")) camera.timeshift = shift->number();
     camera.overlaps = read_overlaps(node, "cam_overlaps", nodes.size());
-    if (const auto delay = node.find("line_delay"); delay && delay->number() != 0) {
-      source.leave_out(fmt::format("cam{}'s rolling-shutter line delay", rig.cameras.size()),
-                       Severity::kWarn);
-    }
+    if (const auto delay = node.find("line_delay")) camera.line_delay = delay->number();
     rig.cameras.push_back(std::move(camera));
   }
   return rig;
@@ -213,6 +213,11 @@ std::string camchain_yaml(const Rig& rig, std::string (*quote)(std::string_view)
     text += fmt::format("cam{}:\n{}  resolution: [{}, {}]\n  rostopic: {}\n  cam_overlaps: [{}]\n",
                         i, kalibr_lens_yaml(camera), camera.size.width, camera.size.height,
                         quote(camera.topic), fmt::join(camera.overlaps, ", "));
+    if (camera.line_delay != 0)
+      text += fmt::format(
+          "  line_delay: {}  # Seconds for each row. Stamps and the time shift are the middle "
+          "row's.\n",
+          yaml_number(camera.line_delay));
     if (i > 0) text += "  T_cn_cnm1:\n" + yaml_rows(rig.T_a_b(i, i - 1).matrix(), 4);
     if (rig.has_imu()) {
       text += fmt::format("  T_cam_imu:\n{}  timeshift_cam_imu: {}\n",
@@ -233,6 +238,9 @@ extern const CalibrationFormat kKalibrFormat{
      .imu_noise = true,
      .imu_intrinsics = true,
      .imu_offset = true,
+     .size_effect = true,
+     .other_imus = true,
+     .line_delay = true,
      .topics = true,
      .overlaps = true},
     is_camchain,

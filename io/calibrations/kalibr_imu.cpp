@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <sstream>
 
 #include "core/error.h"
 #include "io/calibrations/format.h"
@@ -32,6 +33,10 @@ ImuIntrinsics read_kalibr_intrinsics(const YamlNode& node) {
   if (const auto accel = node.find("accelerometers")) {
     intrinsics.accel_matrix = read_matrix((*accel)["M"], 3, 3);
     if (const auto bias = accel->find("bias")) intrinsics.offset.accel = read_vector(*bias, 3);
+    for (int axis = 0; axis < 3; ++axis) {
+      if (const auto lever = accel->find(fmt::format("r{}_i", "xyz"[axis])))
+        intrinsics.accel_levers.col(axis) = read_vector(*lever, 3);
+    }
   }
   if (const auto gyro = node.find("gyroscopes")) {
     const Mat3 C = read_matrix((*gyro)["C_gyro_i"], 3, 3);
@@ -54,21 +59,22 @@ ImuIntrinsics read_kalibr_intrinsics(const YamlNode& node) {
 /// ours.
 std::string kalibr_intrinsics_yaml(const ImuIntrinsics& model) {
   const auto [M, C] = split_off_rotation(model.gyro_matrix);
+  std::string levers;
+  for (int axis = 0; axis < 3 && !model.accel_levers.isZero(0); ++axis)
+    levers += fmt::format("  r{}_i: {}\n", "xyz"[axis], yaml_list(model.accel_levers.col(axis)));
   return fmt::format(
       "# With w the angular rate and f the specific force, the accelerometer reads M f + bias,\n"
       "# and the gyroscope M C_gyro_i w + A C_gyro_i f + bias.\n"
-      "model: scale-misalignment\naccelerometers:\n  M:\n{}  bias: {}\n"
+      "model: scale-misalignment{}\naccelerometers:\n  M:\n{}  bias: {}\n{}"
       "gyroscopes:\n  M:\n{}  A:\n{}  C_gyro_i:\n{}  bias: {}\n",
-      yaml_rows(model.accel_matrix, 4), yaml_list(model.offset.accel), yaml_rows(M, 4),
+      levers.empty() ? "" : "-size-effect", yaml_rows(model.accel_matrix, 4),
+      yaml_list(model.offset.accel), levers, yaml_rows(M, 4),
       yaml_rows(Mat3(model.g_sensitivity * C.transpose()), 4), yaml_rows(C, 4),
       yaml_list(model.offset.gyro));
 }
 
 void report_unread_imu_keys(const YamlNode& top, const YamlNode& imu, CalibrationSource& source) {
   if (top.find("imu1")) source.leave_out("a second IMU", Severity::kWarn);
-  if (const auto accel = imu.find("accelerometers"); accel && accel->find("ry_i")) {
-    source.leave_out("the accelerometer's size effect", Severity::kWarn);
-  }
   if (const auto offset = imu.find("time_offset"); offset && offset->number() != 0) {
     source.leave_out("a time offset of the first IMU", Severity::kWarn);
   }
@@ -128,6 +134,22 @@ std::string kalibr_imu_yaml(const Imu& imu, const NoiseBounds& bounds) {
   return fmt::format("rostopic: {}\n{}{}", yaml_text(imu.topic),
                      imu_noise_yaml(*imu.noise, 0, "update_rate", bounds),
                      imu.intrinsics.is_ideal() ? "" : kalibr_intrinsics_yaml(imu.intrinsics));
+}
+
+std::string kalibr_imu_placement(const Imu& imu) {
+  return fmt::format("T_i_b:\n{}time_offset: {}\n", yaml_rows(imu.T_imu_body.matrix(), 0),
+                     yaml_number(imu.timeshift));
+}
+
+std::string kalibr_imu_results_yaml(std::span<const Imu> imus) {
+  std::string text;
+  for (std::size_t i = 0; i < imus.size(); ++i) {
+    text += fmt::format("imu{}:\n", i);
+    std::istringstream lines(kalibr_imu_placement(imus[i]) + kalibr_imu_yaml(imus[i]) +
+                             (imus[i].intrinsics.is_ideal() ? "model: calibrated\n" : ""));
+    for (std::string line; std::getline(lines, line);) text += fmt::format("  {}\n", line);
+  }
+  return text;
 }
 
 }  // namespace boresight

@@ -24,6 +24,12 @@ using NoiseBounds = std::vector<double ImuNoise::*>;
 /// Throws Error if the noise is not known.
 std::string kalibr_imu_yaml(const Imu& imu, const NoiseBounds& bounds = {});
 
+/// T_i_b and time_offset, for an IMU after the first.
+std::string kalibr_imu_placement(const Imu& imu);
+
+/// The nested form, in which Kalibr writes its results.
+std::string kalibr_imu_results_yaml(std::span<const Imu> imus);
+
 /// The five noise keys both ways, for formats that borrow them.
 ImuNoise read_imu_noise(const YamlNode& node);
 std::string imu_noise_yaml(const ImuNoise& noise, int indent,

@@ -103,14 +103,8 @@ filepath_gt: "./state_truth.txt"
 /// "kalibr" model would ignore whatever lay above L's diagonal.
 std::string triangle_and_rotation(const Mat3& M, std::string_view triangle,
                                   std::string_view rotation) {
-  const Vec3 x = M.row(0).transpose().normalized();
-  const Vec3 z = (so3::hat(x) * M.row(1).transpose()).normalized();
-  Mat3 axes;
-  axes << x, so3::hat(z) * x, z;
-  Mat3 L = M * axes;
-  L(0, 1) = L(0, 2) = L(1, 2) = 0;
-  return fmt::format("  {}:\n{}  {}:\n{}", triangle, yaml_rows(L, 4), rotation,
-                     yaml_rows(axes.transpose(), 4));
+  const auto [L, R] = split_off_rotation(M);
+  return fmt::format("  {}:\n{}  {}:\n{}", triangle, yaml_rows(L, 4), rotation, yaml_rows(R, 4));
 }
 
 std::string openvins_imu_yaml(const Imu& imu) {

@@ -16,8 +16,6 @@ fast_relocalization: 0
 equalize: 1
 # This switches on a round mask. It does not choose the lens model.
 fisheye: 0
-rolling_shutter: 0
-rolling_shutter_tr: 0.0
 visualize_imu_forward: 0
 visualize_camera_size: 0.2
 )";
@@ -25,11 +23,14 @@ visualize_camera_size: 0.2
 std::vector<NamedFile> write_vins_mono(const Calibration& calibration, Findings& /*findings*/) {
   const Camera& camera = calibration.rig.cameras.front();
   const Pose T_imu_cam = camera.T_cam_body.inverse();
-  return {{"vins_mono.yaml",
-           fmt::format("{}image_topic: {}\n{}{}{}{}{}", kOpenCvHeader, opencv_text(camera.topic),
-                       vins_camera_yaml(camera), opencv_matrix("extrinsicRotation", T_imu_cam.R),
-                       opencv_matrix("extrinsicTranslation", T_imu_cam.t),
-                       vins_settings_yaml(calibration.rig), kVinsMonoSettings)}};
+  return {
+      {"vins_mono.yaml",
+       fmt::format("{}image_topic: {}\n{}{}{}{}{}rolling_shutter: {:d}\nrolling_shutter_tr: {}\n",
+                   kOpenCvHeader, opencv_text(camera.topic), vins_camera_yaml(camera),
+                   opencv_matrix("extrinsicRotation", T_imu_cam.R),
+                   opencv_matrix("extrinsicTranslation", T_imu_cam.t),
+                   vins_settings_yaml(calibration.rig), kVinsMonoSettings, camera.line_delay != 0,
+                   yaml_number(camera.line_delay * camera.size.height))}};
 }
 
 Calibration read_vins_mono(CalibrationSource& source) {
@@ -43,7 +44,9 @@ Calibration read_vins_mono(CalibrationSource& source) {
     read_vins_imu(top, rig, source);
   }
   if (const auto rolling = top.find("rolling_shutter"); rolling && rolling->number() != 0) {
-    source.leave_out("a rolling shutter's readout time", Severity::kWarn);
+    // Its stamps are the middle row's, as ours are.
+    rig.cameras.front().line_delay =
+        top["rolling_shutter_tr"].number() / rig.cameras.front().size.height;
   }
   return {rig};
 }
@@ -62,6 +65,7 @@ extern const CalibrationFormat kVinsMonoFormat{"vins-mono",
                                                 .imu = FormatLimits::ImuUse::kRequired,
                                                 .timeshifts = FormatLimits::Timeshifts::kOne,
                                                 .imu_noise = true,
+                                                .line_delay = true,
                                                 .names = true,
                                                 .topics = true,
                                                 .is_estimator = true},

@@ -6,6 +6,7 @@
 #include <array>
 #include <iterator>
 #include <map>
+#include <set>
 
 #include "core/error.h"
 #include "io/recordings/frame_tables.h"
@@ -100,14 +101,24 @@ void read_weights(const fs::path& path, CornersByStamp& frames, Findings& findin
 void read_corner_tables(const fs::path& folder, CameraStream& camera, Findings& findings) {
   CornersByStamp frames = read_corners(find_table(folder, "corners"), camera.size, findings);
   if (is_present(folder / "weights.csv")) read_weights(folder / "weights.csv", frames, findings);
+  std::set<Stamp> floating;
   if (is_present(folder / "frames.csv")) {
-    for (const Stamp stamp : read_frame_stamps(folder / "frames.csv", findings)) {
-      frames.try_emplace(stamp);
-    }
+    Table table(folder / "frames.csv");
+    std::vector<Column> columns{frame_stamp_column()};
+    const auto names_it = [](const TextRow& row) {
+      return std::ranges::count(row, "floating") > 0;
+    };
+    if (std::ranges::any_of(table.layout().header_rows, names_it))
+      columns.push_back({"floating", CellType::kIndex, {{"floating"}}});
+    table.read(columns, findings, [&](Row row) {
+      frames.try_emplace(row[0].integer);
+      if (row.size() > 1 && row[1].integer != 0) floating.insert(row[0].integer);
+    });
   }
   for (auto& [stamp, corners] : frames) {
     camera.stamps.push_back(stamp);
-    if (!corners.empty()) camera.views.push_back({stamp, std::move(corners)});
+    if (!corners.empty())
+      camera.views.push_back({stamp, std::move(corners), floating.contains(stamp)});
   }
 }
 
@@ -123,8 +134,13 @@ std::vector<NamedFile> corner_tables(const CameraStream& camera) {
                      corner.weight, corner.blur_px);
     }
   }
-  std::string frames = "#timestamp [ns]\n";
-  for (const Stamp stamp : camera.stamps) frames += fmt::format("{}\n", stamp);
+  const bool any_floats = std::ranges::any_of(camera.views, &View::floating);
+  std::string frames = any_floats ? "#timestamp [ns],floating\n" : "#timestamp [ns]\n";
+  for (const Stamp stamp : camera.stamps) {
+    const auto view = std::ranges::lower_bound(camera.views, stamp, {}, &View::stamp);
+    const bool floats = view != camera.views.end() && view->stamp == stamp && view->floating;
+    frames += fmt::format("{}{}\n", stamp, !any_floats ? "" : floats ? ",1" : ",0");
+  }
   return {{"corners.csv", corners}, {"weights.csv", weights}, {"frames.csv", frames}};
 }
 

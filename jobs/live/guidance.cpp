@@ -169,8 +169,9 @@ GuidanceState run_guidance(FrameSource& source, const GuidanceJob& job, const Pr
   while (std::optional<LiveStep> step = grabber.take(state)) {
     if (progress.stop_requested()) continue;
     tbb::parallel_for_each(step->frames, [&](LiveFrame& frame) {
-      if (!frame.image.empty())
-        frame.view.corners = detectors[frame.camera].detect(frame.image).corners;
+      if (frame.image.empty()) return;
+      Detection found = detectors[frame.camera].detect(frame.image);
+      frame.view = {frame.view.stamp, std::move(found.corners), found.floating};
     });
     for (const ImuSample& sample : step->samples) guide.add_sample(sample);
     for (LiveFrame& frame : step->frames) {

@@ -12,6 +12,8 @@ struct LensParameter {
   std::string_view name;
   double lower = -std::numeric_limits<double>::infinity();
   double upper = std::numeric_limits<double>::infinity();
+  /// Of a prior about zero. Zero itself means that the parameter stays as it starts.
+  double prior_sigma = std::numeric_limits<double>::infinity();
 };
 
 /// A lens: its shape maps a point to the normalised plane m, and pixel = (fx mx + cx, fy my + cy).

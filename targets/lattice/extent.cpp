@@ -15,11 +15,15 @@ int count_corners(const Lattice& lattice, const SiteBlock& block) {
   return count;
 }
 
-SiteBlock dense_extent(const Lattice& lattice) {
+SiteBlock whole_extent(const Lattice& lattice) {
   if (lattice.sites().empty()) return {};
   const auto [left, right] = std::ranges::minmax(lattice.sites(), {}, &Site::col);
   const auto [bottom, top] = std::ranges::minmax(lattice.sites(), {}, &Site::row);
-  SiteBlock block{{left.col, bottom.row}, right.col - left.col + 1, top.row - bottom.row + 1};
+  return {{left.col, bottom.row}, right.col - left.col + 1, top.row - bottom.row + 1};
+}
+
+SiteBlock dense_extent(const Lattice& lattice) {
+  SiteBlock block = whole_extent(lattice);
   while (block.cols > 1 && block.rows > 1) {
     const auto [first, cols, rows] = block;
     // Each outer line, and the block without it.

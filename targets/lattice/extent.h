@@ -12,6 +12,8 @@ struct SiteBlock {
 
 int count_corners(const Lattice& lattice, const SiteBlock& block);
 
+SiteBlock whole_extent(const Lattice& lattice);
+
 /// What a lattice spans, less any thinly filled outer line: where squares meet the board's rim,
 /// the background makes a few saddles by chance.
 SiteBlock dense_extent(const Lattice& lattice);

@@ -86,11 +86,10 @@ std::optional<Quad> Lattice::square(const Site& site) const {
   return fit.solve();
 }
 
-Corner Lattice::corner(const Site& site, int id) const {
+Corner weighed_corner(const CornerFit& fit, int id) {
   // Print, flatness and lens model leave an error that no window shows.
   constexpr double kFloor = 0.015;
   constexpr double kSharpSigma = 0.012;
-  const CornerFit& fit = *find(site);
   return {fit.pixel, id,
           static_cast<float>(std::hypot(kFloor, kSharpSigma) / std::hypot(kFloor, fit.sigma)),
           static_cast<float>(fit.blur)};
@@ -200,6 +199,17 @@ void Lattice::drop_disturbed() {
   for (const CornerFit& fit : fits_)
     sound.push_back(fit.asymmetry < limit ? std::optional(fit) : std::nullopt);
   keep(sound);
+}
+
+void Lattice::keep_within(const Site& first, const Site& last) {
+  std::vector<std::optional<CornerFit>> within;
+  for (std::size_t i = 0; i < sites_.size(); ++i) {
+    const auto [col, row] = sites_[i];
+    within.push_back(col >= first.col && col <= last.col && row >= first.row && row <= last.row
+                         ? std::optional(fits_[i])
+                         : std::nullopt);
+  }
+  keep(within);
 }
 
 void Lattice::keep(const std::vector<std::optional<CornerFit>>& fits) {

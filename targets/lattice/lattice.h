@@ -25,6 +25,9 @@ struct LatticeShape {
   Site last;               ///< to this one.
 };
 
+/// For the solvers, with its weight.
+Corner weighed_corner(const CornerFit& fit, int id);
+
 /// The corners that are joined to a seed, on any board whose corners are saddles.
 class Lattice {
  public:
@@ -37,6 +40,7 @@ class Lattice {
 
   /// Drops corners far less symmetric than the rest: a finger, glare or a shadow's edge is on them.
   void drop_disturbed();
+  void keep_within(const Site& first, const Site& last);
 
   /// Of the corners found.
   const std::vector<Site>& sites() const { return sites_; }
@@ -46,8 +50,8 @@ class Lattice {
   std::optional<Quad> square(const Site& site) const;
   /// From the corners up to three sites away, if they are enough.
   std::optional<LocalWarp> warp_at(const Site& site) const;
-  /// For the solvers, with its weight. The site must have been found.
-  Corner corner(const Site& site, int id) const;
+  /// The site must have been found.
+  Corner corner(const Site& site, int id) const { return weighed_corner(*find(site), id); }
 
  private:
   bool in_bounds(const Site& site) const;

@@ -1,5 +1,6 @@
 #include "targets/lattice/quads.h"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -85,6 +86,16 @@ class Outlines {
 
 double Quad::span() const {
   return std::max((corners[2] - corners[0]).norm(), (corners[3] - corners[1]).norm());
+}
+
+Mat3 Quad::homography() const {
+  const auto& c = corners;
+  Mat2 sides;
+  sides << c[1] - c[2], c[3] - c[2];
+  const Vec2 tilt = sides.inverse() * (c[0] - c[1] + c[2] - c[3]);
+  Mat3 H;
+  H << c[1] * (1 + tilt.x()) - c[0], c[3] * (1 + tilt.y()) - c[0], c[0], tilt.transpose(), 1;
+  return H;
 }
 
 Quad Quad::turned(int quarters) const {

@@ -15,6 +15,8 @@ struct Quad {
   Vec2 centre() const { return (corners[0] + corners[1] + corners[2] + corners[3]) / 4; }
   /// The longer diagonal.
   double span() const;
+  /// Maps the unit square's corners (0, 0), (1, 0), (1, 1) and (0, 1) to its own.
+  Mat3 homography() const;
   /// The same square, starting `quarters` corners later.
   Quad turned(int quarters) const;
   /// The same square, clockwise.

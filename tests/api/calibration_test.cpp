@@ -109,9 +109,10 @@ TEST(Library, ReadsTheImuPoseAndTimeShiftOfOurOwnFormat) {
 TEST(Library, WarnsOfWhatItLeavesOut) {
   EXPECT_THAT(two_cameras().warnings(), ElementsAre());
   const TempFolder folder;
-  const CalibratedRig rig = CalibratedRig::load(
-      folder.write("rolling.yaml", std::string(kTwoCameras) + "  line_delay: 3.0e-05\n"));
+  const CalibratedRig rig = CalibratedRig::load(folder.write(
+      "rolling.yaml", std::string(kTwoCameras) + "  line_delay: 3.0e-05\n  zoom: 2\n"));
   EXPECT_THAT(rig.warnings(), ElementsAre(HasSubstr("rolling.yaml")));
+  EXPECT_EQ(rig.camera(1).line_delay(), 3e-5);
 }
 
 TEST(Library, ReadsAnotherToolsFormat) {

@@ -183,7 +183,8 @@ TEST(Cameras, ABentAndMisprintedBoardIsAllowedForAndAPerfectOneIsNot) {
   const double error =
       lens_error_px(result.calibration.rig.cameras[0].lens, lens, result.cameras[0]);
   EXPECT_LT(error, 0.4);
-  const CalibrationResult naive = calibrate(input, {.board_shape = BoardShapeChoice::kPerfect});
+  const CalibrationResult naive =
+      calibrate(input, {.choices = {.board_shape = BoardShapeChoice::kPerfect}});
   EXPECT_GT(lens_error_px(naive.calibration.rig.cameras[0].lens, lens, naive.cameras[0]),
             2 * error);
 }

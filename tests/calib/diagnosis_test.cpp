@@ -135,10 +135,13 @@ TEST(Diagnosis, AnImuThatIsNotWhatItSaysIsNoticed) {
   EXPECT_THAT(codes(clipped.findings), ElementsAre("imu-saturated"));
   EXPECT_THAT(clipped.calibration.rig.cameras[0].T_cam_body,
               PoseNear(example_rigs::mono().cameras[0].T_cam_body, 0.06, 2e-3));
-  EXPECT_THAT(codes(with_samples([](ImuSample& s) { s.gyro.y() *= 1.02; }).findings),
-              Contains("gyro-scale"));
-
   CalibrationInput input = good;
+  for (ImuSample& sample : input.imu_samples) sample.gyro.y() *= 1.02;
+  EXPECT_THAT(
+      codes(calibrate(input, {.choices = {.imu_models = {ImuModelChoice::kCalibrated}}}).findings),
+      Contains("gyro-scale"));
+
+  input = good;
   input.imu.noise = ImuNoise{.gyro_density = 2e-6, .accel_density = 0.2, .rate_hz = 400};
   EXPECT_THAT(codes(findings_of(input)),
               ElementsAre("imu-noise-misstated", "imu-noise-misstated", "imu-rate-misstated"));

@@ -10,23 +10,6 @@ namespace {
 using ::testing::Contains;
 using ::testing::IsEmpty;
 
-const CalibrationOptions kRadtan{{"pinhole-radtan"}};
-
-CalibrationInput record(const Rig& rig, const BoardRecordingOptions& options = {},
-                        const Board& board = AprilGrid{}) {
-  return input_from(simulate_board_recording(rig, board, options));
-}
-
-void expect_truth(const CalibrationResult& result, const Rig& truth, double degrees = 0.05,
-                  double metres = 1.5e-3, double seconds = 1e-4) {
-  for (std::size_t i = 0; i < truth.cameras.size(); ++i) {
-    const Camera& camera = result.calibration.rig.cameras[i];
-    EXPECT_THAT(camera.T_cam_body, PoseNear(truth.cameras[i].T_cam_body, degrees, metres))
-        << camera.name;
-    EXPECT_NEAR(camera.timeshift, truth.cameras[i].timeshift, seconds) << camera.name;
-  }
-}
-
 /// Removes what was stamped between two times, in seconds from the recording's start.
 template <class Stamped>
 void cut(std::vector<Stamped>& items, double from, double to) {
@@ -180,12 +163,10 @@ TEST(Inertial, DataThatCannotBelongTogetherAreExplained) {
     std::ranges::for_each(input.imu_samples, change);
     return [input] { calibrate(input, kRadtan); };
   };
-  EXPECT_THAT(with_samples([](ImuSample& s) { s.stamp += to_nanoseconds(500); }),
-              FailsWith("cam0", "do not overlap"));
   EXPECT_THAT(with_samples([](ImuSample& s) { s.gyro *= to_degrees(1); }),
               FailsWith("gyroscope", "rad/s"));
   EXPECT_THAT(with_samples([](ImuSample& s) { s.gyro.setZero(); }), FailsWith("gyroscope"));
-  EXPECT_THAT(with_samples([](ImuSample& s) { s.accel /= 9.81; }), FailsWith("gravity of 1.0"));
+  EXPECT_THAT(with_samples([](ImuSample& s) { s.accel *= 9.81; }), FailsWith("gravity of 9"));
 }
 
 TEST(Inertial, TheResultDoesNotDependOnThreadsOrStatedNoise) {

@@ -1,5 +1,7 @@
 #include "tests/calib/simulated.h"
 
+#include "tests/support/matchers.h"
+
 #include <cmath>
 
 namespace boresight::test {
@@ -37,6 +39,31 @@ std::vector<std::string> codes(const Findings& findings) {
 
 Lens make_lens(std::string_view model, std::vector<double> parameters) {
   return {model, Eigen::Map<VecX>(parameters.data(), std::ssize(parameters))};
+}
+
+CalibrationInput record(const Rig& rig, const BoardRecordingOptions& options, const Board& board) {
+  return input_from(simulate_board_recording(rig, board, options));
+}
+
+void expect_truth(const CalibrationResult& result, const Rig& truth, double degrees, double metres,
+                  double seconds) {
+  for (std::size_t i = 0; i < truth.cameras.size(); ++i) {
+    const Camera& camera = result.calibration.rig.cameras[i];
+    EXPECT_THAT(camera.T_cam_body, PoseNear(truth.cameras[i].T_cam_body, degrees, metres))
+        << camera.name;
+    EXPECT_NEAR(camera.timeshift, truth.cameras[i].timeshift, seconds) << camera.name;
+  }
+}
+
+std::string finding_text(const CalibrationResult& result, std::string_view code) {
+  for (const Finding& finding : result.findings) {
+    if (finding.code != code) continue;
+    return (finding.severity == Severity::kFail   ? "fail: "
+            : finding.severity == Severity::kWarn ? "warn: "
+                                                  : "info: ") +
+           finding.message;
+  }
+  return "none";
 }
 
 }  // namespace boresight::test

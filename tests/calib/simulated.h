@@ -19,4 +19,16 @@ std::vector<std::string> codes(const Findings& findings);
 
 Lens make_lens(std::string_view model, std::vector<double> parameters);
 
+inline const CalibrationOptions kRadtan{{"pinhole-radtan"}};
+
+CalibrationInput record(const Rig& rig, const BoardRecordingOptions& options = {},
+                        const Board& board = AprilGrid{});
+
+/// Of each camera's pose and time shift.
+void expect_truth(const CalibrationResult& result, const Rig& truth, double degrees = 0.05,
+                  double metres = 1.5e-3, double seconds = 1e-4);
+
+/// Severity and message of the finding with this code, or "none".
+std::string finding_text(const CalibrationResult& result, std::string_view code);
+
 }  // namespace boresight::test

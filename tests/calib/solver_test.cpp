@@ -1,5 +1,6 @@
 #include "calib/cameras/reprojection.h"
-#include "calib/inertial/residuals.h"
+#include "calib/inertial/frame_cost.h"
+#include "calib/inertial/imu_cost.h"
 #include "calib/solver/least_squares.h"
 #include "models/dense.h"
 #include "tests/calib/simulated.h"
@@ -101,17 +102,26 @@ TEST(InertialResiduals, JacobiansMatchFiniteDifferences) {
               0.5, 2),
       blocks, 1e-6);
 
-  LinearisedView view{1.25,
-                      random.pose(0.5),
-                      {random.vector<3>(), random.vector<1>()},
-                      {MatX::Zero(10, 10), random.vector<10>()}};
-  for (int i = 0; i < 10; ++i)
-    view.reduced.jacobian.col(i).head(i + 1) = random.vector<10>().head(i + 1);
+  const PoseBlock imu_mount{random.pose(1, 0.1)};
+  blocks.insert(blocks.end(), {random.vector<6>(0.1), Vec<1>(0.02), random.vector<15>(0.05),
+                               random.vector<9>(0.01), random.vector<6>(0.03), Vec<1>(0.1)});
+  expect_true_jacobians(
+      ImuCost(piece, 1,
+              {{1.23, random.vector(), random.vector()}, {1.37, random.vector(), random.vector()}},
+              0.5, 2, &imu_mount),
+      blocks, 1e-5);
+
+  const LinearisedView view{1.25,
+                            3,
+                            random.pose(0.5),
+                            {random.vector<3>(), random.vector<1>()},
+                            random.vector<60>().reshaped(6, 10),
+                            random.vector<6>()};
   const Pose T_cam_mount = random.pose();
   const PoseBlock mount{random.pose()};
   blocks = knots;
-  blocks.insert(blocks.end(),
-                {random.vector<6>(0.1), Vec<1>(0.03), random.vector<3>(), random.vector<1>()});
+  blocks.insert(blocks.end(), {random.vector<6>(0.1), Vec<1>(0.03), Vec<1>(0.002),
+                               random.vector<3>(), random.vector<1>()});
   expect_true_jacobians(FrameCost(piece, 1, T_cam_mount, mount, view), blocks, 1e-6);
 }
 
@@ -140,6 +150,34 @@ TEST(ReducedView, PredictsTheCostOfItsCorners) {
     EXPECT_NEAR((reduced.residual + reduced.jacobian * step).squaredNorm() + reduced.remainder,
                 cost, 1e-3 * cost);
   }
+}
+
+TEST(ViewEquations, TheGradientByPoseAndPupilAndReadoutMatchesFiniteDifferences) {
+  RandomValues random;
+  const std::vector<Vec3> points = board_points(Checkerboard{});
+  const Lens lens = make_lens("pinhole-equi", {200, 200, 320, 240, 0, 0, 0, 0});
+  const CornerModel model{.points = points,
+                          .lens = lens,
+                          .sigma_px = 100,
+                          .lens_is_free = false,
+                          .pupil = {0.003, 0.002},
+                          .pupil_is_free = true,
+                          .readout = 1e-4,
+                          .readout_is_free = true,
+                          .image_rows = 480};
+  ViewFit view{.T_cam_board = {so3::exp(Vec3(2.8, 0.3, 0.1)), {-0.06, 0.1, 0.05}},
+               .motion = ViewMotion{random.vector<6>()}};
+  for (int id = 0; id < std::ssize(points); ++id)
+    view.corners.push_back({{*lens.project(view.T_cam_board * points[id]), id}});
+  const auto cost = [&](const VecX& step) {
+    CornerModel moved = model;
+    moved.pupil += step.segment<2>(6);
+    moved.readout += step[8];
+    return VecX::Constant(1, view_cost(moved, view, view.T_cam_board.plus(step.head<6>()))).eval();
+  };
+  const VecX expected = numeric_jacobian(cost, 9).transpose() / 2;
+  EXPECT_THAT(view_equations(model, view, view.T_cam_board, true).gradient,
+              MatrixNear(expected, 1e-3 * expected.norm()));
 }
 
 }  // namespace

@@ -84,7 +84,7 @@ TEST(CalibrateCommand, TheDemoFindsItsTruthAndItsRecordingServesEveryOption) {
                "1000000000,0,0,0,0,0,9.8\n1005000000,0,0,0,0,0,9.8\n");
   const ProgramResult apart = calibrate("no", {});
   EXPECT_EQ(apart.status, 1);
-  EXPECT_THAT(apart.err, HasSubstr("do not overlap"));
+  EXPECT_THAT(apart.err, HasSubstr("span only 0.005 s"));
   EXPECT_FALSE(std::filesystem::exists(folder / "no"));
 }
 
@@ -124,6 +124,26 @@ TEST(CalibrateCommand, CheckerboardsFitAtLeastAsWellAsInOpenCV) {
       EXPECT_EQ(camera["frames_detected"], camera["frames"]) << name;
       EXPECT_LT(camera["rms_px"], opencv_rms) << name;
     }
+  }
+}
+
+TEST(CalibrateCommand, HardBoardsAreFoundAndFit) {
+  SKIP_WITHOUT_SHARED_DATA();
+  for (const auto& [name, boards, rms] : {std::tuple{"fisheye-extreme", 14, 0.6},
+                                          {"thermal-faint", 6, 0.4},
+                                          {"charuco", 13, 0.234},
+                                          {"circles", 11, 0.113},
+                                          {"circles-asymmetric", 11, 0.153},
+                                          {"thermal-circles", 24, 0.15}}) {
+    const TempFolder folder;
+    const nlohmann::json summary = calibrate_shared(folder, std::string("images/") + name);
+    for (const nlohmann::json& camera : summary["cameras"]) {
+      EXPECT_GE(camera["frames_detected"], boards) << name;
+      EXPECT_LT(camera["rms_px"], rms) << name;
+    }
+    if (std::string_view{name} != "thermal-circles") continue;
+    EXPECT_NEAR(read_calibration(folder / "out/camchain.yaml").rig.cameras[0].lens.parameters()[0],
+                440.72, 0.005 * 440.72);
   }
 }
 

@@ -66,7 +66,10 @@ Calibration random_calibration(const std::vector<std::string_view>& models) {
 
 TEST(OurFormat, HoldsEverythingExactly) {
   Calibration written = random_calibration(Lens::models());
-  written.rig.imus.push_back({.name = "no noise"});
+  written.rig.cameras[0].line_delay = 3.1e-5;
+  written.rig.imus[0].intrinsics.accel_levers(0, 2) = 0.02;
+  written.rig.imus.push_back(
+      {.name = "no noise", .T_imu_body = Pose::exp(Vec6::Ones()), .timeshift = -0.25});
   const std::string text = calibration_files(written, "boresight").at(0).content;
   const Calibration back = load_calibration(text);
   ASSERT_EQ(back.rig.cameras.size(), written.rig.cameras.size());
@@ -81,6 +84,10 @@ TEST(OurFormat, HoldsEverythingExactly) {
   }
   EXPECT_EQ(back.rig.imus.at(0).intrinsics.g_sensitivity,
             written.rig.imus[0].intrinsics.g_sensitivity);
+  EXPECT_EQ(back.rig.cameras[0].line_delay, 3.1e-5);
+  EXPECT_EQ(back.rig.imus.at(0).intrinsics.accel_levers(0, 2), 0.02);
+  EXPECT_THAT(back.rig.imus.at(1).T_imu_body, PoseNear(Pose::exp(Vec6::Ones()), 1e-12, 1e-12));
+  EXPECT_EQ(back.rig.imus.at(1).timeshift, -0.25);
   EXPECT_FALSE(back.rig.imus.at(1).noise);
   EXPECT_EQ(back.covariance.matrix, written.covariance.matrix);
   EXPECT_EQ(calibration_files(back, "boresight").at(0).content, text);
@@ -219,6 +226,10 @@ TEST(OurFormat, ReadsVersionTwoAndWritesItBackAsItWas) {
   EXPECT_EQ(photometry.noise.value().gain, 0.25);
   EXPECT_THAT(photometry.pattern.value().bad_pixels, ElementsAre(std::array{3, 4}));
   EXPECT_EQ(calibration.rig.imus.at(0).intrinsics.offset.accel, Vec3(0.5, 0, -0.25));
+  EXPECT_EQ(calibration.rig.cameras[0].line_delay, 3e-5);
+  EXPECT_EQ(calibration.rig.imus[0].intrinsics.accel_levers(0, 1), 0.03);
+  EXPECT_EQ(calibration.rig.imus.at(1).T_imu_body.t.x(), 0.125);
+  EXPECT_EQ(calibration.rig.imus.at(1).timeshift, -0.002);
   const std::string written = calibration_files(calibration, "boresight").at(0).content;
   EXPECT_THAT(written, HasSubstr(sample.substr(sample.find("    photometry:"), 600)));
   EXPECT_THAT(loading(replaced(sample, "gains: [1.0, 0.875, 0.625]", "gains: [1.0]")),

@@ -35,6 +35,7 @@ Calibration random_pair(std::string_view model, std::mt19937& engine) {
     const VecX parameters = start.parameters() + random(start.size(), 0.01).cwiseAbs();
     rig.cameras.push_back(
         {name, "/rig/" + name, {752, 480}, start.with_parameters(parameters), T_cam_imu, 0.007});
+    rig.cameras.back().line_delay = engine() % 2 == 0 ? 3e-5 : 0;
     T_cam_imu = Pose{so3::exp(random(3, 0.1)), Vec3(-0.2, 0, 0) + random(3, 0.02)} * T_cam_imu;
   }
   return {rig};
@@ -59,6 +60,7 @@ void expect_same_or_reported(const Rig& back, const Rig& given, const Findings& 
     EXPECT_THAT(a.T_cam_body,
                 PoseNear(back.has_imu() ? b.T_cam_body : given.T_a_b(i, 0), 1e-9, 1e-9));
     EXPECT_NEAR(a.timeshift, has_code(findings, "timeshift-dropped") ? 0 : b.timeshift, 1e-12);
+    EXPECT_NEAR(a.line_delay, has_code(findings, "line-delay-dropped") ? 0 : b.line_delay, 1e-15);
     EXPECT_TRUE(lost_details || a.name == b.name) << a.name;
   }
   if (!back.has_imu()) return;

@@ -1,4 +1,4 @@
-boresight_find_opencv(imgcodecs imgproc)
+boresight_find_opencv(aruco imgcodecs imgproc)
 
 boresight_test(targets
-  LIBRARIES boresight::targets opencv_imgcodecs opencv_imgproc)
+  LIBRARIES boresight::targets opencv_aruco opencv_imgcodecs opencv_imgproc)

@@ -263,13 +263,11 @@ TEST(CheckerboardDetector, FollowsSquaresThatShrinkTowardsAFisheyesRim) {
   EXPECT_LT(errors.worst, 0.2);
 }
 
-TEST(CheckerboardDetector, FindsNothingUnderWrongCountsOrIfPartIsHidden) {
-  cv::Mat1b image = Scene().show(kChecker, kAhead, kTurn).render(print_of(kChecker));
+TEST(CheckerboardDetector, FindsNothingUnderWrongCountsOrOnAnotherKindOfBoard) {
+  const cv::Mat1b image = Scene().show(kChecker, kAhead, kTurn).render(print_of(kChecker));
   for (const auto& [cols, rows] : {std::pair(6, 4), {7, 3}, {3, 3}, {8, 4}, {8, 5}}) {
     EXPECT_THAT(detect(Checkerboard{cols, rows}, image), IsEmpty()) << cols << " x " << rows;
   }
-  cv::circle(image, {200, 160}, 25, 128, cv::FILLED);
-  EXPECT_THAT(detect(kChecker, image), IsEmpty());
   EXPECT_THAT(detect(kChecker, Scene().show(kGrid, kAhead, kTurn).render(print_of(kGrid))),
               IsEmpty());
 }

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
+#include <opencv2/aruco/charuco.hpp>
 #include <opencv2/imgproc.hpp>
 
 #include "models/so3.h"
@@ -51,6 +52,32 @@ Print print_of(const Checkerboard& board) {
     const int row = cvFloor(x / board.row_spacing);
     const int col = cvFloor(y / board.col_spacing);
     return row >= -1 && col >= -1 && row < board.rows && col < board.cols && (row + col) % 2 == 0;
+  };
+}
+
+Print print_of(const CircleGrid& board) {
+  return [=](double x, double y) {
+    const int row = cvRound(x / board.spacing);
+    const int step = board.is_asymmetric ? 2 : 1;
+    const int indent = board.is_asymmetric ? row % 2 : 0;
+    const int col = cvRound((y / board.spacing - indent) / step);
+    return row >= 0 && col >= 0 && row < board.rows && col < board.cols &&
+           std::hypot(x / board.spacing - row, y / board.spacing - step * col - indent) < 0.33;
+  };
+}
+
+Print print_of(const Charuco& board) {
+  constexpr int kSquare = 80;
+  cv::Mat1b image;
+  cv::aruco::CharucoBoard::create(board.squares_x, board.squares_y,
+                                  static_cast<float>(board.square_size),
+                                  static_cast<float>(board.marker_size),
+                                  cv::aruco::getPredefinedDictionary(cv::aruco::DICT_6X6_250))
+      ->draw({kSquare * board.squares_x, kSquare * board.squares_y}, image);
+  return [=](double x, double y) {
+    const cv::Point at(cvFloor((y / board.square_size + 1) * kSquare),
+                       cvFloor((x / board.square_size + 1) * kSquare));
+    return cv::Rect({}, image.size()).contains(at) && image(at) < 128;
   };
 }
 

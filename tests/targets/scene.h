@@ -16,6 +16,9 @@ using Print = std::function<bool(double x, double y)>;
 /// `code_at` may put another tag in a tag's place.
 Print print_of(const AprilGrid& board, const std::function<int(int)>& code_at = std::identity());
 Print print_of(const Checkerboard& board);
+Print print_of(const CircleGrid& board);
+/// This one is OpenCV's drawing.
+Print print_of(const Charuco& board);
 
 /// A photograph of a plane through an ideal equidistant fisheye.
 struct Scene {

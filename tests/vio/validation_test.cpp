@@ -166,5 +166,34 @@ TEST(Validation, RidesOutGapsAndCamerasThatFireInTurn) {
   EXPECT_LT(validation.errors->position_rmse, 0.05);
 }
 
+TEST(Validation, UsesTheLineDelay) {
+  Rig truth = example_rigs::mono();
+  WalkRecording recording = walk(truth, 20, {.frame_rate_hz = 20, .tracks = {60, 0.1}});
+  // Each feature moves on along its track until its row is exposed.
+  truth.cameras[0].line_delay = 8e-5;
+  const FeatureTracks global = recording.tracks[0];
+  for (std::size_t i = 1; i + 1 < global.size(); ++i) {
+    std::vector<Feature>& features = recording.tracks[0][i].features;
+    features.clear();
+    for (const Feature& feature : global[i].features) {
+      const auto before = std::ranges::find(global[i - 1].features, feature.id, &Feature::id);
+      const auto after = std::ranges::find(global[i + 1].features, feature.id, &Feature::id);
+      if (before == global[i - 1].features.end() || after == global[i + 1].features.end()) continue;
+      const Vec2 speed = (after->pixel - before->pixel) * 10;
+      features.push_back({feature.id, feature.pixel + speed * 8e-5 * (feature.pixel.y() - 239.5)});
+    }
+  }
+  const auto error = [&](const Rig& rig) {
+    const Odometry odometry =
+        estimators().front().run({rig, recording.tracks, recording.imu.samples}, {}, {});
+    return compare_trajectories(odometry.trajectory, recording.truth).value().position_rmse;
+  };
+  const double informed = error(truth);
+  EXPECT_LT(informed, 0.03);
+  Rig ideal = truth;
+  ideal.cameras[0].line_delay = 0;
+  EXPECT_GT(error(ideal), 1.5 * informed);
+}
+
 }  // namespace
 }  // namespace boresight::test

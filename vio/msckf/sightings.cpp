@@ -14,11 +14,12 @@ std::size_t clone_index(const FilterState& state, const Sighting& sighting) {
          state.clones().begin();
 }
 
-/// The IMU's pose at the exposure, by the time shift as now estimated.
+/// The IMU's pose at the exposure of the pixel's row, by the time shift as now estimated.
 Pose exposure_pose(const FilterState& state, const Sighting& sighting) {
   const Clone& clone = state.clones()[clone_index(state, sighting)];
+  const Camera& camera = state.rig().cameras[sighting.camera];
   const double lead =
-      to_seconds(sighting.stamp - clone.stamp) + state.rig().cameras[sighting.camera].timeshift;
+      to_seconds(sighting.stamp - clone.stamp) + camera.timeshift + camera.row_lag(sighting.pixel);
   return clone.T_world_imu.plus(lead * clone.twist);
 }
 

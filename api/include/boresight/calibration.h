@@ -66,6 +66,8 @@ class CalibratedCamera {
   /// t_imu = t_cam + timeshift. Nothing if the calibration has no IMU, and 0 if its file has an
   /// IMU but no time shift.
   BORESIGHT_API std::optional<double> timeshift() const;
+  /// Of a rolling shutter, the time from one row to the next; else 0. A stamp is the middle row's.
+  BORESIGHT_API double line_delay() const;
 
  private:
   friend class CalibratedRig;
@@ -85,8 +87,7 @@ class CalibratedRig {
   CalibratedRig(const CalibratedRig&) = default;
   CalibratedRig& operator=(const CalibratedRig&) = default;
 
-  /// Sentences to show the user: what in the file was left out, such as a rolling shutter, or had
-  /// to be assumed.
+  /// Sentences to show the user: what in the file was left out, or had to be assumed.
   BORESIGHT_API std::vector<std::string> warnings() const;
 
   /// At least 1.

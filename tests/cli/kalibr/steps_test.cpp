@@ -215,14 +215,27 @@ TEST_F(KalibrSteps, EachFlagThatIsNotCarriedOutIsAnswered) {
   EXPECT_THAT(read_file(folder / "out/run-summary-cam.json"), HasSubstr("flag-not-honoured"));
 
   for (const char* flag : {"--no-time-calibration", "--recompute-camera-chain-extrinsics",
-                           "--perform-synchronization", "--imu-models scale-misalignment"}) {
+                           "--perform-synchronization"}) {
     const ProgramResult refused = imu(std::string("--cams out/run-camchain.yaml ") + flag);
     EXPECT_EQ(refused.status, 2);
     EXPECT_THAT(refused.err, HasSubstr(std::string(flag) + " is not supported"));
   }
-  EXPECT_THAT(imu("second.yaml --cams out/run-camchain.yaml").err,
-              HasSubstr("more than one --imu is not supported"));
   EXPECT_EQ(list_folder(folder / "data").size(), 1);
+}
+
+TEST_F(KalibrSteps, EachImuGetsItsModelAndItsPlace) {
+  simulate("mono");
+  std::filesystem::copy(folder / "data/run/mav0/imu0", folder / "data/run/mav0/imu1");
+  std::filesystem::remove(folder / "data/run/mav0/imu1/sensor.yaml");
+  std::string noise = read_file(folder / "data/run/truth/imu.yaml");
+  folder.write("second.yaml", noise.replace(noise.find("/imu0"), 5, "/imu1"));
+  const ProgramResult run = imu(
+      "second.yaml --cams data/run/truth/camchain.yaml --imu-models calibrated scale-misalignment");
+  ASSERT_EQ(run.status, 0) << run.out << run.err;
+  const YamlNode imus = YamlNode::load(folder / "data/run-imu.yaml");
+  EXPECT_EQ(imus["imu0"]["model"].text(), "calibrated");
+  EXPECT_EQ(imus["imu1"]["model"].text(), "scale-misalignment");
+  EXPECT_NEAR(imus["imu1"]["time_offset"].number(), 0, 1e-4);
 }
 
 TEST_F(KalibrSteps, AWrongCommandLineExitsWithTwoAndNamesTheSlip) {

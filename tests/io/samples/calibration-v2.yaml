@@ -1,4 +1,4 @@
-# Format 1. Every later version must read this file as it stands.
+# Format 2. Every later version must read this file as it stands.
 format_version: 2
 
 cameras:
@@ -36,6 +36,7 @@ cameras:
         rows: 0.125
         columns: 2.0
         bad_pixels: [[3, 4]]
+    line_delay: 3.0e-05
 
 imus:
   - name: imu0
@@ -61,6 +62,21 @@ imus:
     # The biases as they were calibrated.
     gyro_offset: [0.001, 0.0, 0.0]
     accel_offset: [0.5, 0.0, -0.25]
+    accel_levers:
+      - [0.0, 0.03, 0.0]
+      - [0.0, 0.0, 0.0]
+      - [0.0, 0.0, 0.0]
+  - name: imu1
+    topic: /imu1
+    gyro_matrix: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+    accel_matrix: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+    g_sensitivity: [[0.0, 0.0, 0.0], [0.0, 0.0, 0.0], [0.0, 0.0, 0.0]]
+    T_imu_body:
+      - [1.0, 0.0, 0.0, 0.125]
+      - [0.0, 1.0, 0.0, 0.0]
+      - [0.0, 0.0, 1.0, 0.0]
+      - [0.0, 0.0, 0.0, 1.0]
+    timeshift: -0.002
 
 covariance:
   parameters:

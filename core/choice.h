@@ -1,0 +1,8 @@
+#pragma once
+
+namespace boresight {
+
+/// Whether to do something that the data can also decide on.
+enum class Choice { kAuto, kOff, kOn };
+
+}  // namespace boresight

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+#include <type_traits>
+
+#include "models/lenses/kannala_brandt.h"
+#include "models/lenses/radial_tangential.h"
+
+namespace boresight {
+
+/// Another shape on a sensor whose rows and columns are not square: mx gains skew * my.
+template <class Base>
+class Skewed {
+  static constexpr int kBaseSize = Base::kParameters.size();
+
+ public:
+  static constexpr std::string_view kName =
+      std::is_same_v<Base, KannalaBrandt> ? "skew-equi" : "skew-radtan";
+  static constexpr bool kFitsKalibr = false;
+  static constexpr std::array<LensParameter, kBaseSize + 1> kParameters = [] {
+    std::array<LensParameter, kBaseSize + 1> parameters{};
+    for (int i = 0; i < kBaseSize; ++i) parameters[i] = Base::kParameters[i];
+    parameters.back() = {"skew"};
+    return parameters;
+  }();
+  static constexpr std::array<std::array<double, kBaseSize + 1>, 1> kStarts{};
+
+  explicit Skewed(const double* parameters) : base_(parameters), skew_(parameters[kBaseSize]) {}
+
+  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point,
+               Mat<2, kBaseSize + 1>* d_shape) const {
+    Mat<2, kBaseSize> d_base;
+    if (!base_.project(point, m, d_point, d_shape ? &d_base : nullptr)) return false;
+    m.x() += skew_ * m.y();
+    if (d_point) d_point->row(0) += skew_ * d_point->row(1);
+    if (d_shape) {
+      d_base.row(0) += skew_ * d_base.row(1);
+      *d_shape << d_base, Vec2(m.y(), 0);
+    }
+    return true;
+  }
+
+  bool unproject(const Vec2& m, Vec3& direction) const {
+    return base_.unproject({m.x() - skew_ * m.y(), m.y()}, direction);
+  }
+
+ private:
+  Base base_;
+  double skew_;
+};
+
+}  // namespace boresight

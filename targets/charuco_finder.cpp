@@ -1,0 +1,98 @@
+#include "targets/charuco_finder.h"
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "targets/aruco.h"
+#include "targets/checkerboard_finder.h"
+#include "targets/lattice/numbering.h"
+
+namespace boresight {
+namespace {
+
+/// The marker in a white square whose first corner is the top-left one, as printed.
+std::optional<int> read_marker(const Charuco& board, const GreyImage& image, const Quad& square) {
+  const ArucoDictionary& dictionary = aruco_dictionary(board.dictionary);
+  const int side = dictionary.cells + 2;
+  const double size = board.marker_size / board.square_size;
+  const Mat3 H = square.homography();
+  const auto at = [&](double row, double column) {
+    const Vec3 point = H * Vec3(0.5 + size * ((row + 0.5) / side - 0.5),
+                                0.5 + size * ((column + 0.5) / side - 0.5), 1);
+    return image.at(point.head<2>() / point.z());
+  };
+  // Half way between the black border and the white round it.
+  const double margin = 0.5 + 0.25 * side * (1 / size - 1);
+  double threshold = 0;
+  for (int i = 0; i < side; ++i)
+    threshold += (at(0, i) + at(side - 1, i) + at(i, 0) + at(i, side - 1) + at(-margin, i) +
+                  at(side - 1 + margin, i) + at(i, -margin) + at(i, side - 1 + margin)) /
+                 (8.0 * side);
+  std::uint64_t cells = 0;
+  for (int row = 1; row + 1 < side; ++row) {
+    for (int column = 1; column + 1 < side; ++column)
+      cells = cells << 1 | (at(row, column) > threshold ? 1 : 0);
+  }
+  for (int id = 0; id < std::min<int>(board.squares_x * board.squares_y / 2 + 1,
+                                      static_cast<int>(dictionary.codes.size()));
+       ++id) {
+    if (std::popcount(dictionary.codes[id] ^ cells) <= 0.6 * dictionary.correctable) return id;
+  }
+  return std::nullopt;
+}
+
+/// Each way of laying the board on the lattice that a marker speaks for, once for each marker.
+std::vector<Numbering> marker_votes(const Charuco& board, const GreyImage& image,
+                                    const Lattice& lattice) {
+  const std::vector<std::array<int, 2>> places = board.marker_places();
+  std::vector<Numbering> votes;
+  for (const Site& site : lattice.sites()) {
+    const std::optional<Quad> square =
+        (site.col + site.row) % 2 != 0 ? lattice.square(site) : std::nullopt;
+    for (int turn = 0; turn < 4 && square; ++turn) {
+      const std::optional<int> id = read_marker(board, image, square->turned(turn));
+      if (!id || *id >= std::ssize(places)) continue;
+      const Numbering here = Numbering::at_corner({site, 2, 2}, turn);
+      votes.push_back(
+          {here.site(1 - places[*id][0], 1 - places[*id][1]), here.next_row, here.next_col});
+    }
+  }
+  return votes;
+}
+
+}  // namespace
+
+View find_board(const Charuco& board, Pyramid& pyramid, const Quad& seed, SeedSearch& search) {
+  constexpr int kFewestMarkers = 2;
+  LatticeShape shape = checkerboard_shape(std::max(board.squares_x, board.squares_y));
+  shape.clearance = board.saddles().value().clearance;
+  Lattice lattice(pyramid, seed, shape);
+  lattice.refine(pyramid);
+  // OpenCV changed where the markers of some boards lie, and prints of both kinds are about.
+  Charuco other = board;
+  other.is_legacy = !board.is_legacy;
+  std::optional<Numbering> best;
+  std::ptrdiff_t most = kFewestMarkers - 1;
+  for (const Charuco& layout : {board, other}) {
+    const std::vector<Numbering> votes = marker_votes(layout, pyramid.level(0), lattice);
+    for (const Numbering& vote : votes) {
+      const std::ptrdiff_t count = std::ranges::count(votes, vote);
+      if (count <= most || 4 * count < 3 * std::ssize(votes)) continue;
+      most = count;
+      best = vote;
+    }
+  }
+  if (!best) {
+    search.discourage(lattice);
+    return {};
+  }
+  search.exclude(lattice);
+  lattice.drop_disturbed();
+  return {.corners = best->corners(lattice, board.squares_y - 1, board.squares_x - 1)};
+}
+
+}  // namespace boresight

@@ -1,0 +1,134 @@
+#include "targets/circles/circle_finder.h"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <deque>
+#include <functional>
+#include <map>
+#include <opencv2/core/mat.hpp>
+#include <optional>
+#include <span>
+#include <utility>
+
+namespace boresight {
+namespace {
+
+using GridSite = std::array<int, 2>;
+using BlobLattice = std::map<GridSite, std::size_t>;
+
+/// From one blob to another, in the board's own shape and in radii. Each ellipse tells how the
+/// board is foreshortened where it lies, so this needs no lens.
+Vec2 step_between(const Blob& from, const Blob& to) {
+  return 0.5 * (from.axes.inverse() + to.axes.inverse()) * (to.centre - from.centre);
+}
+
+bool could_be_neighbours(const Blob& a, const Blob& b) {
+  return std::abs(std::log(a.radius() / b.radius())) < std::log(1.8) &&
+         (a.centre - b.centre).norm() > 0.8 * std::min(a.radius(), b.radius());
+}
+
+/// The square lattice about a blob. Its second axis is anticlockwise on screen from its first.
+BlobLattice grow_blobs(std::span<const Blob> blobs, std::size_t seed) {
+  constexpr double kTolerance = 0.3;
+  Vec2 first = Vec2::Constant(INFINITY);
+  for (const Blob& other : blobs) {
+    if (could_be_neighbours(blobs[seed], other) &&
+        step_between(blobs[seed], other).norm() < first.norm())
+      first = step_between(blobs[seed], other);
+  }
+  BlobLattice lattice{{{0, 0}, seed}};
+  if (!(first.norm() > 2 && first.norm() < 20)) return lattice;
+  std::vector<bool> taken(blobs.size());
+  taken[seed] = true;
+  std::deque<std::pair<GridSite, Vec2>> open{{{0, 0}, first}};  // With the first axis there.
+  for (; !open.empty(); open.pop_front()) {
+    const auto [site, axis] = open.front();
+    const Blob& from = blobs[lattice.at(site)];
+    for (const GridSite& way : {GridSite{1, 0}, GridSite{0, 1}, GridSite{-1, 0}, GridSite{0, -1}}) {
+      const GridSite next{site[0] + way[0], site[1] + way[1]};
+      if (lattice.contains(next)) continue;
+      const Mat2 turn = (Mat2() << way[0], way[1], -way[1], way[0]).finished();
+      std::optional<std::size_t> best;
+      double least = kTolerance * axis.norm();
+      for (std::size_t i = 0; i < blobs.size(); ++i) {
+        const double miss = taken[i] || !could_be_neighbours(from, blobs[i])
+                                ? INFINITY
+                                : (step_between(from, blobs[i]) - turn * axis).norm();
+        if (miss >= least) continue;
+        least = miss;
+        best = i;
+      }
+      if (!best) continue;
+      taken[lattice[next] = *best] = true;
+      open.emplace_back(next,
+                        0.3 * axis + 0.7 * turn.transpose() * step_between(from, blobs[*best]));
+    }
+  }
+  return lattice;
+}
+
+/// The blob of each of the board's circles, if the board lies on the lattice in one place only.
+std::vector<std::size_t> lay_on_lattice(const CircleGrid& board, const BlobLattice& lattice,
+                                        std::span<const Blob> blobs) {
+  // An asymmetric grid is a square lattice along its diagonals.
+  std::vector<GridSite> sites;
+  for (const Vec3& point : board.points()) {
+    const int x = static_cast<int>(std::lround(point.x() / board.spacing));
+    const int y = static_cast<int>(std::lround(point.y() / board.spacing));
+    sites.push_back(board.is_asymmetric ? GridSite{(x + y) / 2, (y - x) / 2} : GridSite{x, y});
+  }
+  std::vector<std::vector<std::size_t>> ways;
+  for (int turn = 0; turn < 4; ++turn) {
+    for (const auto& [origin, blob] : lattice) {
+      std::vector<std::size_t> way;
+      for (const GridSite& site : sites) {
+        const auto found = lattice.find({origin[0] + site[0], origin[1] + site[1]});
+        if (found == lattice.end()) break;
+        way.push_back(found->second);
+      }
+      if (way.size() == sites.size()) ways.push_back(std::move(way));
+    }
+    for (GridSite& site : sites) site = {-site[1], site[0]};
+  }
+  const auto is_same = [&](const std::vector<std::size_t>& way) {
+    return std::ranges::is_permutation(way, ways.front());
+  };
+  if (ways.empty() || !std::ranges::all_of(ways, is_same)) return {};
+  return std::ranges::min(ways, {}, [&](const std::vector<std::size_t>& way) {
+    return blobs[way.front()].centre.sum();
+  });
+}
+
+}  // namespace
+
+SeenCircles find_circles(const CircleGrid& board, const cv::Mat& grey) {
+  constexpr std::size_t kMostBlobs = 3000;
+  constexpr double kFloor = 0.02;  // Pixels, as for a saddle.
+  std::vector<Blob> blobs = find_blobs(grey);
+  std::ranges::stable_sort(blobs, std::greater(), &Blob::radius);
+  blobs.resize(std::min(blobs.size(), kMostBlobs));
+  SeenCircles seen;
+  std::vector<int> tries(blobs.size());
+  for (std::size_t seed = 0; seed < blobs.size(); ++seed) {
+    if (tries[seed] >= 4) continue;
+    const BlobLattice lattice = grow_blobs(blobs, seed);
+    for (const auto& [site, blob] : lattice) ++tries[blob];
+    seen.largest_lattice = std::max(seen.largest_lattice, lattice.size());
+    if (std::ssize(lattice) < board.rows * board.cols) continue;
+    const std::vector<std::size_t> way = lay_on_lattice(board, lattice, blobs);
+    for (int id = 0; id < std::ssize(way); ++id) {
+      const std::optional<Outline> outline = trace_outline(GreyImage(grey), blobs[way[id]]);
+      if (!outline) continue;
+      seen.centroids.push_back({outline->centroid, id,
+                                static_cast<float>(kFloor / std::hypot(kFloor, outline->sigma)),
+                                static_cast<float>(outline->blur)});
+      seen.areas.push_back(outline->area);
+    }
+    if (!way.empty()) break;
+  }
+  return seen;
+}
+
+}  // namespace boresight
