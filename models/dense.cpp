@@ -12,15 +12,21 @@ using Lanes = double __attribute__((vector_size(32), aligned(8), may_alias));
 constexpr Eigen::Index kTileRows = 8;
 constexpr Eigen::Index kTileColumns = 4;
 
-/// C = A B^T, for column-major matrices whose rows fill whole tiles; with `lower`, only the tiles
-/// that reach the lower triangle. Eigen picks its instructions when compiled, and a package must
-/// run on any x86-64, so this is where the filters' products get AVX2 on machines that have it.
+// Eigen picks its instructions when compiled, and a package must run on any x86-64, so these
+// kernels are where the solvers get AVX2 on machines that have it.
 #if defined(__x86_64__) && !defined(__clang__)
-__attribute__((target_clones("arch=x86-64-v3", "default")))
+#define BORESIGHT_WIDE __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
+#define BORESIGHT_WIDE
 #endif
-void multiply_tiles(const double* A, Eigen::Index rows, const double* B, Eigen::Index columns, Eigen::Index depth, bool lower, double* C) {
+
+/// C = A B^T, for column-major matrices whose rows fill whole tiles; with `upper`, only the tiles
+/// that reach the upper triangle.
+BORESIGHT_WIDE void multiply_tiles(const double* A, Eigen::Index rows, const double* B,
+                                   Eigen::Index columns, Eigen::Index depth, bool upper,
+                                   double* C) {
   for (Eigen::Index i = 0; i < rows; i += kTileRows) {
-    for (Eigen::Index j = 0; j < (lower ? i + kTileRows : columns); j += kTileColumns) {
+    for (Eigen::Index j = upper ? i : 0; j < columns; j += kTileColumns) {
       Lanes sums[kTileColumns][2] = {};
       for (Eigen::Index k = 0; k < depth; ++k) {
         const auto* a = reinterpret_cast<const Lanes*>(A + k * rows + i);
@@ -42,7 +48,7 @@ void multiply_tiles(const double* A, Eigen::Index rows, const double* B, Eigen::
 
 template <class Matrix>
 MatX padded_to_tiles(const Matrix& matrix) {
-  MatX padded((matrix.rows() + kTileRows - 1) / kTileRows * kTileRows, matrix.cols());
+  MatX padded(whole_tiles(matrix.rows()), matrix.cols());
   padded.topRows(matrix.rows()) = matrix;
   padded.bottomRows(padded.rows() - matrix.rows()).setZero();
   return padded;
@@ -65,9 +71,9 @@ MatX product(const MatX& A, const MatX& B) {
 
 MatX gram(const MatX& A) {
   const MatX side = padded_to_tiles(A.transpose());
-  MatX lower(side.rows(), side.rows());
-  multiply_tiles(side.data(), side.rows(), side.data(), side.rows(), A.rows(), true, lower.data());
-  return lower.topLeftCorner(A.cols(), A.cols()).selfadjointView<Eigen::Lower>();
+  MatX upper(side.rows(), side.rows());
+  upper_products(side.data(), side.rows(), side.cols(), upper.data());
+  return upper.topLeftCorner(A.cols(), A.cols()).selfadjointView<Eigen::Upper>();
 }
 
 MatX whiten(const MatX& S, MatX B) {
@@ -94,6 +100,64 @@ SquareRoot square_root(const MatX& hessian, const VecX& gradient) {
     residual[i] = (gradient[i] - above.dot(residual.head(i))) / root(i, i);
   }
   return {std::move(root), std::move(residual)};
+}
+
+void upper_products(const double* A, Eigen::Index rows, Eigen::Index columns, double* C) {
+  multiply_tiles(A, rows, A, rows, columns, true, C);
+}
+
+BORESIGHT_WIDE void subtract_columns(const double* A, Eigen::Index rows, const double* x,
+                                     Eigen::Index columns, double* y) {
+  for (Eigen::Index i = 0; i < rows; i += kTileRows) {
+    // Even and odd columns are summed apart, so that each sum need not wait for the last.
+    Lanes sums[4] = {};
+    Eigen::Index j = 0;
+    for (; j + 1 < columns; j += 2) {
+      const auto* even = reinterpret_cast<const Lanes*>(A + j * rows + i);
+      const auto* odd = reinterpret_cast<const Lanes*>(A + (j + 1) * rows + i);
+      sums[0] += even[0] * x[j];
+      sums[1] += even[1] * x[j];
+      sums[2] += odd[0] * x[j + 1];
+      sums[3] += odd[1] * x[j + 1];
+    }
+    if (j < columns) {
+      const auto* last = reinterpret_cast<const Lanes*>(A + j * rows + i);
+      sums[0] += last[0] * x[j];
+      sums[1] += last[1] * x[j];
+    }
+    auto* out = reinterpret_cast<Lanes*>(y + i);
+    out[0] -= sums[0] + sums[2];
+    out[1] -= sums[1] + sums[3];
+  }
+}
+
+BORESIGHT_WIDE void subtract_from_columns(double* A, Eigen::Index rows, const double* x,
+                                          Eigen::Index columns, const double* y) {
+  for (Eigen::Index i = 0; i < rows; i += kTileRows) {
+    const Lanes low = *reinterpret_cast<const Lanes*>(y + i);
+    const Lanes high = *reinterpret_cast<const Lanes*>(y + i + 4);
+    for (Eigen::Index j = 0; j < columns; ++j) {
+      auto* out = reinterpret_cast<Lanes*>(A + j * rows + i);
+      const double weight = x[j];
+      out[0] -= low * weight;
+      out[1] -= high * weight;
+    }
+  }
+}
+
+BORESIGHT_WIDE void dot_columns(const double* A, Eigen::Index rows, const double* y,
+                                Eigen::Index columns, double* x) {
+  for (Eigen::Index j = 0; j < columns; ++j) {
+    Lanes sums[2] = {};
+    for (Eigen::Index i = 0; i < rows; i += kTileRows) {
+      const auto* a = reinterpret_cast<const Lanes*>(A + j * rows + i);
+      const auto* b = reinterpret_cast<const Lanes*>(y + i);
+      sums[0] += a[0] * b[0];
+      sums[1] += a[1] * b[1];
+    }
+    sums[0] += sums[1];
+    x[j] = (sums[0][0] + sums[0][2]) + (sums[0][1] + sums[0][3]);
+  }
 }
 
 }  // namespace boresight

@@ -23,4 +23,22 @@ struct SquareRoot {
 /// The square root of 2 g.x + x.H x, up to a constant. H may be singular.
 SquareRoot square_root(const MatX& hessian, const VecX& gradient);
 
+// Kernels on column-major arrays, whose `rows` come from whole_tiles().
+
+constexpr Eigen::Index whole_tiles(Eigen::Index rows) {
+  return (rows + 7) / 8 * 8;
+}
+
+/// The upper triangle of C = A A^T, and some entries below it.
+void upper_products(const double* A, Eigen::Index rows, Eigen::Index columns, double* C);
+/// y -= A x
+void subtract_columns(const double* A, Eigen::Index rows, const double* x, Eigen::Index columns,
+                      double* y);
+/// A -= y x^T
+void subtract_from_columns(double* A, Eigen::Index rows, const double* x, Eigen::Index columns,
+                           const double* y);
+/// x = A^T y
+void dot_columns(const double* A, Eigen::Index rows, const double* y, Eigen::Index columns,
+                 double* x);
+
 }  // namespace boresight

@@ -10,8 +10,8 @@ namespace boresight {
 namespace {
 
 /// All corners of one view, by T_rig_board, T_cam_rig and the free parameters. The residual is the
-/// reduced view and then the root of its remainder: Ceres sees the corners' own cost and normal
-/// equations.
+/// reduced view and then the root of its remainder: the solver sees the corners' own cost and
+/// normal equations.
 class ViewCost : public ceres::CostFunction {
  public:
   ViewCost(const CameraState& camera, const ViewFit& view, const PoseBlock& T_rig_board,
@@ -76,7 +76,7 @@ void add_uncertainty(const LeastSquares& problem, const CovarianceMap& names, in
   std::vector<ScaleLimits> limits(1 + cameras, {1, 1000});
   limits.front() = {};
   const std::vector<double> scales = equations.noise_scales(limits);
-  summary.covariance = names.apply(equations.trailing_covariance(problem.shared_size(), scales));
+  summary.covariance = names.apply(equations.trailing_covariance(scales));
   summary.halves = names.apply(problem.halves(scales));
 }
 
@@ -124,8 +124,7 @@ BundleSummary adjust(Bundle& bundle, const BundleOptions& options, const Progres
   }
 
   BundleSummary summary;
-  summary.solve =
-      problem.solve({Structure::kArrow, options.max_iterations, options.cost_tolerance}, progress);
+  summary.solve = problem.solve({options.max_iterations, options.cost_tolerance}, progress);
   shared.write_back();
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     rig[i].rebase();

@@ -300,8 +300,7 @@ void InertialProblem::update_views(std::size_t camera) {
 }
 
 SolveSummary InertialProblem::solve(double cost_tolerance, const Progress& progress) {
-  const SolveSummary summary =
-      problem_.solve({Structure::kBandAndArrow, 20, cost_tolerance, true}, progress);
+  const SolveSummary summary = problem_.solve({20, cost_tolerance, true}, progress);
   if (!std::isfinite(summary.cost))
     throw Error("", "the cameras' motion and the IMU's readings cannot be reconciled",
                 "Check the IMU's units and axes, and that the board stood still");
@@ -322,7 +321,7 @@ NormalEquations InertialProblem::normal_equations() const {
 std::vector<Probe> InertialProblem::probes(const NormalEquations& equations,
                                            std::span<const double> scales) const {
   if (probed_.empty()) return {};
-  const auto [step, covariance] = equations.trailing_solution(problem_.shared_size(), scales);
+  const auto [step, covariance] = equations.trailing_solution(scales);
   std::vector<Probe> results;
   for (const auto& [probe, offset] : probed_) {
     Probe& result = results.emplace_back(probe);
@@ -334,7 +333,7 @@ std::vector<Probe> InertialProblem::probes(const NormalEquations& equations,
 
 Covariance InertialProblem::covariance(const NormalEquations& equations,
                                        std::span<const double> scales) const {
-  return names_.apply(equations.trailing_covariance(problem_.shared_size(), scales));
+  return names_.apply(equations.trailing_covariance(scales));
 }
 
 }  // namespace boresight

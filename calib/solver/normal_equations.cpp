@@ -1,23 +1,41 @@
 #include "calib/solver/normal_equations.h"
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 #include <cmath>
+
+#include "calib/solver/arrow_factor.h"
 
 namespace boresight {
 namespace {
 
-SkylineMatrix factorised_sum(std::span<const GroupEquations> groups,
-                             std::span<const double> scales) {
-  SkylineMatrix sum = groups.front().hessian;
-  sum.set_zero();
-  for (std::size_t i = 0; i < groups.size(); ++i) sum.add(groups[i].hessian, 1 / square(scales[i]));
-  sum.factorise();
-  return sum;
+/// Of zeros, with room for the sum of all groups.
+SkylineMatrix common_shape(std::span<const GroupEquations> groups) {
+  std::vector<int> first(groups.front().hessian.size());
+  for (int i = 0; i < std::ssize(first); ++i) {
+    first[i] = i;
+    for (const GroupEquations& group : groups)
+      first[i] = std::min(first[i], group.hessian.first_column(i));
+  }
+  return SkylineMatrix(std::move(first));
 }
 
-VecX step_to_minimum(const SkylineMatrix& factor, std::span<const GroupEquations> groups,
+ArrowFactor factorised_sum(const NormalEquations& equations, std::span<const double> scales,
+                           SkylineMatrix& sum) {
+  std::vector<const SkylineMatrix*> parts;
+  std::vector<double> weights;
+  for (const GroupEquations& group : equations.groups) {
+    weights.push_back(1 / square(scales[parts.size()]));
+    parts.push_back(&group.hessian);
+  }
+  sum.set_to_sum(parts, weights);
+  return {sum, equations.shared_size};
+}
+
+VecX step_to_minimum(const ArrowFactor& factor, std::span<const GroupEquations> groups,
                      std::span<const double> scales) {
-  VecX gradient = VecX::Zero(factor.size());
+  VecX gradient = VecX::Zero(groups.front().gradient.size());
   for (std::size_t i = 0; i < groups.size(); ++i)
     gradient += groups[i].gradient / square(scales[i]);
   return factor.solve(-gradient);
@@ -32,39 +50,39 @@ std::vector<double> NormalEquations::noise_scales(std::span<const ScaleLimits> l
   constexpr double kPriorRows = 1;
 
   std::vector<double> scales(groups.size(), 1.0);
+  SkylineMatrix matrix = common_shape(groups);
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
-    const SkylineMatrix factor = factorised_sum(groups, scales);
-    const SkylineMatrix covariance = factor.inverse();
+    ArrowFactor factor = factorised_sum(*this, scales, matrix);
     const VecX step = step_to_minimum(factor, groups, scales);
-
-    double change = 0;
-    for (std::size_t i = 0; i < groups.size(); ++i) {
-      if (limits[i].lower == limits[i].upper) continue;
+    std::move(factor).invert_into(matrix);
+    std::vector<double> changes(groups.size());
+    tbb::parallel_for(std::size_t{0}, groups.size(), [&](std::size_t i) {
+      if (limits[i].lower == limits[i].upper) return;
       const GroupEquations& group = groups[i];
       const double cost =
           group.cost + 2 * group.gradient.dot(step) + group.hessian.quadratic_form(step);
       const double redundancy =
-          group.rows - covariance.trace_of_product(group.hessian) / square(scales[i]);
+          group.rows - matrix.trace_of_product(group.hessian) / square(scales[i]);
       const double variance =
           (std::max(cost, 0.0) + kPriorRows) / (std::max(redundancy, 0.0) + kPriorRows);
-      if (!std::isfinite(variance)) continue;
+      if (!std::isfinite(variance)) return;
       const double scale = std::clamp(std::sqrt(variance), limits[i].lower, limits[i].upper);
-      change = std::max(change, std::abs(std::log(scale / scales[i])));
+      changes[i] = std::abs(std::log(scale / scales[i]));
       scales[i] = scale;
-    }
-    if (change < kSettled) break;
+    });
+    if (std::ranges::max(changes) < kSettled) break;
   }
   return scales;
 }
 
-MatX NormalEquations::trailing_covariance(int count, std::span<const double> scales) const {
-  return factorised_sum(groups, scales).trailing_inverse(count);
+MatX NormalEquations::trailing_covariance(std::span<const double> scales) const {
+  return trailing_solution(scales).second;
 }
 
-std::pair<VecX, MatX> NormalEquations::trailing_solution(int count,
-                                                         std::span<const double> scales) const {
-  const SkylineMatrix factor = factorised_sum(groups, scales);
-  return {step_to_minimum(factor, groups, scales).tail(count), factor.trailing_inverse(count)};
+std::pair<VecX, MatX> NormalEquations::trailing_solution(std::span<const double> scales) const {
+  SkylineMatrix sum = common_shape(groups);
+  const ArrowFactor factor = factorised_sum(*this, scales, sum);
+  return {step_to_minimum(factor, groups, scales).tail(shared_size), factor.trailing_inverse()};
 }
 
 }  // namespace boresight

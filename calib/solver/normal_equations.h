@@ -25,15 +25,16 @@ struct ScaleLimits {
 /// A least-squares problem at its solution, for questions about noise and uncertainty.
 struct NormalEquations {
   std::vector<GroupEquations> groups;
+  int shared_size = 0;
 
   /// By what factor each group's sigma must grow to explain its residuals (variance component
   /// estimation): its squared residuals over its share of the redundancy, iterated.
   std::vector<double> noise_scales(std::span<const ScaleLimits> limits) const;
 
-  /// The covariance of the last `count` parameters, with each group's sigma scaled.
-  MatX trailing_covariance(int count, std::span<const double> scales) const;
+  /// The covariance of the shared parameters, with each group's sigma scaled.
+  MatX trailing_covariance(std::span<const double> scales) const;
   /// The step that those parameters take to the minimum, and their covariance.
-  std::pair<VecX, MatX> trailing_solution(int count, std::span<const double> scales) const;
+  std::pair<VecX, MatX> trailing_solution(std::span<const double> scales) const;
 };
 
 }  // namespace boresight

@@ -1,5 +1,7 @@
 #include "calib/solver/skyline.h"
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -17,9 +19,30 @@ SkylineMatrix::SkylineMatrix(std::vector<int> first_columns) {
   values_ = VecX::Zero(stored);
 }
 
-double SkylineMatrix::trace_of_product(const SkylineMatrix& other) const {
-  double trace = 2 * values_.dot(other.values_);
-  for (int i = 0; i < size(); ++i) trace -= at(i, i) * other.at(i, i);
+SkylineMatrix SkylineMatrix::leading(int count) const {
+  SkylineMatrix part({shape_->first.begin(), shape_->first.begin() + count});
+  part.values_ = values_.head(part.values_.size());
+  return part;
+}
+
+void SkylineMatrix::set_to_sum(std::span<const SkylineMatrix* const> parts,
+                               std::span<const double> weights) {
+  tbb::parallel_for(0, size(), [&](int i) {
+    std::fill(&at(i, first_column(i)), &at(i, i) + 1, 0.0);
+    for (std::size_t k = 0; k < parts.size(); ++k) {
+      const int first = parts[k]->first_column(i);
+      Eigen::Map<VecX>(&at(i, first), i + 1 - first) +=
+          weights[k] * parts[k]->span(i, first, i + 1);
+    }
+  });
+}
+
+double SkylineMatrix::trace_of_product(const SkylineMatrix& part) const {
+  double trace = 0;
+  for (int i = 0; i < size(); ++i) {
+    const int first = part.first_column(i);
+    trace += 2 * span(i, first, i).dot(part.span(i, first, i)) + at(i, i) * part.at(i, i);
+  }
   return trace;
 }
 
@@ -33,7 +56,6 @@ double SkylineMatrix::quadratic_form(const VecX& x) const {
 }
 
 void SkylineMatrix::factorise() {
-  constexpr double kSmallestPivot = 1e-14;  // Of the diagonal entry: the level of rounding.
   VecX reciprocal(size());
   for (int i = 0; i < size(); ++i) {
     const int first = first_column(i);
@@ -47,11 +69,15 @@ void SkylineMatrix::factorise() {
   }
 }
 
-VecX SkylineMatrix::solve(VecX b) const {
+VecX SkylineMatrix::solve_lower(VecX b) const {
   for (int i = 0; i < size(); ++i) {
     const int first = first_column(i);
     b[i] = (b[i] - span(i, first, i).dot(b.segment(first, i - first))) / at(i, i);
   }
+  return b;
+}
+
+VecX SkylineMatrix::solve_upper(VecX b) const {
   for (int i = size() - 1; i >= 0; --i) {
     const int first = first_column(i);
     b[i] /= at(i, i);

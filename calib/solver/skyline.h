@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <memory>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "models/algebra.h"
@@ -13,6 +15,8 @@ namespace boresight {
 /// in time linear in its length. Unlike the sparse libraries it also gives the inverse's entries.
 class SkylineMatrix {
  public:
+  static constexpr double kSmallestPivot = 1e-14;  // Of the diagonal entry: the level of rounding.
+
   /// A matrix of zeros, given each row's first column.
   explicit SkylineMatrix(std::vector<int> first_columns);
 
@@ -23,16 +27,20 @@ class SkylineMatrix {
   const double& at(int row, int column) const { return values_[shape_->origin[row] + column]; }
 
   void set_zero() { values_.setZero(); }
-  /// These three need a matrix of the same shape.
-  void add(const SkylineMatrix& other, double scale) { values_ += scale * other.values_; }
-  double trace_of_product(const SkylineMatrix& other) const;
+  /// The first rows and columns.
+  SkylineMatrix leading(int count) const;
+  /// Each part's shape must lie within this one.
+  void set_to_sum(std::span<const SkylineMatrix* const> parts, std::span<const double> weights);
+  double trace_of_product(const SkylineMatrix& part) const;
   double quadratic_form(const VecX& x) const;
 
   /// Becomes its Cholesky factor L. A direction with no information gets a tiny pivot, and so a
   /// huge variance, instead of failing.
   void factorise();
   /// After factorise(): the solution of A x = b.
-  VecX solve(VecX b) const;
+  VecX solve(VecX b) const { return solve_upper(solve_lower(std::move(b))); }
+  VecX solve_lower(VecX b) const;
+  VecX solve_upper(VecX b) const;
   /// After factorise(): the entries of A's inverse within this shape, by Takahashi's recursion.
   SkylineMatrix inverse() const;
   /// After factorise(): the last `count` rows and columns of A's inverse.

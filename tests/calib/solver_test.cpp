@@ -50,7 +50,7 @@ TEST(LeastSquares, FindsTheNoiseOfARandomWalkAndOfItsMeasurements) {
       problem.add_linear_residual(Mat<1, 2>(-1, 1), Vec<1>(0.0),
                                   {block_of(path[i - 1]), block_of(path[i])}, {{1, 1}});
   }
-  ASSERT_TRUE(problem.solve({Structure::kBandAndArrow}).converged);
+  ASSERT_TRUE(problem.solve({}).converged);
   const std::vector<ScaleLimits> limits(2, {0.01, 100});
   const std::vector<double> scales = problem.normal_equations(2).noise_scales(limits);
   EXPECT_NEAR(scales[0], 3, 0.15);

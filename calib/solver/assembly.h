@@ -1,0 +1,57 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "calib/solver/normal_equations.h"
+#include "calib/solver/terms.h"
+
+namespace boresight {
+
+/// Sums residuals into normal equations on all threads, with the same bits on any number of them.
+///
+/// The local parameters are cut into slabs so wide that a residual reaches only from its own into
+/// the next. The even slabs are summed side by side, and then the odd ones. Each keeps to itself
+/// what it says of the shared parameters alone, and those sums are added in order.
+class Assembly {
+ public:
+  enum class Sorting {
+    kForSolving,  ///< Every row into one sum, and without the held blocks.
+    kByGroup,
+    kByHalf,  ///< Into the first half's sum, the second's, or that of both.
+  };
+
+  /// `scales` divide each group's rows, if given.
+  Assembly(const Terms& terms, Sorting sorting, int sums, std::span<const double> scales = {});
+
+  NormalEquations empty_equations() const;
+  /// Overwrites those from empty_equations().
+  void fill(NormalEquations& equations) const;
+  /// The sum of all rows' squares; infinite if a residual has no value.
+  double cost() const;
+
+ private:
+  /// A parameter block that takes part in a residual.
+  struct Slot {
+    int argument = 0;
+    int offset = 0;
+    int size = 0;
+  };
+  struct Entry {
+    const ResidualBlock* residual;
+    std::vector<Slot> slots;  ///< In order of offset.
+    std::vector<RowGroup> groups;
+  };
+  class SlabSums;
+
+  int sum_of(const Entry& entry, const RowGroup& group) const;
+
+  int size_;
+  int local_size_;
+  Sorting sorting_;
+  int sums_;
+  std::span<const double> scales_;
+  std::vector<std::vector<Entry>> slabs_;
+};
+
+}  // namespace boresight

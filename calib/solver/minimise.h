@@ -1,0 +1,22 @@
+#pragma once
+
+#include "calib/solver/terms.h"
+#include "core/progress.h"
+
+namespace boresight {
+
+struct SolveOptions {
+  int max_iterations = 50;
+  double cost_tolerance = 1e-6;  ///< Relative.
+  bool near_solution = false;    ///< Start with Gauss-Newton steps.
+};
+
+struct SolveSummary {
+  bool converged = false;
+  double cost = 0;  ///< The sum of squares; infinite if the solver failed.
+};
+
+/// Levenberg-Marquardt, with Nielsen's rule for the damping. Bounds clip the step.
+SolveSummary minimise(const Terms& terms, const SolveOptions& options, const Progress& progress);
+
+}  // namespace boresight
