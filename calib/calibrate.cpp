@@ -104,8 +104,7 @@ InertialOutcome place_sensors(std::span<CameraState> cameras, const RigLinks& li
 
 std::optional<BoardFit> board_fit(const CornerModel& model) {
   if (!model.modes) return std::nullopt;
-  MatX moves(3, model.points.size());
-  for (int id = 0; id < moves.cols(); ++id) moves.col(id) = model.point(id) - model.points[id];
+  const MatX moves = model.bends().reshaped(3, Eigen::AutoSize);
   const Vec3 range = moves.rowwise().maxCoeff() - moves.rowwise().minCoeff();
   return BoardFit{range.z(), range.head<2>().maxCoeff()};
 }

@@ -70,8 +70,8 @@ SplineSegment::SplineSegment(std::span<const Pose, kSplineOrder> knots, double s
   }
 }
 
-Kinematics SplineSegment::evaluate(double u, SplineJacobians* jacobians,
-                                   KnotMatrices* d_angular_acceleration) const {
+[[gnu::flatten]] Kinematics SplineSegment::evaluate(double u, SplineJacobians* jacobians,
+                                                    KnotMatrices* d_angular_acceleration) const {
   const Vec<kN> w0 = spline_weights(u);
   const Vec<kN> w1 = spline_weights(u, 1) * rate_;
   const Vec<kN> w2 = spline_weights(u, 2) * square(rate_);

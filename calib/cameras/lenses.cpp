@@ -56,9 +56,7 @@ void require_a_lens(const CameraState& camera, std::span<const Candidate> candid
       "Check that the target file describes this board, and that all images are from one camera");
 }
 
-void place_all_views(CameraState& camera) {
-  weigh_duplicates(camera);
-  find_poses(camera);
+void settle_views(CameraState& camera) {
   require_views(camera);
   screen_corners(camera);
   tbb::parallel_for_each(camera.views, [&](ViewFit& view) {
@@ -75,7 +73,9 @@ CameraState start_key_views(const CameraState& camera, const Progress& progress)
   if (key.model.lens_is_free) {
     start_lens(key, progress);
   } else {
-    place_all_views(key);
+    weigh_duplicates(key);
+    find_poses(key);
+    settle_views(key);
   }
   return key;
 }
@@ -193,15 +193,18 @@ std::vector<CameraState> fit_key_views(std::span<CameraState> cameras, const Boa
 }
 
 void take_key_models(std::span<CameraState> cameras, std::span<const CameraState> keys) {
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
+  tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
     cameras[i].model = keys[i].model;
     cameras[i].model.shape_is_free = keys[i].model.modes != nullptr;
     cameras[i].candidates = keys[i].candidates;
     for (ViewFit& view : cameras[i].views) {
       for (CornerFit& fit : view.corners) fit.inlier = true;
     }
-    place_all_views(cameras[i]);
-  }
+    weigh_duplicates(cameras[i]);
+    find_poses(cameras[i]);
+  });
+  // In order, so that it is always the first camera's fault that is reported.
+  for (CameraState& camera : cameras) settle_views(camera);
 }
 
 }  // namespace

@@ -1,8 +1,10 @@
 #include "calib/cameras/reprojection.h"
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "models/dense.h"
 #include "models/lens_registry.h"
@@ -30,9 +32,12 @@ struct ExposedCorner {
   Vec3 point;
   Vec3 d_readout = Vec3::Zero();
 
-  ExposedCorner(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
-                const Corner& corner)
-      : turned(T_cam_board.R * model.point(corner.id)), point(turned + T_cam_board.t) {
+  /// `bends` is from CornerModel::bends().
+  [[gnu::flatten, gnu::noinline]] ExposedCorner(const CornerModel& model, const VecX& bends,
+                                                const ViewFit& view, const Pose& T_cam_board,
+                                                const Corner& corner)
+      : turned(T_cam_board.R * Vec3(model.points[corner.id] + bends.segment<3>(3 * corner.id))),
+        point(turned + T_cam_board.t) {
     if (!view.motion || (model.readout == 0 && !model.readout_is_free && view.lead == 0)) return;
     const double row = (corner.pixel.y() + 0.5) / model.image_rows - 0.5;
     const Vec6 step = view.motion->step(row * model.readout) - view.motion->step(-view.lead);
@@ -60,12 +65,15 @@ struct PupilShift {
   }
 };
 
-/// Two for each corner: the Jacobian, then the error. Column by column, so that the normal
-/// equations are long dot products whatever the lens.
+/// Two for each corner: the Jacobian, then the error. They are stored as columns, as
+/// upper_products() takes them, and summed a few at a time while they are in the cache.
 class CornerRows {
  public:
-  CornerRows(const CornerModel& model, std::size_t corners, const Mat3& R_cam_board, int parameters)
-      : rows_(parameters > 0 ? 2 * corners : 0, parameters + 1),
+  CornerRows(const CornerModel& model, const Mat3& R_cam_board, int parameters)
+      : size_(parameters),
+        rows_(MatX::Zero(whole_tiles(parameters + 1), parameters > 0 ? kBatch : 0)),
+        normal_(MatX::Zero(rows_.rows(), rows_.rows())),
+        part_(normal_),
         lens_size_(parameters > 6 && model.lens_is_free ? model.lens.size() : 0),
         has_pupil_(parameters > 6 && model.pupil_is_free),
         has_readout_(parameters > 6 && model.readout_is_free),
@@ -74,36 +82,46 @@ class CornerRows {
 
   bool wants_lens() const { return lens_size_ > 0; }
 
-  void add(int id, const ExposedCorner& corner, const PupilShift& shift, const Mat<2, 3>& d_point,
-           const double* d_lens, const Vec2& error, double weight) {
-    const Eigen::Index last = rows_.cols() - 1;
-    const Eigen::Index shape_end = last - (has_readout_ ? 1 : 0) - (has_pupil_ ? 2 : 0);
-    const Vec2 d_shift = -weight * d_point.col(2);
-    const Mat<2, 3> weighted = weight * d_point + d_shift * shift.d_shift_point.transpose();
-    rows_.block<2, 3>(used_, 0) = weighted * so3::hat(-corner.turned);
-    rows_.block<2, 3>(used_, 3) = weighted;
-    for (Eigen::Index i = 0; i < lens_size_; ++i)
-      rows_.block<2, 1>(used_, 6 + i) = weight * Vec2(d_lens + 2 * i);
-    const Mat<2, 3> d_corner = weighted * R_cam_board_;
-    for (Eigen::Index i = 6 + lens_size_; i < shape_end; ++i) {
-      rows_.block<2, 1>(used_, i) = d_corner * modes_->block<3, 1>(3 * id, i - 6 - lens_size_);
+  [[gnu::flatten, gnu::noinline]] void add(int id, const ExposedCorner& corner,
+                                           const PupilShift& shift, const Mat<2, 3>& d_point,
+                                           const double* d_lens, const Vec2& error, double weight) {
+    const int shape_size = size_ - 6 - lens_size_ - (has_readout_ ? 1 : 0) - (has_pupil_ ? 2 : 0);
+    for (int axis = 0; axis < 2; ++axis) {
+      const double d_shift = -weight * d_point(axis, 2);
+      const Vec3 by_point = weight * d_point.row(axis).transpose() + d_shift * shift.d_shift_point;
+      double* out = rows_.col(used_++).data();
+      Eigen::Map<Vec6>{out} << corner.turned.cross(by_point), by_point;
+      out += 6;
+      for (int i = 0; i < lens_size_; ++i) *out++ = weight * d_lens[2 * i + axis];
+      const Vec3 by_corner = R_cam_board_.transpose() * by_point;
+      for (int i = 0; i < shape_size; ++i) *out++ = by_corner.dot(modes_->block<3, 1>(3 * id, i));
+      for (int i = 0; has_pupil_ && i < 2; ++i) *out++ = d_shift * shift.d_shift_pupil[i];
+      if (has_readout_) *out++ = by_point.dot(corner.d_readout);
+      *out = weight * error[axis];
     }
-    if (has_pupil_) rows_.block<2, 2>(used_, shape_end) = d_shift * shift.d_shift_pupil.transpose();
-    if (has_readout_) rows_.block<2, 1>(used_, last - 1) = weighted * corner.d_readout;
-    rows_.block<2, 1>(used_, last) = weight * error;
-    used_ += 2;
+    if (used_ == kBatch) fold();
   }
 
-  ViewEquations sum(double cost) const {
-    const Eigen::Index size = rows_.cols() - 1;
-    const MatX normal = gram(rows_.topRows(used_));
-    return {normal.topLeftCorner(size, size), normal.col(size).head(size), cost};
+  ViewEquations sum(double cost) {
+    if (used_ > 0) fold();
+    return {normal_.topLeftCorner(size_, size_).selfadjointView<Eigen::Upper>(),
+            normal_.col(size_).head(size_), cost};
   }
 
  private:
+  static constexpr int kBatch = 96;
+
+  void fold() {
+    upper_products(rows_.data(), rows_.rows(), std::exchange(used_, 0), part_.data());
+    normal_ += part_;
+  }
+
+  int size_;
   MatX rows_;
-  Eigen::Index used_ = 0;
-  Eigen::Index lens_size_;
+  MatX normal_;
+  MatX part_;
+  int used_ = 0;
+  int lens_size_;
   bool has_pupil_;
   bool has_readout_;
   const MatX* modes_;
@@ -113,12 +131,13 @@ class CornerRows {
 /// By no parameter for the cost alone, by the pose's 6, or by the pose's and the model's.
 ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
                           int parameters) {
-  CornerRows rows(model, view.corners.size(), T_cam_board.R, parameters);
+  CornerRows rows(model, T_cam_board.R, parameters);
+  const VecX bends = model.bends();
   double cost = 0;
   model.lens.visit([&]<class P>(const P& projection) {
     for (const CornerFit& fit : view.corners) {
       if (!fit.inlier) continue;
-      const ExposedCorner exposed(model, view, T_cam_board, fit.corner);
+      const ExposedCorner exposed(model, bends, view, T_cam_board, fit.corner);
       const PupilShift shift(model, exposed.point);
       const double information = square(fit.corner.weight / model.sigma_px);
       Vec2 pixel;
@@ -139,10 +158,9 @@ ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const P
 
 }  // namespace
 
-Vec3 CornerModel::point(int id) const {
-  Vec3 result = points[id];
-  for (Eigen::Index i = 0; i < shape.size(); ++i)
-    result += shape[i] * modes->block<3, 1>(3 * id, i);
+VecX CornerModel::bends() const {
+  VecX result = VecX::Zero(3 * std::ssize(points));
+  for (Eigen::Index i = 0; i < shape.size(); ++i) result += shape[i] * modes->col(i);
   return result;
 }
 
@@ -178,9 +196,11 @@ ReducedView reduce(const ViewEquations& equations) {
 void update_errors(const CornerModel& model, ViewFit& view) {
   double sum = 0;
   int count = 0;
+  const VecX bends = model.bends();
   for (CornerFit& fit : view.corners) {
     const std::optional<Vec2> pixel = model.lens.project(
-        PupilShift(model, ExposedCorner(model, view, view.T_cam_board, fit.corner).point).point);
+        PupilShift(model, ExposedCorner(model, bends, view, view.T_cam_board, fit.corner).point)
+            .point);
     fit.error = pixel ? Vec2(fit.corner.pixel - *pixel) : Vec2(kInvalidErrorPx, 0);
     if (!pixel) fit.inlier = false;
     if (!fit.inlier) continue;

@@ -25,8 +25,8 @@ struct CornerModel {
   bool readout_is_free = false;
   int image_rows = 1;
 
-  /// Where a corner really is on the board.
-  Vec3 point(int id) const;
+  /// How far each corner really is from its drawing: x, y and z in order of id.
+  VecX bends() const;
   /// The sizes of the lens, the shape, the pupil and the readout time, as far as they are free.
   std::vector<int> free_blocks() const;
   int free_size() const;

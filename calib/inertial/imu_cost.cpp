@@ -147,8 +147,8 @@ ImuCost::ImuCost(const TrajectoryPiece& piece, int segment, std::vector<ImuReadi
   set_num_residuals(6 * static_cast<int>(readings_.size()));
 }
 
-bool ImuCost::Evaluate(double const* const* parameters, double* residuals,
-                       double** jacobians) const {
+[[gnu::flatten]] bool ImuCost::Evaluate(double const* const* parameters, double* residuals,
+                                        double** jacobians) const {
   const SplineSegment spline = piece_.segment(segment_, parameters);
   const Vec6 bias_before(parameters[kFirstBias]);
   const Vec6 bias_after(parameters[kFirstBias + 1]);

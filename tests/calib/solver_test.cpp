@@ -1,6 +1,11 @@
+#include <ceres/autodiff_cost_function.h>
+#include <ceres/problem.h>
+#include <ceres/solver.h>
+
 #include "calib/cameras/reprojection.h"
 #include "calib/inertial/frame_cost.h"
 #include "calib/inertial/imu_cost.h"
+#include "calib/solver/arrow_factor.h"
 #include "calib/solver/least_squares.h"
 #include "models/dense.h"
 #include "tests/calib/simulated.h"
@@ -178,6 +183,74 @@ TEST(ViewEquations, TheGradientByPoseAndPupilAndReadoutMatchesFiniteDifferences)
   const VecX expected = numeric_jacobian(cost, 9).transpose() / 2;
   EXPECT_THAT(view_equations(model, view, view.T_cam_board, true).gradient,
               MatrixNear(expected, 1e-3 * expected.norm()));
+}
+
+TEST(ArrowFactor, AgreesWithDenseAlgebra) {
+  RandomValues random;
+  for (const auto& [size, arrow] : {std::pair(5, 5), {9, 0}, {40, 3}, {300, 19}}) {
+    std::vector<int> first(size);
+    for (int i = 0; i < size; ++i)
+      first[i] = std::max(0, i - static_cast<int>(random.uniform(0, i < size - arrow ? 20 : 600)));
+    SkylineMatrix matrix(first);
+    MatX dense = MatX::Zero(size, size);
+    for (int i = 0; i < size; ++i) {
+      for (int j = first[i]; j <= i; ++j)
+        matrix.at(i, j) = dense(i, j) = dense(j, i) = i == j ? 50 : random.normal();
+    }
+    const MatX inverse = solve_symmetric(dense, MatX::Identity(size, size));
+    const VecX b = VecX::LinSpaced(size, -1, 2);
+    ArrowFactor factor(matrix, arrow);
+    EXPECT_THAT(factor.solve(b), MatrixNear(VecX(inverse * b), 1e-12));
+    std::move(factor).invert_into(matrix);
+    for (int i = 0; i < size; ++i) {
+      for (int j = first[i]; j <= i; ++j) ASSERT_NEAR(matrix.at(i, j), inverse(i, j), 1e-12);
+    }
+  }
+}
+
+/// A link of Rosenbrock's chain, whose valley a shared parameter bends.
+struct ValleyLink {
+  double aim;
+
+  template <class T>
+  bool operator()(const T* a, const T* b, const T* bend, T* residuals) const {
+    residuals[0] = 10.0 * (*b - *bend * *a * *a);
+    residuals[1] = aim - *a;
+    return true;
+  }
+};
+
+TEST(LeastSquares, FindsTheMinimumThatCeresFindsWithOrWithoutABound) {
+  using Cost = ceres::AutoDiffCostFunction<ValleyLink, 2, 1, 1, 1>;
+  for (const double upper : {10.0, 0.9}) {
+    RandomValues random;
+    std::vector<double> ours(41, 0.8);
+    std::vector<double> theirs = ours;
+    LeastSquares problem;
+    ceres::Problem reference;
+    for (int i = 0; i < 40; ++i) problem.add_local_block({&ours[i], 1});
+    problem.add_shared_block({&ours[40], 1}, Vec<1>(0.0), Vec<1>(upper));
+    for (int i = 0; i < 39; ++i) {
+      const double aim = 1 + random.normal(0.1);
+      problem.add_residual(std::make_unique<Cost>(new ValleyLink{aim}),
+                           {&ours[i], &ours[i + 1], &ours[40]});
+      reference.AddResidualBlock(new Cost(new ValleyLink{aim}), nullptr, &theirs[i], &theirs[i + 1],
+                                 &theirs[40]);
+    }
+    if (upper < 1) {
+      theirs[40] = upper;
+      reference.SetParameterBlockConstant(&theirs[40]);
+    }
+    ceres::Solver::Options options;
+    options.function_tolerance = 1e-14;
+    options.max_num_iterations = 500;
+    ceres::Solver::Summary expected;
+    ceres::Solve(options, &reference, &expected);
+    const SolveSummary found = problem.solve({500, 1e-14});
+    EXPECT_TRUE(found.converged);
+    EXPECT_NEAR(found.cost, 2 * expected.final_cost, 1e-8);
+    EXPECT_NEAR(ours[40], theirs[40], 1e-5);
+  }
 }
 
 }  // namespace
