@@ -16,12 +16,13 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import cv2  # type: ignore[import]
-import numpy as np
-import yaml  # type: ignore[import]
+cv2: Any = import_module("cv2")
+np: Any = import_module("numpy")
+yaml: Any = import_module("yaml")
 
 REPEATS = 3
 
@@ -81,12 +82,12 @@ def compare_with_opencv(folder: Path, target: dict[str, Any], ours: Run) -> None
     size = (target["targetCols"], target["targetRows"])
     board = np.array([[i % size[0], i // size[0], 0] for i in range(size[0] * size[1])], "f4")
     start = time.perf_counter()
-    cameras: dict[Path, list[Any]] = {}
+    cameras: dict[str, list[Any]] = {}
     for path in images_in(folder):
         image = cv2.imread(str(path), cv2.IMREAD_GRAYSCALE)
         found, corners = cv2.findChessboardCornersSB(image, size)
         if found:
-            cameras.setdefault(path.parent, []).append(corners)
+            cameras.setdefault(path.parent.name + path.stem.rstrip("0123456789"), []).append(corners)
     detecting = time.perf_counter() - start
     start = time.perf_counter()
     errors = [cv2.calibrateCamera([board] * len(views), views, image.shape[::-1], None, None)[0]

@@ -36,6 +36,7 @@ cameras:
         rows: 0.125
         columns: 2.0
         bad_pixels: [[3, 4]]
+    # Seconds for each row. A stamp is the middle row's.
     line_delay: 3.0e-05
 
 imus:
