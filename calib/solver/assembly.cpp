@@ -144,7 +144,7 @@ Assembly::Assembly(const Terms& terms, Sorting sorting, int sums, std::span<cons
     Entry& entry = entries.emplace_back(Entry{&residual, {}, residual.groups});
     if (solves) entry.groups = {{0, residual.cost->num_residuals()}};
     for (int i = 0; i < std::ssize(residual.blocks); ++i) {
-      const ParameterBlock* block = terms.find(residual.blocks[i]);
+      const SolverBlock* block = terms.find(residual.blocks[i]);
       if (block != nullptr && !(solves && block->is_held))
         entry.slots.push_back({i, block->offset, static_cast<int>(block->values.size())});
     }

@@ -41,7 +41,7 @@ class LinearCost : public ceres::CostFunction {
 
 }  // namespace
 
-void LeastSquares::add_block(ParameterBlock block) {
+void LeastSquares::add_block(SolverBlock block) {
   block.offset = terms_.size;
   terms_.size += static_cast<int>(block.values.size());
   terms_.index[block.values.data()] = terms_.blocks.size();

@@ -56,7 +56,7 @@ class LeastSquares {
   HalfEstimates halves(std::span<const double> scales) const;
 
  private:
-  void add_block(ParameterBlock block);
+  void add_block(SolverBlock block);
 
   Terms terms_;
   std::optional<int> half_;

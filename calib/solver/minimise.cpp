@@ -22,7 +22,7 @@ struct Box {
       : values(terms.size),
         lower(VecX::Constant(terms.size, -INFINITY)),
         upper(VecX::Constant(terms.size, INFINITY)) {
-    for (const ParameterBlock& block : terms.blocks) {
+    for (const SolverBlock& block : terms.blocks) {
       std::ranges::copy(block.values, values.data() + block.offset);
       lower.segment(block.offset, block.lower.size()) = block.lower;
       upper.segment(block.offset, block.upper.size()) = block.upper;
@@ -39,7 +39,7 @@ struct Box {
 };
 
 void write_parameters(const Terms& terms, const VecX& values) {
-  for (const ParameterBlock& block : terms.blocks)
+  for (const SolverBlock& block : terms.blocks)
     std::copy_n(values.data() + block.offset, block.values.size(), block.values.data());
 }
 

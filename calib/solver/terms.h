@@ -21,7 +21,7 @@ struct RowGroup {
   double spare_cost = 0;
 };
 
-struct ParameterBlock {
+struct SolverBlock {
   std::span<double> values;
   int offset = 0;
   VecX lower;
@@ -38,14 +38,14 @@ struct ResidualBlock {
 
 /// What a least-squares problem is made of. The local parameters come first.
 struct Terms {
-  std::vector<ParameterBlock> blocks;
+  std::vector<SolverBlock> blocks;
   std::unordered_map<const double*, std::size_t> index;
   std::vector<ResidualBlock> residuals;
   int size = 0;
   int shared_size = 0;
 
   /// The declared block, or null.
-  const ParameterBlock* find(const double* values) const {
+  const SolverBlock* find(const double* values) const {
     const auto found = index.find(values);
     return found == index.end() ? nullptr : &blocks[found->second];
   }
