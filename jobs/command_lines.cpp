@@ -134,7 +134,9 @@ std::string command_line(const VioJob& job) {
       .recording(job.inputs, job.selection)
       .value("--imu", job.imu)
       .value("--truth", job.truth)
-      .value("--estimator", job.estimator == VioJob().estimator ? "" : job.estimator)
+      .value("--estimator", job.estimator)
+      .flag("--loop-closure", job.close_loops)
+      .flag("--no-imu", job.no_imu)
       .list("--cameras", job.cameras)
       .into(job.output);
 }

@@ -35,7 +35,8 @@ DemoResult run_demo(const DemoJob& job, const Progress& progress) {
   const VioJob odometry{.calibration = output.staged("calibration.yaml"),
                         .inputs = {walk.path()},
                         .input_label = "A simulated walk through a room"};
-  result.validation = validate_into(output, odometry, "vio-report.html", stopwatch, progress);
+  result.validation =
+      validate_into(output, odometry, "vio-report.html", stopwatch, progress).front();
 
   Findings findings = result.calibration.findings;
   append(findings, result.validation.findings);

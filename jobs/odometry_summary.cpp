@@ -6,6 +6,40 @@
 
 namespace boresight {
 
+namespace {
+
+Json span_details(const Validation& validation, std::span<const TimeSpan> spans) {
+  Json list = Json::array();
+  for (const TimeSpan& span : spans)
+    list.push_back({validation.time_of(span.from), validation.time_of(span.to)});
+  return list;
+}
+
+Json closure_details(const Validation& validation) {
+  const LoopClosure& closure = *validation.closure;
+  const auto time = [&](std::size_t pose) {
+    return validation.time_of(closure.trajectory.poses[pose].stamp);
+  };
+  Json details{{"loops", Json::array()}, {"relocalised_s", Json::array()}};
+  for (const Loop& loop : closure.loops) {
+    details["loops"].push_back({{"from_s", time(loop.earlier)},
+                                {"to_s", time(loop.later)},
+                                {"gap_m", loop.gap},
+                                {"gap_deg", to_degrees(loop.turn)},
+                                {"path_m", loop.path},
+                                {"matches", loop.matches},
+                                {"after_loss", loop.after_loss}});
+  }
+  for (const Loop& loop : closure.relocalisations)
+    details["relocalised_s"].push_back(time(loop.later));
+  if (const std::optional<LoopClosure::Drift> drift = closure.drift())
+    details["loop_drift_percent"] = 100 * drift->share;
+  if (validation.open_ate) details["ate_without_loops_m"] = *validation.open_ate;
+  return details;
+}
+
+}  // namespace
+
 Json trajectory_error_details(const TrajectoryErrors& errors) {
   Json details{{"ate_m", errors.position_rmse},
                {"ate_max_m", errors.position_max},
@@ -39,10 +73,13 @@ Json validation_details(const Validation& validation) {
                {"diverged", run.divergence.has_value()},
                {"poses", poses.size()},
                {"span_s", poses.empty() ? 0 : to_seconds(poses.back().stamp - poses.front().stamp)},
-               {"distance_m", distance_travelled(run.trajectory)},
-               {"start_to_end_m", start_to_end_gap(run.trajectory)},
+               {"distance_m", distance_travelled(validation.trajectory())},
+               {"start_to_end_m", start_to_end_gap(validation.trajectory())},
                {"noise_px", fit.noise_px},
-               {"accepted_fraction", fit.accepted}};
+               {"accepted_fraction", fit.accepted},
+               {"no_vision_s", span_details(validation, validation.integrity.unaided)}};
+  if (run.start) details["start_s"] = validation.time_of(run.start->stamp);
+  if (validation.closure) details.update(closure_details(validation));
   if (validation.errors) details.update(trajectory_error_details(*validation.errors));
   for (std::size_t i = 0; i < validation.tracks.size(); ++i) {
     const Camera& camera = validation.given.rig.cameras[i];
@@ -54,9 +91,17 @@ Json validation_details(const Validation& validation) {
                {"track_survival", tracks.survival},
                {"track_s", tracks.track_seconds},
                {"changes", change_details(validation.changes, i)}};
+    if (run.start && i < validation.integrity.blind.size())
+      entry["blind_s"] = span_details(validation, validation.integrity.blind[i]);
     if (validation.epipolar_px[i]) entry["epipolar_px"] = *validation.epipolar_px[i];
     details["cameras"].push_back(entry);
   }
+  return details;
+}
+
+Json estimator_details(const Validation& validation) {
+  Json details{{"name", validation.estimator}, {"ms_per_frame", validation.ms_per_frame()}};
+  details.update(validation_details(validation));
   return details;
 }
 

@@ -9,5 +9,7 @@ namespace boresight {
 
 Json trajectory_error_details(const TrajectoryErrors& errors);
 Json validation_details(const Validation& validation);
+/// One entry of "estimators".
+Json estimator_details(const Validation& validation);
 
 }  // namespace boresight

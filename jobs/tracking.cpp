@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "io/recordings/image_cursor.h"
+#include "vio/frontend/frame_cleaner.h"
 #include "vio/frontend/tracker.h"
 #include "vio/schedule.h"
 
@@ -17,29 +18,45 @@ using ImageBatch = std::vector<std::vector<CameraImage>>;
 
 /// Each camera's frames are read in order by one thread, as a compressed stream needs.
 ImageBatch read_batch(std::span<const FrameSet> sets, std::span<const CameraStream> cameras,
-                      std::vector<std::optional<ImageCursor>>& cursors) {
+                      std::vector<std::optional<ImageCursor>>& cursors,
+                      std::vector<FrameCleaner>& cleaners) {
   ImageBatch batch;
   for (const FrameSet& set : sets) batch.emplace_back(set.size());
   tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t camera) {
     for (std::size_t i = 0; i < sets.size(); ++i) {
       const auto at = std::ranges::find(sets[i], camera, &FrameIndex::camera);
       if (at == sets[i].end()) continue;
-      batch[i][at - sets[i].begin()] = {camera, cameras[camera].stamps[at->frame],
-                                        prepare_image(cursors[camera]->read(at->frame))};
+      const Stamp stamp = cameras[camera].stamps[at->frame];
+      batch[i][at - sets[i].begin()] = {
+          camera, stamp,
+          prepare_image(cleaners[camera].clean(stamp, cursors[camera]->read(at->frame)))};
     }
   });
   return batch;
+}
+
+void track_batch(ImageBatch& batch, Tracker& tracker, std::vector<Place>* places) {
+  constexpr double kBetweenPlaces = 0.48;  // Seconds.
+  for (std::vector<CameraImage>& images : batch) {
+    const CameraImage first = images.front();
+    tracker.track(std::move(images));
+    if (places && first.camera == 0 && !first.image.grey.empty() &&
+        (places->empty() || to_seconds(first.stamp - places->back().stamp) > kBetweenPlaces))
+      places->push_back(describe_place(first.image, tracker.latest(0)));
+  }
 }
 
 }  // namespace
 
 std::vector<FeatureTracks> find_tracks(std::span<const CameraStream> cameras, const Rig& rig,
                                        std::span<const ImuSample> samples, Findings& findings,
-                                       const Progress& progress) {
+                                       const Progress& progress, std::vector<Place>* places) {
   constexpr std::size_t kBatch = 4;
   std::vector<std::vector<Stamp>> stamps(cameras.size());
   std::vector<std::optional<ImageCursor>> cursors(cameras.size());
+  std::vector<FrameCleaner> cleaners;
   for (std::size_t i = 0; i < cameras.size(); ++i) {
+    cleaners.emplace_back(rig.cameras[i], samples);
     if (!cameras[i].has_images()) continue;
     stamps[i] = cameras[i].stamps;
     cursors[i].emplace(cameras[i]);
@@ -55,11 +72,8 @@ std::vector<FeatureTracks> find_tracks(std::span<const CameraStream> cameras, co
     const std::span<const FrameSet> sets =
         std::span(schedule).subspan(next, std::min(kBatch, schedule.size() - next));
     ImageBatch read;
-    tbb::parallel_invoke([&] { read = read_batch(sets, cameras, cursors); },
-                         [&] {
-                           for (std::vector<CameraImage>& images : ready)
-                             tracker.track(std::move(images));
-                         });
+    tbb::parallel_invoke([&] { read = read_batch(sets, cameras, cursors, cleaners); },
+                         [&] { track_batch(ready, tracker, places); });
     ready = std::move(read);
     next += sets.size();
   }
@@ -81,7 +95,23 @@ std::vector<FeatureTracks> find_tracks(std::span<const CameraStream> cameras, co
       findings.push_back(*finding);
     }
   }
+  for (std::size_t i = 0; places && i < places->size(); ++i) {
+    for (PlaceCorner& corner : (*places)[i].corners) {
+      if (corner.track) *corner.track += first_free_id;
+    }
+  }
   return tracks;
+}
+
+std::function<ImageReader()> image_opener(std::span<const CameraStream> cameras) {
+  if (!std::ranges::all_of(cameras, &CameraStream::has_images)) return {};
+  return [cameras]() -> ImageReader {
+    const auto cursors = std::make_shared<std::vector<ImageCursor>>(cameras.begin(), cameras.end());
+    return [cameras, cursors](std::size_t camera, Stamp stamp) {
+      const std::vector<Stamp>& stamps = cameras[camera].stamps;
+      return (*cursors)[camera].read(std::ranges::lower_bound(stamps, stamp) - stamps.begin());
+    };
+  };
 }
 
 }  // namespace boresight

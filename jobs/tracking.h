@@ -1,18 +1,25 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
 #include "core/progress.h"
 #include "io/recordings/recording.h"
-#include "models/rig.h"
+#include "vio/frontend/place.h"
+#include "vio/odometry.h"
 
 namespace boresight {
 
 /// Each camera's feature tracks: those that it came with, or those found in its images, which
 /// stream through. `cameras` are in the rig's order. Images that cannot be read go into `findings`.
+/// `places`, unless null, gets two of the first camera's frames for each second.
 std::vector<FeatureTracks> find_tracks(std::span<const CameraStream> cameras, const Rig& rig,
                                        std::span<const ImuSample> samples, Findings& findings,
-                                       const Progress& progress);
+                                       const Progress& progress,
+                                       std::vector<Place>* places = nullptr);
+
+/// For OdometryInput::open_images; empty unless all cameras have images. They must outlive it.
+std::function<ImageReader()> image_opener(std::span<const CameraStream> cameras);
 
 }  // namespace boresight

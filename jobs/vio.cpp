@@ -22,9 +22,14 @@ namespace {
 
 Calibration read_inertial_calibration(const VioJob& job, Findings& findings) {
   Calibration calibration = read_calibration(job.calibration, findings);
+  if (job.no_imu) {
+    calibration.rig.imus.clear();
+    return calibration;
+  }
   if (!calibration.rig.has_imu()) {
     throw Error(job.calibration, "it does not place the cameras on an IMU",
-                "Give a calibration with T_cam_imu, from a recording that has IMU samples");
+                "Give a calibration with T_cam_imu, from a recording that has IMU samples, or test "
+                "a stereo rig with --no-imu");
   }
   Imu& imu = calibration.rig.imus.front();
   if (!job.imu.empty()) {
@@ -81,6 +86,7 @@ void require_usable(const Camera& camera, const CameraStream& stream,
   if (!stream.timed)
     throw Error(stream.origin, "its images have no time stamps",
                 "List them with their stamps in a data.csv");
+  if (samples.empty()) return;
   if (imu_time(camera, stream.stamps.back()) <= samples.front().stamp ||
       imu_time(camera, stream.stamps.front()) >= samples.back().stamp) {
     throw Error(stream.origin, "its frames and the IMU's samples do not overlap in time",
@@ -88,74 +94,131 @@ void require_usable(const Camera& camera, const CameraStream& stream,
   }
 }
 
+/// The first IMU's samples, on a smooth clock and corrected; none with --no-imu.
+std::span<const ImuSample> usable_samples(const VioJob& job, const Rig& rig, Recording& recording,
+                                          Findings& findings) {
+  if (job.no_imu) return {};
+  if (recording.imus.empty())
+    throw Error(
+        job.inputs.front(), "it holds no IMU samples",
+        "Record the IMU too, give its table with --imu-data, or test a stereo rig with --no-imu");
+  std::vector<ImuSample>& samples = recording.imus.front().samples;
+  append(findings, refit_clock(samples, recording.imus.front().name));
+  correct_samples(recording.imus.front(), rig.imus.front().intrinsics, findings);
+  return samples;
+}
+
+/// Null for all of them. Throws Error if the job asks for what these cameras cannot give.
+const Estimator* chosen_estimator(const VioJob& job, std::span<const CameraStream> cameras) {
+  if (job.no_imu && cameras.size() < 2)
+    throw Error(job.inputs.front(), "one camera without an IMU cannot tell how far it moves",
+                "Use two cameras, or leave out --no-imu");
+  if (job.close_loops && !cameras.front().has_images())
+    throw Error(cameras.front().origin, "it holds tracks, and places are recognised in images",
+                "Give the images, or leave out --loop-closure");
+  if (job.estimator == kAllEstimators) return nullptr;
+  const Estimator& estimator = find_estimator(!job.estimator.empty() ? job.estimator
+                                              : job.no_imu           ? "window"
+                                                                     : "msckf");
+  if (const auto objection = estimator.objection_to(
+          !job.no_imu, std::ranges::all_of(cameras, &CameraStream::has_images)))
+    throw Error(job.inputs.front(), "the estimator " + *objection, "Use --estimator window");
+  return &estimator;
+}
+
+std::string trajectory_name(std::string_view estimator) {
+  return fmt::format("trajectory-{}.txt", estimator);
+}
+
+void write_runs(const OutputFolder& output, const VioJob& job, const std::string& report_name,
+                std::span<const Validation> runs) {
+  const Validation& first = runs.front();
+  ReportContext context{
+      {job.inputs.begin(), job.inputs.end()},
+      "",
+      {{"Calibration", job.calibration}, {"Estimator", std::string(first.estimator)}}};
+  if (!job.input_label.empty()) context = {{job.input_label}};
+  output.write("trajectory.txt", trajectory_text(first.trajectory()));
+  const PoseTrack& odometry = first.as_given.trajectory;
+  output.write("trajectory-covariance.txt",
+               trajectory_text(odometry, odometry.covariances.size() == odometry.poses.size()));
+  if (job.estimator == kAllEstimators) {
+    for (const Validation& run : runs)
+      output.write(trajectory_name(run.estimator), trajectory_text(run.trajectory()));
+  }
+  output.write(report_name, odometry_report(runs, context));
+}
+
 }  // namespace
 
-Validation validate_into(const OutputFolder& output, const VioJob& job,
-                         const std::string& report_name, Stopwatch& stopwatch,
-                         const Progress& progress) {
-  const Estimator& estimator = find_estimator(job.estimator);
+std::vector<Validation> validate_into(const OutputFolder& output, const VioJob& job,
+                                      const std::string& report_name, Stopwatch& stopwatch,
+                                      const Progress& progress) {
   Findings findings;
   const Calibration whole = read_inertial_calibration(job, findings);
-  RecordingOptions options{
-      .selection = job.selection, .read_truth = job.truth.empty(), .progress = progress};
+  RecordingOptions options{.selection = job.selection,
+                           .read_imus = !job.no_imu,
+                           .read_truth = job.truth.empty(),
+                           .progress = progress};
   prefer_topics_of(whole.rig, options);
   Recording recording = open_recording(job.inputs, options);
   findings.insert(findings.begin(), recording.findings.begin(), recording.findings.end());
   append(findings, diagnose_camera_order(whole.rig, recording));
   if (!job.truth.empty()) recording.truth = read_trajectory(job.truth, findings);
-  if (recording.imus.empty())
-    throw Error(job.inputs.front(), "it holds no IMU samples",
-                "Record the IMU too, or give its table with --imu-data");
-  std::vector<ImuSample>& samples = recording.imus.front().samples;
-  append(findings, refit_clock(samples, recording.imus.front().name));
-  correct_samples(recording.imus.front(), whole.rig.imus.front().intrinsics, findings);
+  const std::span<const ImuSample> samples = usable_samples(job, whole.rig, recording, findings);
 
-  const std::vector<std::size_t> places = chosen_cameras(job, whole.rig, recording, findings);
-  const Calibration calibration = whole.with_cameras(places);
+  const std::vector<std::size_t> chosen = chosen_cameras(job, whole.rig, recording, findings);
+  const Calibration calibration = whole.with_cameras(chosen);
   std::vector<CameraStream> cameras;
-  for (const std::size_t place : places) {
-    cameras.push_back(std::move(recording.cameras[place]));
-    require_usable(whole.rig.cameras[place], cameras.back(), samples);
-    require_same_size(whole.rig.cameras[place], cameras.back(), job.calibration);
+  for (const std::size_t index : chosen) {
+    cameras.push_back(std::move(recording.cameras[index]));
+    require_usable(whole.rig.cameras[index], cameras.back(), samples);
+    require_same_size(whole.rig.cameras[index], cameras.back(), job.calibration);
   }
+  const Estimator* estimator = chosen_estimator(job, cameras);
   stopwatch.lap("read");
 
-  const std::vector<FeatureTracks> tracks =
-      find_tracks(cameras, calibration.rig, samples, findings, progress);
+  std::vector<Place> places;
+  const std::vector<FeatureTracks> tracks = find_tracks(
+      cameras, calibration.rig, samples, findings, progress, job.close_loops ? &places : nullptr);
   stopwatch.lap("track");
 
-  Validation validation =
-      validate({calibration.rig, tracks, samples}, calibration.covariance, estimator,
-               recording.truth ? &*recording.truth : nullptr, progress);
-  if (recording.truth && !validation.errors && validation.as_given.start) {
+  const OdometryInput input{calibration.rig, tracks, samples, image_opener(cameras)};
+  const ValidationAids aids{recording.truth ? &*recording.truth : nullptr,
+                            job.close_loops ? &places : nullptr};
+  std::vector<Validation> runs =
+      estimator ? std::vector{validate(input, calibration.covariance, *estimator, aids, progress)}
+                : validate_by_all(input, calibration.covariance, aids, progress);
+  if (recording.truth && !runs.front().errors && runs.front().as_given.start) {
     findings.push_back({"truth-not-used", Severity::kInfo,
                         "The ground truth does not overlap the trajectory in time.",
                         "Stamp it on the IMU's clock."});
   }
-  append(validation.findings, findings);
+  append(runs.front().findings, findings);
   stopwatch.lap("estimate");
 
-  ReportContext context{{job.inputs.begin(), job.inputs.end()},
-                        "",
-                        {{"Calibration", job.calibration}, {"Estimator", job.estimator}}};
-  if (!job.input_label.empty()) context = {{job.input_label}};
-  output.write("trajectory.txt", trajectory_text(validation.as_given.trajectory));
-  output.write("trajectory-covariance.txt", trajectory_text(validation.as_given.trajectory, true));
-  output.write(report_name, odometry_report(validation, context));
+  write_runs(output, job, report_name, runs);
   stopwatch.lap("write");
-  return validation;
+  return runs;
 }
 
 VioResult run_vio(const VioJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
   inputs.insert(inputs.end(), {job.calibration, job.imu, job.truth});
-  OutputFolder output(job.output, inputs,
-                      {"trajectory.txt", "trajectory-covariance.txt", "report.html", kSummaryFile});
+  std::vector<std::string> names{"trajectory.txt", "trajectory-covariance.txt", "report.html",
+                                 kSummaryFile};
+  for (const Estimator& estimator : estimators()) names.push_back(trajectory_name(estimator.name));
+  OutputFolder output(job.output, inputs, names);
   VioResult result{validate_into(output, job, "report.html", stopwatch, progress)};
-  Json details{{"estimator", job.estimator}};
-  details.update(validation_details(result.validation));
-  result.outcome = finish_job(output, result.validation.findings, details, stopwatch, progress);
+  const Validation& first = result.runs.front();
+  Json details{{"estimator", first.estimator}};
+  details.update(validation_details(first));
+  if (job.estimator == kAllEstimators) {
+    for (const Validation& run : result.runs)
+      details["estimators"].push_back(estimator_details(run));
+  }
+  result.outcome = finish_job(output, first.findings, details, stopwatch, progress);
   return result;
 }
 

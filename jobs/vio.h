@@ -10,20 +10,25 @@
 
 namespace boresight {
 
+inline constexpr std::string_view kAllEstimators = "all";
+
 struct VioJob {
   std::filesystem::path calibration;
   std::vector<std::filesystem::path> inputs;
   RecordingSelection selection;
   std::filesystem::path imu;    ///< Replaces the calibration's IMU noise; may be empty.
   std::filesystem::path truth;  ///< Replaces the recording's ground truth; may be empty.
-  std::string estimator = "msckf";
+  std::string estimator;        ///< A name, or kAllEstimators. If empty, the first that can run.
+  bool close_loops = false;
+  bool no_imu = false;
   std::vector<std::string> cameras;  ///< By name; all that both files have, if empty.
   std::filesystem::path output;
   std::string input_label;  ///< Names the recording in the report, in place of its paths.
 };
 
 struct VioResult {
-  Validation validation;
+  std::vector<Validation>
+      runs;  ///< One for each estimator. The first one's findings are the job's.
   JobOutcome outcome;
 };
 
@@ -33,8 +38,8 @@ VioResult run_vio(const VioJob& job, const Progress& progress = {});
 
 /// The same but for the summary, into the folder of a larger job, with the report under
 /// `report_name`.
-Validation validate_into(const OutputFolder& output, const VioJob& job,
-                         const std::string& report_name, Stopwatch& stopwatch,
-                         const Progress& progress);
+std::vector<Validation> validate_into(const OutputFolder& output, const VioJob& job,
+                                      const std::string& report_name, Stopwatch& stopwatch,
+                                      const Progress& progress);
 
 }  // namespace boresight

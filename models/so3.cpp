@@ -72,6 +72,10 @@ Mat3 nearest(const Mat3& m) {
   return U * svd.matrixV().transpose();
 }
 
+Mat3 nearest_yaw(const Mat3& m) {
+  return exp(Vec3(0, 0, std::atan2(m(1, 0) - m(0, 1), m(0, 0) + m(1, 1))));
+}
+
 Mat3 aligning(const Vec3& from, const Vec3& to) {
   const Vec3 normal = from.cross(to);
   const bool parallel = normal.norm() <= 1e-12 * from.norm() * to.norm();

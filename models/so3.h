@@ -27,6 +27,9 @@ double angle_between(const Mat3& a, const Mat3& b);
 /// The rotation closest to `m` in the Frobenius norm. With m = sum of b a^T it maps each a onto b.
 Mat3 nearest(const Mat3& m);
 
+/// Likewise, among turns about z.
+Mat3 nearest_yaw(const Mat3& m);
+
 /// The shortest rotation that turns the direction of `from` into that of `to`.
 Mat3 aligning(const Vec3& from, const Vec3& to);
 

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "report/change_panels.h"
+#include "report/estimator_panels.h"
 #include "report/numbers.h"
 #include "report/page.h"
 #include "report/plot.h"
@@ -13,7 +14,7 @@ namespace boresight {
 namespace {
 
 std::vector<blocks::KeyFigure> odometry_figures(const Validation& validation) {
-  const PoseTrack& path = validation.as_given.trajectory;
+  const PoseTrack& path = validation.trajectory();
   const InnovationEvidence fit = innovation_evidence(validation.as_given);
   const double seconds =
       path.poses.empty() ? 0 : to_seconds(path.poses.back().stamp - path.poses.front().stamp);
@@ -53,7 +54,7 @@ Markup calibration_history_panels(const Validation& validation) {
                          const std::function<double(const ParameterChange&)>& value) {
       Line line{{}, std::move(series)};
       for (std::size_t i = 0; i < history.size(); ++i) {
-        line.points.emplace_back(to_seconds(snapshots[i].stamp - snapshots.front().stamp),
+        line.points.emplace_back(validation.time_of(snapshots[i].stamp),
                                  std::clamp(value(history[i][index]), -reach, reach));
       }
       plot.layers.emplace_back(std::move(line));
@@ -74,11 +75,11 @@ Markup calibration_history_panels(const Validation& validation) {
 }
 
 Markup feature_panels(const Validation& validation) {
-  const auto over_steps = [](const Odometry& run, Series series,
-                             const std::function<double(const OdometryStep&)>& value) {
+  const auto over_steps = [&](const Odometry& run, Series series,
+                              const std::function<double(const OdometryStep&)>& value) {
     Line line{{}, std::move(series)};
     for (const OdometryStep& step : run.steps)
-      line.points.emplace_back(to_seconds(step.stamp - run.steps.front().stamp), value(step));
+      line.points.emplace_back(validation.time_of(step.stamp), value(step));
     return line;
   };
   using Step = const OdometryStep&;
@@ -115,11 +116,13 @@ Markup feature_panels(const Validation& validation) {
 
 }  // namespace
 
-std::string odometry_report(const Validation& validation, const ReportContext& context) {
+std::string odometry_report(std::span<const Validation> runs, const ReportContext& context) {
+  const Validation& validation = runs.front();
   const TrajectoryErrors* errors = validation.errors ? &*validation.errors : nullptr;
   Page page("Validation by odometry", context.subject());
   page.add(blocks::verdict(validation.findings));
   page.add(blocks::key_figures(odometry_figures(validation)));
+  if (runs.size() > 1) page.add_section("Estimators", estimator_panels(runs));
   if (!validation.changes.empty()) {
     page.add_section(
         "Calibration",
@@ -128,9 +131,11 @@ std::string odometry_report(const Validation& validation, const ReportContext& c
                       "From a second pass with the calibration free. σ includes the calibration’s "
                       "own, if its file has one."));
   }
-  page.add_section("Trajectory", path_panels(validation.as_given.trajectory, errors));
+  page.add_section("Trajectory", path_panels(validation.trajectory(), errors));
+  if (validation.closure && !validation.closure->loops.empty())
+    page.add_section("Loops", loop_panels(validation));
   if (errors) page.add_section("Errors", trajectory_error_panels(*errors));
-  page.add_section("Features", feature_panels(validation));
+  page.add_section("Features", integrity_panels(validation) + feature_panels(validation));
   if (!validation.online.calibrations.empty())
     page.add_section("Calibration over time", calibration_history_panels(validation));
   page.add_section("Inputs", context.panel());

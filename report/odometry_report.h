@@ -7,7 +7,7 @@
 
 namespace boresight {
 
-/// The report of `vio`.
-std::string odometry_report(const Validation& validation, const ReportContext& context);
+/// The report of `vio`: the first run in full, and any others beside it.
+std::string odometry_report(std::span<const Validation> runs, const ReportContext& context);
 
 }  // namespace boresight

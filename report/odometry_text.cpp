@@ -1,6 +1,6 @@
 #include "report/odometry_text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace boresight {
 
@@ -20,13 +20,51 @@ std::string odometry_text(const Validation& validation) {
   const InnovationEvidence fit = innovation_evidence(run);
   std::string text = fmt::format(
       "Odometry: {:.1f} m in {:.1f} s, from a start {}; feature error {:.2f} px, {:.0f} % accepted",
-      distance_travelled(run.trajectory),
+      distance_travelled(validation.trajectory()),
       to_seconds(run.trajectory.poses.back().stamp - run.start->stamp),
-      run.start->at_rest ? "at rest" : "in motion", fit.noise_px, 100 * fit.accepted);
+      !validation.given.rig.has_imu() ? "by stereo"
+      : run.start->at_rest            ? "at rest"
+                                      : "in motion",
+      fit.noise_px, 100 * fit.accepted);
+  if (validation.closure)
+    text += fmt::format("\nLoops closed: {}", validation.closure->loops.size());
+  if (validation.closure && validation.open_ate)
+    text += fmt::format("; without them the ATE is {:.6f} m", *validation.open_ate);
   return text + '\n' +
          (validation.errors ? trajectory_error_text(*validation.errors)
                             : fmt::format("No ground truth. It ends {:.3f} m from where it began.",
-                                          start_to_end_gap(run.trajectory)));
+                                          start_to_end_gap(validation.trajectory())));
+}
+
+std::vector<std::vector<std::string>> estimator_table(std::span<const Validation> runs) {
+  std::vector<std::vector<std::string>> rows{
+      {"Estimator", "ATE", "Relative", "Distance", "Start to end", "Per frame"}};
+  for (const Validation& run : runs) {
+    std::vector<std::string>& row = rows.emplace_back(rows.front().size(), "-");
+    row[0] = run.estimator;
+    if (!run.as_given.start || run.as_given.divergence) {
+      row[1] = run.as_given.start ? "diverged" : "no start";
+      continue;
+    }
+    row[4] = fmt::format("{:.3f} m", start_to_end_gap(run.trajectory()));
+    row[5] = fmt::format("{:.1f} ms", run.ms_per_frame());
+    if (!run.errors) continue;
+    row[1] = fmt::format("{:.4f} m", run.errors->position_rmse);
+    if (run.errors->segments.empty()) continue;
+    const SegmentError& longest = run.errors->segments.back();
+    row[2] = fmt::format("{:.2f} %", 100 * longest.translation / longest.length);
+    row[3] =
+        fmt::format("{:+.2f} %", 100 * (run.errors->estimated_distance / run.errors->distance - 1));
+  }
+  return rows;
+}
+
+std::string estimator_text(std::span<const Validation> runs) {
+  std::string text;
+  for (const std::vector<std::string>& row : estimator_table(runs))
+    text += fmt::format("{}  {:<9}{:>14}", text.empty() ? "" : "\n", row[0],
+                        fmt::join(row.begin() + 1, row.end(), ""));
+  return text;
 }
 
 }  // namespace boresight

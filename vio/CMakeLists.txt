@@ -1,6 +1,7 @@
-boresight_find_opencv(core imgproc video)
+boresight_find_opencv(core imgproc video features2d calib3d)
+find_package(Ceres 2.1 REQUIRED GLOBAL)
 find_package(TBB REQUIRED GLOBAL)
 
 boresight_library(vio
   PUBLIC boresight::models opencv_core
-  PRIVATE opencv_imgproc opencv_video TBB::tbb)
+  PRIVATE opencv_imgproc opencv_video opencv_features2d opencv_calib3d Ceres::ceres TBB::tbb)

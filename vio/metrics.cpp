@@ -50,11 +50,6 @@ std::vector<MatchedPose> match_poses(const PoseTrack& estimate, const PoseTrack&
   return matches;
 }
 
-/// The turn about z nearest to a matrix.
-Mat3 nearest_yaw(const Mat3& m) {
-  return so3::exp(Vec3(0, 0, std::atan2(m(1, 0) - m(0, 1), m(0, 0) + m(1, 1))));
-}
-
 /// Umeyama's method. Moves the estimates, and returns the scale.
 double align(std::vector<MatchedPose>& poses, Alignment alignment) {
   if (alignment == Alignment::kNone) return 1;
@@ -72,7 +67,7 @@ double align(std::vector<MatchedPose>& poses, Alignment alignment) {
     spread += (pose.estimate.t - from).squaredNorm();
   }
   const Mat3 R =
-      alignment == Alignment::kYaw ? nearest_yaw(correlation) : so3::nearest(correlation);
+      alignment == Alignment::kYaw ? so3::nearest_yaw(correlation) : so3::nearest(correlation);
   const double scale = alignment == Alignment::kSimilarity && spread > 0
                            ? R.cwiseProduct(correlation).sum() / spread
                            : 1;
@@ -114,7 +109,7 @@ std::vector<SegmentError> segment_errors(const std::vector<MatchedPose>& poses,
 Consistency consistency_of(const std::vector<MatchedPose>& poses,
                            const std::vector<Mat6>& covariances) {
   // The truth is moved into the estimate's frame, in which the covariances are.
-  const Mat3 R = nearest_yaw(poses.front().estimate.R * poses.front().truth.R.transpose());
+  const Mat3 R = so3::nearest_yaw(poses.front().estimate.R * poses.front().truth.R.transpose());
   const Pose T_estimate_truth{R, poses.front().estimate.t - R * poses.front().truth.t};
   const auto count = static_cast<double>(poses.size());
   Consistency result;

@@ -6,6 +6,9 @@
 #include <array>
 
 #include "core/error.h"
+#include "vio/direct/direct.h"
+#include "vio/graph/conditioning.h"
+#include "vio/graph/window.h"
 #include "vio/msckf/filter.h"
 
 namespace boresight {
@@ -24,8 +27,34 @@ MatX CalibrationPrior::lens_root(const Camera& camera) const {
   return root;
 }
 
+Vec<15> OdometryStart::sigmas() const {
+  constexpr double kOrigin = 1e-4;
+  Vec<15> all;
+  all << tilt_sigma, tilt_sigma, Vec<4>::Constant(kOrigin), Vec3::Constant(velocity_sigma),
+      Vec3::Constant(gyro_bias_sigma), Vec3::Constant(accel_bias_sigma);
+  return all;
+}
+
+std::optional<std::string> Estimator::objection_to(bool has_imu, bool has_images) const {
+  if (needs_imu && !has_imu) return fmt::format("{} cannot run without an IMU", name);
+  if (needs_images && !has_images)
+    return fmt::format("{} works on images, and the recording has only their tracks", name);
+  return std::nullopt;
+}
+
 std::span<const Estimator> estimators() {
-  static constexpr std::array kAll{Estimator{"msckf", run_msckf}};
+  static constexpr std::array kAll{
+      Estimator{"msckf", "Filter, like OpenVINS", run_msckf},
+      Estimator{.name = "window",
+                .title = "Keyframe window, like VINS and OKVIS",
+                .run = run_window,
+                .needs_imu = false},
+      Estimator{"aac", "Adaptive conditioning", run_aac, run_window},
+      Estimator{"batch", "The whole recording at once", run_batch, run_window},
+      Estimator{.name = "direct",
+                .title = "Direct filter, like ROVIO; for thermal too",
+                .run = run_direct,
+                .needs_images = true}};
   return kAll;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <opencv2/core/mat.hpp>
 #include <optional>
 #include <span>
 #include <string>
@@ -14,11 +16,16 @@
 
 namespace boresight {
 
+/// A camera's image with that stamp, or an empty one. Each camera's are asked for in order of time.
+using ImageReader = std::function<cv::Mat(std::size_t camera, Stamp stamp)>;
+
 /// All that an estimator knows: a calibration as its file gives it, and measurements.
 struct OdometryInput {
-  Rig rig;                                ///< With an IMU whose noise is set.
+  Rig rig;                                ///< If it has an IMU, that has its noise set.
   std::span<const FeatureTracks> tracks;  ///< For each of the rig's cameras.
   std::span<const ImuSample> samples;     ///< Corrected for the IMU's intrinsics, but not its bias.
+  /// Starts a pass over the images, of which several may run at once. Empty if there are none.
+  std::function<ImageReader()> open_images{};
 };
 
 /// How far each part of a calibration may be wrong, as sigmas, when it is estimated online.
@@ -44,6 +51,9 @@ struct OdometryStart {
   double velocity_sigma = 0.05;
   double gyro_bias_sigma = 0.01;
   double accel_bias_sigma = 0.15;
+
+  /// Of rotation, position, velocity and the two biases. The start defines yaw and position.
+  Vec<15> sigmas() const;
 };
 
 struct OdometryOptions {
@@ -54,11 +64,13 @@ struct OdometryOptions {
 /// What happened at one update.
 struct OdometryStep {
   Stamp stamp = 0;
-  int tracked = 0;      ///< Features in the frames.
-  int landmarks = 0;    ///< In the state.
-  int tested = 0;       ///< Tracks and sightings that faced the gate,
-  int accepted = 0;     ///< and those that passed.
-  double noise_px = 0;  ///< Per axis: what the recent tracks leave once triangulated.
+  int tracked = 0;          ///< Features in the frames.
+  int landmarks = 0;        ///< In the state.
+  int tested = 0;           ///< Tracks and sightings that faced the gate,
+  int accepted = 0;         ///< and those that passed.
+  double noise_px = 0;      ///< Per axis: what the recent tracks leave once triangulated.
+  std::vector<int> used{};  ///< The features that each camera gave.
+  int window = 0;           ///< Keyframes in the solve; none in a filter.
 };
 
 struct CalibrationSnapshot {
@@ -70,16 +82,30 @@ struct Odometry {
   std::optional<OdometryStart> start;  ///< Absent if it never started.
   PoseTrack trajectory;                ///< Of the IMU, on its clock, at each frame.
   std::vector<OdometryStep> steps;
-  /// With online calibration: about once a second, and at the end.
+  /// With online calibration: about twice a second, and at the end.
   std::vector<CalibrationSnapshot> calibrations;
   /// If it diverged, how that showed. The trajectory ends there.
   std::optional<std::string> divergence;
+
+  bool wants_snapshot(Stamp now) const {
+    return calibrations.empty() || to_seconds(now - calibrations.back().stamp) >= 0.5;
+  }
 };
 
 /// A new estimator is one function and one line in odometry.cpp.
 struct Estimator {
+  using Run = Odometry (*)(const OdometryInput&, const OdometryOptions&, const Progress&);
+
   std::string_view name;
-  Odometry (*run)(const OdometryInput&, const OdometryOptions&, const Progress&);
+  std::string_view title;
+  Run run;
+  /// For the pass with online calibration, if it cannot make that itself.
+  Run borrowed_run = nullptr;
+  bool needs_imu = true;
+  bool needs_images = false;
+
+  /// Why it cannot run on this input, if it cannot.
+  std::optional<std::string> objection_to(bool has_imu, bool has_images) const;
 };
 
 /// The default first.

@@ -1,6 +1,6 @@
 #include "vio/verdict.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -20,7 +20,7 @@ std::string likely_cause(const Validation& validation, const OdometryInput& inpu
     forces.push_back(sample.accel.norm());
     rates.push_back(sample.gyro.norm());
   }
-  if (std::abs(median(forces) / kStandardGravity - 1) > 0.3) {
+  if (!forces.empty() && std::abs(median(forces) / kStandardGravity - 1) > 0.3) {
     return fmt::format(
         "The accelerometer reads about {:.2f} where gravity is 9.81: give it in m/s^2, with "
         "gravity left in.",
@@ -31,6 +31,11 @@ std::string likely_cause(const Validation& validation, const OdometryInput& inpu
   if (std::ranges::max(validation.tracks, {}, &TrackEvidence::features).features < kFewFeatures) {
     return "There is too little to track: record in a lit, textured place.";
   }
+  if (!validation.integrity.unaided.empty() &&
+      validation.as_given.steps.back().tracked < kFewFeatures)
+    return "No camera could see at the time. Record in a lit, textured place, or try "
+           "--loop-closure.";
+  if (validation.online.steps.empty()) return "See the other findings.";
   if (validation.inverted || validation.refined)
     return "It holds with the calibration left free, so the calibration is at fault: see the other "
            "findings.";
@@ -43,7 +48,10 @@ void judge_runs(const Validation& validation, const OdometryInput& input, Findin
   if (!run.start) {
     findings.push_back(
         {"not-started", Severity::kFail,
-         "The odometry never started: too few features were tracked while the IMU ran.",
+         input.rig.has_imu()
+             ? "The odometry never started: too few features were tracked while the IMU ran."
+             : "The odometry never started: no two cameras were exposed together and saw the same "
+               "features.",
          "Record for longer, in a lit, textured place."});
     return;
   }
@@ -55,12 +63,6 @@ void judge_runs(const Validation& validation, const OdometryInput& input, Findin
          fmt::format("The odometry diverged after {:.1f} s: {}.", seconds, *run.divergence),
          likely_cause(validation, input)});
     return;
-  }
-  if (!validation.refined) {
-    findings.push_back(
-        {"untested-calibration", Severity::kWarn,
-         "The pass with online calibration diverged, so no single parameter was tested.",
-         "Record again with more texture in view, turning about all three axes."});
   }
   const InnovationEvidence fit = innovation_evidence(run);
   const double pixels = input.rig.cameras.front().size.pixel_scale();
@@ -105,25 +107,131 @@ void judge_drift(const Validation& validation, Findings& findings) {
   if (!validation.errors || validation.as_given.divergence) return;
   const TrajectoryErrors& errors = *validation.errors;
   const double limit = 0.05 + 0.01 * errors.distance;
-  if (errors.position_rmse <= limit) return;
+  // Closed loops would hide a drift that the calibration causes, and blindness is not its fault.
+  const bool was_blind = !validation.integrity.unaided.empty();
+  const double ate = was_blind ? errors.position_rmse : validation.open_ate.value();
+  if (ate <= limit) return;
   findings.push_back(
-      {"large-drift", errors.position_rmse > 3 * limit ? Severity::kFail : Severity::kWarn,
+      {"large-drift", ate > 3 * limit && !was_blind ? Severity::kFail : Severity::kWarn,
        fmt::format("The trajectory is {:.2f} m RMS from the ground truth over a path of {:.1f} m.",
-                   errors.position_rmse, errors.distance),
-       "If no parameter is named, check the IMU's noise values, and that the truth is on the IMU's "
-       "clock."});
+                   ate, errors.distance),
+       was_blind ? "It was blind for a time, which may be the cause. Record again with a camera "
+                   "always seeing."
+                 : "If no parameter is named, check the IMU's noise values, and that the truth is "
+                   "on the IMU's "
+                   "clock."});
+}
+
+std::string spans_text(const Validation& validation, std::span<const TimeSpan> spans) {
+  constexpr std::size_t kMost = 6;
+  std::vector<std::string> parts;
+  for (const TimeSpan& span : spans.first(std::min(kMost, spans.size())))
+    parts.push_back(fmt::format("from {:.1f} to {:.1f} s", validation.time_of(span.from),
+                                validation.time_of(span.to)));
+  if (spans.size() > kMost) parts.push_back(fmt::format("and {} more times", spans.size() - kMost));
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+void judge_integrity(const Validation& validation, Findings& findings) {
+  const Integrity& integrity = validation.integrity;
+  for (std::size_t i = 0; i < integrity.blind.size(); ++i) {
+    if (integrity.blind[i].empty()) continue;
+    findings.push_back(
+        {"camera-blind", Severity::kInfo,
+         fmt::format("{} gave the odometry nothing {}.", validation.given.rig.cameras[i].name,
+                     spans_text(validation, integrity.blind[i])),
+         "It was dark, blank, frozen or silent, or its features did not fit. It is not tested "
+         "there."});
+  }
+  if (integrity.unaided.empty()) return;
+  findings.push_back({"no-vision", Severity::kWarn,
+                      fmt::format("No camera helped {}, so the estimate there rests on {}.",
+                                  spans_text(validation, integrity.unaided),
+                                  validation.given.rig.has_imu() ? "the IMU alone" : "nothing"),
+                      "Do not trust the trajectory there, or its place afterwards. Record with a "
+                      "camera always seeing."});
+}
+
+void judge_loops(const Validation& validation, Findings& findings) {
+  if (!validation.closure || validation.as_given.trajectory.poses.empty()) return;
+  const LoopClosure& closure = *validation.closure;
+  for (const Loop& loop : closure.relocalisations) {
+    findings.push_back(
+        {"relocalised", Severity::kInfo,
+         fmt::format("After tracking was lost, a place was recognised at {:.1f} s, {:.2f} m from "
+                     "where the odometry put it.",
+                     validation.time_of(closure.trajectory.poses[loop.later].stamp), loop.gap),
+         "The trajectory is corrected for that."});
+  }
+  const std::optional<LoopClosure::Drift> drift = closure.drift();
+  if (!drift) {
+    findings.push_back({"no-loops", Severity::kInfo,
+                        "No place was seen again with unbroken tracking in between, so no loop "
+                        "measures the drift.",
+                        "Come back to a place after 3 m or more, facing the same way."});
+    return;
+  }
+  const double limit = 0.05 + 0.01 * drift->path;
+  findings.push_back({"loop-drift",
+                      drift->gap > 3 * limit ? Severity::kFail
+                      : drift->gap > limit   ? Severity::kWarn
+                                             : Severity::kInfo,
+                      fmt::format("Back at a known place, the odometry is typically {:.3f} m out "
+                                  "after {:.1f} m, or {:.2f} %; the limit is {:.2f} m.",
+                                  drift->gap, drift->path, 100 * drift->share, limit),
+                      drift->gap > limit
+                          ? "If no parameter is named, check the IMU's noise values and intrinsics."
+                          : "This measures its drift without ground truth."});
 }
 
 }  // namespace
+
+Findings judge_navigation(const Validation& validation, const OdometryInput& input) {
+  Findings findings;
+  judge_runs(validation, input, findings);
+  judge_integrity(validation, findings);
+  judge_loops(validation, findings);
+  judge_drift(validation, findings);
+  return findings;
+}
 
 Findings judge_validation(const Validation& validation, const OdometryInput& input) {
   Findings findings;
   if (validation.inverted) findings.push_back(inverted_transform_finding());
   append(findings,
          judge_changes(validation.changes, validation.given.rig, kOdometryLimits, "The odometry"));
-  judge_runs(validation, input, findings);
+  if (validation.as_given.start && !validation.as_given.divergence && !validation.refined) {
+    findings.push_back(
+        {"untested-calibration", Severity::kWarn,
+         "The pass with online calibration diverged, so no single parameter was tested.",
+         "Record again with more texture in view, turning about all three axes."});
+  }
+  if (!input.rig.has_imu()) {
+    findings.push_back({"imu-not-used", Severity::kInfo,
+                        "Without the IMU, nothing tests the camera-IMU transform, the time offset "
+                        "or the baseline's length.",
+                        "Run it with the IMU too, if the rig has one."});
+  }
+  append(findings, judge_navigation(validation, input));
   judge_cameras(validation, findings);
-  judge_drift(validation, findings);
+  return findings;
+}
+
+Findings joint_findings(std::span<const Validation> runs) {
+  Findings findings = runs.front().findings;
+  for (const Validation& run : runs.subspan(1)) {
+    const Findings known = findings;
+    for (Finding finding : run.findings) {
+      // What one estimator cannot test, the first has tested or has said so itself.
+      if (finding.code.starts_with("untested-") ||
+          std::ranges::any_of(known, [&](const Finding& other) {
+            return other.code == finding.code && other.severity >= finding.severity;
+          }))
+        continue;
+      finding.message = fmt::format("With {}: {}", run.estimator, finding.message);
+      findings.push_back(std::move(finding));
+    }
+  }
   return findings;
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "calib/solver/skyline.h"
+#include "models/skyline.h"
 #include "models/spline.h"
 
 namespace boresight {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "calib/solver/skyline.h"
+#include "models/skyline.h"
 
 namespace boresight {
 

@@ -2,6 +2,8 @@
 
 #include <tbb/parallel_for.h>
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -29,7 +31,7 @@ ArrowFactor factorised_sum(const NormalEquations& equations, std::span<const dou
     weights.push_back(1 / square(scales[parts.size()]));
     parts.push_back(&group.hessian);
   }
-  sum.set_to_sum(parts, weights);
+  tbb::parallel_for(0, sum.size(), [&](int row) { sum.set_row_to_sum(row, parts, weights); });
   return {sum, equations.shared_size};
 }
 

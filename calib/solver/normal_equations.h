@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "calib/solver/skyline.h"
+#include "models/skyline.h"
 
 namespace boresight {
 

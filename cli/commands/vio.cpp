@@ -12,11 +12,18 @@ class VioCommand : public Command {
   void declare(Options& options) override {
     std::vector<std::string> names;
     for (const Estimator& estimator : estimators()) names.emplace_back(estimator.name);
+    names.emplace_back(kAllEstimators);
     options.add("CALIB", "", job_.calibration, "The calibration to test").required();
     options.recording(job_.inputs, job_.selection);
     options.add("--imu", "IMU.yaml", job_.imu,
                 "The IMU's noise, if the calibration has none or another");
-    options.add("--estimator", "E", job_.estimator, "The estimator").one_of(names);
+    options
+        .add("--estimator", "E", job_.estimator,
+             "The estimator; msckf by default, or window with --no-imu")
+        .one_of(names);
+    options.flag("--loop-closure", job_.close_loops,
+                 "Recognise places, measure the drift by them, and take it out");
+    options.flag("--no-imu", job_.no_imu, "Navigate on two or more cameras alone");
     options.add("--cameras", "NAME", job_.cameras, "Use only these cameras");
     options.add("--truth", "FILE", job_.truth,
                 "The IMU's true trajectory, in place of any in the recording");
@@ -25,10 +32,12 @@ class VioCommand : public Command {
 
   Verdict run(Console& console) override {
     const VioResult result = run_vio(job_, console.progress());
-    console.print(odometry_text(result.validation));
-    if (!result.validation.changes.empty()) {
+    const Validation& first = result.runs.front();
+    console.print(odometry_text(first));
+    if (result.runs.size() > 1) console.print(estimator_text(result.runs));
+    if (!first.changes.empty()) {
       console.print("Left free, the calibration moves by:" +
-                    change_text(result.validation.changes, result.validation.given.rig));
+                    change_text(first.changes, first.given.rig));
     }
     return console.conclude(result.outcome);
   }
@@ -44,6 +53,8 @@ extern const CommandEntry kVioCommand{
     "Examples:\n"
     "  On any recording of the rig; no board is needed:\n"
     "    boresight vio out/calibration.yaml recording -o check\n"
+    "  Every estimator side by side, with loops closed:\n"
+    "    boresight vio out/calibration.yaml recording --estimator all --loop-closure -o check\n"
     "  One camera of a Kalibr calibration:\n"
     "    boresight vio camchain.yaml recording --imu imu.yaml --cameras cam0 -o check",
     make_command<VioCommand>};

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <QApplication>
+#include <QCheckBox>
 #include <QClipboard>
 #include <QComboBox>
 #include <QDesktopServices>
@@ -95,6 +96,17 @@ class ExportStep : public Step {
     layout->setContentsMargins(0, 0, 0, 0);
     layout->addWidget(text_label("Prove it: run odometry on the calibration", "heading"));
     layout->addWidget(recording_);
+    estimator_->setObjectName("estimator");
+    estimator_->setAccessibleName("Estimator");
+    for (const Estimator& estimator : estimators())
+      estimator_->addItem(qt(estimator.title),
+                          &estimator == estimators().data() ? "" : qt(estimator.name));
+    estimator_->addItem("All of them, side by side", qt(kAllEstimators));
+    loops_->setObjectName("loops");
+    auto* choices = new QHBoxLayout;
+    choices->addWidget(estimator_, 1);
+    choices->addWidget(loops_);
+    layout->addLayout(choices);
     auto* row = new QHBoxLayout;
     row->addWidget(run_);
     row->addWidget(verdict_, 1);
@@ -166,16 +178,18 @@ class ExportStep : public Step {
     reset_validation();
     clear_notice();
     run_->setText("Cancel the &VIO");
-    const VioJob job = session().vio_job(recording_->path());
+    VioJob job = session().vio_job(recording_->path());
+    job.estimator = estimator_->currentData().toString().toStdString();
+    job.close_loops = loops_->isChecked();
     odometry_.start(
         [job](const Task::Link& link) { return run_vio(job, link.progress); },
         [this, job](const VioResult& result) {
-          const Validation& validation = result.validation;
+          const Validation& validation = result.runs.front();
           reset_validation();
           recording_->remember();
           show_verdict(*verdict_, result.outcome.findings);
           odometry_report_->show();
-          path_->show_plot(path_plots(validation.as_given.trajectory,
+          path_->show_plot(path_plots(validation.trajectory(),
                                       validation.errors ? &*validation.errors : nullptr)[0]);
           evidence_->show_findings(result.outcome.findings, qt(odometry_text(validation)));
           add_command(command_line(job));
@@ -197,6 +211,8 @@ class ExportStep : public Step {
   QWidget* validation_ = new QWidget;
   PathField* recording_ = new PathField("walk", PathField::kFile | PathField::kFolder,
                                         "On the same recording, or choose another");
+  QComboBox* estimator_ = new QComboBox;
+  QCheckBox* loops_ = new QCheckBox("Close &loops");
   QPushButton* run_ = button("", "run-vio", [this] { validate(); });
   QLabel* verdict_ = text_label();
   QPushButton* odometry_report_ = button(

@@ -21,7 +21,7 @@ WalkRecording walk(const Rig& rig, double seconds = 25,
 
 Validation validate_on(const Rig& rig, const WalkRecording& recording) {
   return validate({rig, recording.tracks, recording.imu.samples}, {}, estimators().front(),
-                  &recording.truth);
+                  {&recording.truth});
 }
 
 std::vector<std::string> failures(const Validation& validation) {

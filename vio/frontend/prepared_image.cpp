@@ -17,12 +17,11 @@ struct CornerCandidate {
 }  // namespace
 
 PreparedImage prepare_image(const cv::Mat& image) {
-  constexpr int kLargestSide = 1400;
   constexpr double kContrast = 42;
   PreparedImage prepared;
   if (image.empty()) return prepared;
   cv::Mat source = image;
-  while (std::max(source.cols, source.rows) > kLargestSide) {
+  while (std::max(source.cols, source.rows) > kLargestTrackedSide) {
     cv::pyrDown(source, source);
     prepared.reduction *= 2;
   }
@@ -42,36 +41,31 @@ PreparedImage prepare_image(const cv::Mat& image) {
   return prepared;
 }
 
-std::vector<Vec2> pick_corners(const PreparedImage& image, const std::vector<Vec2>& taken,
-                               int count) {
-  constexpr int kBorder = 7;         // Pixels of the halved image, here and below.
-  constexpr float kWeakest = 6e-4F;  // OpenCV's smaller eigenvalue: gradients of a few grey levels.
-  constexpr int kCellsAcross = 8;
-  if (image.pyramid.empty()) return {};
-  // The halved image is four times quicker, and its corners are the ones that survive blur.
+std::vector<Vec2> spread_corners(const cv::Mat& halved_image, const CornerRules& rules,
+                                 const std::vector<Vec2>& taken, int count) {
   cv::Mat strength;
-  cv::cornerMinEigenVal(image.pyramid[0], strength, 3);
+  cv::cornerMinEigenVal(halved_image, strength, 3);
   cv::Mat peaks;
   cv::dilate(strength, peaks, cv::Mat());
-  const int cell = std::max(strength.cols, strength.rows) / kCellsAcross + 1;
+  const int cell = std::max(strength.cols, strength.rows) / rules.cells_across + 1;
   const auto cell_of = [&](const Vec2& pixel) {
-    return static_cast<int>(pixel.y()) / 2 / cell * kCellsAcross +
+    return static_cast<int>(pixel.y()) / 2 / cell * rules.cells_across +
            static_cast<int>(pixel.x()) / 2 / cell;
   };
 
   std::vector<CornerCandidate> candidates;
-  for (int y = kBorder; y < strength.rows - kBorder; ++y) {
-    for (int x = kBorder; x < strength.cols - kBorder; ++x) {
+  for (int y = rules.border; y < strength.rows - rules.border; ++y) {
+    for (int x = rules.border; x < strength.cols - rules.border; ++x) {
       const float value = strength.at<float>(y, x);
-      if (value > kWeakest && value >= peaks.at<float>(y, x))
+      if (value > rules.weakest && value >= peaks.at<float>(y, x))
         candidates.push_back({{2.0 * x, 2.0 * y}, value});
     }
   }
   std::ranges::stable_sort(candidates, std::greater(), &CornerCandidate::strength);
 
-  const int spacing = std::max(strength.cols, strength.rows) / 45 + 1;
+  const int spacing = std::max(strength.cols, strength.rows) / rules.corners_across + 1;
   cv::Mat crowded = cv::Mat::zeros(strength.size(), CV_8U);
-  std::vector<int> per_cell(std::size_t{kCellsAcross} * kCellsAcross, 0);
+  std::vector<int> per_cell(static_cast<std::size_t>(rules.cells_across) * rules.cells_across, 0);
   const auto halved = [](const Vec2& pixel) {
     return cv::Point(static_cast<int>(pixel.x()) / 2, static_cast<int>(pixel.y()) / 2);
   };

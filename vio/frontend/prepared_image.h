@@ -18,12 +18,23 @@ struct PreparedImage {
 
 inline constexpr int kFlowWindow = 8;  // One vector of OpenCV's; other sizes are far slower.
 inline constexpr int kFlowLevels = 3;
+inline constexpr int kLargestTrackedSide = 1400;
 
 /// From CV_8UC1 or CV_16UC1.
 PreparedImage prepare_image(const cv::Mat& image);
 
+/// Lengths are in pixels of the halved image.
+struct CornerRules {
+  float weakest =
+      6e-4F;  ///< OpenCV's smaller eigenvalue. In 8 bits, gradients of a few grey levels.
+  int border = 7;
+  int cells_across = 8;
+  int corners_across = 45;  ///< At their closest.
+};
+
 /// Up to `count` corners, spread over a grid and clear of the `taken` pixels.
-std::vector<Vec2> pick_corners(const PreparedImage& image, const std::vector<Vec2>& taken,
-                               int count);
+/// The halved image is four times quicker, and its corners are the ones that survive blur.
+std::vector<Vec2> spread_corners(const cv::Mat& halved_image, const CornerRules& rules,
+                                 const std::vector<Vec2>& taken, int count);
 
 }  // namespace boresight

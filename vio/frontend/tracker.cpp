@@ -126,7 +126,7 @@ void Tracker::replenish(Eye& eye, std::span<Eye* const> partners) {
   std::vector<Vec2> taken;
   for (const Track& track : eye.tracks) taken.push_back(track.warp.pixel);
   std::vector<Track> fresh;
-  for (const Vec2& pixel : pick_corners(eye.image, taken, missing)) {
+  for (const Vec2& pixel : spread_corners(eye.image.pyramid[0], {}, taken, missing)) {
     fresh.push_back({next_id_++, std::make_shared<const Patch>(eye.image.grey, pixel), {pixel}});
   }
   for (Eye* partner : partners) {

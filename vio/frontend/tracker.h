@@ -34,6 +34,9 @@ class Tracker {
   /// Takes images that were exposed together, in order of camera. Sets must come in order of time.
   void track(std::vector<CameraImage> images);
 
+  /// The features of a camera's latest frame, of which there must be one.
+  const FeatureFrame& latest(std::size_t camera) const { return tracks_[camera].back(); }
+
   /// For each camera, the features of every frame that it was given.
   std::vector<FeatureTracks> take_tracks() { return std::move(tracks_); }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "models/so3.h"
+#include "vio/health.h"
 #include "vio/msckf/visual_update.h"
 #include "vio/start/start.h"
 
@@ -18,8 +19,6 @@ constexpr double kWindow = 0.95;  // Seconds. Cameras that fire in turn need mor
 
 /// Tells the filter that it has no velocity, and has not turned since the clone before.
 void update_at_rest(FilterState& state) {
-  constexpr double kVelocitySigma = 0.02;  // A creep this slow can hide in the features' noise.
-  constexpr double kTurnSigma = 1e-3;
   const std::size_t clones = state.clones().size();
   if (clones < 2) return;
   Measurement rest{{}, MatX::Zero(6, 9), VecX(6)};
@@ -28,35 +27,13 @@ void update_at_rest(FilterState& state) {
     append_range(rest.columns, state.clone_column(clone), state.clone_column(clone) + 3);
   // In the body's frame, so that it says nothing of yaw.
   const Mat3& R = state.imu().T_world_imu.R;
-  rest.jacobian.block<3, 3>(0, 0) = R.transpose() / kVelocitySigma;
-  rest.jacobian.block<3, 3>(3, 3) = -R.transpose() / kTurnSigma;
-  rest.jacobian.block<3, 3>(3, 6) = R.transpose() / kTurnSigma;
-  rest.residual << -R.transpose() * state.imu().velocity / kVelocitySigma,
-      so3::log(R.transpose() * state.clones()[clones - 2].T_world_imu.R) / kTurnSigma;
+  rest.jacobian.block<3, 3>(0, 0) = R.transpose() / kRestSpeedSigma;
+  rest.jacobian.block<3, 3>(3, 3) = -R.transpose() / kRestTurnSigma;
+  rest.jacobian.block<3, 3>(3, 6) = R.transpose() / kRestTurnSigma;
+  rest.residual << -R.transpose() * state.imu().velocity / kRestSpeedSigma,
+      so3::log(R.transpose() * state.clones()[clones - 2].T_world_imu.R) / kRestTurnSigma;
   // A distant scene also looks still from a moving rig; the filter then knows better.
   if (state.surprise(rest) < 50) state.update(rest);
-}
-
-std::optional<std::string> sign_of_divergence(const FilterState& state,
-                                              std::span<const OdometryStep> steps) {
-  constexpr double kFastest = 100;     // m/s
-  constexpr double kLostSpeed = 5;     // Its sigma.
-  constexpr std::size_t kRecent = 30;  // Steps.
-  const double speed = state.imu().velocity.norm();
-  const double speed_sigma = state.speed_sigma();
-  if (!std::isfinite(speed + speed_sigma + state.imu().T_world_imu.t.sum()))
-    return "its numbers broke down";
-  if (speed > kFastest) return fmt::format("its speed ran away to {:.0f} m/s", speed);
-  if (speed_sigma > kLostSpeed) return "it went too long without usable features";
-  int tested = 0;
-  int accepted = 0;
-  for (const OdometryStep& step : steps.last(std::min(kRecent, steps.size()))) {
-    tested += step.tested;
-    accepted += step.accepted;
-  }
-  if (tested > 100 && 8 * accepted < tested)
-    return fmt::format("it had to reject {} of its last {} features", tested - accepted, tested);
-  return std::nullopt;
 }
 
 }  // namespace
@@ -88,13 +65,12 @@ Odometry run_msckf(const OdometryInput& input, const OdometryOptions& options,
                         to_seconds(now - state.clones().front().stamp) > kWindow;
       result.steps.push_back(vision.update(state, input.tracks, schedule[i], full));
       if (full) state.drop_oldest_clone();
-      result.divergence = sign_of_divergence(state, result.steps);
+      result.divergence = sign_of_divergence(state.imu(), state.speed_sigma(), result.steps);
       if (result.divergence) break;
     }
     result.trajectory.poses.push_back({now, state.imu().T_world_imu});
     result.trajectory.covariances.emplace_back(state.covariance().topLeftCorner<6, 6>());
-    if (options.online_calibration && (result.calibrations.empty() ||
-                                       to_seconds(now - result.calibrations.back().stamp) >= 0.5)) {
+    if (options.online_calibration && result.wants_snapshot(now)) {
       result.calibrations.push_back({now, state.calibration()});
     }
   }

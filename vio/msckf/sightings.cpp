@@ -34,39 +34,16 @@ Eigen::Index place_of(std::vector<int>& columns, int first, int size) {
 
 std::optional<Triangulation> triangulate(const FilterState& state,
                                          std::span<const Sighting> sightings) {
-  std::vector<std::pair<Vec3, Vec3>> lines;  // Origin and direction.
+  std::vector<SightLine> lines;
   for (const Sighting& sighting : sightings) {
     const Camera& camera = state.rig().cameras[sighting.camera];
     const std::optional<Vec3> ray = camera.lens.unproject(sighting.pixel);
     if (!ray) return std::nullopt;
     const Pose T_world_cam = exposure_pose(state, sighting) * camera.T_cam_body.inverse();
-    lines.emplace_back(T_world_cam.t, T_world_cam.R * *ray);
+    lines.push_back({T_world_cam.t, T_world_cam.R * *ray});
   }
 
-  // The point nearest to all the lines, and then Gauss-Newton steps on the angles to them.
-  Vec3 point = lines.front().first;
-  Mat3 covariance;
-  for (int iteration = 0; iteration < 5; ++iteration) {
-    Mat3 normal = Mat3::Zero();
-    Vec3 right = Vec3::Zero();
-    for (const auto& [origin, direction] : lines) {
-      const Vec3 offset = point - origin;
-      const Vec3 along = iteration == 0 ? direction : offset.normalized();
-      const Mat3 across = Mat3::Identity() - along * along.transpose();
-      normal += iteration == 0 ? across : Mat3(across / offset.squaredNorm());
-      right += across * Vec3(iteration == 0 ? Vec3(-offset) : Vec3(direction / offset.norm()));
-    }
-    if (!(normal.determinant() > 1e-8 * std::pow(normal.trace(), 3))) return std::nullopt;
-    covariance = normal.inverse();
-    point += covariance * right;
-    const auto is_behind = [&](const auto& line) {
-      return line.second.dot(point - line.first) < 0.05;
-    };
-    if (std::ranges::any_of(lines, is_behind)) return Triangulation{point, 0, true};
-  }
-  const double focal_length = state.rig().cameras[sightings.back().camera].lens.focal_length();
-  return Triangulation{
-      point, std::sqrt(covariance.trace()) / (focal_length * (point - lines.back().first).norm())};
+  return triangulate(lines, state.rig().cameras[sightings.back().camera].lens.focal_length());
 }
 
 std::optional<PointMeasurement> measure_point(const FilterState& state,
@@ -104,7 +81,8 @@ std::optional<PointMeasurement> measure_point(const FilterState& state,
     jacobian.block<2, 3>(2 * i, place) = d_camera * so3::hat(camera.T_cam_body.t - in_camera);
     jacobian.block<2, 3>(2 * i, place + 3) = d_camera;
     jacobian.block<2, 1>(2 * i, place + 6) = d_pose * clone.twist;
-    jacobian.block(2 * i, place + 7, 2, d_lens.cols()) = d_lens;
+    jacobian.block(2 * i, place + 7, 2, calibration_size - 7) =
+        d_lens.leftCols(calibration_size - 7);
   }
   jacobian.conservativeResize(rows, std::ssize(columns));
   return result;

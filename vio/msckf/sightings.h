@@ -4,6 +4,7 @@
 #include <span>
 
 #include "vio/msckf/state.h"
+#include "vio/triangulation.h"
 
 namespace boresight {
 
@@ -12,12 +13,6 @@ struct Sighting {
   std::size_t camera = 0;
   Stamp stamp = 0;  ///< On the camera's clock.
   Vec2 pixel = Vec2::Zero();
-};
-
-struct Triangulation {
-  Vec3 position = Vec3::Zero();
-  double depth_error = 0;  ///< As a fraction of the depth, for each pixel of noise.
-  bool behind = false;     ///< The rays meet, but not in front of the cameras.
 };
 
 /// Nothing if the rays are too nearly parallel to meet.

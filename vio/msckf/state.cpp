@@ -5,6 +5,7 @@
 
 #include "models/dense.h"
 #include "models/so3.h"
+#include "vio/health.h"
 
 namespace boresight {
 namespace {
@@ -23,29 +24,6 @@ std::vector<int> first_indices(Eigen::Index count) {
   return indices;
 }
 
-MatX camera_prior(const Camera& camera, const CalibrationPrior& prior) {
-  const int size = camera.lens.size();
-  MatX covariance = MatX::Zero(7 + size, 7 + size);
-  covariance.diagonal().head<7>() << Vec3::Constant(square(prior.rotation)),
-      Vec3::Constant(square(prior.translation)), square(prior.timeshift);
-  covariance.bottomRightCorner(size, size) = gram(prior.lens_root(camera).transpose());
-  return covariance;
-}
-
-/// Where samples are missing the readings are made up, and may be far off.
-ImuNoise noise_between(ImuNoise noise, std::span<const ImuSample> samples, Stamp from, Stamp to) {
-  const auto first = std::ranges::upper_bound(samples, from, {}, &ImuSample::stamp);
-  double longest = 0;
-  for (auto next = first + (first == samples.begin() ? 1 : 0);
-       next < samples.end() && (next - 1)->stamp < to; ++next) {
-    longest = std::max(longest, to_seconds(next->stamp - (next - 1)->stamp));
-  }
-  if (longest < 0.05) return noise;
-  noise.gyro_density = std::max(noise.gyro_density, 0.3 * std::min(longest, 1.0));
-  noise.accel_density = std::max(noise.accel_density, 2 * std::min(longest, 1.0));
-  return noise;
-}
-
 }  // namespace
 
 void append_range(std::vector<int>& indices, int begin, int end) {
@@ -58,33 +36,16 @@ FilterState::FilterState(const Rig& rig, const OdometryStart& start,
       stamp_(start.stamp),
       imu_(start.state),
       first_imu_(start.state),
-      camera_columns_{kImuSize} {
-  for (const Camera& camera : rig.cameras)
-    camera_columns_.push_back(camera_columns_.back() + (prior ? 7 + camera.lens.size() : 0));
-  covariance_ = MatX::Zero(camera_columns_.back(), camera_columns_.back());
-  constexpr double kOrigin = 1e-4;  // The start defines yaw and position.
-  Vec<kImuSize> sigmas;
-  sigmas << start.tilt_sigma, start.tilt_sigma, Vec<4>::Constant(kOrigin),
-      Vec3::Constant(start.velocity_sigma), Vec3::Constant(start.gyro_bias_sigma),
-      Vec3::Constant(start.accel_bias_sigma);
-  covariance_.diagonal().head<kImuSize>() = sigmas.cwiseAbs2();
-  for (std::size_t i = 0; prior && i < rig.cameras.size(); ++i) {
-    covariance_.block(camera_column(i), camera_column(i), camera_size(i), camera_size(i)) =
-        camera_prior(rig.cameras[i], *prior);
-  }
+      parameters_(rig, prior),
+      covariance_(MatX::Zero(clone_column(0), clone_column(0))) {
+  covariance_.diagonal().head<kImuSize>() = start.sigmas().cwiseAbs2();
+  covariance_.bottomRightCorner(parameters_.size(), parameters_.size()) =
+      parameters_.prior_covariance();
 }
 
 Calibration FilterState::calibration() const {
-  Calibration result{rig_};
-  for (std::size_t i = 0; i < rig_.cameras.size() && camera_size(i) > 0; ++i) {
-    for (const auto& names : {parameter_names::pose(i), parameter_names::timeshift(i),
-                              parameter_names::lens(i, rig_.cameras[i].lens)}) {
-      result.covariance.names.insert(result.covariance.names.end(), names.begin(), names.end());
-    }
-  }
-  const int size = camera_columns_.back() - kImuSize;
-  result.covariance.matrix = covariance_.block(kImuSize, kImuSize, size, size);
-  return result;
+  return parameters_.calibration(
+      rig_, covariance_.block(kImuSize, kImuSize, parameters_.size(), parameters_.size()));
 }
 
 void FilterState::propagate(std::span<const ImuSample> samples, Stamp to) {
@@ -195,15 +156,7 @@ void FilterState::correct(const VecX& step) {
   imu_.velocity += step.segment<3>(kVelocity);
   imu_.bias.gyro += step.segment<3>(9);
   imu_.bias.accel += step.segment<3>(12);
-  for (std::size_t i = 0; i < rig_.cameras.size() && camera_size(i) > 0; ++i) {
-    Camera& camera = rig_.cameras[i];
-    const int column = camera_column(i);
-    camera.T_cam_body = camera.T_cam_body.plus(step.segment<6>(column));
-    camera.timeshift += step[column + 6];
-    const VecX lens = camera.lens.parameters() + step.segment(column + 7, camera.lens.size());
-    camera.lens = camera.lens.with_parameters(
-        lens.cwiseMax(camera.lens.lower_bounds()).cwiseMin(camera.lens.upper_bounds()));
-  }
+  parameters_.apply(step.segment(kImuSize, parameters_.size()), rig_);
   for (std::size_t i = 0; i < clones_.size(); ++i)
     clones_[i].T_world_imu = clones_[i].T_world_imu.plus(step.segment<6>(clone_column(i)));
   for (std::size_t i = 0; i < landmarks_.size(); ++i)

@@ -4,7 +4,7 @@
 #include <deque>
 #include <vector>
 
-#include "vio/odometry.h"
+#include "vio/camera_parameters.h"
 
 namespace boresight {
 
@@ -57,12 +57,10 @@ class FilterState {
   }
   Calibration calibration() const;
 
-  int camera_column(std::size_t camera) const { return camera_columns_[camera]; }
-  int camera_size(std::size_t camera) const {
-    return camera_columns_[camera + 1] - camera_columns_[camera];
-  }
+  int camera_column(std::size_t camera) const { return kImuSize + parameters_.column(camera); }
+  int camera_size(std::size_t camera) const { return parameters_.size(camera); }
   int clone_column(std::size_t clone) const {
-    return camera_columns_.back() + 6 * static_cast<int>(clone);
+    return kImuSize + parameters_.size() + 6 * static_cast<int>(clone);
   }
   int landmark_column(std::size_t index) const {
     return clone_column(clones_.size()) + 3 * static_cast<int>(index);
@@ -89,7 +87,7 @@ class FilterState {
   Stamp stamp_;
   NavigationState imu_;
   NavigationState first_imu_;
-  std::vector<int> camera_columns_;
+  CameraParameters parameters_;
   std::deque<Clone> clones_;
   std::vector<Landmark> landmarks_;
   MatX covariance_;

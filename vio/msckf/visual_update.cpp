@@ -6,6 +6,7 @@
 
 #include "core/statistics.h"
 #include "models/dense.h"
+#include "vio/health.h"
 
 namespace boresight {
 namespace {
@@ -53,9 +54,7 @@ Measurement stack(std::span<const Measurement> parts) {
 }  // namespace
 
 double VisualUpdate::sigma_px() const {
-  // A track's error also has a part that changes too slowly to show in its residuals.
-  constexpr double kSlowErrorPx = 0.25;
-  return std::hypot(noise_px_, kSlowErrorPx);
+  return feature_sigma_px(noise_px_);
 }
 
 bool VisualUpdate::has_ended(Stamp last_seen) const {
@@ -180,12 +179,14 @@ OdometryStep VisualUpdate::update(FilterState& state, std::span<const FeatureTra
   constexpr Stamp kSilentCamera =
       300'000'000;  // After this, tracks no longer wait for its next frame.
   OdometryStep step{state.stamp()};
+  step.used.resize(tracks.size());
   last_frames_.resize(tracks.size(), state.stamp());
   for (Stamp& last : last_frames_) last = std::max(last, state.stamp() - kSilentCamera);
   for (const FrameIndex at : frames) {
     const FeatureFrame& frame = tracks[at.camera][at.frame];
     last_frames_[at.camera] = state.stamp();
-    step.tracked += static_cast<int>(frame.features.size());
+    step.used[at.camera] = static_cast<int>(frame.features.size());
+    step.tracked += step.used[at.camera];
     for (const Feature& feature : frame.features)
       open_[feature.id].push_back({state.stamp(), at.camera, frame.stamp, feature.pixel});
   }

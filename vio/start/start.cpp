@@ -31,6 +31,23 @@ OdometryStart start_at_rest(std::span<const ImuSample> samples, Stamp stamp) {
   return start;
 }
 
+/// The first frames in which two cameras share features. The first camera is taken to be level.
+std::optional<OdometryStart> start_by_stereo(const OdometryInput& input,
+                                             std::span<const FrameSet> schedule) {
+  for (const FrameSet& set : schedule) {
+    const Camera& camera = input.rig.cameras[set.front().camera];
+    const FeatureFrame& frame = input.tracks[set.front().camera][set.front().frame];
+    int shared = 0;
+    for (const FrameIndex at : std::span(set).subspan(1))
+      for_common_features(frame, input.tracks[at.camera][at.frame],
+                          [&](const Feature&, const Feature&) { ++shared; });
+    if (shared < 10) continue;
+    const Mat3 R = so3::exp(Vec3(-kPi / 2, 0, 0)) * camera.T_cam_body.R;
+    return OdometryStart{imu_time(camera, frame.stamp), {{R}}, false, 1e-4, 2, 1e-6, 1e-6};
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 bool looks_still(const FeatureTracks& frames, std::size_t frame) {
@@ -56,6 +73,7 @@ std::optional<OdometryStart> find_start(const OdometryInput& input,
                                         const Progress& progress) {
   constexpr int kMaxTries = 12;
   constexpr double kRetryAfter = 0.5;  // Seconds.
+  if (!input.rig.has_imu()) return start_by_stereo(input, schedule);
   std::optional<OdometryStart> best;
   Stamp earliest = input.samples.front().stamp;
   int tries = 0;

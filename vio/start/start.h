@@ -14,7 +14,7 @@ bool looks_still(const FeatureTracks& frames, std::size_t frame);
 
 /// The earliest state that the data fix well: at rest if the rig is still, and otherwise from a
 /// second or two of motion. Failing that, the best of those tried. Nothing if no features are
-/// tracked while the IMU runs.
+/// tracked while the IMU runs. With no IMU, the first frames that give depths.
 std::optional<OdometryStart> find_start(const OdometryInput& input,
                                         std::span<const FrameSet> schedule,
                                         const Progress& progress);

@@ -30,7 +30,8 @@ class SkylineMatrix {
   /// The first rows and columns.
   SkylineMatrix leading(int count) const;
   /// Each part's shape must lie within this one.
-  void set_to_sum(std::span<const SkylineMatrix* const> parts, std::span<const double> weights);
+  void set_row_to_sum(int row, std::span<const SkylineMatrix* const> parts,
+                      std::span<const double> weights);
   double trace_of_product(const SkylineMatrix& part) const;
   double quadratic_form(const VecX& x) const;
 

@@ -1,6 +1,4 @@
-#include "calib/solver/skyline.h"
-
-#include <tbb/parallel_for.h>
+#include "models/skyline.h"
 
 #include <algorithm>
 #include <cmath>
@@ -25,16 +23,14 @@ SkylineMatrix SkylineMatrix::leading(int count) const {
   return part;
 }
 
-void SkylineMatrix::set_to_sum(std::span<const SkylineMatrix* const> parts,
-                               std::span<const double> weights) {
-  tbb::parallel_for(0, size(), [&](int i) {
-    std::fill(&at(i, first_column(i)), &at(i, i) + 1, 0.0);
-    for (std::size_t k = 0; k < parts.size(); ++k) {
-      const int first = parts[k]->first_column(i);
-      Eigen::Map<VecX>(&at(i, first), i + 1 - first) +=
-          weights[k] * parts[k]->span(i, first, i + 1);
-    }
-  });
+void SkylineMatrix::set_row_to_sum(int row, std::span<const SkylineMatrix* const> parts,
+                                   std::span<const double> weights) {
+  std::fill(&at(row, first_column(row)), &at(row, row) + 1, 0.0);
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    const int first = parts[k]->first_column(row);
+    Eigen::Map<VecX>(&at(row, first), row + 1 - first) +=
+        weights[k] * parts[k]->span(row, first, row + 1);
+  }
 }
 
 double SkylineMatrix::trace_of_product(const SkylineMatrix& part) const {

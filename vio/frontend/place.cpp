@@ -1,0 +1,74 @@
+#include "vio/frontend/place.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstring>
+#include <opencv2/features2d.hpp>
+#include <opencv2/imgproc.hpp>
+#include <vector>
+
+namespace boresight {
+
+namespace {
+
+constexpr int kDescriptorBorder = 20;
+
+/// From the corner to the centroid of the brightness round it.
+double corner_angle(const cv::Mat& grey, const cv::Point& at) {
+  constexpr int kRadius = 14;
+  Eigen::Vector2i moment = Eigen::Vector2i::Zero();
+  for (int y = -kRadius; y <= kRadius; ++y) {
+    for (int x = -kRadius; x <= kRadius; ++x) {
+      if (x * x + y * y <= kRadius * kRadius)
+        moment += grey.at<uchar>(at.y + y, at.x + x) * Eigen::Vector2i(x, y);
+    }
+  }
+  return std::atan2(moment.y(), moment.x());
+}
+
+void attach_tracks(Place& place, const FeatureFrame& tracked, double reach) {
+  for (const Feature& feature : tracked.features) {
+    const auto nearest = std::ranges::min_element(
+        place.corners, {},
+        [&](const PlaceCorner& corner) { return (corner.pixel - feature.pixel).squaredNorm(); });
+    if (nearest == place.corners.end() || (nearest->pixel - feature.pixel).norm() > reach) continue;
+    nearest->track = feature.id;
+    nearest->to_track = feature.pixel - nearest->pixel;
+  }
+}
+
+}  // namespace
+
+Place describe_place(const PreparedImage& image, const FeatureFrame& tracked) {
+  constexpr int kCorners = 600;
+  constexpr std::size_t kFewestTracks =
+      10;  // With fewer the image is blank, and its corners noise.
+  Place place{tracked.stamp};
+  if (tracked.features.size() < kFewestTracks) return place;
+  std::vector<cv::Point2f> corners;
+  cv::goodFeaturesToTrack(image.grey, corners, kCorners, 0.005, 6, cv::noArray(), 5);
+  const cv::Rect inside(kDescriptorBorder, kDescriptorBorder,
+                        image.grey.cols - 2 * kDescriptorBorder,
+                        image.grey.rows - 2 * kDescriptorBorder);
+  std::erase_if(corners, [&](const cv::Point2f& corner) { return !inside.contains(corner); });
+  if (corners.empty()) return place;
+  cv::cornerSubPix(image.grey, corners, {4, 4}, {-1, -1},
+                   {cv::TermCriteria::COUNT | cv::TermCriteria::EPS, 10, 0.03});
+  std::vector<cv::KeyPoint> points;
+  for (const cv::Point2f& corner : corners)
+    points.emplace_back(corner, 31.0F,
+                        static_cast<float>(to_degrees(corner_angle(image.grey, corner))));
+  cv::Mat descriptors;
+  cv::ORB::create(kCorners, 1.2F, 1, kDescriptorBorder)->compute(image.grey, points, descriptors);
+  for (int i = 0; i < std::ssize(points); ++i) {
+    PlaceCorner corner{
+        image.reduction * Vec2(points[i].pt.x, points[i].pt.y), {}, to_radians(points[i].angle)};
+    std::memcpy(corner.descriptor.data(), descriptors.ptr(i), sizeof(Descriptor));
+    place.corners.push_back(corner);
+  }
+  attach_tracks(place, tracked, 5.0 * image.reduction);
+  return place;
+}
+
+}  // namespace boresight

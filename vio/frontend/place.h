@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "models/tracks.h"
+#include "vio/frontend/prepared_image.h"
+
+namespace boresight {
+
+/// ORB's 256 comparisons.
+using Descriptor = std::array<std::uint64_t, 4>;
+
+inline int bits_apart(const Descriptor& a, const Descriptor& b) {
+  int bits = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) bits += std::popcount(a[i] ^ b[i]);
+  return bits;
+}
+
+struct PlaceCorner {
+  Vec2 pixel;
+  Descriptor descriptor{};
+  double angle = 0;  ///< By which the descriptor is turned.
+  /// A tracked feature beside it, and the way to that in pixels.
+  std::optional<std::int64_t> track;
+  Vec2 to_track = Vec2::Zero();
+};
+
+/// What one frame of the first camera looked like, so that it can be recognised later. It has far
+/// more corners than are tracked, since a later visit will track other ones.
+struct Place {
+  Stamp stamp = 0;  ///< On the camera's clock.
+  std::vector<PlaceCorner> corners;
+};
+
+Place describe_place(const PreparedImage& image, const FeatureFrame& tracked);
+
+}  // namespace boresight

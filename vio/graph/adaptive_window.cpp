@@ -1,0 +1,86 @@
+#include "vio/graph/adaptive_window.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+
+#include "core/statistics.h"
+#include "vio/graph/equations.h"
+#include "vio/graph/solve.h"
+
+namespace boresight {
+
+namespace {
+
+/// The errors of the conditioning edges, each kind as a share of what the test allows.
+struct Strain {
+  double visual = 0;
+  double inertial = 0;
+};
+
+Strain strain_at(const KeyframeGraph& map, int first) {
+  constexpr double kPercentile = -1.28;  // The tenth: in doubt, the window grows.
+  const GraphScope scope(map, first);
+  const GraphViews views(map, scope.first_seen);
+  double squares = 0;
+  double freedoms = 0;
+  for (const std::size_t index : scope.points) {
+    const GraphPoint& point = map.points[index];
+    if (point.sights.front().keyframe >= first) continue;
+    freedoms -= 3;
+    for (const Sight& sight : point.sights) {
+      const std::optional<Vec2> error = sight_error(map, views, point, sight);
+      if (!error) continue;
+      squares += sight_loss(error->squaredNorm() / square(map.noise_px));
+      freedoms += 2;
+    }
+  }
+  return {freedoms > 2 ? squares / chi_square_quantile(freedoms, kPercentile) : 0,
+          motion_error(map, first).squaredNorm() / chi_square_quantile(kStateSize, kPercentile)};
+}
+
+}  // namespace
+
+int solve_adaptive_window(KeyframeGraph& map, const Progress& progress) {
+  constexpr int kLongest = 32 * kShortWindow;
+  int window = kShortWindow;
+  while (window < std::min(map.size(), kLongest)) {
+    const int edge = map.size() - window;
+    const Strain before = strain_at(map, edge);
+    window = std::min(2 * window, map.size());
+    solve_graph(map, map.size() - window, 3, progress);
+    const Strain after = strain_at(map, edge);
+    if (after.visual + after.inertial > 0.99999 * (before.visual + before.inertial)) break;
+  }
+  return std::min(window, map.size());
+}
+
+void merge_window(const KeyframeGraph& solved, int window, KeyframeGraph& map) {
+  const int first = solved.size() - window;
+  const NavigationState before = map.keyframes[solved.size() - 1].state;
+  const NavigationState& after = solved.keyframes.back().state;
+  const Pose moved = after.T_world_imu * before.T_world_imu.inverse();
+  for (int i = first; i < solved.size(); ++i) map.keyframes[i] = solved.keyframes[i];
+  for (int i = solved.size(); i < map.size(); ++i) {
+    NavigationState& state = map.keyframes[i].state;
+    state = {moved * state.T_world_imu,
+             after.velocity + moved.R * Vec3(state.velocity - before.velocity),
+             {state.bias.gyro + after.bias.gyro - before.bias.gyro,
+              state.bias.accel + after.bias.accel - before.bias.accel}};
+  }
+  for (std::size_t i = 0; i < map.points.size(); ++i) {
+    GraphPoint& point = map.points[i];
+    if (point.sights.empty() || point.sights.back().keyframe < first) continue;
+    const bool was_solved = i < solved.points.size() && solved.points[i].id == point.id &&
+                            solved.points[i].sights.size() >= 3;
+    if (was_solved) {
+      point.origin = solved.points[i].origin;
+      point.bearing = solved.points[i].bearing;
+    } else if (point.sights.back().keyframe >= solved.size() - kShortWindow) {
+      point.origin = moved * point.origin;
+      point.bearing.direction = moved.R * point.bearing.direction;
+    }
+  }
+}
+
+}  // namespace boresight

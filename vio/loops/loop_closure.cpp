@@ -1,0 +1,252 @@
+#include "vio/loops/loop_closure.h"
+
+#include <tbb/parallel_for.h>
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "core/statistics.h"
+#include "models/dense.h"
+#include "models/so3.h"
+#include "vio/integrity.h"
+#include "vio/loops/place_index.h"
+#include "vio/loops/pose_graph.h"
+#include "vio/loops/relocalise.h"
+#include "vio/schedule.h"
+
+namespace boresight {
+
+namespace {
+
+/// A trajectory with what lies between any two of its poses.
+struct Route {
+  explicit Route(const Odometry& odometry)
+      : poses(odometry.trajectory.poses), losses(integrity_of(odometry).unaided), along{0} {
+    for (std::size_t i = 1; i < poses.size(); ++i)
+      along.push_back(along.back() + (poses[i].pose.t - poses[i - 1].pose.t).norm());
+  }
+
+  bool lost_between(std::size_t earlier, std::size_t later) const {
+    return std::ranges::any_of(losses, [&](const TimeSpan& loss) {
+      return loss.to + kRecovery > poses[earlier].stamp && loss.from < poses[later].stamp;
+    });
+  }
+
+  /// An estimator takes this long to find its speed again.
+  static constexpr Stamp kRecovery = 1'500'000'000;
+
+  const std::vector<StampedPose>& poses;
+  std::vector<TimeSpan> losses;
+  std::vector<double> along;
+};
+
+/// A place that was seen from one of the trajectory's poses.
+struct Visit {
+  std::optional<std::size_t> pose;
+  std::vector<MappedCorner> corners;
+};
+
+bool shares_a_track(const Place& a, const Place& b) {
+  return std::ranges::any_of(a.corners, [&](const PlaceCorner& corner) {
+    return corner.track && std::ranges::count(b.corners, corner.track, &PlaceCorner::track) > 0;
+  });
+}
+
+/// Two places that look the same are not the same if no drift could have parted them so far.
+bool is_plausible(const Loop& loop, const Pose& odometry, bool has_imu) {
+  const double tilt = (loop.T_world_later.R.row(2) - odometry.R.row(2)).norm();
+  if (has_imu && tilt > to_radians(loop.after_loss ? 8 : 4)) return false;
+  return loop.after_loss || (loop.gap < 0.1 + 0.1 * loop.path &&
+                             loop.turn < to_radians(std::min(45.0, 5 + loop.path)));
+}
+
+std::vector<Loop> loops_ending_at(std::size_t later, std::span<const Place> places,
+                                  std::span<const Visit> visits, const PlaceIndex& index,
+                                  const Route& route, const Rig& rig) {
+  constexpr double kShortestLoop = 3;  // Metres.
+  constexpr int kTries = 4;
+  const std::size_t end = *visits[later].pose;
+  std::vector<double> likeness = index.likeness_to(later);
+  std::vector<Loop> loops;
+  for (int tries = 0; tries < kTries;) {
+    const auto best = std::max_element(likeness.begin(),
+                                       likeness.begin() + static_cast<std::ptrdiff_t>(later) + 1);
+    const auto earlier = static_cast<std::size_t>(best - likeness.begin());
+    if (std::exchange(*best, 0) == 0) break;
+    if (visits[earlier].corners.empty()) continue;
+    const std::size_t start = *visits[earlier].pose;
+    const double path = route.along[end] - route.along[start];
+    const bool after_loss = route.lost_between(start, end);
+    if ((path < kShortestLoop && !after_loss) || shares_a_track(places[earlier], places[later]))
+      continue;
+    ++tries;
+    const std::optional<Relocalisation> found =
+        relocalise(visits[earlier].corners, places[later], rig.cameras.front());
+    if (!found) continue;
+    const Pose& odometry = route.poses[end].pose;
+    const Vec6 error = found->T_world_body.minus(odometry);
+    const Loop loop{start,
+                    end,
+                    found->T_world_body,
+                    found->information,
+                    found->matches,
+                    error.tail<3>().norm(),
+                    error.head<3>().norm(),
+                    path,
+                    after_loss};
+    if (is_plausible(loop, odometry, rig.has_imu())) loops.push_back(loop);
+  }
+  return loops;
+}
+
+/// Whether another frame close by calls for the same correction.
+bool is_seconded(const Loop& loop, std::span<const Loop> all, const Route& route) {
+  constexpr double kClose = 2.1;  // Seconds.
+  const auto apart = [&](std::size_t a, std::size_t b) {
+    return std::abs(to_seconds(route.poses[a].stamp - route.poses[b].stamp));
+  };
+  return std::ranges::any_of(all, [&](const Loop& other) {
+    if (other.later == loop.later || apart(other.later, loop.later) > kClose ||
+        apart(other.earlier, loop.earlier) > 3 * kClose)
+      return false;
+    const Pose carried = other.T_world_later * route.poses[other.later].pose.inverse() *
+                         route.poses[loop.later].pose;
+    const Vec6 error = carried.minus(loop.T_world_later);
+    return error.head<3>().norm() < to_radians(3) &&
+           error.tail<3>().norm() <
+               0.1 + 0.1 * std::abs(route.along[other.later] - route.along[loop.later]);
+  });
+}
+
+/// Odometry's errors are taken as a random walk along the path, as large as the loops' gaps say.
+std::vector<PoseEdge> odometry_edges(const Route& route, std::span<const Loop> loops) {
+  std::vector<double> shifts;
+  std::vector<double> turns;
+  for (const Loop& loop : loops) {
+    if (loop.after_loss) continue;
+    shifts.push_back(loop.gap / std::sqrt(3 * loop.path));
+    turns.push_back(loop.turn / std::sqrt(3 * loop.path));
+  }
+  const double shift_walk = shifts.empty() ? 0.005 : std::max(median(shifts), 5e-4);
+  const double turn_walk = turns.empty() ? 0.001 : std::max(median(turns), 1e-4);
+  std::vector<PoseEdge> edges;
+  for (std::size_t i = 1; i < route.poses.size(); ++i) {
+    const double step = route.along[i] - route.along[i - 1];
+    const double root =
+        std::sqrt(step + 0.1 * to_seconds(route.poses[i].stamp - route.poses[i - 1].stamp));
+    double shift = shift_walk * root;
+    double turn = turn_walk * root;
+    if (route.lost_between(i - 1, i)) {
+      // The jump with which an estimator recovers takes up most of the correction.
+      shift += 0.1 * root + step;
+      turn += 0.02 * root + so3::angle_between(route.poses[i].pose.R, route.poses[i - 1].pose.R);
+    }
+    Vec6 weights;
+    weights << Vec3::Constant(1 / turn), Vec3::Constant(1 / shift);
+    edges.push_back(
+        {i - 1, i, route.poses[i - 1].pose.inverse() * route.poses[i].pose, weights.asDiagonal()});
+  }
+  return edges;
+}
+
+PoseEdge loop_edge(const Loop& loop, const Route& route, bool keep_tilt) {
+  const Pose& earlier = route.poses[loop.earlier].pose;
+  MatX covariance = solve_symmetric(loop.information, Mat6::Identity());
+  // Each pose has a tilt error of its own, which a graph that keeps the tilt cannot mend.
+  if (keep_tilt) covariance.diagonal().head<2>().array() += square(to_radians(0.5));
+  return {loop.earlier, loop.later, earlier.inverse() * loop.T_world_later,
+          whiten(covariance, product_jacobian_second(earlier)), true};
+}
+
+}  // namespace
+
+std::optional<LoopClosure::Drift> LoopClosure::drift() const {
+  std::vector<double> gaps;
+  std::vector<double> paths;
+  std::vector<double> shares;
+  for (const Loop& loop : loops) {
+    if (loop.after_loss) continue;
+    gaps.push_back(loop.gap);
+    paths.push_back(loop.path);
+    shares.push_back(loop.gap / loop.path);
+  }
+  if (gaps.empty()) return std::nullopt;
+  return Drift{median(gaps), median(paths), median(shares)};
+}
+
+LoopClosure close_loops(const Odometry& odometry, const OdometryInput& input,
+                        std::span<const Place> places, const Progress& progress) {
+  progress.update("Closing loops", 0);
+  const Route route(odometry);
+  const PlaceIndex index(places);
+  std::vector<Visit> visits(places.size());
+  tbb::parallel_for(std::size_t{0}, places.size(), [&](std::size_t i) {
+    progress.throw_if_cancelled();
+    visits[i].pose =
+        pose_at(odometry.trajectory, imu_time(input.rig.cameras.front(), places[i].stamp));
+    // Points from around a loss rest on poses that are not to be trusted.
+    if (visits[i].pose && !route.lost_between(*visits[i].pose, *visits[i].pose))
+      visits[i].corners = map_place(places[i], input, odometry.trajectory);
+  });
+  std::vector<std::vector<Loop>> ending(places.size());
+  tbb::parallel_for(std::size_t{0}, places.size(), [&](std::size_t i) {
+    progress.throw_if_cancelled();
+    if (visits[i].pose) ending[i] = loops_ending_at(i, places, visits, index, route, input.rig);
+  });
+  std::vector<Loop> found;
+  for (const std::vector<Loop>& loops : ending)
+    found.insert(found.end(), loops.begin(), loops.end());
+
+  LoopClosure result{{}, {odometry.trajectory.poses}};
+  for (const Loop& loop : found) {
+    if (is_seconded(loop, found, route)) result.loops.push_back(loop);
+  }
+  if (result.loops.empty()) return result;
+  for (const TimeSpan& loss : route.losses) {
+    const auto across = std::ranges::find_if(result.loops, [&](const Loop& loop) {
+      return route.poses[loop.earlier].stamp <= loss.from &&
+             route.poses[loop.later].stamp > loss.from;
+    });
+    if (across != result.loops.end()) result.relocalisations.push_back(*across);
+  }
+  std::vector<PoseEdge> edges = odometry_edges(route, result.loops);
+  for (const Loop& loop : result.loops)
+    edges.push_back(loop_edge(loop, route, input.rig.has_imu()));
+  std::vector<Pose> poses;
+  for (const StampedPose& at : route.poses) poses.push_back(at.pose);
+  poses = solve_pose_graph(std::move(poses), edges, input.rig.has_imu());
+  for (std::size_t i = 0; i < poses.size(); ++i) result.trajectory.poses[i].pose = poses[i];
+  return result;
+}
+
+void resume_after_losses(Odometry& odometry, const OdometryInput& input, const Estimator& estimator,
+                         const Progress& progress) {
+  while (odometry.divergence && !odometry.trajectory.poses.empty()) {
+    const Stamp end = odometry.steps.back().stamp;
+    if (odometry.steps.back().tracked >= 3) return;
+    std::vector<FeatureTracks> rest(input.tracks.begin(), input.tracks.end());
+    for (std::size_t i = 0; i < rest.size(); ++i)
+      std::erase_if(rest[i], [&](const FeatureFrame& frame) {
+        return imu_time(input.rig.cameras[i], frame.stamp) <= end;
+      });
+    const Odometry next =
+        estimator.run({input.rig, rest, input.samples, input.open_images}, {}, progress);
+    if (next.trajectory.poses.empty()) return;
+    const Pose& last = odometry.trajectory.poses.back().pose;
+    const Pose& first = next.trajectory.poses.front().pose;
+    const Mat3 turn = last.R * first.R.transpose();
+    const Mat3 R = input.rig.has_imu() ? so3::nearest_yaw(turn) : turn;
+    const Pose T_old_new{R, last.t - R * first.t};
+    for (const auto& [stamp, pose] : next.trajectory.poses)
+      odometry.trajectory.poses.push_back({stamp, T_old_new * pose});
+    odometry.trajectory.covariances.clear();
+    odometry.steps.insert(odometry.steps.end(), next.steps.begin(), next.steps.end());
+    odometry.divergence = next.divergence;
+  }
+}
+
+}  // namespace boresight

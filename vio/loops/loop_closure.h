@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "vio/frontend/place.h"
+#include "vio/odometry.h"
+
+namespace boresight {
+
+/// A return to a place. What the odometry had gathered in between is its drift.
+struct Loop {
+  std::size_t earlier = 0;  ///< Indices of the trajectory's poses.
+  std::size_t later = 0;
+  Pose T_world_later;  ///< As the earlier place's points have it.
+  Mat6 information;    ///< Of that pose.
+  int matches = 0;
+  double gap = 0;           ///< Metres from the odometry's own position,
+  double turn = 0;          ///< and radians from its orientation.
+  double path = 0;          ///< Metres travelled in between.
+  bool after_loss = false;  ///< Tracking was lost in between, so the gap says nothing of drift.
+};
+
+struct LoopClosure {
+  std::vector<Loop> loops;  ///< In order of their later ends.
+  PoseTrack trajectory;     ///< With the loops closed. It has the odometry's stamps.
+
+  /// Medians over the loops with no loss of tracking; nothing if there are none.
+  struct Drift {
+    double gap = 0;
+    double path = 0;
+    double share = 0;  ///< Of gap in path.
+  };
+  std::optional<Drift> drift() const;
+  /// The first loop after each loss of tracking that reaches back to before it.
+  std::vector<Loop> relocalisations;
+};
+
+LoopClosure close_loops(const Odometry& odometry, const OdometryInput& input,
+                        std::span<const Place> places, const Progress& progress = {});
+
+/// Where a run has ended for want of anything to see, starts the estimator again once there is, and
+/// appends that. Only a loop can tell where the new part truly lies.
+void resume_after_losses(Odometry& odometry, const OdometryInput& input, const Estimator& estimator,
+                         const Progress& progress = {});
+
+}  // namespace boresight

@@ -1,0 +1,111 @@
+#include "vio/loops/place_index.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <span>
+#include <vector>
+
+namespace boresight {
+
+namespace {
+
+constexpr std::size_t kBranches = 10;
+
+/// Each bit as most members have it.
+Descriptor majority(const std::vector<Descriptor>& members) {
+  std::array<std::size_t, 256> votes{};
+  for (const Descriptor& member : members) {
+    for (std::size_t bit = 0; bit < votes.size(); ++bit)
+      votes[bit] += member[bit / 64] >> bit % 64 & 1;
+  }
+  Descriptor centre{};
+  for (std::size_t bit = 0; bit < votes.size(); ++bit) {
+    if (2 * votes[bit] > members.size()) centre[bit / 64] |= std::uint64_t{1} << bit % 64;
+  }
+  return centre;
+}
+
+}  // namespace
+
+PlaceIndex::PlaceIndex(std::span<const Place> places) : nodes_(1) {
+  constexpr std::size_t kMostSamples = 60'000;
+  constexpr int kDepth = 4;
+  std::size_t total = 0;
+  for (const Place& place : places) total += place.corners.size();
+  std::vector<Descriptor> samples;
+  std::size_t seen = 0;
+  for (const Place& place : places) {
+    for (const PlaceCorner& corner : place.corners) {
+      if (seen++ % (1 + total / kMostSamples) == 0) samples.push_back(corner.descriptor);
+    }
+  }
+  split(0, samples, kDepth);
+
+  std::vector<std::map<std::size_t, double>> counts(places.size());
+  std::vector<double> places_with(nodes_.size());
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    for (const PlaceCorner& corner : places[i].corners) ++counts[i][word_of(corner.descriptor)];
+    for (const auto& [word, count] : counts[i]) ++places_with[word];
+  }
+  places_of_word_.resize(nodes_.size());
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    double sum = 0;
+    for (auto& [word, count] : counts[i]) {
+      count *= std::log(static_cast<double>(places.size() + 1) / places_with[word]);
+      sum += count;
+    }
+    Weights& own = words_of_place_.emplace_back();
+    for (const auto& [word, weight] : counts[i]) {
+      own.emplace_back(word, weight / sum);
+      places_of_word_[word].emplace_back(i, weight / sum);
+    }
+  }
+}
+
+void PlaceIndex::split(std::size_t node, const std::vector<Descriptor>& members, int depth) {
+  constexpr int kRounds = 4;
+  if (depth == 0 || members.size() < 4 * kBranches) return;
+  std::array<Descriptor, kBranches> centres{};
+  for (std::size_t i = 0; i < kBranches; ++i) centres[i] = members[i * members.size() / kBranches];
+  std::array<std::vector<Descriptor>, kBranches> clusters;
+  for (int round = 0; round < kRounds; ++round) {
+    for (std::size_t i = 0; i < kBranches; ++i) {
+      if (!clusters[i].empty()) centres[i] = majority(clusters[i]);
+      clusters[i].clear();
+    }
+    for (const Descriptor& member : members) {
+      const auto distance = [&](const Descriptor& centre) { return bits_apart(centre, member); };
+      clusters[std::ranges::min_element(centres, {}, distance) - centres.begin()].push_back(member);
+    }
+  }
+  for (std::size_t i = 0; i < kBranches; ++i) {
+    nodes_[node].children.push_back(nodes_.size());
+    nodes_.push_back({centres[i]});
+    split(nodes_.size() - 1, clusters[i], depth - 1);
+  }
+}
+
+std::size_t PlaceIndex::word_of(const Descriptor& descriptor) const {
+  std::size_t node = 0;
+  while (!nodes_[node].children.empty()) {
+    node = std::ranges::min(nodes_[node].children, {}, [&](std::size_t child) {
+      return bits_apart(nodes_[child].centre, descriptor);
+    });
+  }
+  return node;
+}
+
+std::vector<double> PlaceIndex::likeness_to(std::size_t place) const {
+  std::vector<double> likeness(words_of_place_.size());
+  for (const auto& [word, own] : words_of_place_[place]) {
+    for (const auto& [other, weight] : places_of_word_[word])
+      likeness[other] += std::min(own, weight);
+  }
+  return likeness;
+}
+
+}  // namespace boresight

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "models/pose.h"
+
+namespace boresight {
+
+/// A measurement of one pose in the frame of another.
+struct PoseEdge {
+  std::size_t from = 0;
+  std::size_t to = 0;
+  Pose T_from_to;
+  /// Whitens the error of the later pose, as a step in Pose::plus() in the earlier one's axes.
+  Mat6 root = Mat6::Identity();
+  bool is_robust = false;
+};
+
+/// The poses that fit the edges best, with the first held. With `keep_tilt` each may only shift and
+/// turn about z, since gravity has fixed the rest.
+std::vector<Pose> solve_pose_graph(std::vector<Pose> poses, std::span<const PoseEdge> edges,
+                                   bool keep_tilt);
+
+}  // namespace boresight
