@@ -20,7 +20,8 @@ Json closure_details(const Validation& validation) {
   const auto time = [&](std::size_t pose) {
     return validation.time_of(closure.trajectory.poses[pose].stamp);
   };
-  Json details{{"loops", Json::array()}, {"relocalised_s", Json::array()}};
+  Json details{
+      {"loops", Json::array()}, {"relocalised_s", Json::array()}, {"loop_scale", closure.scale}};
   for (const Loop& loop : closure.loops) {
     details["loops"].push_back({{"from_s", time(loop.earlier)},
                                 {"to_s", time(loop.later)},

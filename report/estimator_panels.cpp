@@ -85,7 +85,8 @@ Markup loop_panels(const Validation& validation) {
     after.points.emplace_back(validation.trajectory().poses[i].pose.t.head<2>());
   }
   for (const Loop& loop : validation.closure->loops) {
-    ends.points.push_back(after.points[loop.later]);
+    if (ends.points.empty() || ends.points.back() != after.points[loop.later])
+      ends.points.push_back(after.points[loop.later]);
     (loop.after_loss ? jumps : gaps)
         .points.emplace_back(validation.time_of(open[loop.later].stamp), loop.gap);
   }
@@ -95,7 +96,7 @@ Markup loop_panels(const Validation& validation) {
   return blocks::columns(
       blocks::panel("Before and after", draw(above)) +
       blocks::panel("The gap of each loop", draw(sizes),
-                    "Between where the odometry thought it was, and where the place says it is."));
+                    "From the odometry’s position to the one that the place gives."));
 }
 
 Markup estimator_panels(std::span<const Validation> runs) {

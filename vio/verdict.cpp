@@ -163,6 +163,15 @@ void judge_loops(const Validation& validation, Findings& findings) {
                      validation.time_of(closure.trajectory.poses[loop.later].stamp), loop.gap),
          "The trajectory is corrected for that."});
   }
+  if (std::abs(closure.scale - 1) > 0.02) {
+    findings.push_back(
+        {"scale-corrected", Severity::kWarn,
+         fmt::format("The IMU says that the odometry's path is {:.1f} % too {}. The trajectory is "
+                     "corrected for that.",
+                     100 * std::abs(1 / closure.scale - 1), closure.scale < 1 ? "long" : "short"),
+         "With one camera and a noisy IMU, try --estimator window; or calibrate the IMU with "
+         "imu-intrinsics."});
+  }
   const std::optional<LoopClosure::Drift> drift = closure.drift();
   if (!drift) {
     findings.push_back({"no-loops", Severity::kInfo,

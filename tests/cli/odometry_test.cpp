@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include "io/trajectory_file.h"
@@ -66,6 +67,11 @@ TEST(VioCommand, TakesTracksAndExplainsWhatItCannotUse) {
     EXPECT_THAT(result.err, HasSubstr(cause));
   };
   expect_refusal({"vio", "sim/truth/camchain.yaml", "sim", "--cameras", "left"}, "cam0, cam1");
+  expect_refusal({"vio", "sim/truth/camchain.yaml", "sim", "--estimator", "direct"}, "images");
+  expect_refusal({"vio", "sim/truth/camchain.yaml", "sim", "--loop-closure"}, "images");
+  expect_refusal({"vio", "sim/truth/camchain.yaml", "sim", "--no-imu", "--estimator", "aac"},
+                 "IMU");
+  expect_refusal({"vio", "sim/truth/camchain.yaml", "sim", "--no-imu", "--cameras", "cam0"}, "two");
   expect_refusal({"vio", "board/truth/camchain.yaml", "sim"}, "640 x 640");
   expect_refusal({"vio", "board/truth/camchain.yaml", "board"}, "corners");
   expect_refusal({"calibrate", "sim", "--target", "board/truth/target.yaml"}, "feature tracks");
@@ -118,6 +124,47 @@ TEST(VioCommand, NavigatesOnRealRecordings) {
     EXPECT_LT(summary["ate_m"], limit) << name;
     EXPECT_GT(summary["span_s"], 23) << name;
   }
+}
+
+TEST(VioCommand, RunsEveryEstimatorAlikeOnAnyNumberOfThreads) {
+  const TempFolder folder;
+  ASSERT_EQ(run_boresight(folder.path(), {"simulate", "--data", "room", "--seconds", "12", "--rate",
+                                          "10", "-o", "sim"})
+                .status,
+            0);
+  std::vector<std::string> command{
+      "vio", "sim/truth/calibration.yaml", "sim", "--estimator", "all", "--loop-closure"};
+  const nlohmann::json summary = run_into_out(folder, command);
+  EXPECT_EQ(summary["verdict"], "pass") << summary["findings"];
+  EXPECT_TRUE(summary["loops"].empty());
+  ASSERT_EQ(summary["estimators"].size(), 5);
+  std::map<std::string, std::string> files;
+  for (const nlohmann::json& entry : summary["estimators"]) {
+    EXPECT_LT(entry["ate_m"], 0.02) << entry["name"];
+    const std::string name = fmt::format("out/trajectory-{}.txt", entry["name"].get<std::string>());
+    files[name] = read_file(folder / name);
+  }
+  command.insert(command.end(), {"--threads", "1"});
+  run_into_out(folder, command);
+  for (const auto& [name, text] : files) EXPECT_EQ(read_file(folder / name), text) << name;
+
+  std::filesystem::remove_all(folder / "sim/mav0/imu0");
+  const nlohmann::json alone =
+      run_into_out(folder, {"vio", "sim/truth/calibration.yaml", "sim", "--no-imu"});
+  EXPECT_EQ(alone["estimator"], "window");
+  EXPECT_LT(alone["ate_m"], 0.03);
+}
+
+TEST(VioCommand, OptimisersNavigateOnRealTracks) {
+  SKIP_WITHOUT_SHARED_DATA();
+  const TempFolder folder;
+  const std::filesystem::path recording = shared_data("recordings/euroc-v101-tracks");
+  const nlohmann::json summary =
+      run_into_out(folder, {"vio", recording / "reference/published-camchain.yaml", recording,
+                            "--imu", recording / "imu.yaml", "--estimator", "all"});
+  ASSERT_EQ(summary["estimators"].size(), 4);
+  for (const nlohmann::json& entry : summary["estimators"])
+    EXPECT_LT(entry["ate_m"], 0.04) << entry["name"];
 }
 
 }  // namespace

@@ -1,2 +1,2 @@
 boresight_test(vio
-  LIBRARIES boresight::vio boresight::sim)
+  LIBRARIES boresight::vio boresight::sim opencv_imgproc)

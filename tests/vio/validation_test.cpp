@@ -19,8 +19,9 @@ WalkRecording walk(const Rig& rig, double seconds = 25,
   return simulate_walk(rig, motion, motion.start(), options);
 }
 
-Validation validate_on(const Rig& rig, const WalkRecording& recording) {
-  return validate({rig, recording.tracks, recording.imu.samples}, {}, estimators().front(),
+Validation validate_on(const Rig& rig, const WalkRecording& recording,
+                       std::string_view estimator = "msckf") {
+  return validate({rig, recording.tracks, recording.imu.samples}, {}, find_estimator(estimator),
                   {&recording.truth});
 }
 
@@ -32,12 +33,25 @@ std::vector<std::string> failures(const Validation& validation) {
   return codes;
 }
 
-TEST(Validation, ATrueCalibrationNavigatesAndPasses) {
+/// What the filter and the optimiser must both do.
+class Validations : public ::testing::TestWithParam<const char*> {
+ protected:
+  static Validation run(const Rig& rig, const WalkRecording& recording) {
+    return validate_on(rig, recording, GetParam());
+  }
+  static Odometry navigate(const Rig& rig, const WalkRecording& recording) {
+    return find_estimator(GetParam()).run({rig, recording.tracks, recording.imu.samples}, {}, {});
+  }
+};
+INSTANTIATE_TEST_SUITE_P(Each, Validations, ::testing::Values("msckf", "window"),
+                         [](const auto& test) { return test.param; });
+
+TEST_P(Validations, ATrueCalibrationNavigatesAndPasses) {
   for (const Rig& rig : {example_rigs::mono(), example_rigs::stereo(), example_rigs::fisheye()}) {
-    const Validation validation = validate_on(
-        rig, walk(rig, 25,
-                  {.frame_rate_hz = 10,
-                   .tracks = {.features = 60, .noise_px = 0.3, .outlier_fraction = 0.05}}));
+    const Validation validation =
+        run(rig, walk(rig, 25,
+                      {.frame_rate_hz = 10,
+                       .tracks = {.features = 60, .noise_px = 0.3, .outlier_fraction = 0.05}}));
     EXPECT_TRUE(validation.as_given.start->at_rest);
     EXPECT_LT(validation.errors->position_rmse, 0.03);
     EXPECT_LT(validation.errors->consistency->position_nees, 8);
@@ -45,25 +59,22 @@ TEST(Validation, ATrueCalibrationNavigatesAndPasses) {
   }
 }
 
-TEST(Validation, OneCameraStaysHonestThroughAGentleStart) {
+TEST_P(Validations, OneCameraStaysHonestThroughAGentleStart) {
   const Rig rig = example_rigs::mono();
   for (std::uint64_t seed = 1; seed <= 4; ++seed) {
-    EXPECT_LT(
-        validate_on(rig, walk(rig, 15, {seed, 10, {60, 0.3}})).errors->consistency->position_nees,
-        8)
+    EXPECT_LT(run(rig, walk(rig, 15, {seed, 10, {60, 0.3}})).errors->consistency->position_nees, 8)
         << seed;
   }
 }
 
-TEST(Validation, StartsInMotionWithALargeGyroBias) {
+TEST_P(Validations, StartsInMotionWithALargeGyroBias) {
   for (std::uint64_t seed = 1; seed <= 6; ++seed) {
     const Rig rig = seed % 3 == 0 ? example_rigs::stereo() : example_rigs::mono();
     WalkRecording recording = walk(
         rig, 16, {seed, 20, {40, 0.5}, {.initial_bias = {{0.05, -0.08, 0.03}, {0.1, -0.1, 0.05}}}});
     for (FeatureTracks& frames : recording.tracks)
       frames.erase(frames.begin(), frames.begin() + 140);
-    const Odometry odometry =
-        estimators().front().run({rig, recording.tracks, recording.imu.samples}, {}, {});
+    const Odometry odometry = navigate(rig, recording);
     ASSERT_TRUE(odometry.start);
     EXPECT_LT(to_seconds(odometry.start->stamp - recording.tracks[0][0].stamp), 2);
     EXPECT_THAT(odometry.start->state.bias.gyro, MatrixNear(Vec3(0.05, -0.08, 0.03), 0.005));
@@ -72,7 +83,7 @@ TEST(Validation, StartsInMotionWithALargeGyroBias) {
   }
 }
 
-TEST(Validation, EachWrongParameterIsNamedAndCorrected) {
+TEST_P(Validations, EachWrongParameterIsNamedAndCorrected) {
   const Rig truth = example_rigs::mono();
   const WalkRecording recording = walk(truth);
   const std::vector<std::pair<std::string, std::function<void(Camera&)>>> faults{
@@ -94,7 +105,7 @@ TEST(Validation, EachWrongParameterIsNamedAndCorrected) {
     SCOPED_TRACE(code);
     Rig rig = truth;
     spoil(rig.cameras[0]);
-    const Validation validation = validate_on(rig, recording);
+    const Validation validation = run(rig, recording);
     EXPECT_THAT(failures(validation), Contains(code));
     EXPECT_THAT(
         failures(validation),
@@ -106,7 +117,7 @@ TEST(Validation, EachWrongParameterIsNamedAndCorrected) {
   }
 }
 
-TEST(Validation, MotionThatCannotTestAParameterDoesNotPassIt) {
+TEST_P(Validations, MotionThatCannotTestAParameterDoesNotPassIt) {
   const Rig rig = example_rigs::stereo();
   for (const double reach : {0.0, 0.5}) {
     PoseTrack slide;
@@ -115,7 +126,7 @@ TEST(Validation, MotionThatCannotTestAParameterDoesNotPassIt) {
                              {Mat3::Identity(), reach * Vec3(std::sin(0.06 * i), std::sin(0.08 * i),
                                                              std::sin(0.1 * i))}});
     }
-    const Validation validation = validate_on(
+    const Validation validation = run(
         rig, simulate_walk(rig, SplineMotion(slide, ""), 0, {.frame_rate_hz = 10, .tracks = {40}}));
     EXPECT_THAT(validation.findings, Contains(Field(&Finding::code, "untested-translation")));
     EXPECT_THAT(failures(validation), IsEmpty());
@@ -123,7 +134,7 @@ TEST(Validation, MotionThatCannotTestAParameterDoesNotPassIt) {
   }
 }
 
-TEST(Validation, NonsenseFailsWithACauseAndFiniteNumbers) {
+TEST_P(Validations, NonsenseFailsWithACauseAndFiniteNumbers) {
   const Rig rig = example_rigs::mono();
   const std::vector<std::function<void(WalkRecording&)>> faults{
       [](WalkRecording& r) {
@@ -142,14 +153,14 @@ TEST(Validation, NonsenseFailsWithACauseAndFiniteNumbers) {
   for (std::size_t i = 0; i < faults.size(); ++i) {
     WalkRecording recording = walk(rig, 15);
     faults[i](recording);
-    const Validation validation = validate_on(rig, recording);
+    const Validation validation = run(rig, recording);
     EXPECT_EQ(verdict_of(validation.findings), Verdict::kFail) << i;
     for (const StampedPose& at : validation.as_given.trajectory.poses)
       ASSERT_TRUE(at.pose.matrix().allFinite()) << i;
   }
 }
 
-TEST(Validation, RidesOutGapsAndCamerasThatFireInTurn) {
+TEST_P(Validations, RidesOutGapsAndCamerasThatFireInTurn) {
   const Rig rig = example_rigs::stereo();
   WalkRecording recording = walk(rig, 20, {.frame_rate_hz = 20, .tracks = {50, 0.3}});
   for (std::size_t camera = 0; camera < 2; ++camera) {
@@ -161,12 +172,12 @@ TEST(Validation, RidesOutGapsAndCamerasThatFireInTurn) {
   }
   recording.imu.samples.erase(recording.imu.samples.begin() + 3000,
                               recording.imu.samples.begin() + 3040);
-  const Validation validation = validate_on(rig, recording);
+  const Validation validation = run(rig, recording);
   EXPECT_THAT(failures(validation), IsEmpty());
   EXPECT_LT(validation.errors->position_rmse, 0.05);
 }
 
-TEST(Validation, UsesTheLineDelay) {
+TEST_P(Validations, UsesTheLineDelay) {
   Rig truth = example_rigs::mono();
   WalkRecording recording = walk(truth, 20, {.frame_rate_hz = 20, .tracks = {60, 0.1}});
   // Each feature moves on along its track until its row is exposed.
@@ -184,8 +195,7 @@ TEST(Validation, UsesTheLineDelay) {
     }
   }
   const auto error = [&](const Rig& rig) {
-    const Odometry odometry =
-        estimators().front().run({rig, recording.tracks, recording.imu.samples}, {}, {});
+    const Odometry odometry = navigate(rig, recording);
     return compare_trajectories(odometry.trajectory, recording.truth).value().position_rmse;
   };
   const double informed = error(truth);
@@ -193,6 +203,56 @@ TEST(Validation, UsesTheLineDelay) {
   Rig ideal = truth;
   ideal.cameras[0].line_delay = 0;
   EXPECT_GT(error(ideal), 1.5 * informed);
+}
+
+TEST(Validation, AllEstimatorsAgreeOnATrueCalibrationAndSurviveNonsense) {
+  const Rig rig = example_rigs::mono();
+  WalkRecording recording = walk(rig, 20);
+  const auto run_all = [&] {
+    return validate_by_all({rig, recording.tracks, recording.imu.samples}, {}, {&recording.truth});
+  };
+  const std::vector<Validation> runs = run_all();
+  ASSERT_EQ(runs.size(), 4);
+  for (const Validation& run : runs)
+    EXPECT_LT(run.errors.value().position_rmse, 0.03) << run.estimator;
+  EXPECT_THAT(runs[0].findings,
+              ::testing::ElementsAre(Field(&Finding::code, "estimator-left-out")));
+
+  recording.imu.samples[1500].accel.x() = 1e200;
+  for (const Validation& run : run_all()) {
+    EXPECT_THAT(failures(run), Contains("diverged")) << run.estimator;
+    for (const StampedPose& at : run.trajectory().poses) ASSERT_TRUE(at.pose.matrix().allFinite());
+  }
+}
+
+TEST(Validation, StereoAloneNavigatesAndTestsWhatItCan) {
+  Rig rig = example_rigs::stereo();
+  WalkRecording recording = walk(rig, 15);
+  rig.imus.clear();
+  recording.imu.samples.clear();
+  const Validation sound = validate_on(rig, recording, "window");
+  EXPECT_LT(sound.errors.value().position_rmse, 0.03);
+  EXPECT_THAT(sound.findings, ::testing::ElementsAre(Field(&Finding::code, "imu-not-used")));
+  rig.cameras[1].T_cam_body =
+      Pose{so3::exp(Vec3(0, to_radians(1.5), 0))} * rig.cameras[1].T_cam_body;
+  EXPECT_THAT(failures(validate_on(rig, recording, "window")), Contains("wrong-stereo-rotation"));
+}
+
+TEST_P(Validations, BlindSpansAreNamed) {
+  const Rig rig = example_rigs::stereo();
+  WalkRecording recording = walk(rig, 20);
+  for (int i = 80; i < 120; ++i) recording.tracks[0][i].features.clear();
+  recording.tracks[1].erase(recording.tracks[1].begin() + 100, recording.tracks[1].begin() + 150);
+  const Validation validation = run(rig, recording);
+  const auto expect_span = [&](const std::vector<TimeSpan>& spans, double from, double to) {
+    ASSERT_EQ(spans.size(), 1);
+    EXPECT_NEAR(validation.time_of(spans[0].from), from, 0.4);
+    EXPECT_NEAR(validation.time_of(spans[0].to), to, 0.4);
+  };
+  expect_span(validation.integrity.blind[0], 8, 12);
+  expect_span(validation.integrity.blind[1], 10, 15);
+  expect_span(validation.integrity.unaided, 10, 12);
+  EXPECT_EQ(verdict_of(validation.findings), Verdict::kWarn);
 }
 
 }  // namespace

@@ -59,9 +59,16 @@ std::vector<PatchUpdate::Found> PatchUpdate::measure(RobocentricState& state,
       ++step.tested;
     }
     if (!match) continue;
-    state.update(*expected, match->slope, match->innovation,
-                 Mat2::Identity() + match->slope * slip * match->slope.transpose());
-    found.push_back({i, match->pixel});
+    // A young point's distance moves far, and the Jacobian by another camera's pose depends on it.
+    const auto& [slope, innovation, pixel, misfit] = *match;
+    const Mat2 noise = Mat2::Identity() + slope * slip * slope.transpose();
+    const PixelPrediction again =
+        state
+            .predict(i, frame.camera, frame.stamp,
+                     state.point_step(*expected, slope, innovation, noise))
+            .value_or(*expected);
+    state.update(again, slope, innovation + slope * (expected->pixel - again.pixel), noise);
+    found.push_back({i, pixel});
     own.last_found = state.stamp();
     ++own.found;
     step.accepted += as_host ? 1 : 0;

@@ -117,8 +117,9 @@ void RobocentricState::propagate(std::span<const ImuSample> samples, Stamp to) {
 }
 
 std::optional<PixelPrediction> RobocentricState::predict(std::size_t point, std::size_t camera,
-                                                         Stamp frame) const {
-  const auto& [host, bearing, patch_axes] = points_[point];
+                                                         Stamp frame, const Vec3& shift) const {
+  const auto& [host, unshifted, patch_axes] = points_[point];
+  const Bearing bearing = unshifted.plus(shift);
   const Camera& eye = rig_.cameras[camera];
   const Pose T_cam_host = host == camera ? Pose{} : rig_.T_a_b(camera, host);
   const double nearness = bearing.inverse_distance;
@@ -144,6 +145,8 @@ std::optional<PixelPrediction> RobocentricState::predict(std::size_t point, std:
     return result.jacobian.middleCols(std::ssize(result.columns) - count, count);
   };
   next_columns(point_column(point), 3) << d_host * bearing.basis(), d_ray * T_cam_host.t;
+  result.pixel -= result.jacobian.leftCols<3>() *
+                  Vec3(shift.x(), shift.y(), nearness - unshifted.inverse_distance);
   if (parameters == 0) return result;
   auto own = next_columns(camera_column(camera), parameters);
   own.col(CameraParameters::kTimeshift) = d_ray * drift;
@@ -171,6 +174,17 @@ void RobocentricState::update(const PixelPrediction& prediction, const Mat2& slo
       cross.col(row) += weights[row] * covariance_.col(prediction.columns[i]);
   }
   correct(cross, slope * covariance_of(prediction) * slope.transpose() + noise, innovation);
+}
+
+Vec3 RobocentricState::point_step(const PixelPrediction& prediction, const Mat2& slope,
+                                  const Vec2& innovation, const Mat2& noise) const {
+  const Mat2 spread = slope * covariance_of(prediction) * slope.transpose() + noise;
+  const Vec2 pull = slope.transpose() * Vec2(spread.inverse() * innovation);
+  Vec3 step = Vec3::Zero();
+  for (int i = 0; i < std::ssize(prediction.columns); ++i)
+    step += prediction.jacobian.col(i).dot(pull) *
+            covariance_.block<3, 1>(prediction.columns[0], prediction.columns[i]);
+  return step;
 }
 
 void RobocentricState::update_at_rest() {

@@ -53,11 +53,16 @@ class RobocentricState {
   void propagate(std::span<const ImuSample> samples, Stamp to);
 
   /// In a camera's frame with this stamp, which must be close to now. Nothing if its lens cannot.
-  std::optional<PixelPrediction> predict(std::size_t point, std::size_t camera, Stamp frame) const;
+  /// The Jacobian is taken where `shift` puts the point, and the pixel is what it then implies.
+  std::optional<PixelPrediction> predict(std::size_t point, std::size_t camera, Stamp frame,
+                                         const Vec3& shift = Vec3::Zero()) const;
   Mat2 covariance_of(const PixelPrediction& prediction) const;
   /// innovation = slope * the prediction's error + noise.
   void update(const PixelPrediction& prediction, const Mat2& slope, const Vec2& innovation,
               const Mat2& noise);
+  /// The step that such an update would give the point.
+  Vec3 point_step(const PixelPrediction& prediction, const Mat2& slope, const Vec2& innovation,
+                  const Mat2& noise) const;
   /// Unless the filter knows that it moves.
   void update_at_rest();
 

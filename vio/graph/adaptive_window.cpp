@@ -16,6 +16,9 @@ namespace {
 struct Strain {
   double visual = 0;
   double inertial = 0;
+
+  bool fails() const { return visual > 1 || inertial > 1; }
+  double sum() const { return visual + inertial; }
 };
 
 Strain strain_at(const KeyframeGraph& map, int first) {
@@ -43,14 +46,18 @@ Strain strain_at(const KeyframeGraph& map, int first) {
 
 int solve_adaptive_window(KeyframeGraph& map, const Progress& progress) {
   constexpr int kLongest = 32 * kShortWindow;
+  // Of chi-square: the tenth percentile for the three freedoms of a velocity or a bias.
+  constexpr double kSlack = 0.58;
   int window = kShortWindow;
-  while (window < std::min(map.size(), kLongest)) {
+  for (bool strained = true; strained && window < std::min(map.size(), kLongest);) {
     const int edge = map.size() - window;
     const Strain before = strain_at(map, edge);
     window = std::min(2 * window, map.size());
-    solve_graph(map, map.size() - window, 3, progress);
+    const double released = solve_graph(map, map.size() - window, 3, progress).pull;
     const Strain after = strain_at(map, edge);
-    if (after.visual + after.inertial > 0.99999 * (before.visual + before.inertial)) break;
+    // Stiff inertial links spread a strain over the whole window, so that little of it shows on the
+    // edges themselves. It shows in the chi-square that freeing them releases.
+    strained = released > kSlack || (before.fails() && after.sum() < 0.99 * before.sum());
   }
   return std::min(window, map.size());
 }
@@ -59,7 +66,8 @@ void merge_window(const KeyframeGraph& solved, int window, KeyframeGraph& map) {
   const int first = solved.size() - window;
   const NavigationState before = map.keyframes[solved.size() - 1].state;
   const NavigationState& after = solved.keyframes.back().state;
-  const Pose moved = after.T_world_imu * before.T_world_imu.inverse();
+  // Rounding in the rotations would otherwise triple at each merge.
+  const Pose moved = Pose::from_matrix((after.T_world_imu * before.T_world_imu.inverse()).matrix());
   for (int i = first; i < solved.size(); ++i) map.keyframes[i] = solved.keyframes[i];
   for (int i = solved.size(); i < map.size(); ++i) {
     NavigationState& state = map.keyframes[i].state;

@@ -42,12 +42,11 @@ class MapBuilder {
         map.drop_newest();
         continue;
       }
-      const MatX covariance = solve_graph(map, std::max(0, map.size() - kShortWindow), 4);
+      const GraphSolution solution = solve_graph(map, std::max(0, map.size() - kShortWindow), 4);
       result_.steps.push_back(review_newest(map));
       result_.steps.back().window = std::min(map.size(), kShortWindow);
       result_.divergence =
-          sign_of_divergence(map.keyframes.back().state,
-                             std::sqrt(covariance.diagonal().segment<3>(6).sum()), result_.steps);
+          sign_of_divergence(map.keyframes.back().state, solution.speed_sigma(), result_.steps);
     }
   }
 
@@ -98,10 +97,12 @@ Odometry run_conditioned(const OdometryInput& input, const OdometryOptions& opti
     tbb::parallel_invoke([&] { builder.extend(kBetweenMerges, progress); },
                          [&] { window = solve_adaptive_window(copy, progress); });
     merge_window(copy, window, builder.map);
+    if (!last) solve_graph(builder.map, std::max(0, builder.map.size() - kShortWindow), 4);
     for (int i = copy.size() - 1; i < builder.map.size(); ++i) result.steps[i].window = window;
   }
   if (reach == Reach::kWhole && !result.divergence) {
-    solve_graph(builder.map, 0, 20, progress);
+    for (int round = 0; round < 10 && solve_graph(builder.map, 0, 5, progress).pull > 0.01;)
+      ++round;
     for (OdometryStep& step : result.steps) step.window = builder.map.size();
   }
   result.trajectory = builder.trajectory();

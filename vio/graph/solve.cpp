@@ -85,19 +85,22 @@ double descend(KeyframeGraph& graph, const GraphScope& scope, const GraphEquatio
 
 }  // namespace
 
-MatX solve_graph(KeyframeGraph& graph, int first, int iterations, const Progress& progress) {
+GraphSolution solve_graph(KeyframeGraph& graph, int first, int iterations,
+                          const Progress& progress) {
   constexpr double kSettled = 8;  // Of chi-square. What is left after such a step is far less.
   const GraphScope scope(graph, first);
+  double pull = 0;
   for (int iteration = 1;; ++iteration) {
     progress.throw_if_cancelled();
     graph.refresh_motions(first);
     const GraphEquations equations(graph, scope);
     SkylineMatrix factor = equations.hessian();
     factor.factorise();
-    const double gain =
-        descend(graph, scope, equations, -factor.solve(equations.gradient()), kSettled);
+    const VecX newton = -factor.solve(equations.gradient());
+    if (iteration == 1) pull = -equations.gradient().dot(newton);
+    const double gain = descend(graph, scope, equations, newton, kSettled);
     if (gain < kSettled || iteration == iterations)
-      return factor.trailing_inverse(kStateSize + graph.parameters.size());
+      return {factor.trailing_inverse(kStateSize + graph.parameters.size()), pull};
   }
 }
 

@@ -5,9 +5,17 @@
 
 namespace boresight {
 
+struct GraphSolution {
+  MatX covariance;  ///< Of the newest keyframe and the calibration, given the held keyframes.
+  double pull =
+      0;  ///< The chi-square with which the edges first pulled the keyframes from their places.
+
+  double speed_sigma() const { return std::sqrt(covariance.diagonal().segment<3>(6).sum()); }
+};
+
 /// Powell's dog-leg on the keyframes from `first` on, their points, and any calibration.
-/// Returns the covariance of the newest keyframe and the calibration, given the held keyframes.
-MatX solve_graph(KeyframeGraph& graph, int first, int iterations, const Progress& progress = {});
+GraphSolution solve_graph(KeyframeGraph& graph, int first, int iterations,
+                          const Progress& progress = {});
 
 /// Tests the newest keyframe's sights, takes out those that do not fit, and measures the noise.
 OdometryStep review_newest(KeyframeGraph& graph);

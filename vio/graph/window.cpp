@@ -26,10 +26,11 @@ Odometry run_window(const OdometryInput& input, const OdometryOptions& options,
 
   KeyframeGraph graph(input, *result.start, options.online_calibration);
   FramePacing pacing(input.tracks.size());
-  MatX covariance;
+  GraphSolution solution;
   const auto calibration = [&] {
     const int size = graph.parameters.size();
-    return graph.parameters.calibration(graph.input.rig, covariance.bottomRightCorner(size, size));
+    return graph.parameters.calibration(graph.input.rig,
+                                        solution.covariance.bottomRightCorner(size, size));
   };
   bool newest_stays = true;
   for (std::size_t i = 0; i < schedule.size(); ++i) {
@@ -48,18 +49,17 @@ Odometry run_window(const OdometryInput& input, const OdometryOptions& options,
         marginalise_oldest(graph, kKeptSights);
       graph.add_keyframe(schedule[i]);
       if (guess) graph.keyframes.back().state = *guess;
-      covariance = solve_graph(graph, 0, input.rig.has_imu() ? kIterations : 2 * kIterations);
+      solution = solve_graph(graph, 0, input.rig.has_imu() ? kIterations : 2 * kIterations);
       result.steps.push_back(review_newest(graph));
       result.steps.back().window = graph.size();
       newest_stays = graph.newest_is_novel();
       result.divergence =
-          sign_of_divergence(graph.keyframes.back().state,
-                             std::sqrt(covariance.diagonal().segment<3>(6).sum()), result.steps);
+          sign_of_divergence(graph.keyframes.back().state, solution.speed_sigma(), result.steps);
       if (result.divergence) return result;
     }
     result.trajectory.poses.push_back(
         {now, graph.predict(graph.keyframes.back(), now).T_world_imu});
-    result.trajectory.covariances.emplace_back(covariance.topLeftCorner<6, 6>());
+    result.trajectory.covariances.emplace_back(solution.covariance.topLeftCorner<6, 6>());
     if (options.online_calibration && result.wants_snapshot(now))
       result.calibrations.push_back({now, calibration()});
   }

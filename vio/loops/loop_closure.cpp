@@ -12,10 +12,12 @@
 #include "core/statistics.h"
 #include "models/dense.h"
 #include "models/so3.h"
+#include "vio/graph/conditioning.h"
 #include "vio/integrity.h"
 #include "vio/loops/place_index.h"
 #include "vio/loops/pose_graph.h"
 #include "vio/loops/relocalise.h"
+#include "vio/metrics.h"
 #include "vio/schedule.h"
 
 namespace boresight {
@@ -162,6 +164,17 @@ PoseEdge loop_edge(const Loop& loop, const Route& route, bool keep_tilt) {
           whiten(covariance, product_jacobian_second(earlier)), true};
 }
 
+/// Loops give all of one camera's path the scale of its first lap, when the IMU had said least.
+/// This is the factor to the scale that the whole recording supports.
+double inertial_scale(const PoseTrack& closed, const OdometryInput& input,
+                      const Progress& progress) {
+  const Odometry whole = run_batch(input, {}, progress);
+  const std::optional<TrajectoryErrors> fit =
+      compare_trajectories(closed, whole.trajectory, Alignment::kSimilarity);
+  // Where the two differ in shape, their sizes cannot be compared.
+  return !whole.divergence && fit && fit->position_rmse < 0.005 * fit->distance ? fit->scale : 1;
+}
+
 }  // namespace
 
 std::optional<LoopClosure::Drift> LoopClosure::drift() const {
@@ -209,7 +222,7 @@ LoopClosure close_loops(const Odometry& odometry, const OdometryInput& input,
   for (const TimeSpan& loss : route.losses) {
     const auto across = std::ranges::find_if(result.loops, [&](const Loop& loop) {
       return route.poses[loop.earlier].stamp <= loss.from &&
-             route.poses[loop.later].stamp > loss.from;
+             route.poses[loop.later].stamp > loss.from + (loss.to - loss.from) / 2;
     });
     if (across != result.loops.end()) result.relocalisations.push_back(*across);
   }
@@ -220,6 +233,10 @@ LoopClosure close_loops(const Odometry& odometry, const OdometryInput& input,
   for (const StampedPose& at : route.poses) poses.push_back(at.pose);
   poses = solve_pose_graph(std::move(poses), edges, input.rig.has_imu());
   for (std::size_t i = 0; i < poses.size(); ++i) result.trajectory.poses[i].pose = poses[i];
+  if (input.rig.cameras.size() > 1) return result;
+
+  result.scale = inertial_scale(result.trajectory, input, progress);
+  for (StampedPose& at : result.trajectory.poses) at.pose.t *= result.scale;
   return result;
 }
 

@@ -26,6 +26,7 @@ struct Loop {
 struct LoopClosure {
   std::vector<Loop> loops;  ///< In order of their later ends.
   PoseTrack trajectory;     ///< With the loops closed. It has the odometry's stamps.
+  double scale = 1;         ///< By which the IMU then asked for one camera's path to grow.
 
   /// Medians over the loops with no loss of tracking; nothing if there are none.
   struct Drift {

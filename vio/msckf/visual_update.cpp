@@ -185,8 +185,11 @@ OdometryStep VisualUpdate::update(FilterState& state, std::span<const FeatureTra
   for (const FrameIndex at : frames) {
     const FeatureFrame& frame = tracks[at.camera][at.frame];
     last_frames_[at.camera] = state.stamp();
-    step.used[at.camera] = static_cast<int>(frame.features.size());
-    step.tracked += step.used[at.camera];
+    step.tracked += static_cast<int>(frame.features.size());
+    if (at.frame > 0) {
+      for_common_features(tracks[at.camera][at.frame - 1], frame,
+                          [&](const Feature&, const Feature&) { ++step.used[at.camera]; });
+    }
     for (const Feature& feature : frame.features)
       open_[feature.id].push_back({state.stamp(), at.camera, frame.stamp, feature.pixel});
   }

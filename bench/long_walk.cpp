@@ -1,0 +1,69 @@
+// Each estimator on 200 m walks with a stretch of constant velocity: one camera, 100 tracks.
+//
+//   long_walk [SEEDS [NOISE_PX]]
+
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "sim/example_rigs.h"
+#include "sim/long_walk.h"
+#include "sim/spline_motion.h"
+#include "sim/walk_recording.h"
+#include "vio/graph/conditioning.h"
+#include "vio/metrics.h"
+
+namespace boresight {
+namespace {
+
+/// The ATE in metres, the error from start to end in per cent of the path, and seconds of work.
+Vec3 score(const Estimator& estimator, const OdometryInput& input, const PoseTrack& truth) {
+  const auto began = std::chrono::steady_clock::now();
+  const Odometry odometry = estimator.run(input, {}, {});
+  const std::chrono::duration<double> took = std::chrono::steady_clock::now() - began;
+  const std::optional<TrajectoryErrors> errors = compare_trajectories(odometry.trajectory, truth);
+  if (odometry.divergence || !errors)
+    return Vec3::Constant(std::numeric_limits<double>::infinity());
+  return {errors->position_rmse, 100 * errors->end_error / errors->distance, took.count()};
+}
+
+void compare_on_walks(int seeds, double noise_px) {
+  const std::array all{find_estimator("msckf"), find_estimator("window"),
+                       Estimator{"fixed", "", run_fixed_window}, find_estimator("aac"),
+                       find_estimator("batch")};
+  std::vector<Mat<3, 5>> scores(seeds);
+  tbb::parallel_for(0, seeds, [&](int i) {
+    const Rig rig = example_rigs::mono();
+    const auto seed = static_cast<std::uint64_t>(i) + 1;
+    const SplineMotion motion(walk_round_a_track(rig.cameras[0], 200, Random(seed)), "");
+    const WalkRecording walk =
+        simulate_walk(rig, motion, motion.start(), {seed, 20, {100, noise_px, 3, 12}});
+    for (int j = 0; j < 5; ++j)
+      scores[i].col(j) = score(all[j], {rig, walk.tracks, walk.imu.samples}, walk.truth);
+  });
+  fmt::print("estimator  mean ATE, m  mean end error, %  worst, %  seconds\n");
+  for (int j = 0; j < 5; ++j) {
+    Vec3 mean = Vec3::Zero();
+    double worst = 0;
+    for (const Mat<3, 5>& one : scores) {
+      mean += one.col(j) / seeds;
+      worst = std::max(worst, one(1, j));
+    }
+    fmt::print("{:<9}{:>13.3f}{:>19.3f}{:>10.3f}{:>9.1f}\n", all[j].name, mean[0], mean[1], worst,
+               mean[2]);
+  }
+}
+
+}  // namespace
+}  // namespace boresight
+
+int main(int count, char** words) {
+  boresight::compare_on_walks(count > 1 ? std::max(1, std::atoi(words[1])) : 10,
+                              count > 2 ? std::atof(words[2]) : 0.5);
+}

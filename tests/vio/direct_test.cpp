@@ -1,0 +1,176 @@
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <opencv2/imgproc.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "models/dense.h"
+#include "sim/example_rigs.h"
+#include "tests/support/matchers.h"
+#include "tests/support/numeric.h"
+#include "tests/vio/filmed_walk.h"
+#include "vio/direct/multilevel_patch.h"
+#include "vio/direct/robocentric_state.h"
+
+namespace boresight::test {
+namespace {
+
+cv::Mat blobs(int seed) {
+  cv::Mat image(240, 320, CV_32F);
+  cv::RNG(seed).fill(image, cv::RNG::NORMAL, 120, 250);
+  cv::GaussianBlur(image, image, {}, 3);
+  return image;
+}
+
+cv::Mat striped(const cv::Mat& scene, double sigma) {
+  cv::Mat stripes(1, scene.cols, CV_32F);
+  cv::RNG(9).fill(stripes, cv::RNG::NORMAL, 0, sigma);
+  cv::Mat image;
+  cv::Mat(scene + cv::repeat(stripes, scene.rows, 1)).convertTo(image, CV_16U, 1, 8000);
+  return image;
+}
+
+TEST(RobocentricState, CarriesItsCovarianceAsFiniteDifferencesDo) {
+  Rig rig = example_rigs::stereo();
+  rig.imus[0].noise = ImuNoise{0, 0, 0, 0};
+  std::vector<ImuSample> samples;
+  for (int i = 0; i < 100; ++i)
+    samples.push_back({to_nanoseconds(0.005 * i), {0.2, -0.3, 0.1}, {1, 2, 9}});
+  const OdometryStart start{.state = {{so3::exp(Vec3(0.2, -0.1, 1))}, {0.5, -0.4, 0.2}}};
+  const CameraParameters parameters(rig, CalibrationPrior{});
+  const int size = 15 + parameters.size();
+  // A point is found by one camera, and 0.3 s later sought in either.
+  const auto carried = [&](const VecX& step) {
+    Rig moved = rig;
+    parameters.apply(step.segment(15, parameters.size()), moved);
+    OdometryStart from = start;
+    from.state.T_world_imu = start.state.T_world_imu.plus(step.head<6>());
+    from.state.velocity =
+        from.state.T_world_imu.R *
+        Vec3(start.state.T_world_imu.R.transpose() * start.state.velocity + step.segment<3>(6));
+    from.state.bias = {step.segment<3>(9), step.segment<3>(12)};
+    RobocentricState state(moved, from, CalibrationPrior{});
+    state.propagate(samples, 0);
+    state.add_point(0, -to_nanoseconds(rig.cameras[0].timeshift), {400, 150}, 0.4 + step[size],
+                    0.05);
+    state.propagate(samples, to_nanoseconds(0.3));
+    return state;
+  };
+  MatX prior = MatX::Zero(size + 1, size + 1);
+  prior.topLeftCorner(size, size) = RobocentricState(rig, start, CalibrationPrior{}).covariance();
+  prior(size, size) = square(0.05);
+  for (const std::size_t camera : {0, 1}) {
+    const Stamp frame = to_nanoseconds(0.3 - rig.cameras[camera].timeshift);
+    const MatX jacobian = numeric_jacobian(
+        [&](const VecX& step) -> VecX {
+          return carried(step).predict(0, camera, frame).value().pixel;
+        },
+        size + 1);
+    const Mat2 expected =
+        product(product(jacobian, prior), jacobian.transpose()) + square(0.2) * Mat2::Identity();
+    const RobocentricState state = carried(VecX::Zero(size + 1));
+    EXPECT_THAT(state.covariance_of(state.predict(0, camera, frame).value()),
+                MatrixNear(expected, 0.02 * expected.norm()));
+  }
+}
+
+TEST(MultilevelPatch, IsFoundUnderAWarpAndAnotherBrightnessAndNotElsewhere) {
+  const IntensityReader reader(Camera{});
+  RandomValues random;
+  for (int seed = 1; seed <= 10; ++seed) {
+    const cv::Mat scene = blobs(seed);
+    const Mat2 warp = 1.1 * so3::exp(Vec3(0, 0, random.uniform(-1, 1))).topLeftCorner<2, 2>();
+    const Vec2 centre(160, 120);
+    const Vec2 truth = centre + Vec2(random.uniform(-25, 25), random.normal(0.5));
+    const Vec2 shift = truth - warp * centre;
+    cv::Mat moved;
+    cv::warpAffine(
+        scene, moved,
+        cv::Matx23d(warp(0, 0), warp(0, 1), shift.x(), warp(1, 0), warp(1, 1), shift.y()),
+        scene.size());
+    const MultilevelPatch patch =
+        MultilevelPatch::cut(reader.read(striped(scene, 0)), centre).value();
+    const Mat2 along_a_line = Vec2(15 * 15, 1).asDiagonal();
+    const std::optional<PatchMatch> match =
+        patch.find(reader.read(striped(0.6 * moved + 300, 0)), centre, along_a_line, warp);
+    ASSERT_TRUE(match) << seed;
+    EXPECT_THAT(match->pixel, MatrixNear(truth, 0.15));
+    EXPECT_FALSE(patch.find(reader.read(striped(blobs(seed + 50), 0)), centre, along_a_line, warp));
+  }
+}
+
+TEST(IntensityReader, UndoesResponseAndVignette) {
+  Camera camera{.size = {64, 48}};
+  camera.photometry.vignette = Vignette{{0, 0}, 100, {1, 0.5}};
+  camera.photometry.response = InverseResponse{255, {0, 51, 255}};
+  const IntensityImage image =
+      IntensityReader(camera).read(cv::Mat(48, 64, CV_8U, cv::Scalar(100)));
+  EXPECT_NEAR(image.levels[0].at<float>(0, 0), 40, 1e-3);
+  EXPECT_NEAR(image.levels[0].at<float>(30, 40), 40 / 0.75, 1e-3);
+}
+
+TEST(FrameCleaner, TakesOutStripesAndRepeatsAndFindsNoTextureInThem) {
+  const Camera camera;
+  FrameCleaner cleaner(camera, {});
+  cv::Mat cleaned;
+  for (int i = 1; i <= 20; ++i) cleaned = cleaner.clean(i, striped(blobs(i), 6));
+  EXPECT_LT(cv::norm(cleaned, striped(blobs(20), 0)) / std::sqrt(320 * 240), 2);
+  EXPECT_TRUE(cleaner.clean(21, striped(blobs(20), 6)).empty());
+
+  cv::Mat noise(240, 320, CV_32F);
+  cv::RNG(1).fill(noise, cv::RNG::NORMAL, 0, 3);
+  EXPECT_THAT(pick_patches(IntensityReader(camera).read(striped(noise, 20)), {}, 50),
+              ::testing::IsEmpty());
+  EXPECT_EQ(pick_patches(IntensityReader(camera).read(striped(blobs(1) + noise, 6)), {}, 20).size(),
+            20);
+}
+
+TEST(DirectFilter, HandsOverBetweenAVisualAndAThermalCameraAndNamesAWrongOne) {
+  Rig rig = halved_rig(example_rigs::stereo());
+  cv::Mat last;
+  const FilmedWalk walk(rig, 24, {.frame_rate_hz = 30, .tracks = {1}},
+                        [&](std::size_t camera, double time, cv::Mat& image) {
+                          // One fires at 15 Hz, and the other at 10 Hz.
+                          if (std::lround(30 * time) % (2 + camera) != camera)
+                            return image.release();
+                          const bool blind =
+                              camera == 0 ? time > 8 && time < 12 : time > 16 && time < 20;
+                          cv::Mat noise(image.size(), CV_32F);
+                          cv::RNG(std::lround(1e3 * time) + 1).fill(noise, cv::RNG::NORMAL, 0, 2);
+                          image.convertTo(image, CV_32F,
+                                          blind         ? 0
+                                          : camera == 0 ? 1 / 257.0
+                                                        : -1 / 200.0,
+                                          camera == 0 ? 4 : 0);
+                          if (camera == 0)
+                            return cv::Mat(image + noise / 2).convertTo(image, CV_8U);
+                          const bool frozen = time > 13.5 && time < 14.1;
+                          last = image = frozen ? last : striped(image + noise, 3);
+                        });
+  for (const char* estimator : {"direct", "msckf", "window", "aac"}) {
+    SCOPED_TRACE(estimator);
+    const Validation validation = walk.validate_with(rig, estimator);
+    EXPECT_NE(verdict_of(validation.findings), Verdict::kFail);
+    EXPECT_LT(validation.errors.value().position_rmse, 0.04);
+    EXPECT_THAT(validation.integrity.unaided, ::testing::IsEmpty());
+    for (const int camera : {0, 1}) {
+      const TimeSpan span =
+          std::ranges::max(validation.integrity.blind[camera], {}, &TimeSpan::seconds);
+      EXPECT_NEAR(validation.time_of(span.from), 8 + 8 * camera, 0.6);
+      EXPECT_NEAR(validation.time_of(span.to), 12 + 8 * camera, 0.6);
+    }
+  }
+  rig.cameras[1].T_cam_body.R =
+      so3::exp(to_radians(3) * Vec3(0.6, 0.8, 0)) * rig.cameras[1].T_cam_body.R;
+  std::vector<std::string> blamed;
+  for (const Finding& finding : walk.validate_with(rig, "direct").findings) {
+    if (finding.code == "wrong-rotation" && finding.severity == Severity::kFail)
+      blamed.push_back(finding.message);
+  }
+  EXPECT_THAT(blamed, ::testing::ElementsAre(::testing::StartsWith("cam1")));
+}
+
+}  // namespace
+}  // namespace boresight::test

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <opencv2/core/mat.hpp>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "sim/renderer.h"
+#include "sim/room_scene.h"
+#include "sim/spline_motion.h"
+#include "sim/walk_recording.h"
+#include "vio/frontend/frame_cleaner.h"
+#include "vio/frontend/tracker.h"
+#include "vio/schedule.h"
+#include "vio/validation.h"
+
+namespace boresight::test {
+
+/// At half the resolution, which renders four times as fast.
+inline Rig halved_rig(Rig rig) {
+  for (Camera& camera : rig.cameras) {
+    VecX parameters = camera.lens.parameters();
+    parameters.head<4>() /= 2;
+    camera.lens = camera.lens.with_parameters(parameters);
+    camera.size = {camera.size.width / 2, camera.size.height / 2};
+  }
+  return rig;
+}
+
+/// A walk through a rendered room, with its images in memory, tracked.
+class FilmedWalk {
+ public:
+  /// Takes a camera, the time and its 16-bit image, which it may change or empty.
+  using Sensor = std::function<void(std::size_t, double, cv::Mat&)>;
+
+  FilmedWalk(const Rig& rig, double seconds, const WalkRecordingOptions& options,
+             const Sensor& sensor)
+      : walk_(simulate_walk(rig,
+                            SplineMotion(walk_round_a_room(rig.cameras[0], seconds, Random(1)), ""),
+                            0, options)),
+        images_(rig.cameras.size()) {
+    const RoomScene scene(walk_.truth.poses, Random(1));
+    std::vector<std::vector<Stamp>> stamps(rig.cameras.size());
+    std::vector<FrameCleaner> cleaners;
+    for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+      const Renderer renderer(rig.cameras[i], {.sixteen_bits = true});
+      cleaners.emplace_back(rig.cameras[i], walk_.imu.samples);
+      for (const auto& [stamp, pose] : walk_.frames[i]) {
+        cv::Mat image = renderer.render(scene, pose, Random(stamp).stream(i));
+        sensor(i, to_seconds(imu_time(rig.cameras[i], stamp)), image);
+        if (image.empty()) continue;
+        images_[i][stamp] = image;
+        stamps[i].push_back(stamp);
+      }
+    }
+    Tracker tracker(rig, walk_.imu.samples);
+    for (const FrameSet& set : schedule_frames(rig, stamps)) {
+      std::vector<CameraImage> images;
+      for (const auto [camera, frame] : set) {
+        const Stamp stamp = stamps[camera][frame];
+        images.push_back(
+            {camera, stamp, prepare_image(cleaners[camera].clean(stamp, images_[camera][stamp]))});
+      }
+      tracker.track(images);
+      if (set[0].camera == 0 && set[0].frame % 5 == 0 && !images[0].image.grey.empty())
+        places_.push_back(describe_place(images[0].image, tracker.latest(0)));
+    }
+    walk_.tracks = tracker.take_tracks();
+  }
+
+  const PoseTrack& truth() const { return walk_.truth; }
+
+  Validation validate_with(const Rig& rig, std::string_view estimator,
+                           bool close_loops = false) const {
+    const ImageReader read = [this](std::size_t camera, Stamp stamp) {
+      return images_[camera].at(stamp);
+    };
+    const std::span samples(walk_.imu.samples.data(), rig.has_imu() ? walk_.imu.samples.size() : 0);
+    return validate({rig, walk_.tracks, samples, [&] { return ImageReader(read); }}, {},
+                    find_estimator(estimator), {&walk_.truth, close_loops ? &places_ : nullptr});
+  }
+
+ private:
+  WalkRecording walk_;
+  std::vector<std::map<Stamp, cv::Mat>> images_;
+  std::vector<Place> places_;
+};
+
+}  // namespace boresight::test

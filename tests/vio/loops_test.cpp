@@ -1,0 +1,123 @@
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "sim/example_rigs.h"
+#include "tests/support/matchers.h"
+#include "tests/support/numeric.h"
+#include "tests/vio/filmed_walk.h"
+#include "vio/loops/pose_graph.h"
+#include "vio/loops/relocalise.h"
+
+namespace boresight::test {
+namespace {
+
+TEST(PoseGraph, ExactEdgesGiveBackThePosesFromADriftedStart) {
+  RandomValues random;
+  for (const bool keep_tilt : {true, false}) {
+    std::vector<Pose> truth;
+    std::vector<Pose> drifted;
+    std::vector<PoseEdge> edges;
+    for (std::size_t i = 0; i < 30; ++i) {
+      const auto far = static_cast<double>(i);
+      truth.push_back(random.pose());
+      drifted.push_back(
+          Pose{so3::exp(0.02 * far * Vec3(keep_tilt ? 0 : 0.5, 0, 1)), {0.05 * far, 0, 0}} *
+          truth[i]);
+      for (const std::size_t from : {i - 1, i / 3}) {
+        if (i > 0) edges.push_back({from, i, truth[from].inverse() * truth[i]});
+      }
+    }
+    const std::vector<Pose> solved = solve_pose_graph(drifted, edges, keep_tilt);
+    for (std::size_t i = 0; i < truth.size(); ++i)
+      EXPECT_THAT(solved[i], PoseNear(truth[i], 1e-3, 1e-5));
+  }
+}
+
+TEST(Relocalise, NeedsTheWholeViewToAgreeAndMoreThanRepeatedTexture) {
+  const Camera camera = example_rigs::mono().cameras[0];
+  for (unsigned seed = 1; seed <= 5; ++seed) {
+    RandomValues random(seed);
+    std::mt19937_64 bits(seed);
+    const Pose truth = random.pose(0.04, 0.1);
+    // `look` gives a corner's descriptor in the earlier and the later view.
+    const auto attempt =
+        [&](const std::function<std::pair<Descriptor, Descriptor>(const Vec2&)>& look) {
+          std::vector<MappedCorner> earlier;
+          Place later;
+          for (int i = 0; i < 120; ++i) {
+            const Vec2 pixel(random.uniform(30, 610), random.uniform(30, 450));
+            const Vec3 point = truth * camera.T_cam_body.inverse() *
+                               Vec3(camera.lens.unproject(pixel).value() * random.uniform(2, 5));
+            const auto [before, after] = look(pixel);
+            earlier.push_back({{pixel, before}, point});
+            later.corners.push_back({pixel + random.vector<2>(0.3), after});
+          }
+          return relocalise(earlier, later, camera);
+        };
+    const auto any = [&] { return Descriptor{bits(), bits(), bits(), bits()}; };
+    const auto same = [](const Descriptor& look) { return std::pair{look, look}; };
+    EXPECT_THAT(attempt([&](const Vec2&) { return same(any()); }).value().T_world_body,
+                PoseNear(truth, 0.1, 0.01));
+    // The same poster on another wall.
+    EXPECT_FALSE(attempt([&](const Vec2& pixel) {
+      return pixel.x() < 320 ? same(any()) : std::pair{any(), any()};
+    }));
+    // A checkerboard, with its two kinds of corner.
+    const std::array kinds{any(), any()};
+    EXPECT_FALSE(attempt([&](const Vec2&) { return same(kinds[bits() % 2]); }));
+  }
+}
+
+void expect_only_true_loops(const Validation& validation, const PoseTrack& truth) {
+  const std::vector<StampedPose>& poses = validation.as_given.trajectory.poses;
+  const auto true_pose = [&](std::size_t i) {
+    return truth.poses[pose_at(truth, poses[i].stamp).value()].pose;
+  };
+  EXPECT_GT(validation.closure->loops.size(), 10);
+  for (const Loop& loop : validation.closure->loops) {
+    EXPECT_THAT(poses[loop.earlier].pose.inverse() * loop.T_world_later,
+                PoseNear(true_pose(loop.earlier).inverse() * true_pose(loop.later), 2, 0.15));
+  }
+}
+
+FilmedWalk::Sensor dark_between(double from, double to) {
+  return [=](std::size_t, double time, cv::Mat& image) {
+    image.convertTo(image, CV_8U, time > from && time < to ? 0.004 / 257 : 1.0 / 257);
+  };
+}
+
+TEST(LoopClosure, MendsTheDriftOfAPoorImuAcrossDarkness) {
+  Rig rig = halved_rig(example_rigs::mono());
+  rig.imus[0].noise = ImuNoise{2e-3, 2e-4, 2e-2, 1e-2};
+  const FilmedWalk walk(rig, 42, {.frame_rate_hz = 10, .tracks = {1}}, dark_between(27, 30));
+  const Validation validation = walk.validate_with(rig, "window", true);
+  expect_only_true_loops(validation, walk.truth());
+  EXPECT_LT(validation.errors->position_rmse, 0.5 * validation.open_ate.value());
+  ASSERT_EQ(validation.closure->relocalisations.size(), 1);
+  EXPECT_NEAR(
+      validation.time_of(
+          validation.trajectory().poses[validation.closure->relocalisations[0].later].stamp),
+      31, 1.1);
+  EXPECT_LT(validation.closure->drift().value().share, 0.01);
+}
+
+TEST(LoopClosure, StereoAloneStartsAgainAfterDarknessAndFindsItsPlace) {
+  Rig rig = halved_rig(example_rigs::stereo());
+  const FilmedWalk walk(rig, 33, {.frame_rate_hz = 10, .tracks = {1}}, dark_between(22, 25));
+  rig.imus.clear();
+  const Validation validation = walk.validate_with(rig, "window", true);
+  EXPECT_FALSE(validation.as_given.divergence);
+  expect_only_true_loops(validation, walk.truth());
+  PoseTrack lit = validation.trajectory();
+  std::erase_if(lit.poses,
+                [](const StampedPose& at) { return std::abs(to_seconds(at.stamp) - 23.5) < 3; });
+  EXPECT_GT(validation.open_ate.value(), 0.3);
+  EXPECT_LT(compare_trajectories(lit, walk.truth()).value().position_rmse, 0.05);
+}
+
+}  // namespace
+}  // namespace boresight::test
