@@ -116,8 +116,14 @@ TEST(FrameCleaner, TakesOutStripesAndRepeatsAndFindsNoTextureInThem) {
   FrameCleaner cleaner(camera, {});
   cv::Mat cleaned;
   for (int i = 1; i <= 20; ++i) cleaned = cleaner.clean(i, striped(blobs(i), 6));
-  EXPECT_LT(cv::norm(cleaned, striped(blobs(20), 0)) / std::sqrt(320 * 240), 2);
+  cv::Mat left;
+  cv::subtract(cleaned, striped(blobs(20), 0), left, cv::noArray(), CV_32F);
+  EXPECT_LT(cv::norm(left.colRange(1, 320), left.colRange(0, 319)) / std::sqrt(319 * 240),
+            0.25 * 6 * std::sqrt(2))
+      << "steps from column to column";
   EXPECT_TRUE(cleaner.clean(21, striped(blobs(20), 6)).empty());
+  EXPECT_EQ(cv::norm(cleaner.clean(22, striped(blobs(1), 0)), striped(blobs(1), 0)), 0)
+      << "no stripes";
 
   cv::Mat noise(240, 320, CV_32F);
   cv::RNG(1).fill(noise, cv::RNG::NORMAL, 0, 3);
@@ -152,7 +158,8 @@ TEST(DirectFilter, HandsOverBetweenAVisualAndAThermalCameraAndNamesAWrongOne) {
   for (const char* estimator : {"direct", "msckf", "window", "aac"}) {
     SCOPED_TRACE(estimator);
     const Validation validation = walk.validate_with(rig, estimator);
-    EXPECT_NE(verdict_of(validation.findings), Verdict::kFail);
+    for (const Finding& finding : validation.findings)
+      EXPECT_NE(finding.severity, Severity::kFail) << finding.message;
     EXPECT_LT(validation.errors.value().position_rmse, 0.04);
     EXPECT_THAT(validation.integrity.unaided, ::testing::IsEmpty());
     for (const int camera : {0, 1}) {

@@ -91,12 +91,19 @@ FilmedWalk::Sensor dark_between(double from, double to) {
 }
 
 TEST(LoopClosure, MendsTheDriftOfAPoorImuAcrossDarkness) {
-  Rig rig = halved_rig(example_rigs::mono());
+  Rig rig = example_rigs::mono();
   rig.imus[0].noise = ImuNoise{2e-3, 2e-4, 2e-2, 1e-2};
   const FilmedWalk walk(rig, 42, {.frame_rate_hz = 10, .tracks = {1}}, dark_between(27, 30));
   const Validation validation = walk.validate_with(rig, "window", true);
   expect_only_true_loops(validation, walk.truth());
-  EXPECT_LT(validation.errors->position_rmse, 0.5 * validation.open_ate.value());
+  // No loop can say where the rig was in the dark.
+  const auto error_in_the_light = [&](PoseTrack track) {
+    std::erase_if(track.poses,
+                  [](const StampedPose& at) { return std::abs(to_seconds(at.stamp) - 29) < 2; });
+    return compare_trajectories(track, walk.truth()).value().position_rmse;
+  };
+  EXPECT_LT(error_in_the_light(validation.trajectory()),
+            0.5 * error_in_the_light(validation.as_given.trajectory));
   ASSERT_EQ(validation.closure->relocalisations.size(), 1);
   EXPECT_NEAR(
       validation.time_of(

@@ -21,12 +21,16 @@ Vec3 direction_in_world(const RobocentricState& state, const CarriedPoint& point
          Vec3(state.rig().cameras[point.host].T_cam_body.R.transpose() * point.bearing.direction);
 }
 
+bool knows_distance(const RobocentricState& state, std::size_t point, double share) {
+  return state.inverse_distance_sigma(point) <
+         share * state.points()[point].bearing.inverse_distance;
+}
+
 /// That of the points whose distance is known, or else one for a room.
 double typical_inverse_distance(const RobocentricState& state) {
   std::vector<double> known;
   for (std::size_t i = 0; i < state.points().size(); ++i) {
-    const double value = state.points()[i].bearing.inverse_distance;
-    if (state.inverse_distance_sigma(i) < 0.3 * value) known.push_back(value);
+    if (knows_distance(state, i, 0.3)) known.push_back(state.points()[i].bearing.inverse_distance);
   }
   return known.size() >= 5 ? median(known) : 0.5;
 }
@@ -46,6 +50,8 @@ std::vector<PatchUpdate::Found> PatchUpdate::measure(RobocentricState& state,
     if ((state.points()[i].host == frame.camera) != as_host || own.is_deep != frame.image.is_deep)
       continue;
     if (!as_host && own.last_found != state.stamp()) continue;
+    // A disparity cannot tell both the distance and the baseline, though the filter would think so.
+    if (!as_host && state.is_calibrating() && !knows_distance(state, i, 0.1)) continue;
     const std::optional<PixelPrediction> expected = state.predict(i, frame.camera, frame.stamp);
     if (!expected ||
         !size.contains(expected->pixel, MultilevelPatch::kMargin * frame.image.reduction)) {
@@ -166,11 +172,19 @@ OdometryStep PatchUpdate::update(RobocentricState& state, std::span<const Intens
   }
   // The median length of an error is 1.18 times its sigma on each axis.
   if (errors.size() >= 5) noise_px_ += 0.1 * (median(errors) / 1.18 - noise_px_);
-  step.tracked = step.tested;
+  step.tracked = step.accepted;
   step.noise_px = noise_px_;
   retire(state);
   for (const IntensityFrame& frame : frames) replenish(state, frame);
   step.landmarks = static_cast<int>(tracked_.size());
+  // Patches that are missed in a blank frame were not rejected.
+  const bool sees = std::ranges::any_of(frames, [&](const IntensityFrame& frame) {
+    return last_sight_[frame.camera] == state.stamp();
+  });
+  if (sees)
+    step.tracked = step.tested;
+  else
+    step.tested = step.accepted;
   return step;
 }
 

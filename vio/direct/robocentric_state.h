@@ -44,6 +44,7 @@ class RobocentricState {
   double speed_sigma() const {
     return std::sqrt(covariance_.diagonal().segment<3>(kVelocity).sum());
   }
+  bool is_calibrating() const { return parameters_.size() > 0; }
   Calibration calibration() const;
   const std::vector<CarriedPoint>& points() const { return points_; }
   double inverse_distance_sigma(std::size_t point) const {

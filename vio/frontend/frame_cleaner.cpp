@@ -17,12 +17,15 @@ namespace {
 
 /// The offsets that have these steps, less their local mean, which cannot be told from the scene.
 Eigen::ArrayXf offsets_from(Eigen::ArrayXf steps) {
-  constexpr float kMemory = 0.9F;
+  constexpr float kMemory = 0.8F;
   // A step far above the rest is an upright edge of the scene.
   const Eigen::ArrayXf sizes = steps.abs();
   const auto limit = static_cast<float>(5 * median({sizes.begin(), sizes.end()}));
   steps = (sizes > limit).select(0, steps);
   Eigen::ArrayXf offsets = Eigen::ArrayXf::Zero(steps.size() + 1);
+  // A stripe's step up is followed by its step down. Steps that go on the same way are the scene's.
+  const Eigen::Index pairs = steps.size() - 1;
+  if ((steps.head(pairs) * steps.tail(pairs)).sum() > -0.25F * steps.square().sum()) return offsets;
   float from_left = 0;
   float from_right = 0;
   for (Eigen::Index i = 0, j = steps.size() - 1; j >= 0; ++i, --j) {
@@ -51,7 +54,7 @@ bool FrameCleaner::is_frozen(Stamp stamp, const cv::Mat& image) {
 
 void FrameCleaner::learn_steps(const cv::Mat& image) {
   constexpr int kRowStride = 4;
-  constexpr int kMemory = 20;  // Frames.
+  constexpr int kMemory = 60;  // Frames.
   using Row = Eigen::Map<const Eigen::Array<std::uint16_t, Eigen::Dynamic, 1>>;
   const int count = image.cols - 1;
   Eigen::ArrayXXf seen(count, (image.rows + kRowStride - 1) / kRowStride);

@@ -6,6 +6,19 @@
 
 namespace boresight {
 
+namespace {
+
+/// The direction from the middle of the cameras to this one, in its frame; zero for a lone camera.
+Vec3 outwards(const Rig& rig, std::size_t camera) {
+  Vec3 sum = Vec3::Zero();
+  for (std::size_t other = 0; other < rig.cameras.size(); ++other) {
+    if (other != camera) sum -= rig.T_a_b(camera, other).t;
+  }
+  return sum.normalized();
+}
+
+}  // namespace
+
 GraphViews::GraphViews(const KeyframeGraph& graph, int first)
     : first_(first),
       cameras_(graph.input.rig.cameras.size()),
@@ -15,6 +28,8 @@ GraphViews::GraphViews(const KeyframeGraph& graph, int first)
     const NavigationState& state = keyframe.state;
     Vec6 twist;
     twist << state.T_world_imu.R * Vec3(keyframe.gyro - state.bias.gyro), state.velocity;
+    const bool hold = graph.parameters.size() > 0 && graph.input.rig.has_imu() &&
+                      keyframe.frames.size() > 1 && (keyframe.at_rest || keyframe.coasted > 1);
     for (const FrameIndex at : keyframe.frames) {
       const Camera& camera = graph.input.rig.cameras[at.camera];
       const double lead =
@@ -23,8 +38,12 @@ GraphViews::GraphViews(const KeyframeGraph& graph, int first)
       const Pose T_world_body = state.T_world_imu.plus(lead * twist);
       const Pose T_world_cam = T_world_body * camera.T_cam_body.inverse();
       views_[(i - first) * cameras_ + at.camera] = {
-          T_world_cam.R.transpose(), T_world_cam.t, T_world_body.t,
-          keyframe.first_position.value_or(state.T_world_imu.t), twist};
+          T_world_cam.R.transpose(),
+          T_world_cam.t,
+          T_world_body.t,
+          keyframe.first_position.value_or(state.T_world_imu.t),
+          twist,
+          hold ? outwards(graph.input.rig, at.camera) : Vec3::Zero()};
     }
   }
 }
@@ -60,8 +79,8 @@ std::optional<Vec2> sight_error(const KeyframeGraph& graph, const GraphViews& vi
   if (parameters > 0) {
     jacobians->d_camera.resize(2, parameters);
     jacobians->d_camera << d_camera * so3::hat(inverse_distance * camera.T_cam_body.t - in_camera),
-        inverse_distance * d_camera, d_world * drift,
-        jacobians->d_lens.leftCols(parameters - CameraParameters::kLens);
+        inverse_distance * (d_camera - Vec2(d_camera * view.held) * view.held.transpose()),
+        d_world * drift, jacobians->d_lens.leftCols(parameters - CameraParameters::kLens);
   }
   return *pixel - sight.pixel;
 }

@@ -16,6 +16,9 @@ struct GraphView {
   Vec3 body;        ///< The IMU's position,
   Vec3 first_body;  ///< and where Jacobians take it to be.
   Vec6 twist;       ///< The body's step per second.
+  /// A direction in which this view may not move its camera, or zero. Without acceleration the fit
+  /// would shrink the baseline and the world with it, since smaller jitter suits the IMU better.
+  Vec3 held;
 };
 
 /// The views of a graph's keyframes from `first` on, at their current estimates.

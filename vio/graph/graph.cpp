@@ -125,11 +125,16 @@ NavigationState KeyframeGraph::predict(const Keyframe& from, Stamp stamp) const 
 }
 
 void KeyframeGraph::add_keyframe(const FrameSet& frames) {
+  constexpr double kLeastAcceleration = 0.15;
   constexpr double kFastestRest = 0.2;  // A distant scene also looks still from a moving rig.
   Keyframe keyframe{stamp_of(frames), frames, prior.states.front()};
   if (!keyframes.empty()) {
     sum_motion(input, keyframes.back(), keyframe);
     keyframe.state = keyframe.motion.predict(keyframes.back().state, gravity());
+    const double dt = keyframe.motion.seconds;
+    if ((keyframe.state.velocity - keyframes.back().state.velocity).norm() <
+        kLeastAcceleration * dt)
+      keyframe.coasted = keyframes.back().coasted + dt;
   }
   if (input.rig.has_imu()) {
     keyframe.gyro = reading_at(input.samples, keyframe.stamp).gyro;

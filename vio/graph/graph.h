@@ -29,6 +29,7 @@ struct Keyframe {
   std::optional<Vec3> first_velocity;
   Vec3 gyro = Vec3::Zero();  ///< The reading at that moment.
   bool at_rest = false;
+  double coasted = 0;     ///< Seconds since it last accelerated enough to tell the scale.
   Preintegration motion;  ///< From the keyframe before.
   Mat<kStateSize, kStateSize>
       motion_root;  ///< Whitens the errors of that motion and of the biases.
