@@ -51,6 +51,7 @@ struct OdometryStart {
   double velocity_sigma = 0.05;
   double gyro_bias_sigma = 0.01;
   double accel_bias_sigma = 0.15;
+  double inverse_distance = 0.5;  ///< Of a typical feature.
 
   /// Of rotation, position, velocity and the two biases. The start defines yaw and position.
   Vec<15> sigmas() const;

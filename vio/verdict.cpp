@@ -216,7 +216,7 @@ Findings judge_validation(const Validation& validation, const OdometryInput& inp
          "Record again with more texture in view, turning about all three axes."});
   }
   if (!input.rig.has_imu()) {
-    findings.push_back({"imu-not-used", Severity::kInfo,
+    findings.push_back({"stereo-alone", Severity::kInfo,
                         "Without the IMU, nothing tests the camera-IMU transform, the time offset "
                         "or the baseline's length.",
                         "Run it with the IMU too, if the rig has one."});

@@ -141,6 +141,10 @@ TEST(VioCommand, RunsEveryEstimatorAlikeOnAnyNumberOfThreads) {
   std::map<std::string, std::string> files;
   for (const nlohmann::json& entry : summary["estimators"]) {
     EXPECT_LT(entry["ate_m"], 0.02) << entry["name"];
+    const nlohmann::json& changes = entry["cameras"][1]["changes"];
+    if (!changes.empty()) {
+      EXPECT_LT(changes.at("stereo-translation")["size"], 1.5) << entry["name"];
+    }
     const std::string name = fmt::format("out/trajectory-{}.txt", entry["name"].get<std::string>());
     files[name] = read_file(folder / name);
   }

@@ -96,6 +96,7 @@ void tour(const User& user, bool has_imu) {
   user.look("review-rectified");
   user.next();
   if (has_imu) {
+    user.choose("estimator", "Keyframe window, like VINS and OKVIS");
     user.click("run-vio");
     user.wait_until([&] { return user.find<QWidget>("vio-report").isVisible(); });
     EXPECT_THAT(user.text("odometry-verdict"), testing::Not(HasSubstr("FAIL")));

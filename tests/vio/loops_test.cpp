@@ -96,11 +96,11 @@ TEST(LoopClosure, MendsTheDriftOfAPoorImuAcrossDarkness) {
   const FilmedWalk walk(rig, 42, {.frame_rate_hz = 10, .tracks = {1}}, dark_between(27, 30));
   const Validation validation = walk.validate_with(rig, "window", true);
   expect_only_true_loops(validation, walk.truth());
-  // No loop can say where the rig was in the dark.
+  // No loop can say where the rig was in the dark, or tell the scale better than this IMU.
   const auto error_in_the_light = [&](PoseTrack track) {
     std::erase_if(track.poses,
                   [](const StampedPose& at) { return std::abs(to_seconds(at.stamp) - 29) < 2; });
-    return compare_trajectories(track, walk.truth()).value().position_rmse;
+    return compare_trajectories(track, walk.truth(), Alignment::kSimilarity).value().position_rmse;
   };
   EXPECT_LT(error_in_the_light(validation.trajectory()),
             0.5 * error_in_the_light(validation.as_given.trajectory));

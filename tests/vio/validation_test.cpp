@@ -232,7 +232,7 @@ TEST(Validation, StereoAloneNavigatesAndTestsWhatItCan) {
   recording.imu.samples.clear();
   const Validation sound = validate_on(rig, recording, "window");
   EXPECT_LT(sound.errors.value().position_rmse, 0.03);
-  EXPECT_THAT(sound.findings, ::testing::ElementsAre(Field(&Finding::code, "imu-not-used")));
+  EXPECT_THAT(sound.findings, ::testing::ElementsAre(Field(&Finding::code, "stereo-alone")));
   rig.cameras[1].T_cam_body =
       Pose{so3::exp(Vec3(0, to_radians(1.5), 0))} * rig.cameras[1].T_cam_body;
   EXPECT_THAT(failures(validate_on(rig, recording, "window")), Contains("wrong-stereo-rotation"));

@@ -25,7 +25,7 @@ Odometry run_direct(const OdometryInput& input, const OdometryOptions& options,
     intensities.emplace_back(camera);
   }
   RobocentricState state(input.rig, *result.start, options.online_calibration);
-  PatchUpdate patches(input.tracks.size());
+  PatchUpdate patches(input.tracks.size(), result.start->inverse_distance);
   for (std::size_t i = 0; i < schedule.size(); ++i) {
     progress.update("Navigating", static_cast<double>(i) / static_cast<double>(schedule.size()));
     const FrameIndex lead = schedule[i].front();

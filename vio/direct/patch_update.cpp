@@ -21,20 +21,6 @@ Vec3 direction_in_world(const RobocentricState& state, const CarriedPoint& point
          Vec3(state.rig().cameras[point.host].T_cam_body.R.transpose() * point.bearing.direction);
 }
 
-bool knows_distance(const RobocentricState& state, std::size_t point, double share) {
-  return state.inverse_distance_sigma(point) <
-         share * state.points()[point].bearing.inverse_distance;
-}
-
-/// That of the points whose distance is known, or else one for a room.
-double typical_inverse_distance(const RobocentricState& state) {
-  std::vector<double> known;
-  for (std::size_t i = 0; i < state.points().size(); ++i) {
-    if (knows_distance(state, i, 0.3)) known.push_back(state.points()[i].bearing.inverse_distance);
-  }
-  return known.size() >= 5 ? median(known) : 0.5;
-}
-
 }  // namespace
 
 std::vector<PatchUpdate::Found> PatchUpdate::measure(RobocentricState& state,
@@ -51,7 +37,7 @@ std::vector<PatchUpdate::Found> PatchUpdate::measure(RobocentricState& state,
       continue;
     if (!as_host && own.last_found != state.stamp()) continue;
     // A disparity cannot tell both the distance and the baseline, though the filter would think so.
-    if (!as_host && state.is_calibrating() && !knows_distance(state, i, 0.1)) continue;
+    if (!as_host && state.is_calibrating() && !distances_known_) continue;
     const std::optional<PixelPrediction> expected = state.predict(i, frame.camera, frame.stamp);
     if (!expected ||
         !size.contains(expected->pixel, MultilevelPatch::kMargin * frame.image.reduction)) {
@@ -108,6 +94,23 @@ int PatchUpdate::share(std::size_t camera, Stamp now) const {
   return (30 + 10 * static_cast<int>(last_sight_.size())) / seeing;
 }
 
+void PatchUpdate::learn_distances(RobocentricState& state) {
+  std::vector<double> known;
+  for (std::size_t i = 0; i < state.points().size(); ++i) {
+    const double value = state.points()[i].bearing.inverse_distance;
+    if (state.inverse_distance_sigma(i) < 0.2 * value) known.push_back(value);
+  }
+  if (known.size() < 5) return;
+  inverse_distance_ = median(known);
+  if (!distances_known_ && state.imu().velocity.norm() < 3 * state.speed_sigma()) return;
+  if (!distances_known_) distances_known_ = state.stamp();
+  // Jacobians at guessed distances leave the calibration wrong and yet sure of itself.
+  constexpr double kSettling = 2;  // Seconds.
+  if (state.is_calibrating() && to_seconds(state.stamp() - *distances_known_) > kSettling &&
+      !std::exchange(has_settled_, true))
+    state.forget_certainty();
+}
+
 void PatchUpdate::retire(RobocentricState& state) {
   constexpr double kLongestUnseen = 1.5;  // Seconds: more than a flat-field pause.
   std::vector<bool> drop;
@@ -140,12 +143,13 @@ void PatchUpdate::replenish(RobocentricState& state, const IntensityFrame& frame
     if (seen && size.contains(seen->pixel, 1)) taken.push_back(seen->pixel);
   }
   if (missing <= slack) return;
-  const double guess = typical_inverse_distance(state);
+
   const std::vector<Vec2> corners = pick_patches(frame.image, std::move(taken), missing);
   if (corners.size() >= 3) last_sight_[frame.camera] = state.stamp();
   for (const Vec2& pixel : corners) {
     std::optional<MultilevelPatch> patch = MultilevelPatch::cut(frame.image, pixel);
-    if (!patch || !state.add_point(frame.camera, frame.stamp, pixel, guess, std::max(guess, 0.3)))
+    if (!patch || !state.add_point(frame.camera, frame.stamp, pixel, inverse_distance_,
+                                   std::max(inverse_distance_, 0.3)))
       continue;
     tracked_.push_back({std::move(*patch), frame.image.is_deep,
                         direction_in_world(state, state.points().back()), state.stamp()});
@@ -174,6 +178,7 @@ OdometryStep PatchUpdate::update(RobocentricState& state, std::span<const Intens
   if (errors.size() >= 5) noise_px_ += 0.1 * (median(errors) / 1.18 - noise_px_);
   step.tracked = step.accepted;
   step.noise_px = noise_px_;
+  learn_distances(state);
   retire(state);
   for (const IntensityFrame& frame : frames) replenish(state, frame);
   step.landmarks = static_cast<int>(tracked_.size());

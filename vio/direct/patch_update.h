@@ -20,7 +20,8 @@ struct IntensityFrame {
 /// them, and shares their number among the cameras that can see.
 class PatchUpdate {
  public:
-  explicit PatchUpdate(std::size_t cameras) : last_sight_(cameras) {}
+  PatchUpdate(std::size_t cameras, double inverse_distance)
+      : last_sight_(cameras), inverse_distance_(inverse_distance) {}
 
   /// Takes frames that were exposed together, at the state's time.
   OdometryStep update(RobocentricState& state, std::span<const IntensityFrame> frames);
@@ -46,11 +47,15 @@ class PatchUpdate {
              const Mat2& warp);
   /// How many points a camera should hold, if it can see.
   int share(std::size_t camera, Stamp now) const;
+  void learn_distances(RobocentricState& state);
   void retire(RobocentricState& state);
   void replenish(RobocentricState& state, const IntensityFrame& frame);
 
   std::vector<Tracked> tracked_;
   std::vector<std::optional<Stamp>> last_sight_;  ///< When each camera last had anything to track.
+  double inverse_distance_;                       ///< Of a typical point.
+  std::optional<Stamp> distances_known_;          ///< Since when.
+  bool has_settled_ = false;
   double noise_px_ = 0.5;
 };
 

@@ -25,6 +25,7 @@ RobocentricState::RobocentricState(const Rig& rig, const OdometryStart& start,
   covariance_.diagonal().head<kImuSize>() = start.sigmas().cwiseAbs2();
   covariance_.bottomRightCorner(parameters_.size(), parameters_.size()) =
       parameters_.prior_covariance();
+  first_covariance_ = covariance_;
 }
 
 Calibration RobocentricState::calibration() const {
@@ -106,7 +107,12 @@ void RobocentricState::propagate(std::span<const ImuSample> samples, Stamp to) {
   const MatX next =
       times_transition_transposed(times_transition_transposed(covariance_).transpose()) +
       product(product(by_motion, sum.covariance), by_motion.transpose());
+  // The product of a point's error in distance and the shift's error, which no Jacobian has.
+  const double shift_variance = square(dt * speed_sigma());
   covariance_ = 0.5 * (next + next.transpose());
+  for (std::size_t i = 0; i < points_.size(); ++i)
+    covariance_.diagonal().segment<2>(point_column(i)).array() +=
+        shift_variance * square(inverse_distance_sigma(i));
   covariance_.diagonal().segment<3>(9).array() += square(noise.gyro_walk) * dt;
   covariance_.diagonal().segment<3>(12).array() += square(noise.accel_walk) * dt;
 
@@ -214,7 +220,6 @@ void RobocentricState::correct(const MatX& cross, const MatX& spread, const VecX
 
 bool RobocentricState::add_point(std::size_t camera, Stamp frame, const Vec2& pixel,
                                  double inverse_distance, double sigma) {
-  constexpr double kCentreSigmaPx = 0.2;
   Mat<3, 2> d_pixel;
   const std::optional<Vec3> ray = rig_.cameras[camera].lens.unproject(pixel, &d_pixel);
   if (!ray) return false;
@@ -224,13 +229,22 @@ bool RobocentricState::add_point(std::size_t camera, Stamp frame, const Vec2& pi
     points_.pop_back();
     return false;
   }
-  // The pixel is what is known, so the direction takes up the errors of the lens and the clock.
-  const Mat2 to_angles = Mat2(seen->jacobian.leftCols<2>()).inverse();
+
   Vec3 step = Vec3::Zero();
-  step.head<2>() = to_angles * (pixel - seen->pixel);
+  step.head<2>() = Mat2(seen->jacobian.leftCols<2>()).inverse() * (pixel - seen->pixel);
   points_.back().bearing = points_.back().bearing.plus(step);
+  append_covariance(seen, sigma);
+  return true;
+}
+
+void RobocentricState::append_covariance(const std::optional<PixelPrediction>& seen, double sigma) {
+  constexpr double kCentreSigmaPx = 0.2;
   const Eigen::Index size = covariance_.rows();
   covariance_.conservativeResizeLike(MatX::Zero(size + 3, size + 3));
+  covariance_(size + 2, size + 2) = square(sigma);
+  if (!seen) return;
+  // The pixel is what is known, so the direction takes up the errors of the lens and the clock.
+  const Mat2 to_angles = Mat2(seen->jacobian.leftCols<2>()).inverse();
   MatX cross = MatX::Zero(size + 3, 2);
   for (int i = 3; i < std::ssize(seen->columns); ++i)
     cross -= covariance_.col(seen->columns[i])
@@ -241,8 +255,16 @@ bool RobocentricState::add_point(std::size_t camera, Stamp frame, const Vec2& pi
   covariance_.middleCols<2>(size) = cross;
   covariance_.middleRows<2>(size) = cross.transpose();
   covariance_.block<2, 2>(size, size) = own;
-  covariance_(size + 2, size + 2) = square(sigma);
-  return true;
+}
+
+void RobocentricState::forget_certainty() {
+  const VecX variances = std::exchange(covariance_, first_covariance_).diagonal();
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    const std::size_t host = points_[i].host;
+    append_covariance(predict(i, host, stamp_ - to_nanoseconds(rig_.cameras[host].timeshift)),
+                      std::sqrt(variances[point_column(i) + 2] +
+                                square(0.2 * points_[i].bearing.inverse_distance)));
+  }
 }
 
 void RobocentricState::renew_patch(std::size_t point, const Mat2& warp) {

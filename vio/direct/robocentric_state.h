@@ -73,6 +73,8 @@ class RobocentricState {
                  double sigma);
   /// Takes the point's patch as cut anew, from an image in which it had this warp.
   void renew_patch(std::size_t point, const Mat2& warp);
+  /// Keeps the estimate, and takes up again the uncertainty of the start.
+  void forget_certainty();
   /// Removes the points whose entry is true.
   void drop_points(const std::vector<bool>& drop);
 
@@ -86,6 +88,8 @@ class RobocentricState {
   }
   /// Moves a point by the body's `motion`, and fills in its rows of the transition.
   Mat3 carry(std::size_t point, const Pose& motion, MatX& by_motion, MatX& by_rig);
+  /// For the next point, which is known by its pixel.
+  void append_covariance(const std::optional<PixelPrediction>& seen, double sigma);
   void correct(const MatX& cross, const MatX& spread, const VecX& innovation);
 
   Rig rig_;
@@ -97,6 +101,7 @@ class RobocentricState {
   Vec3 gyro_ = Vec3::Zero();  ///< The reading now.
   std::vector<CarriedPoint> points_;
   MatX covariance_;
+  MatX first_covariance_;
 };
 
 }  // namespace boresight

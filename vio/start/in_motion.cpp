@@ -187,12 +187,15 @@ OdometryStart StartFit::result() const {
   const auto sigma = [&](int first) {
     return kCaution * std::sqrt(covariance_.diagonal().segment<3>(first).maxCoeff());
   };
+  std::vector<double> inverse_depths;
+  for (const WindowPoint& point : window_.points) inverse_depths.push_back(point.inverse_depth);
   const Mat3 R = so3::aligning(x_.segment<3>(3), -Vec3::UnitZ());
   return {.stamp = window_.shots.front().stamp,
           .state = {{R}, R * x_.head<3>(), {x_.segment<3>(6), Vec3::Zero()}},
           .tilt_sigma = std::clamp(sigma(3) / kStandardGravity, 0.02, 0.1),
           .velocity_sigma = std::max(0.05, sigma(0)),
-          .gyro_bias_sigma = std::clamp(sigma(6), 0.005, 0.05)};
+          .gyro_bias_sigma = std::clamp(sigma(6), 0.005, 0.05),
+          .inverse_distance = median(inverse_depths)};
 }
 
 }  // namespace
