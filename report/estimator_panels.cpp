@@ -29,7 +29,7 @@ Markup window_panel(const Validation& validation) {
   Plot plot{
       .x = {"Time (s)"}, .y = {.label = "Keyframes", .from_zero = true}, .size = kFullWidthStrip};
   plot.layers.emplace_back(std::move(sizes));
-  return blocks::panel("Size of the window", draw(plot),
+  return blocks::panel(fmt::format("Size of the window in {}", validation.estimator), draw(plot),
                        "The keyframes that were solved for together.");
 }
 
@@ -124,6 +124,7 @@ Markup estimator_panels(std::span<const Validation> runs) {
     above.layers.emplace_back(std::move(path));
     if (has_truth || i > 0) in_time.layers.emplace_back(std::move(distance));
   }
+  const auto adaptive = std::ranges::find(runs, "aac", &Validation::estimator);
   return blocks::panel("On the calibration as given", blocks::table(table),
                        "The relative error is over the longest stretch that fits. Times leave out "
                        "the shared tracking.") +
@@ -131,7 +132,8 @@ Markup estimator_panels(std::span<const Validation> runs) {
              blocks::panel("From above", draw(above)) +
              blocks::panel(has_truth ? "Position error"
                                      : fmt::format("Distance from {}", runs.front().estimator),
-                           draw(in_time), "After a rigid alignment."));
+                           draw(in_time), "After a rigid alignment.")) +
+         (adaptive == runs.end() ? Markup() : window_panel(*adaptive));
 }
 
 }  // namespace boresight

@@ -85,8 +85,7 @@ Markup feature_panels(const Validation& validation) {
   using Step = const OdometryStep&;
   Plot counts{
       .x = {"Time (s)"}, .y = {.label = "Features", .from_zero = true}, .size = kHalfWidthStrip};
-  counts.layers = {over_steps(validation.as_given, {"tracked"}, [](Step s) { return s.tracked; }),
-                   over_steps(validation.as_given, {"in the state", Colour::kGreen},
+  counts.layers = {over_steps(validation.as_given, {"in the state", Colour::kGreen},
                               [](Step s) { return s.landmarks; }),
                    over_steps(validation.as_given, {"rejected", Colour::kOrange},
                               [](Step s) { return s.tested - s.accepted; })};

@@ -13,13 +13,16 @@ namespace {
 /// The long gaps between the steps that `counts`.
 std::vector<TimeSpan> gaps_between(std::span<const OdometryStep> steps,
                                    const std::function<bool(const OdometryStep&)>& counts) {
-  constexpr double kShortest = 0.75;  // Seconds. Keyframes may be half a second apart.
+  constexpr double kShortest = 0.75;  // Seconds.
+  // Keyframes may be half a second apart, and one poor keyframe is not blindness.
+  constexpr double kShortestRoundOne = 1.2;
   std::vector<TimeSpan> gaps;
-  Stamp last = steps.front().stamp;
+  const OdometryStep* last = steps.data();
   for (const OdometryStep& step : steps) {
     if (!counts(step) && &step != &steps.back()) continue;
-    if (to_seconds(step.stamp - last) > kShortest) gaps.push_back({last, step.stamp});
-    last = step.stamp;
+    const TimeSpan gap{last->stamp, step.stamp};
+    if (gap.seconds() > (&step - last == 2 ? kShortestRoundOne : kShortest)) gaps.push_back(gap);
+    last = &step;
   }
   return gaps;
 }

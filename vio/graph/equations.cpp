@@ -143,11 +143,11 @@ void GraphEquations::add_camera_terms(int column, int pose_column, const SightJa
 void GraphEquations::add_point(const KeyframeGraph& graph, const GraphViews& views,
                                const GraphPoint& point) {
   // Damping for a point seen with no baseline. It pulls nowhere, so it biases nothing. At rest the
-  // depth is all but held, or the point would come ever nearer, for jitter to explain its noise.
+  // depth is damped more, or the point would come ever nearer, for jitter to explain its noise.
   const bool has_no_baseline = std::ranges::all_of(point.sights, [&](const Sight& sight) {
     return graph.keyframes[sight.keyframe].at_rest && sight.camera == point.sights.front().camera;
   });
-  Mat3 own = Vec3(1, 1, has_no_baseline ? 400 : 0.5).asDiagonal();
+  Mat3 own = Vec3(1, 1, has_no_baseline ? 20 : 0.5).asDiagonal();
   EliminatedPoint result{Mat3::Zero(), Vec3::Zero(), links_.size()};
   const double information = 1 / square(feature_sigma_px(graph.noise_px));
   const Mat<3, 2> basis = point.bearing.basis();
