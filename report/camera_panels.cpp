@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "core/statistics.h"
 #include "models/lens_maps.h"
 #include "report/lens_panels.h"
 #include "report/numbers.h"
@@ -33,13 +34,8 @@ Errors collect_errors(const CameraFit& fit) {
     }
   }
   if (errors.lengths.empty()) return errors;
-  const auto percentile = [&](std::size_t percent) {
-    const auto place = errors.lengths.begin() + errors.lengths.size() * percent / 100;
-    std::nth_element(errors.lengths.begin(), place, errors.lengths.end());
-    return *place;
-  };
-  errors.median = percentile(50);
-  errors.percentile_99 = percentile(99);
+  errors.median = median(errors.lengths);
+  errors.percentile_99 = quantile(errors.lengths, 0.99);
   errors.limit = std::max(1.6 * errors.percentile_99, 1e-3);
   return errors;
 }

@@ -81,11 +81,7 @@ GridLayout layout_of(const std::vector<SeenAprilGrid>& grids) {
   }
   layout.lowest_id = std::ranges::min(ids);
   layout.highest_id = std::ranges::max(ids);
-  if (spacings.size() >= kMinSpacings) {
-    const auto median = spacings.begin() + std::ssize(spacings) / 2;
-    std::ranges::nth_element(spacings, median);
-    layout.spacing = *median;
-  }
+  if (spacings.size() >= kMinSpacings) layout.spacing = median(spacings);
   return layout;
 }
 

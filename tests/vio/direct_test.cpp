@@ -28,7 +28,8 @@ cv::Mat striped(const cv::Mat& scene, double sigma) {
   cv::Mat stripes(1, scene.cols, CV_32F);
   cv::RNG(9).fill(stripes, cv::RNG::NORMAL, 0, sigma);
   cv::Mat image;
-  cv::Mat(scene + cv::repeat(stripes, scene.rows, 1)).convertTo(image, CV_16U, 1, 8000);
+  const cv::Mat light = scene + cv::repeat(stripes, scene.rows, 1);
+  light.convertTo(image, CV_16U, 1, 8000);
   return image;
 }
 
@@ -150,10 +151,10 @@ TEST(DirectFilter, HandsOverBetweenAVisualAndAThermalCameraAndNamesAWrongOne) {
                                           : camera == 0 ? 1 / 257.0
                                                         : -1 / 200.0,
                                           camera == 0 ? 4 : 0);
-                          if (camera == 0)
-                            return cv::Mat(image + noise / 2).convertTo(image, CV_8U);
+                          image += noise * (camera == 0 ? 0.5 : 1);
+                          if (camera == 0) return image.convertTo(image, CV_8U);
                           const bool frozen = time > 13.5 && time < 14.1;
-                          last = image = frozen ? last : striped(image + noise, 3);
+                          last = image = frozen ? last : striped(image, 3);
                         });
   for (const char* estimator : {"direct", "msckf", "window", "aac"}) {
     SCOPED_TRACE(estimator);
