@@ -180,5 +180,19 @@ TEST(DirectFilter, HandsOverBetweenAVisualAndAThermalCameraAndNamesAWrongOne) {
   EXPECT_THAT(blamed, ::testing::ElementsAre(::testing::StartsWith("cam1")));
 }
 
+TEST(DirectFilter, LikeTheOthersCoastsThroughDarknessAndSaysSo) {
+  const Rig rig = halved_rig(example_rigs::mono());
+  const FilmedWalk walk(rig, 16, {.tracks = {1}}, [](std::size_t, double time, cv::Mat& image) {
+    image.convertTo(image, CV_8U, time > 9 && time < 12 ? 0.004 / 257 : 1.0 / 257);
+  });
+  for (const Estimator& estimator : estimators()) {
+    SCOPED_TRACE(estimator.name);
+    const Validation validation = walk.validate_with(rig, estimator.name);
+    EXPECT_EQ(verdict_of(validation.findings), Verdict::kWarn);
+    ASSERT_EQ(validation.integrity.unaided.size(), 1);
+    EXPECT_NEAR(validation.integrity.unaided[0].seconds(), 3.3, 0.7);
+  }
+}
+
 }  // namespace
 }  // namespace boresight::test

@@ -132,6 +132,9 @@ TEST(AdaptiveConditioning, ComesCloseToTheBatchAndBeatsItsFixedWindow) {
                           run_batch(input, {}, {})};
     for (int i = 0; i < 3; ++i)
       errors[i] += compare_trajectories(runs[i].trajectory, walk.truth).value().position_rmse;
+    const Mat3& R = runs[1].trajectory.poses.back().pose.R;
+    EXPECT_THAT(Mat3(R * R.transpose()), MatrixNear(Mat3(Mat3::Identity()), 1e-11))
+        << "after many merges";
     const auto& steps = runs[1].steps;
     EXPECT_GT(std::ranges::max(steps, {}, &OdometryStep::window).window, 90);
     EXPECT_LT(
