@@ -19,7 +19,7 @@ class VioCommand : public Command {
                 "The IMU's noise, if the calibration has none or another");
     options
         .add("--estimator", "E", job_.estimator,
-             "The estimator; msckf by default, or window with --no-imu")
+             "The estimator (default: msckf, or window with --no-imu)")
         .one_of(names);
     options.flag("--loop-closure", job_.close_loops,
                  "Recognise places, measure the drift by them, and take it out");

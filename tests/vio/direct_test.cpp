@@ -183,7 +183,9 @@ TEST(DirectFilter, HandsOverBetweenAVisualAndAThermalCameraAndNamesAWrongOne) {
 TEST(DirectFilter, LikeTheOthersCoastsThroughDarknessAndSaysSo) {
   const Rig rig = halved_rig(example_rigs::mono());
   const FilmedWalk walk(rig, 16, {.tracks = {1}}, [](std::size_t, double time, cv::Mat& image) {
-    image.convertTo(image, CV_8U, time > 9 && time < 12 ? 0.004 / 257 : 1.0 / 257);
+    image.convertTo(image, CV_8U, 1.0 / 257);
+    if (time > 9 && time < 12)
+      cv::RNG(std::lround(1e3 * time)).fill(image, cv::RNG::NORMAL, 4, 1.5);
   });
   for (const Estimator& estimator : estimators()) {
     SCOPED_TRACE(estimator.name);
