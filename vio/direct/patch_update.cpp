@@ -176,7 +176,6 @@ OdometryStep PatchUpdate::update(RobocentricState& state, std::span<const Intens
   }
   // The median length of an error is 1.18 times its sigma on each axis.
   if (errors.size() >= 5) noise_px_ += 0.1 * (median(errors) / 1.18 - noise_px_);
-  step.tracked = step.accepted;
   step.noise_px = noise_px_;
   learn_distances(state);
   retire(state);
@@ -186,10 +185,8 @@ OdometryStep PatchUpdate::update(RobocentricState& state, std::span<const Intens
   const bool sees = std::ranges::any_of(frames, [&](const IntensityFrame& frame) {
     return last_sight_[frame.camera] == state.stamp();
   });
-  if (sees)
-    step.tracked = step.tested;
-  else
-    step.tested = step.accepted;
+  if (!sees) step.tested = step.accepted;
+  step.tracked = step.tested;
   return step;
 }
 
