@@ -28,6 +28,10 @@ class MapBuilder {
 
   bool is_done() const { return next_ == schedule_.size() || result_.divergence; }
 
+  GraphSolution solve_short_window() {
+    return solve_graph(map, std::max(0, map.size() - kShortWindow), 4);
+  }
+
   /// Adds up to `count` keyframes, solving the short window for each.
   void extend(int count, const Progress& progress) {
     for (const int goal = map.size() + count; map.size() < goal && !is_done(); ++next_) {
@@ -42,7 +46,7 @@ class MapBuilder {
         map.drop_newest();
         continue;
       }
-      const GraphSolution solution = solve_graph(map, std::max(0, map.size() - kShortWindow), 4);
+      const GraphSolution solution = solve_short_window();
       result_.steps.push_back(review_newest(map));
       result_.steps.back().window = std::min(map.size(), kShortWindow);
       result_.divergence =
@@ -97,12 +101,13 @@ Odometry run_conditioned(const OdometryInput& input, const OdometryOptions& opti
     tbb::parallel_invoke([&] { builder.extend(kBetweenMerges, progress); },
                          [&] { window = solve_adaptive_window(copy, progress); });
     merge_window(copy, window, builder.map);
-    if (!last) solve_graph(builder.map, std::max(0, builder.map.size() - kShortWindow), 4);
+    if (!last) builder.solve_short_window();
     for (int i = copy.size() - 1; i < builder.map.size(); ++i) result.steps[i].window = window;
   }
   if (reach == Reach::kWhole && !result.divergence) {
-    for (int round = 0; round < 10 && solve_graph(builder.map, 0, 5, progress).pull > 0.01;)
-      ++round;
+    for (int round = 0; round < 10; ++round) {
+      if (!(solve_graph(builder.map, 0, 5, progress).pull > 0.01)) break;
+    }
     for (OdometryStep& step : result.steps) step.window = builder.map.size();
   }
   result.trajectory = builder.trajectory();

@@ -80,9 +80,10 @@ std::optional<PointMeasurement> measure_point(const FilterState& state,
         place_of(columns, state.camera_column(sighting.camera), calibration_size);
     jacobian.block<2, 3>(2 * i, place) = d_camera * so3::hat(camera.T_cam_body.t - in_camera);
     jacobian.block<2, 3>(2 * i, place + 3) = d_camera;
-    jacobian.block<2, 1>(2 * i, place + 6) = d_pose * clone.twist;
-    jacobian.block(2 * i, place + 7, 2, calibration_size - 7) =
-        d_lens.leftCols(calibration_size - 7);
+    jacobian.block<2, 1>(2 * i, place + CameraParameters::kTimeshift) = d_pose * clone.twist;
+    const int lens_size = calibration_size - CameraParameters::kLens;
+    jacobian.block(2 * i, place + CameraParameters::kLens, 2, lens_size) =
+        d_lens.leftCols(lens_size);
   }
   jacobian.conservativeResize(rows, std::ssize(columns));
   return result;
