@@ -12,8 +12,9 @@ constexpr struct TagSurveyOptions {
   int min_tags = 3;                ///< Of a piece that counts.
   std::size_t ample_corners = 48;  ///< A spacing under which a lattice grows so far is near enough.
   std::size_t min_spacings = 12;   ///< Measurements, for their median to be trusted.
-  /// The cross-ratio holds to about 1 % under a fisheye; the usual spacings are 17 % apart.
-  double spacing_tolerance = 0.05;
+  /// Of the ratio's logarithm. The solver estimates a smaller error. The usual spacings are 18 %
+  /// apart or more, and with another board's file tagSize is likely to be wrong too.
+  double spacing_tolerance = 0.14;
 } kTagSurvey;
 
 /// Tag, gap and tag along a line have the cross-ratio 1 / (1 + spacing)^2 in any perspective.
@@ -169,7 +170,7 @@ Mismatch compare_layouts(const AprilGrid& board, const std::vector<SeenAprilGrid
                     rows ? "" : ", or more if the board has more rows")};
   }
   if (seen.spacing &&
-      std::abs(*seen.spacing / board.tag_spacing - 1) > kTagSurvey.spacing_tolerance) {
+      std::abs(std::log(*seen.spacing / board.tag_spacing)) > kTagSurvey.spacing_tolerance) {
     return BoardMismatch{
         fmt::format("the gaps in the images are {:.2f} of a tag's side, but the target file has "
                     "tagSpacing {:g}",

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <opencv2/core.hpp>
+
 #include "core/error.h"
 #include "targets/lattice/search.h"
 #include "targets/lattice/survey.h"
@@ -117,6 +119,12 @@ Mismatch Charuco::mismatch(Images images, const OtherKind& /*other_kind*/) const
     return BoardMismatch{
         "the markers show that squaresX and squaresY are swapped",
         fmt::format("Set squaresX: {} and squaresY: {}", turned.squares_x, turned.squares_y)};
+  std::vector<cv::Mat> mirrored;
+  for (const cv::Mat& image : images) cv::flip(image, mirrored.emplace_back(), 1);
+  if (is_found_in(mirrored, *this) || is_found_in(mirrored, turned))
+    return BoardMismatch{
+        "the markers are mirrored",
+        "Turn off the flip in the camera's driver, or print the board again unmirrored"};
   const auto seen = usual_size(survey_squares(images));
   if (!seen) return std::nullopt;
   return BoardMismatch{

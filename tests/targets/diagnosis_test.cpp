@@ -70,6 +70,8 @@ TEST(DiagnoseBoard, MeasuresTheSpacing) {
   for (const double stated : {0.0264, 0.25, 0.35, 3.0}) {
     EXPECT_THAT(diagnosis(grid_views(), AprilGrid{5, 4, 0.088, stated}), HasSubstr("are 0.30 of"));
   }
+  for (const double stated : {0.28, 0.32})
+    EXPECT_EQ(diagnosis(grid_views(), AprilGrid{5, 4, 0.088, stated}), "fits");
   const AprilGrid wide{5, 4, 0.07, 0.6};
   EXPECT_THAT(diagnosis(views(wide, print_of(wide)), kTrueGrid), HasSubstr("are 0.60 of"));
 }
@@ -81,6 +83,17 @@ TEST(DiagnoseBoard, NoticesAMirrorButNotAReflectionBesideTheBoard) {
   cv::Mat both;
   cv::hconcat(mirrored, grid_views()[0], both);
   EXPECT_EQ(diagnosis(both, kTrueGrid), "fits");
+}
+
+TEST(DiagnoseBoard, BlamesAMirrorAndNotTheDictionary) {
+  const Charuco board{.squares_x = 7, .squares_y = 5, .square_size = 0.1, .marker_size = 0.06};
+  const cv::Mat image = Scene().show(board, {0, 0, 0.9}, {0.1, 0.1, 0.1}).render(print_of(board));
+  EXPECT_EQ(diagnosis(image, board), "fits");
+  for (const int axis : {0, 1}) {
+    cv::Mat mirrored;
+    cv::flip(image, mirrored, axis);
+    EXPECT_THAT(diagnosis(mirrored, board), HasSubstr("mirrored"));
+  }
 }
 
 TEST(DiagnoseBoard, NoticesOtherNumberings) {
