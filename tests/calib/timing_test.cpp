@@ -36,6 +36,14 @@ TEST(Timing, RateJitterAndLossesAreThoseOfTheClock) {
   }
 }
 
+TEST(Timing, ARateThatFollowsTheExposureIsNoJitter) {
+  RandomValues random;
+  const StreamTiming timing = find_timing(stamps_at(
+      1500, [&](int i) { return 0.023 * i + 0.1 * std::sin(i / 50.0) + random.normal(2e-4); }));
+  EXPECT_NEAR(timing.jitter, 2e-4, 3e-5);
+  EXPECT_EQ(timing.missing(), 0);
+}
+
 TEST(Timing, ALateFrameIsNoDropAndSnapshotsHaveNone) {
   RandomValues random;
   std::vector<Stamp> steady = stamps_at(200, [](int i) { return 0.05 * i + (i == 99 ? 0.04 : 0); });

@@ -121,7 +121,7 @@ Findings refit_clock(std::vector<ImuSample>& samples, const std::string& name, C
   std::vector<Stamp> stamps;
   for (const ImuSample& sample : samples) stamps.push_back(sample.stamp);
   const StreamTiming timing = find_timing(stamps);
-  if (choice == Choice::kAuto && timing.jitter < kClockRefit.harmless_jitter) return {};
+  if (choice == Choice::kAuto && timing.unevenness < kClockRefit.harmless_jitter) return {};
   const bool is_bunched = timing.pattern == StreamTiming::Pattern::kBursts;
   std::vector<Burst> bursts = find_bursts(samples, 1 / timing.rate_hz, is_bunched);
   if (bursts.size() < 50) return {};
@@ -148,11 +148,11 @@ Findings refit_clock(std::vector<ImuSample>& samples, const std::string& name, C
   samples = std::move(even);
   return {
       {rules::kClockRefitted,
-       rules::kClockRefitted.if_above(1e3 * timing.jitter).value_or(Severity::kInfo),
+       rules::kClockRefitted.if_above(1e3 * timing.unevenness).value_or(Severity::kInfo),
        fmt::format("{} is stamped {}{:.2g} ms RMS off an even clock, so its clock was refitted, at "
                    "{:.3f} Hz. {} samples were dropped before they were recorded{}.",
                    name, is_bunched ? fmt::format("in bursts of {:.1f}, ", timing.burst_size) : "",
-                   1e3 * timing.jitter, 1 / period, bursts.back().lost,
+                   1e3 * timing.unevenness, 1 / period, bursts.back().lost,
                    left_out > 0
                        ? fmt::format(", and {} of their bursts' others were left out", left_out)
                        : ""),

@@ -83,7 +83,16 @@ void fit_clock(std::span<const double> intervals, std::span<const std::size_t> l
   const double xx = moments(0, 0), xy = moments(0, 1), yy = moments(1, 1);
   if (xx <= 0) return;
   timing.rate_hz = 1 / (guess + xy / xx);
-  if (freedoms > 0) timing.jitter = std::sqrt(std::max(yy - xy * xy / xx, 0.0) / freedoms);
+  if (freedoms > 0) timing.unevenness = std::sqrt(std::max(yy - xy * xy / xx, 0.0) / freedoms);
+}
+
+/// From each stamp's distance to the mean of its neighbours, whose variance is 1.5 times its own.
+double local_jitter(std::span<const double> intervals, std::span<const std::size_t> lost) {
+  Vec2 sum = Vec2::Zero();
+  for (std::size_t i = 1; i < intervals.size(); ++i) {
+    if (lost[i] + lost[i - 1] == 0) sum += Vec2(square((intervals[i] - intervals[i - 1]) / 2), 1.5);
+  }
+  return sum[1] > 0 ? std::sqrt(sum[0] / sum[1]) : INFINITY;
 }
 
 /// The period if most intervals are near a whole number of one; otherwise zero.
@@ -113,6 +122,7 @@ StreamTiming joined_timing(StreamTiming first, const StreamTiming& second) {
   first.duration += second.duration;
   first.pattern = std::max(first.pattern, second.pattern);
   first.rate_hz = 2 / (1 / first.rate_hz + 1 / second.rate_hz);
+  first.unevenness = std::hypot(first.unevenness, second.unevenness) / std::sqrt(2.0);
   first.jitter = std::hypot(first.jitter, second.jitter) / std::sqrt(2.0);
   first.burst_size = std::max(first.burst_size, second.burst_size);
   first.gaps.insert(first.gaps.end(), second.gaps.begin(), second.gaps.end());
@@ -162,6 +172,10 @@ StreamTiming find_timing(std::span<const Stamp> stamps) {
   }
   timing.rate_hz = 1 / period;
   fit_clock(intervals, lost, timing);
+  // Independent errors make the two equal, so twice as much is a rate that changes.
+  const double local = local_jitter(intervals, lost);
+  const bool wanders = timing.pattern == StampPattern::kSteady && 2 * local < timing.unevenness;
+  timing.jitter = wanders ? local : timing.unevenness;
   for (std::size_t i = 0; i < lost.size(); ++i) {
     if (lost[i] > 0) timing.gaps.push_back({stamps[i], intervals[i], lost[i]});
   }

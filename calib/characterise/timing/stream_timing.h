@@ -29,7 +29,9 @@ struct StreamTiming {
   double duration = 0;
   Pattern pattern = Pattern::kIrregular;
   double rate_hz = 0;  ///< At which samples are taken, the missing ones too.
-  /// The RMS distance of the stamps from an even clock's ticks. Slow drift does not count.
+  /// The RMS distance of the stamps from an even clock's ticks, over stretches of 400.
+  double unevenness = 0;
+  /// The same, but without a rate that changes smoothly, as it does under automatic exposure.
   double jitter = 0;
   double burst_size = 1;  ///< Samples in a bunch, on average.
   std::vector<Gap> gaps;
