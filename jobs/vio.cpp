@@ -20,6 +20,7 @@
 #include "jobs/steps/odometry_summary.h"
 #include "jobs/steps/rig_match.h"
 #include "report/pages/odometry_report.h"
+#include "vio/validation/swapped_cameras.h"
 
 namespace boresight::jobs {
 namespace {
@@ -240,6 +241,10 @@ std::vector<vio::Validation> validate_into(const io::OutputFolder& output, const
       estimator
           ? std::vector{vio::validate(input, calibration.covariance, *estimator, aids, progress)}
           : vio::validate_by_all(input, calibration.covariance, aids, progress);
+  // All else that the odometry finds is then a symptom.
+  if (const std::optional<Finding> swapped = vio::find_swapped_cameras(calibration.rig, tracks)) {
+    for (vio::Validation& run : runs) run.findings = {*swapped};
+  }
   if (recording.truth && !runs.front().errors && runs.front().as_given.initial) {
     findings.push_back({rules::kTruthNotUsed, Severity::kInfo,
                         "The ground truth does not overlap the trajectory in time.",

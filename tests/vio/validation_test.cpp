@@ -5,6 +5,7 @@
 #include "sim/walk_recording.h"
 #include "sim/walks.h"
 #include "tests/support/matchers.h"
+#include "vio/validation/swapped_cameras.h"
 
 namespace boresight::vio {
 namespace {
@@ -33,6 +34,21 @@ std::vector<std::string> failures(const Validation& validation) {
     if (finding.severity == Severity::kFail) codes.push_back(finding.code());
   }
   return codes;
+}
+
+TEST(SwappedCameras, AreToldFromATurnedCamera) {
+  Rig rig = sim::example_rigs::stereo();
+  for (Camera& camera : rig.cameras) camera.timeshift = 0;
+  std::vector<FeatureTracks> tracks = walk(rig, 10).tracks;
+  EXPECT_FALSE(find_swapped_cameras(rig, tracks));
+  for (const double degrees : {-8, -3, 3, 8}) {
+    Rig turned = rig;
+    turned.cameras[1].T_cam_body =
+        Pose{so3::exp(Vec3(0, to_radians(degrees), 0))} * rig.cameras[1].T_cam_body;
+    EXPECT_FALSE(find_swapped_cameras(turned, tracks)) << degrees;
+  }
+  std::swap(tracks[0], tracks[1]);
+  EXPECT_EQ(find_swapped_cameras(rig, tracks).value().code(), "cameras-swapped");
 }
 
 /// What the filter and the optimiser must both do.
