@@ -1,7 +1,8 @@
 #pragma once
 
 #include "calib/data/result.h"
-#include "math/solver/least_squares.h"
+#include "math/linear/dense.h"
+#include "math/solver/resampling.h"
 
 namespace boresight::calib {
 
@@ -13,7 +14,17 @@ struct Posterior {
   bool converged = false;
   /// The inverse of the normal matrix: it holds if the model is right and the noise is white.
   Covariance covariance;
-  HalfEstimates halves;
+  /// Errors that no residual shows, each a column of one sigma. The first is the step from the
+  /// solution to the minimum, which differ where a term was held at zero.
+  MatX unseen_errors;
+  TimeBlocks by_time;  ///< In the solver's own parameters,
+  MatX to_named;       ///< whose step this takes to that of the named ones.
+
+  /// From a covariance of the solver's own parameters.
+  Covariance named(const MatX& own) const {
+    const MatX mapped = product(product(to_named, own), to_named.transpose());
+    return {covariance.names, 0.5 * (mapped + mapped.transpose())};
+  }
 };
 
 /// How cameras with no IMU were paired in time.
@@ -22,6 +33,10 @@ struct Pairing {
   double largest_lag = 0;   ///< The most seconds that remain between the views of a frameset.
   std::size_t shared = 0;   ///< Framesets in which more than one camera saw the board,
   std::size_t split = 0;    ///< and of those, the ones in which they disagree on its pose.
+  /// If each view was given a time of its own: by how many seconds, on average, each camera is
+  /// exposed after the first, and the RMS of a view about that.
+  std::vector<double> lags;
+  double jitter = 0;
 };
 
 /// How much of the recording the trajectory and the first IMU cover.
@@ -32,6 +47,8 @@ struct Continuity {
   std::size_t saturated = 0;  ///< Readings at the end of the sensor's range.
   std::size_t bridged = 0;    ///< Readings that were missing, and interpolated.
   std::size_t long_gaps = 0;
+  double filmed = 0;    ///< Seconds from the first view to the last,
+  double with_imu = 0;  ///< and the part of them between the IMU's first and last samples.
 };
 
 /// The solvers' answer, before anything is made of it.
@@ -42,6 +59,7 @@ struct Estimate {
   Pairing pairing;
   Continuity continuity;
   double timeshift_wander = 0;  ///< Seconds RMS about the mean, if the time shift varies.
+  double filter_spread = 0;     ///< The part of that which is the IMU's filter, and is not mended.
   std::string size_key;         ///< The target file's key for the board's size,
   double stated_size = 0;       ///< and its value.
 };

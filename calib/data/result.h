@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include <functional>
 #include "core/finding.h"
 #include "models/calibration.h"
 
@@ -31,7 +31,8 @@ struct ViewFit {
   std::vector<CornerFit> corners;
   double rms_px = 0;      ///< Over the inliers; 0 if there is none.
   double weight = 1;      ///< On its squared errors: 1 / n for each of n near-duplicate views.
-  bool floating = false;  ///< As in View.
+  bool floating = false;  ///< Its pose is of no use, so it serves the lens alone.
+  bool is_piece = false;  ///< Its ids are right only relative to each other; see View.
   std::optional<ViewMotion> motion;
   double lead = 0;  ///< The seconds from the moment of T_cam_board to the stamp; needs `motion`.
   Stamp correction = 0;  ///< What has been added to the recorded stamp, while it is being solved.
@@ -97,10 +98,12 @@ struct ImuFit {
   }
 };
 
-/// How far the board is from its drawing, from the lowest to the highest corner, in metres.
+/// How far the board is from its drawing, in metres.
 struct BoardFit {
-  double out_of_plane = 0;
+  double out_of_plane = 0;  ///< From the lowest corner to the highest.
   double in_plane = 0;
+  std::vector<Vec3> displacements;  ///< By corner id.
+  bool has_free_corners = false;    ///< If not, only its overall bend and stretch were estimated.
 };
 
 /// The board's true size over its stated one, as the IMU measures it.

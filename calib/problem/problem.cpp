@@ -7,17 +7,19 @@
 
 namespace boresight::calib {
 
+/// Far more than the usual three, since real residuals are correlated.
+constexpr double kFormalSigmas = 6;
+
 ScoreTest significant_above(double least, double most) {
-  // Far more than the usual three, since real residuals are correlated and these sigmas formal.
-  constexpr double kSigmas = 6;
   return [least, most](const VecX& values, const VecX& sigmas) {
-    return (values.array().abs() > (double{kSigmas} * sigmas.array()).max(least)).any() &&
+    return (values.array().abs() > (double{kFormalSigmas} * sigmas.array()).max(least)).any() &&
            values.cwiseAbs().maxCoeff() <= most;
   };
 }
 
 void Problem::name(const double* block, std::vector<std::string> names, const MatX& jacobian) {
   const Eigen::Index count = std::ssize(names);
+  if (count == 0) return;
   named_.push_back({block, jacobian.size() > 0 ? jacobian : MatX::Identity(count, count)});
   std::ranges::move(names, std::back_inserter(names_));
 }
@@ -71,7 +73,8 @@ double Problem::estimate_noise() {
 bool Problem::run_score_tests(bool is_last_look) {
   if (trials_.empty()) return false;
   const auto [step, covariance] = equations_.trailing_solution(scales_);
-  std::optional<HalfEstimates> apart;
+  std::optional<std::array<VecX, 2>> apart;
+  VecX resampled;
   std::optional<std::size_t> simplest;
   std::ranges::stable_sort(trials_, {}, [](const Trial& trial) { return trial.values.size(); });
   for (const auto& [values, use, test] : trials_) {
@@ -80,9 +83,17 @@ bool Problem::run_score_tests(bool is_last_look) {
     const auto own = Eigen::seqN(shared_offset(values.data()), std::ssize(values));
     const Eigen::Map<VecX> held(values.data(), own.size());
     if (!test(held + step(own), covariance.diagonal()(own).cwiseSqrt())) continue;
-    if (!apart) apart = halves(scales_);
-    const VecX first = held + apart->steps[0](own);
-    const VecX second = held + apart->steps[1](own);
+    if (!apart) {
+      const TimeBlocks by_time = time_blocks(equations_, scales_);
+      apart = {step + by_time.halves()[0].step(), step + by_time.halves()[1].step()};
+      resampled = resampled_covariance(by_time).diagonal().cwiseSqrt();
+    }
+    // A resampled sigma is no understatement, so a group needs only four. One parameter needs
+    // two, as it costs little, and if it were left out a group would stand in for it.
+    const double needed = values.size() > 1 ? 4 : 2;
+    if (!test(held + step(own), needed / kFormalSigmas * resampled(own))) continue;
+    const VecX first = held + (*apart)[0](own);
+    const VecX second = held + (*apart)[1](own);
     if ((first - second).norm() > std::min(first.norm(), second.norm())) continue;
     *use = Use::kOn;
     simplest = simplest.value_or(values.size());
@@ -100,14 +111,9 @@ Posterior Problem::posterior(bool converged) const {
     map.block(row, shared_offset(block), jacobian.rows(), jacobian.cols()) = jacobian;
     row += jacobian.rows();
   }
-  const auto named = [&](const MatX& covariance) {
-    const MatX mapped = product(product(map, covariance), map.transpose());
-    return MatX(0.5 * (mapped + mapped.transpose()));
-  };
-  Posterior result{
-      converged, {names_, named(equations_.trailing_solution(scales_).second)}, halves(scales_)};
-  for (VecX& step : result.halves.steps) step = product(map, step);
-  for (MatX& covariance : result.halves.covariances) covariance = named(covariance);
+  const auto [step, covariance] = equations_.trailing_solution(scales_);
+  Posterior result{converged, {names_}, product(map, step), time_blocks(equations_, scales_), map};
+  result.covariance = result.named(covariance);
   return result;
 }
 

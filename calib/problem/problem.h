@@ -1,14 +1,24 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <string>
 #include <vector>
 
 #include "calib/data/estimate.h"
 #include "core/choice.h"
+#include "math/solver/least_squares.h"
 #include "math/solver/pose_block.h"
 
 namespace boresight::calib {
+
+/// A recording is resampled in this many blocks of time. That gives a sigma to about 15 %.
+inline constexpr int kTimeBlocks = 24;
+
+/// The block of a moment that has this share of the recording before it.
+constexpr int time_block_at(double share) {
+  return std::clamp(static_cast<int>(kTimeBlocks * share), 0, kTimeBlocks - 1);
+}
 
 /// How a part of the model that an ideal rig does without stands in the solver.
 enum class Use {
@@ -49,9 +59,9 @@ class Problem : public LeastSquares {
 
   /// Sets each noise level to what its residuals show. Returns the largest change of a logarithm.
   double estimate_noise();
-  /// Turns on what the data call for, if each half of them predicts the other better than zero
-  /// does. The rest goes off, unless something was turned on and this is not the last look: it may
-  /// then pass under the better model. Returns whether any was tested.
+  /// Turns on what the data call for, by resampled sigmas too, if each half of them predicts the
+  /// other better than zero does. The rest goes off, unless something was turned on and this is not
+  /// the last look: it may then pass under the better model. Returns whether any was tested.
   bool run_score_tests(bool is_last_look);
   /// For a problem with nothing on trial.
   Posterior posterior(bool converged) const;

@@ -14,7 +14,7 @@ Posterior solve_jointly(Trajectory& trajectory, std::span<const std::unique_ptr<
     Problem problem;
     trajectory.add_to(problem);
     for (const auto& term : terms) {
-      problem.set_half(std::nullopt);
+      problem.set_time_block(std::nullopt);
       term->add_to(problem, trajectory);
     }
     const SolveSummary summary = problem.solve(

@@ -36,6 +36,13 @@ double Trajectory::middle() const {
   return 0;
 }
 
+int Trajectory::time_block(double time) const {
+  double before = 0;
+  for (const TrajectoryPiece& piece : pieces)
+    before += std::clamp(time, piece.grid.start, piece.grid.end()) - piece.grid.start;
+  return time_block_at(before / duration());
+}
+
 void Trajectory::add_to(Problem& problem) {
   for (TrajectoryPiece& piece : pieces) {
     // A knot's time is that of the first segment that uses it.

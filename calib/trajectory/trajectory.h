@@ -35,7 +35,8 @@ struct Trajectory {
   double duration() const;
   /// The time that has half of the duration before it.
   double middle() const;
-  int half_of(double time) const { return time < middle() ? 0 : 1; }
+  /// For resampling. Each block holds as much of the duration as any other.
+  int time_block(double time) const;
 
   /// Declares the knots, gravity and the scale.
   void add_to(Problem& problem);

@@ -1,23 +1,20 @@
 #pragma once
 
-#include <array>
+#include <vector>
 
-#include <optional>
-
-#include "math/solver/least_squares.h"
-#include "models/calibration.h"
+#include "calib/data/estimate.h"
+#include "models/calibration_change.h"
 
 namespace boresight::calib {
 
-struct HalvesDisagreement {
-  double factor = 1;  ///< Their difference over its sigma.
-  std::array<Rig, 2> rigs;
+/// How one quantity differs between the two halves of a recording.
+struct HalvesDifference {
+  ParameterChange change;   ///< With each half's resampled covariance.
+  double formal_sigma = 0;  ///< Of the change's size, if the noise were white.
 };
 
-/// Errors that the model leaves out (a bent board, a warm IMU) do not average away as noise does,
-/// and a covariance cannot see them. They do make the two halves of a recording disagree. If those
-/// differ by more than chance, this widens the covariance to match. `halves` are in its order.
-std::optional<HalvesDisagreement> widen_to_halves(Calibration& calibration,
-                                                  const HalfEstimates& halves);
+/// Each half is solved by one Gauss-Newton step from the whole, which is exact as far as the
+/// problem is linear over the distance between them.
+std::vector<HalvesDifference> compare_halves(const Rig& rig, const Posterior& posterior);
 
 }  // namespace boresight::calib

@@ -32,6 +32,16 @@ void widen_lever_arms(Calibration& calibration, const MatX& directions, double r
   covariance.matrix += gram(moves.transpose());
 }
 
+/// The IMU's frame is uncertain by this angle about every axis, for all cameras together.
+void widen_rotations(Calibration& calibration, double radians) {
+  Covariance& covariance = calibration.covariance;
+  MatX turns = MatX::Zero(3, covariance.matrix.rows());
+  for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i)
+    turns += product(calibration.rig.cameras[i].T_cam_body.R.transpose(),
+                     covariance.selector(parameter_names::pose(i)).topRows<3>());
+  covariance.matrix += gram(radians * turns);
+}
+
 void floor_lens_sigmas(Calibration& calibration, const UncertaintyOptions& options) {
   MatX& matrix = calibration.covariance.matrix;
   for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
@@ -74,13 +84,22 @@ Uncertainty assess_uncertainty(const Estimate& estimate, const UncertaintyOption
   Calibration calibration{estimate.fit.calibration.rig, estimate.posterior.covariance};
   Uncertainty result;
   if (!estimate.fit.imus.empty()) result.excitation = excitation_of(estimate.fit.imus.front());
+  const Posterior& posterior = estimate.posterior;
+  if (!posterior.covariance.names.empty()) {
+    if (const MatX own = resampled_covariance(posterior.by_time); own.allFinite())
+      calibration.covariance = posterior.named(own);
+    calibration.covariance.matrix += gram(posterior.unseen_errors.transpose());
+  }
   // What is undetermined also differs between the halves, which adds nothing.
   if (const auto& turning = result.excitation; turning && turning->undetermined > 0)
     widen_lever_arms(calibration,
                      turning->undetermined == 1 ? MatX(turning->main_axis) : MatX::Identity(3, 3),
                      options.rig_size);
-  else
-    result.halves = widen_to_halves(calibration, estimate.posterior.halves);
+  else if (!posterior.covariance.names.empty())
+    result.halves = compare_halves(calibration.rig, posterior);
+  // Axes that swing at different frequencies get different delays, which passes for a rotation.
+  if (estimate.filter_spread > 0 && result.excitation)
+    widen_rotations(calibration, estimate.filter_spread * result.excitation->rate);
   floor_lens_sigmas(calibration, options);
   if (estimate.fit.board_scale)
     result.board_scale = apply_scale(calibration, estimate.fit.board_scale->value);

@@ -26,7 +26,7 @@ struct Excitation {
 struct Uncertainty {
   Covariance covariance;                 ///< The posterior's, widened for what that cannot see.
   std::optional<Excitation> excitation;  ///< If there is an IMU.
-  std::optional<HalvesDisagreement> halves;
+  std::vector<HalvesDifference> halves;
   std::optional<BoardScale> board_scale;
 };
 

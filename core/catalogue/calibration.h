@@ -11,7 +11,8 @@ namespace boresight::inline core::rules {
 /// a wrong model, and at 1.5 px the calibration is worse than a feature tracker.
 inline constexpr Rule kHighError{"high-error", 0.7, 1.5};
 
-/// The share of the corners that were removed as outliers.
+/// The share of the corners that were removed as outliers. Those within the warning limit of
+/// `high-error` do not count.
 /// Why: noise alone puts next to none beyond five sigmas. With a quarter gone, the fit may have
 /// kept the wrong ones.
 inline constexpr Rule kManyOutliers{"many-outliers", 0.05, 0.25};
@@ -45,6 +46,37 @@ inline constexpr Rule kLittleTilt{"little-tilt", 8, 3};
 /// The sigma of fx or of the principal point, over the focal length.
 /// Why: at 1 % one sigma is already more than `check` allows a focal length to move.
 inline constexpr Rule kWeakLens{"weak-lens", 0.01, 0.03};
+
+/// Information: the views do not determine a lens's highest radial terms, so those are zero. Their
+/// sigmas still say how large they could be.
+inline constexpr Rule kLensTermsHeld{"lens-terms-held"};
+
+/// Information: a lens is decentred by less than the limit of `lens-misfit`, and its model has no
+/// term for that. It was [allowed for](real-rigs.md).
+inline constexpr Rule kDecentring{"decentring"};
+
+/// Information: the views cannot tell oblong pixels from a stretched board, so the pixels were
+/// taken as square.
+inline constexpr Rule kSquarePixels{"square-pixels"};
+
+/// The largest sigma of a camera's rotation relative to the first, in degrees, for given principal
+/// points.
+/// Why: half of what `check` allows. The failure is at three times that.
+inline constexpr Rule kWeakStereoRotation{"weak-stereo", 0.125, 0.375};
+
+/// The same for its translation, over the baseline or 100 mm, whichever is more.
+/// Why: a depth is off by the same share, as it is for a focal length in `weak-lens`.
+inline constexpr Rule kWeakBaseline{"weak-stereo", 0.01, 0.03};
+
+/// The sigma of a rolling shutter's readout time over that time, or over 3 ms if it is shorter.
+/// Why: a rolling shutter is told from a global one at six sigmas, and `check` allows 3 ms.
+inline constexpr Rule kWeakLineDelay{"weak-line-delay", 0.17, NAN};
+
+/// The gaps between a board's tags differ from the stated `tagSpacing` by this share of it. The
+/// estimate is used, with the stated `tagSize`. Other tools' detectors shrink the tags, so for
+/// their corners the stated pitch is kept and this is information, up to the limit of
+/// `length-scale`. Why: on three real boards our own corners show the gaps to within 1 %.
+inline constexpr Rule kTagSpacing{"tag-spacing", 0.02, NAN};
 
 /// The board's bend over its diagonal. Below the limit it is information.
 /// Why: the overall bend is modelled, but a board that bends this much also flexes and ripples.
@@ -162,13 +194,23 @@ inline constexpr Rule kStrayStamps{"stray-stamps"};
 /// Information: gaps in the IMU's samples were bridged or left out.
 inline constexpr Rule kImuGaps{"imu-gaps"};
 
+/// The share of the time with a board in view for which the IMU ran, which should be large. Above
+/// the limit it is information.
+/// Why: below it, most of the recording says nothing of the IMU.
+inline constexpr Rule kImuPartial{"imu-partial", 0.5, NAN};
+
+/// The share below which that is mentioned at all.
+/// Why: recorders start their streams a second or two apart.
+inline constexpr Rule kImuMostlyCovers{"imu-partial", 0.85, NAN};
+
 /// Information: the board or the IMU was missing at times, so the motion was solved in pieces.
 inline constexpr Rule kTrajectorySplit{"trajectory-split"};
 
 // # The solution
 
-/// The two halves of the recording differ beyond chance (1 in 1,000). The measure is half their
-/// difference, over the limit of `check`. Below the limits it is information.
+/// The two halves of the recording differ by over four times what noise explains. The measure is
+/// half their difference, over the limit of `check`. Below the limits it is information, unless
+/// `check` would warn of one half's calibration on the other half.
 /// Why: the whole is off by about half of what its halves differ by.
 inline constexpr Rule kHalvesDisagree{"halves-disagree", 1, 3};
 

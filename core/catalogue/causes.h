@@ -44,7 +44,8 @@ inline constexpr Rule kStabilised{"stabilised", NAN, 0.2};
 /// Why: likewise.
 inline constexpr Rule kFlexingMount{"flexing-mount", NAN, 0.2};
 
-/// A camera's frames are older than another's with the same stamps, by this many ms.
+/// A camera's frames are older than another's with the same stamps, by this many ms. It is
+/// information for cameras that plainly run freely, whose lag also varies by over that limit.
 /// Why: as for `cameras-not-synchronised`.
 inline constexpr Rule kCameraLag{"camera-lag", 1, NAN};
 
@@ -90,7 +91,7 @@ inline constexpr Rule kImuFiltered{"imu-filtered", 0.1, NAN};
 /// Why: that is as large as the accelerations of a hand-held calibration.
 inline constexpr Rule kRigVibrates{"vibration", 1, NAN};
 
-/// A failure, in `check` and with known cameras: two cameras have changed places.
+/// A failure, in `check`, in `vio` and with known cameras: two cameras have changed places.
 inline constexpr Rule kCamerasSwapped{"cameras-swapped"};
 
 }  // namespace boresight::inline core::rules

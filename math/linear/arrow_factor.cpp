@@ -82,21 +82,26 @@ VecX ArrowFactor::solve(const VecX& b) const {
   return x;
 }
 
+void ArrowFactor::substitute_back() {
+  for (int j = band_.size() - 1; j >= 0; --j) {
+    const int first = band_.first_column(j);
+    side_.col(j) *= 1 / band_.at(j, j);
+    subtract_from_columns(side_.col(first).data(), side_.rows(), &band_.at(j, first), j - first,
+                          side_.col(j).data());
+  }
+}
+
+MatX ArrowFactor::band_response() && {
+  substitute_back();
+  return side_.topRows(corner_.size());
+}
+
 void ArrowFactor::invert_into(SkylineMatrix& result) && {
   // With Y = A^-1 B, the inverse is [A^-1 + Y S^-1 Y^T, -Y S^-1; -S^-1 Y^T, S^-1].
   const int local = band_.size();
   const int arrow = corner_.size();
   std::optional<SkylineMatrix> band_inverse;
-  tbb::parallel_invoke([&] { band_inverse = band_.inverse(); },
-                       [&] {
-                         for (int j = local - 1; j >= 0; --j) {
-                           const int first = band_.first_column(j);
-                           side_.col(j) *= 1 / band_.at(j, j);
-                           subtract_from_columns(side_.col(first).data(), side_.rows(),
-                                                 &band_.at(j, first), j - first,
-                                                 side_.col(j).data());
-                         }
-                       });
+  tbb::parallel_invoke([&] { band_inverse = band_.inverse(); }, [&] { substitute_back(); });
   MatX corner = MatX::Zero(side_.rows(), side_.rows());
   corner.topLeftCorner(arrow, arrow) = trailing_inverse();
   for_column_runs(local, [&](int first, int count) {

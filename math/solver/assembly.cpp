@@ -25,9 +25,8 @@ class Assembly::SlabSums {
     for (const RowGroup& group : entry.groups) {
       if (group.rows == 0) continue;
       Eigen::Map<MatX> rows(rows_.data() + stride * row, stride, group.rows);
-      if (!assembly_.scales_.empty()) rows /= assembly_.scales_[group.group];
       upper_products(rows.data(), stride, group.rows, products_.data());
-      const int index = assembly_.sum_of(entry, group);
+      const int index = group.group;
       Own& own = own_[index];
       scatter(entry, width, stride, equations.groups[index], own);
       own.cost += products_[width * stride + width] + group.spare_cost;
@@ -35,6 +34,28 @@ class Assembly::SlabSums {
       own.rows += group.spare_rows + static_cast<double>((rows.row(width).array() != 0).count());
       row += group.rows;
     }
+  }
+
+  /// Adds an entry's [J r]^T [J r] in the coordinates of `basis` to a sum that may be empty.
+  void project(const Entry& entry, const MatX& basis, MatX& sum) {
+    const int width = evaluate(entry);
+    if (width < 0) return;
+    Eigen::Map<MatX> rows(rows_.data(), whole_tiles(width + 1),
+                          entry.residual->cost->num_residuals());
+    Eigen::Index count = 0;
+    for (const RowGroup& group : entry.groups) {
+      rows.middleCols(count, group.rows) /= assembly_.scales_[group.group];
+      count += group.rows;
+    }
+    MatX own = MatX::Zero(basis.rows(), width + 1);
+    Eigen::Index column = 0;
+    for (const Slot& slot : entry.slots) {
+      own.middleCols(column, slot.size) = basis.middleCols(slot.offset, slot.size);
+      column += slot.size;
+    }
+    own(basis.rows() - 1, width) = 1;
+    if (sum.size() == 0) sum.setZero(basis.rows(), basis.rows());
+    if (count > 0) sum += gram(product(own, rows.topLeftCorner(width + 1, count)).transpose());
   }
 
   void finish(NormalEquations& equations) const {
@@ -136,11 +157,7 @@ class Assembly::SlabSums {
 
 Assembly::Assembly(const ProblemData& data, Sorting sorting, int sums,
                    std::span<const double> scales)
-    : size_(data.size),
-      local_size_(data.size - data.shared_size),
-      sorting_(sorting),
-      sums_(sums),
-      scales_(scales) {
+    : size_(data.size), local_size_(data.size - data.shared_size), sums_(sums), scales_(scales) {
   constexpr int kMostSlabs = 16;
   const bool solves = sorting == Sorting::kForSolving;
   std::vector<Entry> entries;
@@ -166,10 +183,6 @@ Assembly::Assembly(const ProblemData& data, Sorting sorting, int sums,
   }
 }
 
-int Assembly::sum_of(const Entry& entry, const RowGroup& group) const {
-  return sorting_ == Sorting::kByHalf ? entry.residual->half.value_or(2) : group.group;
-}
-
 NormalEquations Assembly::empty_equations() const {
   NormalEquations equations{.shared_size = size_ - local_size_};
   std::vector<int> diagonal(size_);
@@ -178,7 +191,7 @@ NormalEquations Assembly::empty_equations() const {
   for (const std::vector<Entry>& slab : slabs_) {
     for (const Entry& entry : slab) {
       for (const RowGroup& group : entry.groups) {
-        std::vector<int>& first = firsts[sum_of(entry, group)];
+        std::vector<int>& first = firsts[group.group];
         for (const Slot& slot : entry.slots) {
           for (int i = slot.offset; i < slot.offset + slot.size; ++i)
             first[i] = std::min(first[i], entry.slots.front().offset);
@@ -204,6 +217,22 @@ void Assembly::fill(NormalEquations& equations) const {
     });
   }
   for (const SlabSums& slab : sums) slab.finish(equations);
+}
+
+std::vector<MatX> Assembly::sums_by_time_block(const MatX& basis, int count) const {
+  std::vector<std::vector<MatX>> parts(slabs_.size(), std::vector<MatX>(count + 1));
+  tbb::parallel_for(std::size_t{0}, slabs_.size(), [&](std::size_t i) {
+    SlabSums slab(*this);
+    for (const Entry& entry : slabs_[i])
+      slab.project(entry, basis, parts[i][entry.residual->time_block.value_or(-1) + 1]);
+  });
+  std::vector<MatX> sums(count + 1, MatX::Zero(basis.rows(), basis.rows()));
+  for (const std::vector<MatX>& slab : parts) {
+    for (int i = 0; i <= count; ++i) {
+      if (slab[i].size() > 0) sums[i] += slab[i];
+    }
+  }
+  return sums;
 }
 
 double Assembly::cost() const {

@@ -18,10 +18,9 @@ class Assembly {
   enum class Sorting {
     kForSolving,  ///< Every row into one sum, and without the held blocks.
     kByGroup,
-    kByHalf,  ///< Into the first half's sum, the second's, or that of both.
   };
 
-  /// `scales` divide each group's rows, if given.
+  /// `scales` divide each group's rows in sums_by_time_block().
   Assembly(const ProblemData& data, Sorting sorting, int sums, std::span<const double> scales = {});
 
   NormalEquations empty_equations() const;
@@ -29,6 +28,9 @@ class Assembly {
   void fill(NormalEquations& equations) const;
   /// The sum of all residuals' losses; infinite if a residual has no value.
   double cost() const;
+  /// [J r]^T [J r] in the coordinates of NormalEquations::minimum_basis(): first for the residuals
+  /// of no time block, and then for each of `count` blocks.
+  std::vector<MatX> sums_by_time_block(const MatX& basis, int count) const;
 
  private:
   /// A parameter block that takes part in a residual.
@@ -44,11 +46,8 @@ class Assembly {
   };
   class SlabSums;
 
-  int sum_of(const Entry& entry, const RowGroup& group) const;
-
   int size_;
   int local_size_;
-  Sorting sorting_;
   int sums_;
   std::span<const double> scales_;
   std::vector<std::vector<Entry>> slabs_;

@@ -52,7 +52,7 @@ struct ResidualBlock {
   std::unique_ptr<ceres::CostFunction> cost;
   std::vector<double*> blocks;
   std::vector<RowGroup> groups;
-  std::optional<int> half;
+  std::optional<int> time_block;
   Loss loss;  ///< Of the squared norm of all its rows.
 };
 

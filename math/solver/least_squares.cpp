@@ -1,10 +1,6 @@
 #include "math/solver/least_squares.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
-#include <array>
-#include <tuple>
 #include <utility>
 
 #include "math/solver/assembly.h"
@@ -58,7 +54,8 @@ void LeastSquares::add_residual(std::unique_ptr<ceres::CostFunction> cost,
                                 std::vector<double*> blocks, std::vector<RowGroup> groups,
                                 Loss loss) {
   if (groups.empty()) groups.push_back({0, cost->num_residuals()});
-  data_.residuals.push_back({std::move(cost), std::move(blocks), std::move(groups), half_, loss});
+  data_.residuals.push_back(
+      {std::move(cost), std::move(blocks), std::move(groups), time_block_, loss});
 }
 
 void LeastSquares::add(std::unique_ptr<Residual> residual, std::vector<RowGroup> groups,
@@ -97,17 +94,22 @@ NormalEquations LeastSquares::normal_equations(int group_count) const {
   return equations;
 }
 
-HalfEstimates LeastSquares::halves(std::span<const double> scales) const {
-  // The other half is kept, with next to no weight, to hold its own local blocks.
-  constexpr double kMuted = 1e3;
-  const Assembly assembly(data_, Assembly::Sorting::kByHalf, 3, scales);
-  NormalEquations equations = assembly.empty_equations();
-  assembly.fill(equations);
-  HalfEstimates result;
-  tbb::parallel_for(0, 2, [&](int half) {
-    const std::array<double, 3> weights{half == 0 ? 1 : kMuted, half == 0 ? kMuted : 1, 1};
-    std::tie(result.steps[half], result.covariances[half]) = equations.trailing_solution(weights);
-  });
+TimeBlocks LeastSquares::time_blocks(const NormalEquations& equations,
+                                     std::span<const double> scales) const {
+  int count = 0;
+  for (const ResidualBlock& residual : data_.residuals)
+    count = std::max(count, residual.time_block.value_or(-1) + 1);
+  const int size = shared_size();
+  const MatX basis = equations.minimum_basis(scales);
+  const std::vector<MatX> sums =
+      Assembly(data_, Assembly::Sorting::kByGroup, 0, scales).sums_by_time_block(basis, count);
+  const auto quadratic = [size](const MatX& sum) {
+    return Quadratic{sum.topLeftCorner(size, size), sum.col(size).head(size)};
+  };
+  TimeBlocks result{quadratic(sums.front())};
+  for (int i = 1; i <= count; ++i) {
+    if (!sums[i].isZero(0)) result.blocks.push_back(quadratic(sums[i]));
+  }
   return result;
 }
 

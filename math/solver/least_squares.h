@@ -10,6 +10,7 @@
 #include "core/progress.h"
 #include "math/solver/minimise.h"
 #include "math/solver/normal_equations.h"
+#include "math/solver/resampling.h"
 
 namespace boresight::inline math {
 
@@ -17,12 +18,6 @@ namespace boresight::inline math {
 template <int Cols = Eigen::Dynamic>
 using JacobianMap = Eigen::Map<
     Eigen::Matrix<double, Eigen::Dynamic, Cols, Cols == 1 ? Eigen::ColMajor : Eigen::RowMajor>>;
-
-/// What each half of a recording gives alone, as a step from what the whole gives.
-struct HalfEstimates {
-  std::array<VecX, 2> steps;
-  std::array<MatX, 2> covariances;
-};
 
 /// A problem of Ceres's cost functions that can also say how certain its solution is.
 class LeastSquares {
@@ -41,8 +36,8 @@ class LeastSquares {
   }
   int shared_size() const { return data_.shared_size; }
 
-  /// The residuals added from now on belong to this half of the recording (0 or 1), or to both.
-  void set_half(std::optional<int> half) { half_ = half; }
+  /// The residuals added from now on belong to this block of time, counted from 0, or to none.
+  void set_time_block(std::optional<int> block) { time_block_ = block; }
 
   /// Rows beyond `groups` take no part in normal_equations(). No groups means all in group 0.
   void add_residual(std::unique_ptr<ceres::CostFunction> cost, std::vector<double*> blocks,
@@ -57,15 +52,15 @@ class LeastSquares {
   SolveSummary solve(const SolveOptions& options, const Progress& progress = {});
   /// At the solution, with a sum for each group.
   NormalEquations normal_equations(int group_count) const;
-  /// The shared parameters from each half alone: one Gauss-Newton step from the solution, which is
-  /// exact as far as the problem is linear over the distance between them.
-  HalfEstimates halves(std::span<const double> scales) const;
+  /// What each block of time says of the shared parameters. `equations` are this problem's, and
+  /// `scales` divide their groups' sigmas.
+  TimeBlocks time_blocks(const NormalEquations& equations, std::span<const double> scales) const;
 
  private:
   void add_block(SolverBlock block);
 
   ProblemData data_;
-  std::optional<int> half_;
+  std::optional<int> time_block_;
 };
 
 }  // namespace boresight::inline math

@@ -81,4 +81,14 @@ std::pair<VecX, MatX> NormalEquations::trailing_solution(std::span<const double>
   return {step_to_minimum(factor, groups, scales).tail(shared_size), factor.trailing_inverse()};
 }
 
+MatX NormalEquations::minimum_basis(std::span<const double> scales) const {
+  SkylineMatrix sum = common_shape(groups);
+  ArrowFactor factor = factorised_sum(*this, scales, sum);
+  MatX basis(shared_size + 1, sum.size());
+  basis.row(shared_size) = step_to_minimum(factor, groups, scales).transpose();
+  basis.topLeftCorner(shared_size, sum.size() - shared_size) = -std::move(factor).band_response();
+  basis.topRightCorner(shared_size, shared_size).setIdentity();
+  return basis;
+}
+
 }  // namespace boresight::inline math

@@ -35,6 +35,10 @@ struct NormalEquations {
   /// The step that the shared parameters take to the minimum, and their covariance, with each
   /// group's sigma scaled.
   std::pair<VecX, MatX> trailing_solution(std::span<const double> scales) const;
+
+  /// One column for each parameter. With y a step of the shared ones from the minimum, and the
+  /// local ones at their best, all parameters lie at basis^T [y; 1] from where they are.
+  MatX minimum_basis(std::span<const double> scales) const;
 };
 
 }  // namespace boresight::inline math
