@@ -13,11 +13,12 @@ using Mode = std::function<Vec3(int id, double x, double y)>;
 std::vector<Mode> all_modes(const targets::Board& board) {
   constexpr double kBend = 0.01;  // As fractions of half the board's longer side.
   constexpr double kStretch = 0.002;
+  constexpr double kFeed = 0.005;  // A printer's paper feed is off by up to a per cent or two.
   std::vector<Mode> modes{
       [](int, double x, double y) { return Vec3(0, 0, kBend * (x * x + y * y)); },
       [](int, double x, double y) { return Vec3(0, 0, kBend * (x * x - y * y)); },
       [](int, double x, double y) { return Vec3(0, 0, kBend * x * y); },
-      [](int, double x, double y) { return Vec3(kStretch * x, -kStretch * y, 0); },
+      [](int, double x, double y) { return Vec3(kFeed * x, -kFeed * y, 0); },
       [](int, double x, double y) { return Vec3(kStretch * y, kStretch * x, 0); }};
   for (const int axis : {0, 1}) {
     for (const int term : {0, 1, 2}) {

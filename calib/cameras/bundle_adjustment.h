@@ -4,8 +4,10 @@
 #include <vector>
 
 #include "calib/cameras/camera_state.h"
+#include "calib/cameras/link_cost.h"
 #include "calib/data/estimate.h"
 #include "core/progress.h"
+#include "math/solver/minimise.h"
 
 namespace boresight::calib {
 
@@ -17,12 +19,23 @@ struct ViewIndex {
 /// The views that different cameras took at one time.
 using Frameset = std::vector<ViewIndex>;
 
+/// For a camera that runs freely: each view keeps a pose of its own, and a LinkCost ties it to its
+/// frameset. adjust() estimates the lag and the two sigmas, all in seconds.
+struct FreeRunning {
+  std::vector<std::optional<LinkMotion>> motions;  ///< By view.
+  double lag = 0;                                  ///< Behind the framesets.
+  double sigma_along = 0.01;
+  double sigma_across = 0.01;
+};
+
 /// Cameras that move together, and when they saw the board.
 struct Bundle {
   std::span<CameraState> cameras;
   std::vector<Pose> T_cam_rig;  ///< The first is the identity, and stays so.
   std::vector<Frameset> framesets;
   bool rig_is_fixed = false;
+  /// One for each camera, or none. Views that share a frameset then need a motion.
+  std::vector<FreeRunning> free_running;
 };
 
 struct BundleOptions {

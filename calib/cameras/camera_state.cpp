@@ -24,8 +24,8 @@ CameraState camera_state(std::string name, const ImageSize& size, std::span<cons
                          std::span<const View> views) {
   CameraState camera{std::move(name), size, {.points = points, .image_rows = size.height}};
   for (const View& view : views) {
-    ViewFit& fit =
-        camera.views.emplace_back(ViewFit{.stamp = view.stamp, .floating = view.floating});
+    ViewFit& fit = camera.views.emplace_back(
+        ViewFit{.stamp = view.stamp, .floating = view.floating, .is_piece = view.floating});
     fit.corners.reserve(view.corners.size());
     for (const Corner& corner : view.corners) fit.corners.push_back({corner});
   }

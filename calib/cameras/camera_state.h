@@ -24,6 +24,7 @@ struct CameraState {
   CornerModel model;
   std::vector<ViewFit> views;  ///< In order of time.
   std::vector<ModelScore> candidates;
+  double clock_sigma = 0;  ///< Seconds: the error of its stamps' mean, if they were refitted.
 };
 
 /// With no lens and no poses yet. The points must outlive it.

@@ -71,8 +71,10 @@ struct Columns {
 /// upper_products() takes them, and summed a few at a time while they are in the cache.
 class CornerRows {
  public:
-  CornerRows(const CornerModel& model, const Mat3& R_cam_board, int parameters)
+  CornerRows(const CornerModel& model, const Mat3& R_cam_board, int parameters,
+             CornerJacobians* kept)
       : size_(parameters),
+        kept_(kept),
         rows_(MatX::Zero(whole_tiles(parameters + 1), parameters > 0 ? kBatch : 0)),
         normal_(MatX::Zero(rows_.rows(), rows_.rows())),
         part_(normal_),
@@ -80,6 +82,7 @@ class CornerRows {
         shape_(model, CameraBlock::kShape, parameters),
         pupil_(model, CameraBlock::kPupil, parameters),
         readout_(model, CameraBlock::kReadout, parameters),
+        decentring_(model, CameraBlock::kDecentring, parameters),
         modes_(model.modes.get()),
         R_cam_board_(R_cam_board) {}
 
@@ -87,7 +90,8 @@ class CornerRows {
 
   [[gnu::flatten, gnu::noinline]] void add(int id, const ExposedCorner& corner,
                                            const PupilShift& shift, const Mat<2, 3>& d_point,
-                                           const double* d_lens, const Vec2& error, double weight) {
+                                           const double* d_lens, const Mat2& d_decentring,
+                                           const Vec2& error, double weight) {
     for (int axis = 0; axis < 2; ++axis) {
       const double d_shift = -weight * d_point(axis, 2);
       const Vec3 by_point = weight * d_point.row(axis).transpose() + d_shift * shift.d_shift_point;
@@ -100,7 +104,14 @@ class CornerRows {
       for (int i = 0; i < pupil_.size; ++i)
         out[pupil_.first + i] = d_shift * shift.d_shift_pupil[i];
       if (readout_.size > 0) out[readout_.first] = by_point.dot(corner.d_readout);
+      for (int i = 0; i < decentring_.size; ++i)
+        out[decentring_.first + i] = weight * d_decentring(axis, i);
       out[size_] = weight * error[axis];
+    }
+    if (kept_ != nullptr) {
+      kept_->rows.middleCols<2>(2 * std::ssize(kept_->ids)) =
+          rows_.block(0, used_ - 2, size_ + 1, 2);
+      kept_->ids.push_back(id);
     }
     if (used_ == kBatch) fold();
   }
@@ -120,20 +131,21 @@ class CornerRows {
   }
 
   int size_;
+  CornerJacobians* kept_;  ///< If given, gets a copy of every row.
   MatX rows_;
   MatX normal_;
   MatX part_;
   int used_ = 0;
-  Columns lens_, shape_, pupil_, readout_;
+  Columns lens_, shape_, pupil_, readout_, decentring_;
   const MatX* modes_;
   const Mat3& R_cam_board_;
 };
 
 /// By no parameter for the cost alone, by the pose's 6, or by the pose's and the model's.
 ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
-                          int parameters) {
-  CornerRows rows(model, T_cam_board.R, parameters);
-  const VecX displacements = model.displacements();
+                          int parameters, CornerJacobians* kept = nullptr) {
+  CornerRows rows(model, T_cam_board.R, parameters, kept);
+  const VecX displacements = model.displacements(view.is_piece);
   double cost = 0;
   model.lens.visit([&]<class P>(const P& projection) {
     for (const CornerFit& fit : view.corners) {
@@ -146,11 +158,16 @@ ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const P
       Mat<2, P::kSize> d_lens;
       const bool valid = projection.project(shift.point, pixel, parameters > 0 ? &d_point : nullptr,
                                             rows.wants_lens() ? &d_lens : nullptr);
+      Mat2 d_decentring = Mat2::Zero();
+      if (valid && model.decentring) {
+        d_decentring = model.decentring->moves(fit.corner.pixel);
+        pixel += d_decentring * model.decentring->terms;
+      }
       const Vec2 error = valid ? Vec2(pixel - fit.corner.pixel) : Vec2(kInvalidErrorPx, 0);
       const double mahalanobis_squared = information * error.squaredNorm();
       cost += kCornerLoss.cost(mahalanobis_squared);
       if (valid && parameters > 0)
-        rows.add(fit.corner.id, exposed, shift, d_point, d_lens.data(), error,
+        rows.add(fit.corner.id, exposed, shift, d_point, d_lens.data(), d_decentring, error,
                  std::sqrt(view.weight * information * kCornerLoss.weight(mahalanobis_squared)));
     }
   });
@@ -159,8 +176,9 @@ ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const P
 
 }  // namespace
 
-VecX CornerModel::displacements() const {
+VecX CornerModel::displacements(bool is_piece) const {
   VecX result = VecX::Zero(3 * std::ssize(points));
+  if (offsets && !is_piece) result = *offsets;
   for (Eigen::Index i = 0; i < shape.size(); ++i) result += shape[i] * modes->col(i);
   return result;
 }
@@ -168,6 +186,7 @@ VecX CornerModel::displacements() const {
 VecX CornerModel::get(CameraBlock block) const {
   if (block == CameraBlock::kLens) return lens.parameters();
   if (block == CameraBlock::kShape) return shape;
+  if (block == CameraBlock::kDecentring) return decentring.value_or(Decentring()).terms;
   return block == CameraBlock::kPupil ? VecX(pupil) : VecX::Constant(1, readout);
 }
 
@@ -177,12 +196,14 @@ void CornerModel::set(CameraBlock block, const double* values) {
   if (block == CameraBlock::kShape) shape = given;
   if (block == CameraBlock::kPupil) pupil = given;
   if (block == CameraBlock::kReadout) readout = given[0];
+  if (block == CameraBlock::kDecentring && decentring) decentring->terms = given;
 }
 
 int CornerModel::size_of(CameraBlock block) const {
   if (block == CameraBlock::kLens) return lens_is_free ? lens.size() : 0;
   if (block == CameraBlock::kShape) return shape_is_free ? static_cast<int>(shape.size()) : 0;
   if (block == CameraBlock::kPupil) return pupil_is_free ? 2 : 0;
+  if (block == CameraBlock::kDecentring) return decentring ? 2 : 0;
   return readout_is_free ? 1 : 0;
 }
 
@@ -201,6 +222,13 @@ ViewEquations view_equations(const CornerModel& model, const ViewFit& view, cons
   return sum_corners(model, view, T_cam_board, 6 + (with_model ? model.free_size() : 0));
 }
 
+CornerJacobians corner_jacobians(const CornerModel& model, const ViewFit& view) {
+  CornerJacobians kept{MatX(7 + model.free_size(), 2 * view.corners.size())};
+  sum_corners(model, view, view.T_cam_board, 6 + model.free_size(), &kept);
+  kept.rows.conservativeResize(Eigen::NoChange, 2 * std::ssize(kept.ids));
+  return kept;
+}
+
 ReducedView reduce(const ViewEquations& equations) {
   SquareRoot root = square_root(equations.hessian, equations.gradient);
   const double remainder = std::max(0.0, equations.cost - root.residual.squaredNorm());
@@ -210,12 +238,15 @@ ReducedView reduce(const ViewEquations& equations) {
 void update_errors(const CornerModel& model, ViewFit& view) {
   double sum = 0;
   int count = 0;
-  const VecX displacements = model.displacements();
+  const VecX displacements = model.displacements(view.is_piece);
   for (CornerFit& fit : view.corners) {
-    const std::optional<Vec2> pixel = model.lens.project(
+    const Vec3 point =
         PupilShift(model,
                    ExposedCorner(model, displacements, view, view.T_cam_board, fit.corner).point)
-            .point);
+            .point;
+    std::optional<Vec2> pixel = model.lens.project(point);
+    if (pixel && model.decentring)
+      *pixel += model.decentring->moves(fit.corner.pixel) * model.decentring->terms;
     fit.error = pixel ? Vec2(fit.corner.pixel - *pixel) : Vec2(kInvalidErrorPx, 0);
     if (!pixel) fit.inlier = false;
     if (!fit.inlier) continue;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "calib/data/result.h"
@@ -9,12 +10,28 @@
 namespace boresight::calib {
 
 /// The parameter blocks of a CornerModel. Those that are free stand in this order everywhere.
-enum class CameraBlock { kLens, kShape, kPupil, kReadout };
+enum class CameraBlock { kLens, kShape, kPupil, kReadout, kDecentring };
 inline constexpr std::array kCameraBlocks{CameraBlock::kLens, CameraBlock::kShape,
-                                          CameraBlock::kPupil, CameraBlock::kReadout};
+                                          CameraBlock::kPupil, CameraBlock::kReadout,
+                                          CameraBlock::kDecentring};
+
+/// Brown's two tangential terms, for a lens model that has none. With m a pixel's place from the
+/// centre in focal lengths, it moves by f (2 m m^T + |m|^2 I) terms.
+struct Decentring {
+  Vec2 terms = Vec2::Zero();
+  Vec2 centre = Vec2::Zero();
+  double focal_length = 1;
+
+  /// How each term moves a pixel.
+  Mat2 moves(const Vec2& pixel) const {
+    const Vec2 m = (pixel - centre) / focal_length;
+    return focal_length * (2 * m * m.transpose() + m.squaredNorm() * Mat2::Identity());
+  }
+};
 
 /// How one camera's corners are predicted and weighed. The residual of corner j, in sigmas, is
-///   r = (project(T_cam_board(t) (p_j + modes_j shape) - pupil shift) - pixel) weight / sigma_px
+///   r = (project(T_cam_board(t) (p_j + d_j) - pupil shift) + decentring - pixel) weight / sigma_px
+///   d_j = modes_j shape + offsets_j
 /// with p_j its place on the drawing, and t the time at which its row was exposed.
 struct CornerModel {
   std::span<const Vec3> points;  ///< The board's as drawn, by corner id.
@@ -22,7 +39,12 @@ struct CornerModel {
   double sigma_px = 1;                ///< Per axis, of a corner of weight 1.
   std::shared_ptr<const MatX> modes;  ///< From board_modes(); null for a perfect board.
   VecX shape;                         ///< Their coefficients.
+  /// From free_corners(): what each corner is off besides, which stays fixed. Null if nothing.
+  std::shared_ptr<const VecX> offsets;
+  int patterns = 0;  ///< So many of the last modes are from there too.
   bool lens_is_free = true;
+  int held_terms = 0;          ///< So many of the lens's highest radial terms stay zero.
+  bool square_pixels = false;  ///< Whether a prior holds fx to fy.
   bool shape_is_free = false;
   /// A wide lens sees a ray at the angle a from the point p0 w + p1 w^2 of its axis, with
   /// w = 1 - cos a. That shows only on a board that is very near. Metres.
@@ -31,9 +53,17 @@ struct CornerModel {
   double readout = 0;  ///< Seconds from the top of the image to its bottom.
   bool readout_is_free = false;
   int image_rows = 1;
+  std::optional<Decentring> decentring;  ///< Free if it is there.
 
-  /// How far each corner really is from its drawing: x, y and z in order of id.
-  VecX displacements() const;
+  /// How far each corner really is from its drawing: x, y and z in order of id. A piece of
+  /// the board has no known ids, so it gets no offsets.
+  VecX displacements(bool is_piece = false) const;
+  /// Takes the board as perfect again.
+  void forget_shape() {
+    modes.reset();
+    shape.resize(0);
+    shape_is_free = false;
+  }
   VecX get(CameraBlock block) const;
   void set(CameraBlock block, const double* values);
   /// 0 unless the block is free.
@@ -63,6 +93,13 @@ struct ReducedView {
 double view_cost(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board);
 ViewEquations view_equations(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
                              bool with_model);
+/// The rows that view_equations() sums, as columns: two for each inlier that the lens can project.
+/// Each holds the Jacobian by the pose and the model, and then the error.
+struct CornerJacobians {
+  MatX rows;
+  std::vector<int> ids;
+};
+CornerJacobians corner_jacobians(const CornerModel& model, const ViewFit& view);
 ReducedView reduce(const ViewEquations& equations);
 
 /// Recomputes each corner's error and the view's RMS from its pose.

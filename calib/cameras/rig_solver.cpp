@@ -7,6 +7,7 @@
 #include <map>
 
 #include "calib/cameras/board_pose.h"
+#include "core/catalogue/calibration.h"
 #include "core/error.h"
 #include "math/linear/dense.h"
 #include "math/statistics.h"
@@ -90,6 +91,49 @@ void regroup(Bundle& bundle, std::span<const Frameset> framesets, Pairing& pairi
   }
 }
 
+/// Solves the rig as one of cameras that are not exposed together, from views that still have
+/// their own poses. Nothing unless timing explains why they disagree.
+std::optional<RigSolution> solve_free_running(std::span<CameraState> cameras, const RigLinks& links,
+                                              const Progress& progress) {
+  constexpr int kRounds = 4;  // The sigmas start within a factor of ten.
+  // A loose mount or a wrong lens parts the cameras across the motion as much as along it.
+  constexpr double kMostAcross = 2;
+  Bundle bundle{cameras, links.T_cam_root};
+  for (const CameraState& camera : cameras) bundle.free_running.push_back({link_motions(camera)});
+  std::vector<int> shared(cameras.size());
+  for (const Frameset& frameset : links.framesets) {
+    Frameset moving;
+    for (const ViewIndex at : frameset) {
+      if (bundle.free_running[at.camera].motions[at.view])
+        moving.push_back(at);
+      else
+        bundle.framesets.push_back({at});
+    }
+    for (const ViewIndex at : moving) shared[at.camera] += moving.size() > 1 ? 1 : 0;
+    if (!moving.empty()) bundle.framesets.push_back(moving);
+  }
+  if (*std::ranges::min_element(shared) < 10) return std::nullopt;
+  for (int round = 0; round < kRounds; ++round) {
+    adjust(bundle, {.cost_tolerance = 1e-4}, progress);
+    for (CameraState& camera : cameras) reject_outliers(camera);
+  }
+  const BundleSummary summary = adjust(bundle, {.with_covariance = true}, progress);
+  Pairing pairing;
+  Vec2 squares = Vec2::Zero();
+  for (const FreeRunning& timing : bundle.free_running) {
+    pairing.lags.push_back(timing.lag - bundle.free_running.front().lag);
+    squares += Vec2(timing.sigma_along, timing.sigma_across).cwiseAbs2();
+    pairing.jitter = std::max(pairing.jitter, timing.sigma_along);
+  }
+  // Beyond half a frame, views are not even paired rightly.
+  std::vector<double> intervals;
+  for (std::size_t i = 1; i < cameras[0].views.size(); ++i)
+    intervals.push_back(to_seconds(cameras[0].views[i].stamp - cameras[0].views[i - 1].stamp));
+  if (!(pairing.jitter < median(intervals) / 2 && squares[1] < square(kMostAcross) * squares[0]))
+    return std::nullopt;
+  return RigSolution{bundle.T_cam_rig, summary.posterior, pairing};
+}
+
 }  // namespace
 
 RigSolution solve_rig(std::span<CameraState> cameras, RigLinks links, bool links_are_fixed,
@@ -98,12 +142,22 @@ RigSolution solve_rig(std::span<CameraState> cameras, RigLinks links, bool links
   constexpr int kMaxRounds = 4;
   Pairing pairing = synchronise_framesets(cameras, links);
   require_linked(cameras, links);
+  std::vector<CameraState> apart(cameras.begin(),
+                                 cameras.size() > 1 ? cameras.end() : cameras.begin());
   Bundle bundle{cameras, links.T_cam_root, links.framesets, links_are_fixed};
   adjust(bundle, {.cost_tolerance = 1e-4}, progress);
   for (int round = 0; round < kMaxRounds; ++round) {
     progress.update(kStage, 1 - std::pow(0.5, round + 1));
     const std::size_t split_before = pairing.split;
     regroup(bundle, links.framesets, pairing);
+    if (round == 0 && static_cast<double>(pairing.split) >
+                          rules::kPairsDisagree.warn * static_cast<double>(pairing.shared)) {
+      if (std::optional<RigSolution> solution = solve_free_running(apart, links, progress)) {
+        std::ranges::move(apart, cameras.begin());
+        progress.update(kStage, 1);
+        return *solution;
+      }
+    }
     if (pairing.split + split_before > 0) adjust(bundle, {.cost_tolerance = 1e-4}, progress);
     std::size_t changed = 0;
     std::size_t views = 0;

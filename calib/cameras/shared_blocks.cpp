@@ -1,25 +1,63 @@
 #include "calib/cameras/shared_blocks.h"
 
+#include <fmt/core.h>
+
 namespace boresight::calib {
 namespace {
 
 Lens::Prior prior_of(const CameraState& camera, CameraBlock block) {
-  constexpr double kPupilSigma = 0.02;    // Metres: the length of a lens.
-  constexpr double kReadoutSigma = 0.05;  // Seconds: a slow camera's frame time.
+  constexpr double kPupilSigma = 0.02;       // Metres: the length of a lens.
+  constexpr double kReadoutSigma = 0.05;     // Seconds: a slow camera's frame time.
+  constexpr double kDecentringSigma = 2e-3;  // Real lenses have a thousandth or less.
   const int size = camera.model.size_of(block);
   if (block != CameraBlock::kLens) {
-    const double sigma = block == CameraBlock::kPupil     ? kPupilSigma
-                         : block == CameraBlock::kReadout ? kReadoutSigma
-                                                          : 1;
+    const double sigma = block == CameraBlock::kPupil        ? kPupilSigma
+                         : block == CameraBlock::kReadout    ? kReadoutSigma
+                         : block == CameraBlock::kDecentring ? kDecentringSigma
+                                                             : 1;
     return {VecX::Zero(size), VecX::Constant(size, sigma)};
   }
   Lens::Prior prior = camera.model.lens.prior();
   prior.mean.segment<2>(2) = camera.size.centre();
   prior.sigmas.segment<2>(2).setConstant(camera.size.diagonal() / 8);
+  // No real lens has a term that alone moves the image's corner by much over half its radius.
+  const double rim = std::atan(camera.size.diagonal() / 2 / camera.model.lens.parameters()[0]);
+  const std::vector<int> terms = radial_terms(camera.model.lens);
+  for (int order = 2; order <= std::ssize(terms); ++order)
+    prior.sigmas[terms[order - 1]] = 0.5 / std::pow(rim, 2 * order);
   return prior;
 }
 
+void add_lens(Problem& problem, std::size_t camera, const CornerModel& model,
+              std::span<double> values) {
+  const Lens& lens = model.lens;
+  // A term that bounds hold at zero stays in the covariance, since the truth need not be zero.
+  VecX lower = lens.lower_bounds();
+  VecX upper = lens.upper_bounds();
+  const std::vector<int> terms = radial_terms(lens);
+  for (const int term : std::span(terms).last(model.held_terms)) lower[term] = upper[term] = 0;
+  problem.add_shared_block(values, lower, upper);
+  problem.name(values.data(), parameter_names::lens(camera, lens));
+  if (!model.square_pixels) return;
+  const VecX difference = VecX::Unit(lens.size(), 0) - VecX::Unit(lens.size(), 1);
+  problem.add_linear_residual(difference.transpose() / (kAspectSigma * values[0]), Vec<1>(0),
+                              {values});
+}
+
 }  // namespace
+
+std::vector<std::string> decentring_names(std::size_t camera) {
+  return {fmt::format("cam{}.decentring.x", camera), fmt::format("cam{}.decentring.y", camera)};
+}
+
+std::vector<int> radial_terms(const Lens& lens) {
+  std::vector<int> places;
+  const std::vector<std::string_view> names = lens.parameter_names();
+  for (int i = 0; i < std::ssize(names) && lens.fits_kalibr(); ++i) {
+    if (names[i].starts_with('k')) places.push_back(i);
+  }
+  return places;
+}
 
 bool is_linear_in_shape(const Lens& lens) {
   if (lens.readable_size() < lens.size()) return true;  // As good as, and too large to damp.
@@ -52,15 +90,15 @@ SharedBlocks::SharedBlocks(std::span<CameraState> cameras)
 
 void SharedBlocks::add_to(Problem& problem) {
   for (std::size_t i = 0; i < cameras_.size(); ++i) {
-    const Lens& lens = cameras_[i].model.lens;
     for (const auto& [kind, values] : of(i)) {
       if (problem.has_block(values.data())) continue;
-      const bool is_lens = kind == CameraBlock::kLens;
-      problem.add_shared_block(values, is_lens ? lens.lower_bounds() : VecX(),
-                               is_lens ? lens.upper_bounds() : VecX());
+      if (kind == CameraBlock::kLens)
+        add_lens(problem, i, cameras_[i].model, values);
+      else
+        problem.add_shared_block(values);
       const Lens::Prior prior = prior_of(cameras_[i], kind);
       problem.add_prior(values.data(), prior.mean, prior.sigmas);
-      if (is_lens) problem.name(values.data(), parameter_names::lens(i, lens));
+      if (kind == CameraBlock::kDecentring) problem.name(values.data(), decentring_names(i));
       if (kind == CameraBlock::kReadout)
         problem.name(values.data(), parameter_names::line_delay(i),
                      Mat<1, 1>(1.0 / cameras_[i].size.height));

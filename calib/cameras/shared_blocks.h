@@ -40,6 +40,16 @@ inline int add_view_noise(Problem& problem, double& scale) {
   return problem.add_noise_level(scale, 1, 1000);
 }
 
+/// How far fx / fy is from 1 for square pixels. A sensor's grid is far better, but a lens that is
+/// tilted against it is not.
+inline constexpr double kAspectSigma = 1e-3;
+
+/// In a Posterior, but no part of a calibration.
+std::vector<std::string> decentring_names(std::size_t camera);
+
+/// The places of k1, k2, ... among the parameters, where those are the terms of one polynomial.
+std::vector<int> radial_terms(const Lens& lens);
+
 /// Whether pixels are linear in the lens's shape parameters, as a polynomial's are.
 bool is_linear_in_shape(const Lens& lens);
 

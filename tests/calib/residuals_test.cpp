@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "calib/cameras/link_cost.h"
 #include "calib/cameras/ray_cost.h"
 #include "calib/cameras/view_cost.h"
 #include "calib/terms/frame_cost.h"
@@ -62,6 +63,21 @@ struct FrameCase : OnTrajectory {
                                             {CameraBlock::kReadout, block_of(readout)}}};
 };
 
+struct LinkCase {
+  RandomValues random;
+  PoseBlock T_rig_board{random.pose(), random.vector<6>(0.1)};
+  PoseBlock T_cam_rig{random.pose(), random.vector<6>(0.1)};
+  PoseBlock T_cam_board{T_cam_rig.base * T_rig_board.base, random.vector<6>(0.2)};
+  double lag = 0.02;
+  LinkCost residual{{random.vector<6>(), random.vector<36>().reshaped(6, 6)},
+                    T_cam_board,
+                    T_rig_board,
+                    T_cam_rig,
+                    lag,
+                    0.5,
+                    2};
+};
+
 struct RayCase {
   Lens lens = sim::example_rigs::mono().cameras[0].lens;
   VecX parameters = lens.parameters();
@@ -86,7 +102,8 @@ struct ViewCase {
                 .pupil_is_free = true,
                 .readout = 1e-4,
                 .readout_is_free = true,
-                .image_rows = 480}};
+                .image_rows = 480,
+                .decentring = Decentring{{1e-4, -2e-4}, {320, 240}, 200}}};
   PoseBlock T_rig_board{{so3::exp(Vec3(2.8, 0.3, 0.1)), {-0.06, 0.1, 0.15}},
                         random.vector<6>(0.003)};
   PoseBlock T_cam_rig{random.pose(0.1, 0.01), random.vector<6>(0.003)};
@@ -107,7 +124,8 @@ struct ViewCase {
 
 template <class Case>
 class EveryResidual : public testing::Test {};
-using ResidualCases = testing::Types<ImuCase<true>, ImuCase<false>, FrameCase, RayCase, ViewCase>;
+using ResidualCases =
+    testing::Types<ImuCase<true>, ImuCase<false>, FrameCase, LinkCase, RayCase, ViewCase>;
 TYPED_TEST_SUITE(EveryResidual, ResidualCases, );
 
 TYPED_TEST(EveryResidual, HasTheDerivativesThatFiniteDifferencesGive) {
