@@ -9,7 +9,10 @@
 #include "calib/causes/camera_clocks.h"
 #include "calib/estimate_inertial.h"
 #include "calib/init/imu_axes.h"
+#include "calib/init/lens_flaws.h"
 #include "calib/init/lens_selection.h"
+#include "calib/init/model_refinement.h"
+#include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
 #include "core/error.h"
 
@@ -43,15 +46,12 @@ std::vector<CameraState> camera_states(const CalibrationInput& input,
 }
 
 /// A rolling shutter passes for a bent board or another lens, so with one they are chosen again.
-void fit_lenses(std::span<CameraState> cameras, const CalibrationInput& input,
-                const CalibrationOptions& options, const Progress& progress) {
-  const std::vector<targets::BoardSymmetry> symmetries = targets::board_symmetries(input.board);
-  const LensOptions lens_options{model_for_each(input, options), options.choices.board_shape,
-                                 options.choices.pupil_shift};
-  const auto recheck = [&] {
-    return initialise_rolling_shutters(cameras, symmetries, options.choices.rolling_shutter);
-  };
-  calibrate_lenses(cameras, input.board, lens_options, progress, recheck);
+void fit_lenses(std::span<CameraState> cameras, const targets::Board& board,
+                const LensOptions& options, Choice rolling_shutter, const Progress& progress) {
+  const std::vector<targets::BoardSymmetry> symmetries = targets::board_symmetries(board);
+  calibrate_lenses(cameras, board, options, progress, [&] {
+    return initialise_rolling_shutters(cameras, symmetries, rolling_shutter);
+  });
   for (CameraState& camera : cameras) {
     if (camera.model.readout != 0) refine_view_motions(camera, symmetries);
   }
@@ -102,6 +102,7 @@ void place_sensors(std::span<CameraState> cameras, RigLinks links, const Calibra
     estimate.fit.findings.push_back(finding);
     links = link(cameras, input, options);
   }
+  refine_models(cameras, input.board, options.choices, estimate.fit.findings, progress);
   RigSolution solution = solve_rig(cameras, links, options.known_cameras.has_value(), progress);
   for (std::size_t i = 0; i < cameras.size(); ++i)
     estimate.fit.calibration.rig.cameras[i].T_cam_body = solution.T_cam_rig[i];
@@ -113,7 +114,41 @@ std::optional<BoardFit> board_fit(const CornerModel& model) {
   if (!model.modes) return std::nullopt;
   const MatX moves = model.displacements().reshaped(3, Eigen::AutoSize);
   const Vec3 range = moves.rowwise().maxCoeff() - moves.rowwise().minCoeff();
-  return BoardFit{range.z(), range.head<2>().maxCoeff()};
+  BoardFit fit{range.z(), range.head<2>().maxCoeff(), {}, model.offsets != nullptr};
+  for (Eigen::Index id = 0; id < moves.cols(); ++id) fit.displacements.emplace_back(moves.col(id));
+  return fit;
+}
+
+/// The board with the gaps that its views show, if those are not the stated ones.
+std::optional<targets::Board> with_seen_gap(const CameraState& camera, const targets::Board& board,
+                                            Findings& findings) {
+  const std::optional<double> seen = apparent_gap(camera.model, board);
+  if (!seen) return std::nullopt;
+  const double stated = targets::field_value(board, targets::Role::kGap).value();
+  if (!rules::kTagSpacing.if_above(std::abs(*seen / stated - 1)) || !(*seen > 0))
+    return std::nullopt;
+  // Only our own detector measures blur. Its corners are saddles, which blur does not move.
+  const bool are_foreign = camera.views.front().corners.front().corner.blur_px == 0;
+  const double size_change = (1 + stated) / (1 + *seen) - 1;
+  if (are_foreign && !rules::kLengthScale.if_above(std::abs(size_change))) {
+    findings.push_back(
+        {rules::kTagSpacing, Severity::kInfo,
+         fmt::format("These corners put the tags {:.1f} % {} against their pitch than the target "
+                     "file does, as other tools' detectors may. The stated pitch was kept.",
+                     100 * std::abs(size_change), size_change < 0 ? "smaller" : "larger"),
+         fmt::format("Check tagSpacing on the print. If it is truly {:.3f}, lengths are off by "
+                     "that share.",
+                     *seen)});
+    return std::nullopt;
+  }
+  findings.push_back(
+      {rules::kTagSpacing, Severity::kWarn,
+       fmt::format("The gaps between the tags are {:.3f} of a tag's side, but the target file has "
+                   "tagSpacing {:g}. The former was used, with the stated tagSize.",
+                   *seen, stated),
+       "Measure a tag and the whole row of tags, and correct the target file. If it is tagSize "
+       "that is wrong, so are the lengths."});
+  return targets::with_fields(board, {{targets::Role::kGap, *seen}});
 }
 
 }  // namespace
@@ -122,14 +157,22 @@ Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& o
                       const Progress& progress) {
   if (input.cameras.empty())
     throw Error("", "there is no camera to calibrate", "Give a recording with images or corners");
-  const std::vector<Vec3> points = targets::board_points(input.board);
+  std::vector<Vec3> points = targets::board_points(input.board);
   std::vector<CameraState> cameras = camera_states(input, options, points);
-  Estimate estimate{{.board_points = points}};
+  Estimate estimate;
   CalibrationResult& result = estimate.fit;
   for (CameraState& camera : cameras) {
     if (options.choices.clock_refit != Choice::kOff) refit_frame_clock(camera, result.findings);
   }
-  fit_lenses(cameras, input, options, progress);
+  const LensOptions lens_options{model_for_each(input, options), options.choices.board_shape,
+                                 options.choices.pupil_shift};
+  fit_lenses(cameras, input.board, lens_options, options.choices.rolling_shutter, progress);
+  if (const auto mended = with_seen_gap(cameras.front(), input.board, result.findings)) {
+    std::ranges::copy(targets::board_points(*mended), points.begin());
+    for (CameraState& camera : cameras) camera.model.forget_shape();
+    fit_lenses(cameras, *mended, lens_options, options.choices.rolling_shutter, progress);
+  }
+  result.board_points = points;
   find_lags(cameras, input.has_imu(), result.findings);
   const RigLinks links = link(cameras, input, options);
 
@@ -147,6 +190,9 @@ Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& o
     rig.cameras[i].line_delay = cameras[i].model.readout / cameras[i].size.height;
     if (options.known_cameras)
       rig.cameras[i].photometry = options.known_cameras->cameras[i].photometry;
+  }
+  drop_decentring(cameras, estimate);
+  for (std::size_t i = 0; i < cameras.size(); ++i) {
     CameraFit& fit = result.cameras.emplace_back(summarise(std::move(cameras[i])));
     fit.frames = std::max(input.cameras[i].frames, input.cameras[i].views.size());
     fit.frames_detected = input.cameras[i].views.size();

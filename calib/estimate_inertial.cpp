@@ -10,6 +10,7 @@
 #include "calib/characterise/timing/clock_refit.h"
 #include "calib/init/imu_axes.h"
 #include "calib/init/inertial.h"
+#include "calib/init/model_refinement.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
 #include "core/error.h"
@@ -18,10 +19,18 @@
 namespace boresight::calib {
 namespace {
 
+/// Errors last for about a second, so fewer seconds than this cannot tell the accelerometer's lag
+/// or the board's scale from chance.
+constexpr double kLongEnough = 10;
+/// Seconds by which the delay of a 5 Hz filter changes over the frequencies of the motion.
+constexpr double kFilterDelaySpread = 5e-4;
+
 /// An IMU's samples as the solver takes them.
 struct PreparedImu {
   ImuSignal signal;
   ImuTermOptions options;
+  bool is_filtered = false;
+  bool was_held = false;  ///< Then each fresh reading is up to a row old, which is a lag.
 };
 
 PreparedImu prepare(const ImuObservations& seen, Choice refit, Findings& findings) {
@@ -41,7 +50,7 @@ PreparedImu prepare(const ImuObservations& seen, Choice refit, Findings& finding
                 "Record the IMU for as long as the cameras, or use " + setting("no-imu"));
   std::vector<ImuSample> samples(run.begin(), run.end());
   append(findings, refit_clock(samples, seen.imu.name, refit));
-  repair_samples(samples, seen.imu.name, findings);
+  const bool was_held = repair_samples(samples, seen.imu.name, findings);
   ImuSignal signal(samples);
   require_gravity(signal);
   if (signal.zeroed() > 0)
@@ -52,11 +61,12 @@ PreparedImu prepare(const ImuObservations& seen, Choice refit, Findings& finding
              seen.imu.name, signal.zeroed()),
          "Turn off the dead band in its firmware or driver: an estimator cannot track its bias."});
   ImuTermOptions options;
-  if (is_filtered(samples, signal.period(), seen.imu, findings)) {
+  const bool filtered = is_filtered(samples, signal.period(), seen.imu, findings);
+  if (filtered) {
     options.least_noise.gyro_density = seen.imu.noise->gyro_density;
     options.least_noise.accel_density = seen.imu.noise->accel_density;
   }
-  return {std::move(signal), options};
+  return {std::move(signal), options, filtered, was_held};
 }
 
 bool vibrates(const ImuNoise& noise, const std::string& name, Findings& findings) {
@@ -84,12 +94,13 @@ std::vector<std::unique_ptr<Term>> imu_terms(std::span<const ImuObservations> im
     };
     try {
       PreparedImu own = i == 0 ? body : prepare(imus[i], choices.clock_refit, findings);
-      own.options.accel_lag_choice = choices.accel_lag;
+      own.options.accel_lag_choice =
+          own.was_held && choices.accel_lag == Choice::kAuto ? Choice::kOn : choices.accel_lag;
+      const ImuGuess first = i == 0 ? guess.imu : align_imu(own.signal, body.signal, guess);
       terms.push_back(std::make_unique<ImuTerm>(
-          imus[i].imu, terms.size(), own.signal,
-          models.empty() ? ImuModelChoice::kAuto : models[std::min(i, models.size() - 1)],
-          i == 0 ? guess.imu : align_imu(own.signal, body.signal, guess), guess.trajectory,
-          own.options));
+          imus[i].imu, terms.size(), std::move(own.signal),
+          models.empty() ? ImuModelChoice::kAuto : models[std::min(i, models.size() - 1)], first,
+          guess.trajectory, own.options));
     } catch (const ImuFault& fault) {
       leave_out(fault.finding.message, fault.finding.advice);
     } catch (const Error& error) {
@@ -97,6 +108,27 @@ std::vector<std::unique_ptr<Term>> imu_terms(std::span<const ImuObservations> im
     }
   }
   return terms;
+}
+
+Continuity continuity_of(const Trajectory& trajectory, const ImuSignal& body,
+                         const CameraState& camera, const CameraClock& clock) {
+  const std::size_t filled = std::ranges::count_if(body.readings(), &ImuReading::filled);
+  // From the intervals, as one view may have a stray stamp.
+  constexpr double kLongestInterval = 1;
+  Vec2 seconds = Vec2::Zero();
+  for (std::size_t i = 1; i < camera.views.size(); ++i) {
+    const double time = clock.body_time(camera.views[i].stamp);
+    seconds += std::min(kLongestInterval, time - clock.body_time(camera.views[i - 1].stamp)) *
+               Vec2(1, time >= 0 && time <= body.duration() ? 1 : 0);
+  }
+  return {trajectory.duration(),
+          trajectory.pieces.size(),
+          body.readings().size(),
+          body.saturated(),
+          filled - body.saturated() - body.zeroed(),
+          body.runs().size() - 1,
+          seconds[0],
+          seconds[1]};
 }
 
 }  // namespace
@@ -120,15 +152,16 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
   const bool is_spoilt =
       is_shaken || (screening.found_cause && verdict_of(findings) == Verdict::kFail);
   if (is_spoilt) choices = choices.without_extensions();
-  // Errors last for about a second, so a few seconds cannot tell these from chance.
-  const bool is_long = guess.trajectory.duration() >= 10;
+  const bool is_long = guess.trajectory.duration() >= kLongEnough;
   if (!is_long && choices.accel_lag == Choice::kAuto) choices.accel_lag = Choice::kOff;
-  // The delay of a filter of 5 Hz changes by about this much over the frequencies of the motion.
-  if (std::ranges::count(findings, rules::kImuFiltered, &Finding::rule) > 0)
-    estimate.timeshift_wander = std::hypot(estimate.timeshift_wander, 5e-4);
+  estimate.filter_spread = prepared.is_filtered ? kFilterDelaySpread : 0;
+  estimate.timeshift_wander =
+      std::hypot(estimate.timeshift_wander, estimate.filter_spread,
+                 std::ranges::max_element(cameras, {}, &CameraState::clock_sigma)->clock_sigma);
   // Known cameras have their baseline in metres, and not in the board's unit.
   if (is_long && !is_spoilt && !options.known_cameras)
     guess.trajectory.scale_use = Use::kScoreTested;
+  refine_models(cameras, input.board, choices, findings, progress);
   // Linearised views cannot move a curved lens far, so it is first brought to its minimum.
   const auto is_curved = [](const CameraState& c) {
     return c.model.lens_is_free && !is_linear_in_shape(c.model.lens);
@@ -146,13 +179,8 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
   estimate.posterior = solve_jointly(trajectory, terms, progress);
   for (const auto& term : terms) term->report(trajectory, estimate.fit);
   if (trajectory.scale_use == Use::kOn) estimate.fit.board_scale = {1 + trajectory.scale_error};
-  const std::size_t filled = std::ranges::count_if(body.readings(), &ImuReading::filled);
-  estimate.continuity = {trajectory.duration(),
-                         trajectory.pieces.size(),
-                         body.readings().size(),
-                         body.saturated(),
-                         filled - body.saturated() - body.zeroed(),
-                         body.runs().size() - 1};
+  estimate.continuity =
+      continuity_of(trajectory, body, cameras.front(), guess.extrinsics.cameras.front().clock);
 }
 
 }  // namespace boresight::calib

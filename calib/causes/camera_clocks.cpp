@@ -106,6 +106,7 @@ void refit_frame_clock(CameraState& camera, Findings& findings) {
                             kLeastGain * corner_roughness(views, times, period)))
     return;
   for (Eigen::Index i = 0; i < times.size(); ++i) views[i].move_stamp(even[i] - times[i]);
+  camera.clock_sigma = rms / std::sqrt(times.size());
   findings.push_back({rules::kFramesRefitted,
                       rules::kFramesRefitted.if_above(1e3 * rms).value_or(Severity::kInfo),
                       fmt::format("{} is stamped {:.2g} ms RMS off an even clock, though its "

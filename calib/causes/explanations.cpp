@@ -28,7 +28,8 @@ class Explainer {
       : comparison_(comparison),
         camera_(camera),
         span_{comparison.moments().front().time, comparison.moments().back().time},
-        margin_(options.shortest_piece) {}
+        margin_(options.shortest_piece),
+        shortest_to_cut_(options.shortest_to_cut) {}
 
   Explanation clock_drift() const {
     return {comparison_.fit([](const Moment& at) { return MatX(at.time * at.rate); }).rms};
@@ -168,6 +169,11 @@ class Explainer {
 
   /// Keeps the longer side of an event.
   Cause around(double time, Finding finding) const {
+    if (span_.length() < shortest_to_cut_) {
+      finding.message += " The recording is too short to cut, so the result mixes both sides.";
+      finding.severity = Severity::kFail;
+      return {std::move(finding)};
+    }
     const bool is_late = time - span_.begin > span_.end - time;
     finding.message +=
         fmt::format(" The result is that of the part {} it.", is_late ? "before" : "after");
@@ -180,6 +186,7 @@ class Explainer {
   const std::string& camera_;
   TimeSpan span_;
   double margin_;
+  double shortest_to_cut_;
 };
 
 }  // namespace
@@ -211,13 +218,13 @@ std::optional<Cause> explain_turns(const TurnComparison& comparison, const std::
       TurnComparison::kBaseline;
   if (best.cause || !rules::kBoardSways.if_above(rate) || left < 3 * comparison.noise())
     return best.cause;
-  return Cause{
-      {rules::kBoardSways, Severity::kFail,
-       fmt::format(
-           "The board turns by {:.1f} degrees a second RMS more than the gyroscope explains, in no "
-           "pattern of the rig's, so it seems not to stand still.",
-           rate),
-       "Fix the board to a wall or lay it on the floor, and move the rig."}};
+  return Cause{.finding = {rules::kBoardSways, Severity::kFail,
+                           fmt::format("The board turns by {:.1f} degrees a second RMS more than "
+                                       "the gyroscope explains, in no "
+                                       "pattern of the rig's, so it seems not to stand still.",
+                                       rate),
+                           "Fix the board to a wall or lay it on the floor, and move the rig."},
+               .board_is_fixed = false};
 }
 
 std::optional<Cause> explain_jumps(const CameraState& camera) {
@@ -247,11 +254,13 @@ std::optional<Cause> explain_jumps(const CameraState& camera) {
       jumps.push_back(jump);
   }
   if (jumps.size() < 2) return std::nullopt;
-  return Cause{{rules::kBoardJumps, Severity::kFail,
-                fmt::format("The board's place jumps {} times in {}, by up to {:.2f} m, so there "
-                            "seem to be two boards alike.",
-                            jumps.size(), camera.name, std::ranges::max(jumps)),
-                "Cover all boards but one, and any mirror, and record again."}};
+  return Cause{
+      .finding = {rules::kBoardJumps, Severity::kFail,
+                  fmt::format("The board's place jumps {} times in {}, by up to {:.2f} m, so there "
+                              "seem to be two boards alike.",
+                              jumps.size(), camera.name, std::ranges::max(jumps)),
+                  "Cover all boards but one, and any mirror, and record again."},
+      .board_is_fixed = false};
 }
 
 }  // namespace boresight::calib

@@ -16,14 +16,16 @@ struct ExplanationOptions {
   /// An event has few parameters, and may spoil only a little of a long recording. So it also
   /// stands at this chi-square, with each axis counted once a second. Chance gives about 10.
   double event_chi_square = 40;
-  double shortest_piece = 1;  ///< Seconds on either side of an event.
+  double shortest_piece = 1;   ///< Seconds on either side of an event.
+  double shortest_to_cut = 6;  ///< Seconds. Half of less would not make a trajectory.
 };
 
 /// Why a camera and the gyroscope disagree, and what of the recording can still be used.
 struct Cause {
   Finding finding;
   TimeSpan usable{-INFINITY, INFINITY};  ///< On the IMU's clock.
-  VecX timeshifts;  ///< For each of the comparison's moments, if the time shift varies.
+  VecX timeshifts;             ///< For each of the comparison's moments, if the time shift varies.
+  bool board_is_fixed = true;  ///< If not, there is no trajectory to be had.
 };
 
 /// Fits the competing explanations, and names the simplest that holds, if it is large enough to

@@ -7,6 +7,7 @@
 
 #include "core/catalogue/causes.h"
 #include "math/statistics.h"
+#include "models/imu/imu_log.h"
 
 namespace boresight::calib {
 namespace {
@@ -67,29 +68,28 @@ double interpolate_held(std::vector<ImuSample>& samples) {
 /// of short Hann windows. The sidelobes of the squared window keep the motion out.
 Vec2 density_near(std::span<const ImuSample> samples, double period, double hertz) {
   const auto length = static_cast<std::size_t>(0.5 / period);
+  VecX window(length);
+  for (Eigen::Index i = 0; i < window.size(); ++i) {
+    const auto n = static_cast<double>(i);
+    window[i] = std::pow(std::sin(kPi * n / static_cast<double>(length)), 4) *
+                std::cos(2 * kPi * hertz * period * n);
+  }
+  window *= std::sqrt(period) / window.norm();
   std::array<std::vector<double>, 2> parts;
   for (std::size_t first = 0; first + length <= samples.size(); first += length) {
     Vec6 sum = Vec6::Zero();
-    double power = 0;
-    for (std::size_t i = 0; i < length; ++i) {
-      const auto n = static_cast<double>(i);
-      const double weight = std::pow(std::sin(kPi * n / static_cast<double>(length)), 4) *
-                            std::cos(2 * kPi * hertz * period * n);
-      sum += weight * (Vec6() << samples[first + i].gyro - samples[first].gyro,
-                       samples[first + i].accel - samples[first].accel)
-                          .finished();
-      power += square(weight);
-    }
-    for (int i = 0; i < 6; ++i)
-      parts[i / 3].push_back(std::abs(sum[i]) * std::sqrt(period / power));
+    for (Eigen::Index i = 0; i < window.size(); ++i)
+      sum += window[i] * (channels_of(samples[first + i]) - channels_of(samples[first]));
+    for (int i = 0; i < 6; ++i) parts[i / 3].push_back(std::abs(sum[i]));
   }
   return {mad_sigma(parts[0]), mad_sigma(parts[1])};
 }
 
 }  // namespace
 
-void repair_samples(std::vector<ImuSample>& samples, const std::string& name, Findings& findings) {
-  if (const double share = interpolate_held(samples); share > 0) {
+bool repair_samples(std::vector<ImuSample>& samples, const std::string& name, Findings& findings) {
+  const double share = interpolate_held(samples);
+  if (share > 0) {
     findings.push_back(
         {rules::kHeldSamples, Severity::kWarn,
          fmt::format("{:.0f} % of {}'s rows repeat the accelerometer's last reading, so it is "
@@ -99,12 +99,13 @@ void repair_samples(std::vector<ImuSample>& samples, const std::string& name, Fi
   }
   std::size_t spikes = 0;
   for (int index = 0; index < 6; ++index) spikes += remove_spikes(samples, index);
-  if (spikes == 0) return;
+  if (spikes == 0) return share > 0;
   findings.push_back(
       {rules::kImuSpikes, Severity::kWarn,
        fmt::format("{} single values of {} are far from their neighbours, and were left out.",
                    spikes, name),
        "Your estimator will see them. Check the IMU's bus, its wiring and its speed."});
+  return share > 0;
 }
 
 bool is_filtered(std::span<const ImuSample> samples, double period, const Imu& imu,

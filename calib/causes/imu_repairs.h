@@ -11,7 +11,8 @@ namespace boresight::calib {
 // Faults that an IMU's samples show by themselves.
 
 /// Interpolates single corrupt values, and an accelerometer's held ones.
-void repair_samples(std::vector<ImuSample>& samples, const std::string& name, Findings& findings);
+/// Returns whether the accelerometer's readings were held.
+bool repair_samples(std::vector<ImuSample>& samples, const std::string& name, Findings& findings);
 
 /// Whether both sensors have passed a low-pass filter of a few hertz. Their residuals then say
 /// nothing of their noise at the frequencies of the motion.

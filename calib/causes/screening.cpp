@@ -13,9 +13,9 @@ namespace boresight::calib {
 
 Screening screen_views(std::span<CameraState> cameras, const InertialGuess& guess,
                        const ImuSignal& signal, Estimate& estimate) {
-  constexpr double kShortestToCut = 6;  // Seconds. Half of less would not make a trajectory.
   std::vector<std::optional<Cause>> causes(cameras.size());
   std::vector<std::vector<std::size_t>> strays(cameras.size());
+  std::vector<std::vector<std::size_t>> compared(cameras.size());
   tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
     if ((causes[i] = explain_jumps(cameras[i]))) return;
     const TurnComparison comparison(cameras[i], guess.extrinsics.cameras[i],
@@ -24,15 +24,13 @@ Screening screen_views(std::span<CameraState> cameras, const InertialGuess& gues
     // The solver's own outlier rejection copes with the odd one.
     if (100 * comparison.strays().size() > comparison.moments().size())
       strays[i] = comparison.strays();
-    for (Eigen::Index k = 0; causes[i] && k < causes[i]->timeshifts.size(); ++k)
-      cameras[i].views[comparison.moments()[k].view].move_stamp(causes[i]->timeshifts[k]);
+    for (const TurnComparison::Moment& moment : comparison.moments())
+      compared[i].push_back(moment.view);
   });
 
   // With no fixed board there is no trajectory, and trying for one would bend the lenses.
   for (const std::optional<Cause>& cause : causes) {
-    if (cause && cause->finding.rule == rules::kBoardSways &&
-        cause->finding.severity == Severity::kFail)
-      throw ImuFault{cause->finding};
+    if (cause && !cause->board_is_fixed) throw ImuFault{cause->finding};
   }
 
   Screening result;
@@ -48,7 +46,9 @@ Screening screen_views(std::span<CameraState> cameras, const InertialGuess& gues
            "If they are many, check whether the camera repeats frames under new stamps."});
     result.changed_views |= !strays[i].empty() || causes[i];
     if (!causes[i]) continue;
-    const auto& [finding, usable, timeshifts] = *causes[i];
+    const auto& [finding, usable, timeshifts, board_is_fixed] = *causes[i];
+    for (Eigen::Index k = 0; k < timeshifts.size(); ++k)
+      cameras[i].views[compared[i][k]].move_stamp(timeshifts[k]);
     if (timeshifts.size() > 0)
       estimate.timeshift_wander =
           std::max(estimate.timeshift_wander, timeshifts.norm() / std::sqrt(timeshifts.size()));
@@ -56,7 +56,6 @@ Screening screen_views(std::span<CameraState> cameras, const InertialGuess& gues
     if (std::ranges::count(findings, finding.rule, &Finding::rule) > 0) continue;
     findings.push_back(finding);
     result.found_cause = true;
-    if (guess.trajectory.duration() < kShortestToCut) continue;
     for (std::size_t other = 0; other < cameras.size(); ++other) {
       for (ViewFit& view : cameras[other].views)
         view.floating |=

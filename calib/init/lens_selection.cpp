@@ -14,6 +14,7 @@
 #include "calib/cameras/bundle_adjustment.h"
 #include "calib/cameras/residual_maps.h"
 #include "calib/init/initial_lens.h"
+#include "calib/init/lens_flaws.h"
 #include "calib/init/model_choice.h"
 #include "calib/init/view_selection.h"
 #include "core/catalogue/calibration.h"
@@ -111,25 +112,13 @@ void choose_lenses(std::span<CameraState> keys, std::span<const std::string> mod
   }
 }
 
-/// From the optical axis, of any corner that was used.
-double widest_angle(const CameraState& camera) {
-  double least_cosine = 1;
-  for (const ViewFit& view : camera.views) {
-    for (const CornerFit& fit : view.corners) {
-      const Vec3 point = view.T_cam_board * camera.model.points[fit.corner.id];
-      if (fit.inlier) least_cosine = std::min(least_cosine, point.normalized().z());
-    }
-  }
-  return std::acos(least_cosine);
-}
-
 /// Lets the entrance pupil move if held-out views call for it. Returns whether it did.
 bool fit_pupil(CameraState& key, Choice choice, const Progress& progress) {
   constexpr double kLeastGainPx = 0.15;
   if (choice == Choice::kOff || key.model.pupil_is_free) return false;
   // On a narrow lens it would only stand in for distortion that the model lacks.
   if (choice == Choice::kAuto &&
-      (std::sqrt(2) * key.model.sigma_px < kLeastGainPx || widest_angle(key) < to_radians(60)))
+      (std::sqrt(2) * key.model.sigma_px < kLeastGainPx || widest_angle(key) < kWideAngle))
     return false;
   CameraState moving = key;
   moving.model.pupil_is_free = true;
@@ -165,7 +154,8 @@ bool fit_board_shape(std::vector<CameraState>& keys, const targets::Board& board
     shaped[i].model.shape = VecX::Zero(modes->cols());
     shaped[i].model.shape_is_free = true;
     const Candidate bent = score_model(shaped[i], progress);
-    if (bent.lens && !ties(score_model(keys[i], progress), bent)) needed = true;
+    const Candidate flat = score_model(keys[i], progress);
+    if (bent.lens && (!ties(flat, bent) || loses_on_most_views(flat, bent))) needed = true;
   });
   if (!needed) return false;
   keys = std::move(shaped);
@@ -225,11 +215,7 @@ void calibrate_lenses(std::span<CameraState> cameras, const targets::Board& boar
   std::vector<CameraState> keys = fit_key_views(cameras, board, options, progress);
   take_key_models(cameras, keys);
   if (model_more && model_more()) {
-    for (CameraState& camera : cameras) {
-      camera.model.modes.reset();
-      camera.model.shape.resize(0);
-      camera.model.shape_is_free = false;
-    }
+    for (CameraState& camera : cameras) camera.model.forget_shape();
     keys = fit_key_views(cameras, board, options, progress);
     take_key_models(cameras, keys);
   }

@@ -9,6 +9,7 @@
 #include "calib/cameras/bundle_adjustment.h"
 #include "calib/cameras/lens_fit.h"
 #include "calib/cameras/shared_blocks.h"
+#include "core/catalogue/calibration.h"
 #include "math/linear/dense.h"
 #include "models/lens_maps.h"
 
@@ -37,7 +38,7 @@ std::vector<Vec2> covered_pixels(const CameraState& camera) {
 
 /// Leave-one-out costs without refitting: with each view's pose eliminated its cost is a quadratic
 /// in the lens, so the fit to the others is one linear solve.
-std::vector<double> held_out_costs(const CameraState& camera) {
+void hold_out_views(const CameraState& camera, Candidate& candidate) {
   const int size = camera.model.free_size();
   std::vector<ViewEquations> views;
   ViewEquations total{MatX::Zero(size, size), VecX::Zero(size)};
@@ -51,14 +52,16 @@ std::vector<double> held_out_costs(const CameraState& camera) {
   }
   total.hessian.diagonal() =
       (1 + 1e-10) * total.hessian.diagonal() + prior_sigmas(camera).cwiseAbs2().cwiseInverse();
-  std::vector<double> costs;
+  if (camera.model.lens_is_free)
+    candidate.focal_sigma = std::sqrt(solve_symmetric(total.hessian, VecX::Unit(size, 0))(0, 0)) /
+                            camera.model.lens.parameters()[0];
   for (const ViewEquations& view : views) {
     // The whole gradient is zero at the fit, so the other views' is minus this one's.
     const VecX step =
         size > 0 ? VecX(solve_symmetric(total.hessian - view.hessian, view.gradient)) : VecX();
-    costs.push_back(view.cost + step.dot(2 * view.gradient + view.hessian.lazyProduct(step)));
+    candidate.held_out_costs.push_back(
+        view.cost + step.dot(2 * view.gradient + view.hessian.lazyProduct(step)));
   }
-  return costs;
 }
 
 double total_cost(const Candidate& candidate) {
@@ -80,7 +83,21 @@ bool is_widely_read(const Candidate& candidate) {
 
 /// Whether each of a camera's candidates is as good as any.
 std::vector<bool> acceptable(std::span<const Candidate> all) {
-  const auto error = [](const Candidate& c) { return c.lens ? c.held_out_rms_px : INFINITY; };
+  // Views with little tilt leave every model's fx open. Where one model's is many times as open as
+  // the others', it is that model's own terms that trade against it.
+  constexpr double kManyTimes = 5;
+  std::vector<double> sigmas;
+  for (const Candidate& c : all) {
+    if (c.lens && is_widely_read(c)) sigmas.push_back(c.focal_sigma);
+  }
+  const double limit = sigmas.empty() ? INFINITY
+                                      : std::max(rules::kWeakLens.warn / kManyTimes,
+                                                 kManyTimes * std::ranges::max(sigmas));
+  const auto error = [&](const Candidate& c) {
+    return c.lens && (is_widely_read(c) || c.focal_sigma <= limit || sigmas.empty())
+               ? c.held_out_rms_px
+               : INFINITY;
+  };
   const auto common_error = [&](const Candidate& c) {
     return is_widely_read(c) ? error(c) : INFINITY;
   };
@@ -90,7 +107,8 @@ std::vector<bool> acceptable(std::span<const Candidate> all) {
                               std::max(1.1 * error(best), std::hypot(error(best), kNegligiblePx));
   std::vector<bool> result;
   for (const Candidate& c : all)
-    result.push_back(common_will_do ? is_widely_read(c) && ties(c, best_common) : ties(c, best));
+    result.push_back(common_will_do ? is_widely_read(c) && ties(c, best_common)
+                                    : std::isfinite(error(c)) && ties(c, best));
   return result;
 }
 
@@ -115,7 +133,8 @@ Candidate score_model(CameraState& camera, const Progress& progress) {
   const BundleOptions options{.max_iterations = 30, .cost_tolerance = 1e-4};
   if (!std::isfinite(adjust(bundle, options, progress).solve.cost)) return {model};
 
-  Candidate candidate{model, camera.model.lens, held_out_costs(camera)};
+  Candidate candidate{model, camera.model.lens};
+  hold_out_views(camera, candidate);
   double weights = 0;
   for (const ViewFit& view : camera.views) {
     for (const CornerFit& fit : view.corners)
@@ -136,6 +155,13 @@ bool ties(const Candidate& candidate, const Candidate& best) {
     variance += square(candidate.held_out_costs[i] - best.held_out_costs[i] - excess / views);
   }
   return ratio < 1.1 && square(excess) < variance;
+}
+
+bool loses_on_most_views(const Candidate& candidate, const Candidate& other) {
+  std::size_t losses = 0;
+  for (std::size_t i = 0; i < candidate.held_out_costs.size(); ++i)
+    losses += candidate.held_out_costs[i] > square(1.1) * other.held_out_costs[i] ? 1 : 0;
+  return 2 * losses > other.held_out_costs.size();
 }
 
 std::vector<Candidate> try_models(const CameraState& camera, std::span<const std::string> models,

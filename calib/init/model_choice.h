@@ -17,6 +17,7 @@ struct Candidate {
   /// Each view's cost under the lens fitted to the other views, with only its own pose free.
   std::vector<double> held_out_costs;
   double held_out_rms_px = 0;
+  double focal_sigma = 0;  ///< Of fx, as a share of it, if the noise is white.
 };
 
 /// Fits each model to a camera that has a lens and poses already.
@@ -30,7 +31,12 @@ Candidate score_model(CameraState& camera, const Progress& progress);
 /// error of the paired differences, which is all that a handful of views can tell.
 bool ties(const Candidate& candidate, const Candidate& best);
 
-/// Picks a candidate for each camera: of those that tie with its best, the one with the fewest
+/// Whether its held-out error is over 10 % larger on most views. One view that reaches where no
+/// other does can outweigh them all in the total.
+bool loses_on_most_views(const Candidate& candidate, const Candidate& other);
+
+/// Picks a candidate for each camera. Models that its views do not determine are left out. Of those
+/// that tie with its best, the one with the fewest
 /// parameters. The models that every estimator reads (pinhole, radtan, equi) count as simpler than
 /// any other, which must beat them by 10 % and by more than kNegligiblePx. One model serves all the
 /// cameras if it ties on each. All lists hold the same models, and each has at least one lens.

@@ -65,9 +65,12 @@ void BoardViewTerm::add_to(Problem& problem, Trajectory& trajectory) {
     problem.name(extrinsics_.T_rig_body[camera.rig].step.data(), parameter_names::pose(i),
                  product_jacobian_second(camera.T_cam_rig));
     problem.add_timeshift(camera.clock.timeshift, parameter_names::timeshift(i));
-    problem.add_optional_block(
-        block_of(camera.clock.drift), kDriftSigma, parameter_names::clock_drift(i), uses_[i].drift,
-        significant_above(1e-3 * rules::kClockDrift.warn / trajectory.duration()));
+    // A line through n stamps has sqrt(12) times its mean's error from end to end.
+    const double least_drift =
+        std::max(1e-3 * rules::kClockDrift.warn, 4 * std::sqrt(12.0) * cameras_[i].clock_sigma);
+    problem.add_optional_block(block_of(camera.clock.drift), kDriftSigma,
+                               parameter_names::clock_drift(i), uses_[i].drift,
+                               significant_above(least_drift / trajectory.duration()));
     for (const auto& [kind, values] : shared_.of(i)) {
       if (kind != CameraBlock::kReadout || uses_[i].readout != Use::kScoreTested) continue;
       problem.add_score_test(values, uses_[i].readout, [](const VecX& readout, const VecX& sigma) {
@@ -95,7 +98,7 @@ void BoardViewTerm::add_views(std::size_t camera, Problem& problem, Trajectory& 
   // In batches, since a splined lens's views are large.
   constexpr std::size_t kBatch = 128;
   std::vector<ReducedView> reduced(kBatch);
-  std::array<FoldedViews, 2> folded;
+  std::array<FoldedViews, kTimeBlocks> folded;
   folded.fill({MatX::Zero(size + 1, size + 1)});
   for (std::size_t i = 0; i < source.views.size(); ++i) {
     if (i % kBatch == 0) {
@@ -108,19 +111,22 @@ void BoardViewTerm::add_views(std::size_t camera, Problem& problem, Trajectory& 
     }
     const ViewFit& view = source.views[i];
     if (count_inliers(view) == 0) continue;
-    const int half = trajectory.half_of(placed.clock.body_time(view.stamp));
-    if (size > 0) folded[half].add(reduced[i % kBatch], size);
     const std::optional<std::size_t> piece = piece_of(camera, i, trajectory);
+    // Views off the trajectory may outlast it, and would then crowd into one block.
+    const int block =
+        piece ? trajectory.time_block(placed.clock.body_time(view.stamp))
+              : time_block_at(static_cast<double>(i) / static_cast<double>(source.views.size()));
+    if (size > 0) folded[block].add(reduced[i % kBatch], size);
     if (!piece) continue;
-    problem.set_half(half);
+    problem.set_time_block(block);
     problem.add(std::make_unique<FrameCost>(trajectory.pieces[*piece], view, reduced[i % kBatch],
                                             placed.T_cam_rig, extrinsics_.T_rig_body[placed.rig],
                                             placed.clock, free_blocks),
                 {{group, 6}});
   }
-  for (const int half : {0, 1}) {
-    problem.set_half(half);
-    folded[half].add_to(problem, free_blocks, group);
+  for (int block = 0; block < kTimeBlocks; ++block) {
+    problem.set_time_block(block);
+    folded[block].add_to(problem, free_blocks, group);
   }
 }
 

@@ -2,15 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include "models/imu/imu_log.h"
 
 namespace boresight::calib {
 namespace {
 
-Vec6 paired(const Vec3& gyro, const Vec3& accel) {
-  return (Vec6() << gyro, accel).finished();
-}
 Vec6 paired(double gyro, double accel) {
-  return paired(Vec3::Constant(gyro), Vec3::Constant(accel));
+  return channels_of({0, Vec3::Constant(gyro), Vec3::Constant(accel)});
 }
 
 /// For a part that the models from `simplest` on have.
@@ -30,6 +28,7 @@ ImuTerm::ImuTerm(Imu given, std::size_t place, ImuSignal signal, ImuModelChoice 
       parameters_(guess.parameters),
       noise_(guess.noise),
       scales_use_(use_in(model, ImuModelChoice::kScaleMisalignment)),
+      gyro_turn_use_(scales_use_),
       g_sensitivity_use_(scales_use_),
       levers_use_(use_in(model, ImuModelChoice::kSizeEffect)),
       lag_use_(use_of(options.accel_lag_choice)) {
@@ -38,7 +37,7 @@ ImuTerm::ImuTerm(Imu given, std::size_t place, ImuSignal signal, ImuModelChoice 
   for (const TrajectoryPiece& piece : trajectory.pieces)
     biases_.push_back({piece.grid, stride,
                        std::vector((piece.grid.segments - 1) / stride + 2,
-                                   paired(guess.gyro_bias, Vec3::Zero()))});
+                                   channels_of({0, guess.gyro_bias, Vec3::Zero()}))});
 }
 
 int ImuTerm::add_noise_level(Problem& problem, double ImuNoise::*level) {
@@ -48,7 +47,7 @@ int ImuTerm::add_noise_level(Problem& problem, double ImuNoise::*level) {
 
 void ImuTerm::add_to(Problem& problem, Trajectory& trajectory) {
   add_parameters(problem);
-  add_biases(problem);
+  add_biases(problem, trajectory);
   add_readings(problem, trajectory);
 }
 
@@ -65,15 +64,24 @@ void ImuTerm::add_parameters(Problem& problem) {
                                significant_above(size.least, most));
   };
   add(parameters_.scales, options_.scales, parameter_names::imu_scales, scales_use_);
+  const auto unnamed = [](std::size_t) { return std::vector<std::string>(); };
+  if (scales_use_ != Use::kOff && gyro_turn_use_ != Use::kOn) {
+    constexpr double kRigid = 1e6;  // A microradian.
+    add(gyro_turn_, options_.gyro_turn, unnamed, gyro_turn_use_);
+    MatX tie = MatX::Zero(3, 18);
+    for (int i = 0; i < 3; ++i)
+      tie.block<1, 9>(i, 0) = 0.5 * so3::hat(Vec3::Unit(i)).reshaped().transpose();
+    tie.rightCols<3>() = -Mat3::Identity();
+    problem.add_linear_residual(kRigid * tie, Vec3::Zero(),
+                                {block_of(parameters_.scales), block_of(gyro_turn_)});
+  }
   add(parameters_.g_sensitivity, options_.g_sensitivity, parameter_names::g_sensitivity,
       g_sensitivity_use_);
   add(parameters_.levers, options_.levers, parameter_names::accel_levers, levers_use_);
-  add(
-      parameters_.accel_lag, options_.accel_lag,
-      [](std::size_t) { return std::vector<std::string>(); }, lag_use_);
+  add(parameters_.accel_lag, options_.accel_lag, unnamed, lag_use_);
 }
 
-void ImuTerm::add_biases(Problem& problem) {
+void ImuTerm::add_biases(Problem& problem, const Trajectory& trajectory) {
   const std::vector<RowGroup> groups{{add_noise_level(problem, &ImuNoise::gyro_walk), 3},
                                      {add_noise_level(problem, &ImuNoise::accel_walk), 3}};
   const Vec6 walks = paired(noise_.gyro_walk, noise_.accel_walk);
@@ -89,6 +97,7 @@ void ImuTerm::add_biases(Problem& problem) {
       problem.add_local_block(block_of(bias),
                               spline.grid.start + (last + 0.5) * spline.grid.spacing);
       if (previous) {
+        problem.set_time_block(trajectory.time_block(previous_time));
         // A piece's last knot can lie past the next piece's first.
         const double seconds =
             std::max(spline.time_of(i) - previous_time, options_.bias_spacing / 2);
@@ -126,7 +135,7 @@ void ImuTerm::add_readings(Problem& problem, Trajectory& trajectory) {
                                          is_ideal ? nullptr : &parameters_, std::move(readings),
                                          gyro_sigma, accel_sigma);
       };
-      problem.set_half(trajectory.half_of(piece.start_of(segment)));
+      problem.set_time_block(trajectory.time_block(piece.start_of(segment)));
       if (!filled.empty())
         problem.add(cost(filled, options_.filled_gyro_sigma, options_.filled_accel_sigma));
       if (const int rows = 3 * static_cast<int>(measured.size()); rows > 0)

@@ -16,6 +16,9 @@ struct ImuTermOptions {
   };
   /// Consumer parts are off by a per cent or two. A wrong range setting can make any scale.
   Intrinsic scales{0.1, 0.008};
+  /// Radians from the gyroscope's axes to the accelerometer's. Only gravity's direction shows it,
+  /// so it is tested apart: left free for no reason, it makes the camera's rotation uncertain.
+  Intrinsic gyro_turn{0.1, 0.002};
   /// rad/s for each m/s^2. Data sheets give 0.1 deg/s for each g; the most is twenty times that.
   Intrinsic g_sensitivity{0.003, 1e-3, 3.6e-3};
   Intrinsic levers{0.03, 0.025};    ///< Metres. Less than this lies within one package.
@@ -55,7 +58,7 @@ class ImuTerm : public Term {
 
  private:
   void add_parameters(Problem& problem);
-  void add_biases(Problem& problem);
+  void add_biases(Problem& problem, const Trajectory& trajectory);
   void add_readings(Problem& problem, Trajectory& trajectory);
   int add_noise_level(Problem& problem, double ImuNoise::*level);
   ImuFit fit(const Trajectory& trajectory) const;
@@ -68,6 +71,8 @@ class ImuTerm : public Term {
   ImuNoise noise_;
   std::vector<BiasSpline> biases_;  ///< One for each piece.
   Use scales_use_;
+  Vec3 gyro_turn_ = Vec3::Zero();  ///< The antisymmetric part of the gyroscope's matrix.
+  Use gyro_turn_use_;
   Use g_sensitivity_use_;
   Use levers_use_;
   Use lag_use_;
