@@ -22,12 +22,20 @@ void judge_fit(const Camera& camera, const CameraFit& fit, Findings& findings) {
                         "Check the target file, the board's flatness, focus and motion blur, and "
                         "try another lens model."});
   }
-  const double lost =
-      static_cast<double>(fit.outliers) / static_cast<double>(fit.outliers + fit.corners);
+  // A sharp camera's noise is so low that a corner can be an outlier and still be good.
+  const double far_px = rules::kHighError.warn * camera.size.pixel_scale();
+  double far = 0;
+  for (const ViewFit& view : fit.views) {
+    for (const CornerFit& corner : view.corners)
+      far += !corner.inlier && !(corner.error.norm() <= far_px) ? 1 : 0;
+  }
+  const double lost = far / static_cast<double>(fit.outliers + fit.corners);
   if (const auto severity = rules::kManyOutliers.if_above(lost)) {
     findings.push_back(
         {rules::kManyOutliers, *severity,
-         fmt::format("{:.0f} % of {}'s corners were removed as outliers.", 100 * lost, camera.name),
+         fmt::format(
+             "{:.0f} % of {}'s corners miss by over {:.1f} px, and were removed as outliers.",
+             100 * lost, camera.name, far_px),
          "Check that the board is flat and still, and that the lens model suits the lens."});
   }
   std::vector<double> blurs;
@@ -155,12 +163,12 @@ void judge_board(const CalibrationResult& result, Findings& findings) {
   const double share = result.board->out_of_plane /
                        (result.board_points.back() - result.board_points.front()).norm();
   if (share <= rules::kBoardBent.warn) return;
-  findings.push_back({rules::kBoardNotFlat,
-                      rules::kBoardNotFlat.if_above(share).value_or(Severity::kInfo),
-                      fmt::format("The board is {:.1f} mm out of flat. Its overall bend was "
-                                  "allowed for, but not any ripples.",
-                                  1e3 * result.board->out_of_plane),
-                      "Glue it to something stiff, such as aluminium composite or glass."});
+  findings.push_back(
+      {rules::kBoardNotFlat, rules::kBoardNotFlat.if_above(share).value_or(Severity::kInfo),
+       fmt::format("The board is {:.1f} mm out of flat. {}", 1e3 * result.board->out_of_plane,
+                   result.board->has_free_corners ? "The place of each corner was estimated."
+                                                  : "Its overall bend was allowed for."),
+       "Glue it to something stiff, such as aluminium composite or glass."});
 }
 
 }  // namespace
@@ -178,38 +186,6 @@ void judge_cameras(const CalibrationResult& result, const Covariance& covariance
     judge_lens_sigmas(camera, *sigmas, findings);
   }
   judge_board(result, findings);
-}
-
-void judge_pairing(const Pairing& pairing, Findings& findings) {
-  const auto& [lead, lag, shared, split] = pairing;
-  if (lead != 0)
-    findings.push_back(
-        {rules::kCamerasInterpolated, Severity::kInfo,
-         fmt::format("The cameras are exposed up to {:.1f} ms apart, so they were linked through "
-                     "the board's motion between frames.",
-                     1e3 * lead),
-         "That takes their stamps at their word. With an IMU in the recording, each camera's "
-         "time shift is measured."});
-  constexpr const char* kAdvice =
-      "Hold the board still in each pose, trigger the cameras together, or add an IMU to the "
-      "recording.";
-  if (1e3 * lag > rules::kCamerasNotSynchronised.warn) {
-    findings.push_back(
-        {rules::kCamerasNotSynchronised, Severity::kWarn,
-         fmt::format("Images up to {:.1f} ms apart were treated as simultaneous.", 1e3 * lag),
-         kAdvice});
-  }
-  if (split > 0) {
-    findings.push_back(
-        {rules::kPairsDisagree,
-         rules::kPairsDisagree.if_above(static_cast<double>(split) / static_cast<double>(shared))
-             .value_or(Severity::kInfo),
-         fmt::format("In {} of {} sets of images the cameras disagree on the "
-                     "board's pose. Those served the lenses only, "
-                     "and their errors are under a pose for each camera.",
-                     split, shared),
-         kAdvice});
-  }
 }
 
 }  // namespace boresight::calib

@@ -8,7 +8,4 @@ namespace boresight::calib {
 void judge_cameras(const CalibrationResult& result, const Covariance& covariance,
                    Findings& findings);
 
-/// How well cameras with no IMU were paired in time.
-void judge_pairing(const Pairing& pairing, Findings& findings);
-
 }  // namespace boresight::calib

@@ -6,6 +6,7 @@
 
 #include "calib/diagnosis/cameras.h"
 #include "calib/diagnosis/inertial.h"
+#include "calib/diagnosis/stereo.h"
 #include "calib/diagnosis/symptoms.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
@@ -19,6 +20,15 @@ void judge_shutters(const Rig& rig, const Covariance& covariance, Findings& find
     const Camera& camera = rig.cameras[i];
     const std::optional<VecX> sigma = covariance.sigmas(parameter_names::line_delay(i));
     if (!sigma) continue;
+    const double readout_ms = 1e3 * (*sigma)[0] * camera.size.height;
+    if (const auto severity = rules::kWeakLineDelay.if_above(
+            readout_ms / std::max(rules::kWrongLineDelay.fail,
+                                  1e3 * std::abs(camera.line_delay) * camera.size.height)))
+      findings.push_back(
+          {rules::kWeakLineDelay, *severity,
+           fmt::format("{}'s readout time is uncertain by {:.1f} ms.", camera.name, readout_ms),
+           "Turn the camera more briskly, with the board large in the image and stabilisation "
+           "off."});
     findings.push_back({rules::kRollingShutter, Severity::kInfo,
                         fmt::format("{} was fitted with a rolling shutter: a line delay of {:.2f} "
                                     "± {:.2f} µs, or {:.1f} ms for the image.",
@@ -53,26 +63,33 @@ void judge_board_scale(const BoardScale& scale, const Estimate& estimate, Findin
        "better than an accelerometer."});
 }
 
-void judge_halves(const HalvesDisagreement& halves, Findings& findings) {
-  const auto& [factor, rigs] = halves;
-  const std::vector<ParameterChange> changes = parameter_changes({rigs[0]}, {rigs[1]});
-  const auto share_of_limit = [](const ParameterChange& c) {
-    return c.size() / kCheckLimits.fail[static_cast<std::size_t>(c.quantity)];
-  };
-  const ParameterChange& worst = *std::ranges::max_element(changes, {}, share_of_limit);
-  // The whole is off by about half of what its halves differ by.
-  const double share = share_of_limit(worst) / 2;
-  if (share < rules::kHalvesDiffer.warn) return;
-  const std::optional<Severity> severity = rules::kHalvesDisagree.if_above(share);
-  findings.push_back(
-      {rules::kHalvesDisagree, severity.value_or(Severity::kInfo),
-       fmt::format("The two halves of the recording disagree by {:.1f} times their sigmas, "
-                   "most in {}'s {} ({:.2f} {}). The sigmas were widened to match.",
-                   factor, worst.sensor_name, name_of(worst.quantity).words, worst.size(),
-                   name_of(worst.quantity).unit),
-       severity ? "Check that nothing in the rig is loose, that focus is locked and that the "
-                  "board is stiff, then record again."
-                : "This is usual on real rigs, and small enough to ignore."});
+void judge_halves(std::span<const HalvesDifference> differences, Findings& findings) {
+  constexpr double kChance = 4;  // Sigmas, since a dozen quantities of up to three axes are tried.
+  std::optional<Finding> worst;
+  double worst_share = 0;
+  for (const auto& [change, formal_sigma] : differences) {
+    const Rule& limits = name_of(change.quantity).rule;
+    // The whole is off by about half of what its halves differ by.
+    const double share = change.size() / 2 / limits.fail;
+    if (share < rules::kHalvesDiffer.warn || !(change.size() > kChance * formal_sigma)) continue;
+    const Severity severity = rules::kHalvesDisagree.if_above(share).value_or(
+        change.exceeds(limits.warn, change.joint_sigma()) ? Severity::kWarn : Severity::kInfo);
+    if (worst && std::pair(severity, share) < std::pair(worst->severity, worst_share)) continue;
+    worst_share = share;
+    worst = {rules::kHalvesDisagree, severity,
+             fmt::format("The two halves of the recording disagree in {} by {:.2f} {}, which is "
+                         "{:.0f} times what noise explains. The sigmas allow for it.",
+                         change.subject(), change.size(), name_of(change.quantity).unit,
+                         change.size() / formal_sigma),
+             severity != Severity::kInfo
+                 ? "Check that nothing in the rig is loose, that focus is locked and that the "
+                   "board is stiff, then record again."
+             : change.size() > limits.warn
+                 ? "Each half alone is too uncertain to tell more. A longer and more varied "
+                   "recording would narrow it."
+                 : "This is usual on real rigs, and small enough to ignore."};
+  }
+  if (worst) findings.push_back(*worst);
 }
 
 }  // namespace
@@ -83,11 +100,12 @@ Findings diagnose(const Estimate& estimate, const Uncertainty& uncertainty) {
   const Covariance& covariance = uncertainty.covariance;
   Findings findings;
   judge_cameras(fit, covariance, findings);
+  judge_stereo({rig, covariance}, findings);
   if (uncertainty.excitation)
     judge_excitation(rig, covariance, *uncertainty.excitation, estimate.timeshift_wander, findings);
   // After a failure, these two are only its symptoms.
   if (verdict_of(findings) != Verdict::kFail) {
-    if (uncertainty.halves) judge_halves(*uncertainty.halves, findings);
+    judge_halves(uncertainty.halves, findings);
     if (!estimate.posterior.converged)
       findings.push_back(
           {rules::kNotConverged, Severity::kWarn, "The solver stopped before it had settled.",
@@ -99,7 +117,7 @@ Findings diagnose(const Estimate& estimate, const Uncertainty& uncertainty) {
   for (std::size_t i = 0; i < fit.imus.size(); ++i) judge_imu(rig.imus[i], fit.imus[i], findings);
   judge_continuity(estimate.continuity, findings);
   if (rig.has_imu()) judge_clocks(rig, covariance, estimate.continuity.duration, findings);
-  judge_pairing(estimate.pairing, findings);
+  judge_pairing(rig, estimate.pairing, findings);
   for (std::size_t i = 0; i < fit.cameras.size(); ++i)
     judge_pupil(rig.cameras[i], fit.cameras[i], findings);
   fold_symptoms(findings);

@@ -222,7 +222,17 @@ void judge_imu(const Imu& imu, const ImuFit& fit, Findings& findings) {
 }
 
 void judge_continuity(const Continuity& continuity, Findings& findings) {
-  const auto& [duration, pieces, readings, clipped, bridged, long_gaps] = continuity;
+  const auto& [duration, pieces, readings, clipped, bridged, long_gaps, filmed, with_imu] =
+      continuity;
+  if (with_imu < rules::kImuMostlyCovers.warn * filmed) {
+    findings.push_back(
+        {rules::kImuPartial,
+         rules::kImuPartial.if_below(with_imu / filmed).value_or(Severity::kInfo),
+         fmt::format("The IMU ran for only {:.1f} s of the {:.1f} s in which the board was filmed. "
+                     "Its place and the time shift come from that part.",
+                     with_imu, filmed),
+         "Start the IMU before the cameras, and stop it after them."});
+  }
   if (clipped > 0) {
     const double share = static_cast<double>(clipped) / static_cast<double>(readings);
     findings.push_back(
