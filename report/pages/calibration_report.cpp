@@ -5,6 +5,7 @@
 
 #include "report/numbers.h"
 #include "report/page.h"
+#include "report/panels/board_panels.h"
 #include "report/panels/camera_panels.h"
 #include "report/panels/imu_panels.h"
 #include "report/panels/parameter_panels.h"
@@ -78,6 +79,8 @@ std::string calibration_report(const calib::CalibrationResult& result, const Rep
                          worst_view_panels(rig.cameras[i], result.cameras[i], own) +
                          lens_panels(result.calibration, i, result.cameras[i], own));
   }
+  if (result.board)
+    page.add_section("The board as it is", board_panels(result.board_points, *result.board));
   for (std::size_t i = 0; i < std::min(result.imus.size(), rig.imus.size()); ++i)
     page.add_section("Fit of " + rig.imus[i].name, imu_panels(rig.imus[i], result.imus[i]));
   if (!timing.empty()) page.add_section("Timing", timing_panels(timing));
