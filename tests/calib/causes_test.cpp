@@ -169,6 +169,13 @@ TEST(Causes, AnAccelerometerThatLagsOrIsHeldIsModelled) {
   held.expect_mended("duplicate-samples", "67 %");
 }
 
+TEST(Causes, AnImuThatStartsLateIsReported) {
+  Spoilt run;
+  std::erase_if(run.samples(), [&](const ImuSample& s) { return run.seconds(s.stamp) < 12; });
+  expect_truth(run.expect_cause("imu-partial", Verdict::kWarn, "only 8.0 s"), run.rig, 0.1, 4e-3,
+               3e-4);
+}
+
 TEST(Causes, SpikesAndADeadBandAreLeftOut) {
   Spoilt spiky;
   for (std::size_t i = 1; i <= 10; ++i)
