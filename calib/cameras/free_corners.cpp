@@ -153,7 +153,7 @@ MatX lens_covariance_given_offsets(const CornerSystem& system, const MatX& lens_
 MatX confounded_patterns(const MatX& given_offsets, const MatX& covariance, const MatX& coupling,
                          const FreeCornerOptions& options) {
   const MatX whitener = whiten(given_offsets, MatX::Identity(covariance.rows(), covariance.cols()));
-  if (covariance.size() == 0 || !whitener.allFinite()) return MatX(coupling.rows(), 0);
+  if (!whitener.allFinite()) return MatX(coupling.rows(), 0);
   const SymmetricEigen inflation =
       symmetric_eigen(product(product(whitener, covariance), whitener.transpose()));
   const Eigen::Index count = std::min<Eigen::Index>(
@@ -221,12 +221,12 @@ bool free_corners(std::span<CameraState> cameras, const FreeCornerOptions& optio
   if (!d.allFinite()) return false;
 
   const MatX picks = wanted.rightCols(lenses);
-  take_offsets(cameras, d.col(0),
-               lenses == 0 ? MatX(d.rows(), 0)
-                           : confounded_patterns(lens_covariance_given_offsets(system, picks),
-                                                 product(picks.transpose(), x.rightCols(lenses)),
-                                                 d.rightCols(lenses), options),
-               variances.cwiseSqrt().replicate(std::ssize(points), 1));
+  const MatX patterns = lenses == 0
+                            ? MatX(d.rows(), 0)
+                            : confounded_patterns(lens_covariance_given_offsets(system, picks),
+                                                  product(picks.transpose(), x.rightCols(lenses)),
+                                                  d.rightCols(lenses), options);
+  take_offsets(cameras, d.col(0), patterns, variances.cwiseSqrt().replicate(std::ssize(points), 1));
   return true;
 }
 

@@ -85,17 +85,17 @@ Uncertainty assess_uncertainty(const Estimate& estimate, const UncertaintyOption
   Uncertainty result;
   if (!estimate.fit.imus.empty()) result.excitation = excitation_of(estimate.fit.imus.front());
   const Posterior& posterior = estimate.posterior;
-  if (!posterior.covariance.names.empty()) {
-    if (const MatX own = resampled_covariance(posterior.by_time); own.allFinite())
-      calibration.covariance = posterior.named(own);
-    calibration.covariance.matrix += gram(posterior.unseen_errors.transpose());
-  }
+  // Known cameras with no IMU leave nothing to be uncertain of.
+  if (posterior.covariance.names.empty()) return result;
+  if (const MatX own = resampled_covariance(posterior.by_time); own.allFinite())
+    calibration.covariance = posterior.named(own);
+  calibration.covariance.matrix += gram(posterior.unseen_errors.transpose());
   // What is undetermined also differs between the halves, which adds nothing.
   if (const auto& turning = result.excitation; turning && turning->undetermined > 0)
     widen_lever_arms(calibration,
                      turning->undetermined == 1 ? MatX(turning->main_axis) : MatX::Identity(3, 3),
                      options.rig_size);
-  else if (!posterior.covariance.names.empty())
+  else
     result.halves = compare_halves(calibration.rig, posterior);
   // Axes that swing at different frequencies get different delays, which passes for a rotation.
   if (estimate.filter_spread > 0 && result.excitation)
