@@ -55,14 +55,14 @@ Markup shift_panel(std::span<const Vec3> points, const calib::BoardFit& fit, dou
   double longest = 1e-6;
   for (const Vec3& move : fit.displacements)
     longest = std::max(longest, (move.head<2>() - mean).norm());
-  const double gain = round_up(0.6 * margin / longest);
+  const double gain = round_up(1.2 * margin / longest);
   Arrows arrows;
   for (std::size_t id = 0; id < points.size(); ++id) {
     const Vec2 drawn = points[id].head<2>();
     arrows.arrows.push_back(
         {1e3 * drawn, 1e3 * (drawn + gain * (fit.displacements[id].head<2>() - mean))});
   }
-  Plot plot = board_plot(points, 1.5 * margin);
+  Plot plot = board_plot(points, 2 * margin);
   plot.layers.emplace_back(std::move(arrows));
   return blocks::panel(
       "Within its plane", draw(plot),
