@@ -36,6 +36,7 @@ std::vector<CameraState> camera_states(const CalibrationInput& input,
   for (const CameraObservations& seen : input.cameras) {
     CameraState& camera =
         cameras.emplace_back(camera_state(seen.name, seen.size, points, seen.views));
+    camera.exposures = seen.exposures;
     if (!options.known_cameras) continue;
     const Camera& known = options.known_cameras->cameras.at(cameras.size() - 1);
     camera.model.lens = known.lens;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 #include <utility>
@@ -24,6 +25,7 @@ struct CameraState {
   CornerModel model;
   std::vector<ViewFit> views;  ///< In order of time.
   std::vector<ModelScore> candidates;
+  std::map<Stamp, double> exposures;  ///< As in CameraObservations, by the recorded stamps.
   double clock_sigma = 0;  ///< Seconds: the error of its stamps' mean, if they were refitted.
 };
 

@@ -117,6 +117,34 @@ class Explainer {
                    "them."}}};
   }
 
+  /// A time shift in proportion to each frame's exposure, if those were recorded and change.
+  Explanation recorded_exposure(const CameraState& state) const {
+    const std::vector<Moment>& moments = comparison_.moments();
+    VecX exposures(moments.size());
+    for (Eigen::Index i = 0; i < exposures.size(); ++i) {
+      const ViewFit& view = state.views[moments[i].view];
+      const auto recorded = state.exposures.find(view.stamp - view.correction);
+      if (recorded == state.exposures.end()) return {};
+      exposures[i] = recorded->second;
+    }
+    if (exposures.minCoeff() == exposures.maxCoeff()) return {};
+    exposures = (exposures.array() - exposures.mean()).matrix().normalized();
+    const TurnComparison::Fit fit = comparison_.fit(
+        [&](const Moment& at) { return MatX(exposures[&at - moments.data()] * at.rate); });
+    const VecX shifts = fit.values[0] * exposures;
+    const double ms = 1e3 * shifts.norm() / std::sqrt(shifts.size());
+    if (!rules::kVaryingTimeshift.if_above(ms)) return {fit.rms};
+    return {fit.rms,
+            Cause{.finding = {rules::kVaryingTimeshift, Severity::kWarn,
+                              fmt::format("{}'s stamps mark the {} of its recorded exposures, so "
+                                          "its time shift varies by {:.1f} ms RMS, from {:+.1f} "
+                                          "to {:+.1f} ms about its mean, which is the one given.",
+                                          camera_, fit.values[0] < 0 ? "end" : "start", ms,
+                                          1e3 * shifts.minCoeff(), 1e3 * shifts.maxCoeff()),
+                              "Move each stamp by half of its exposure, and calibrate again."},
+                  .timeshifts = shifts}};
+  }
+
   Explanation varying_timeshift() const {
     const TurnComparison::Fit fit = comparison_.fit_varying_timeshift();
     const double ms = 1e3 * fit.values.norm() / std::sqrt(fit.values.size());
@@ -191,7 +219,7 @@ class Explainer {
 
 }  // namespace
 
-std::optional<Cause> explain_turns(const TurnComparison& comparison, const std::string& camera,
+std::optional<Cause> explain_turns(const TurnComparison& comparison, const CameraState& camera,
                                    const ExplanationOptions& options) {
   if (!comparison.has_enough()) return std::nullopt;
   const double seconds = comparison.moments().back().time - comparison.moments().front().time;
@@ -200,13 +228,14 @@ std::optional<Cause> explain_turns(const TurnComparison& comparison, const std::
       usual_limit, comparison.rms() / std::sqrt(1 + options.event_chi_square / (3 * seconds)));
   // Nothing can explain noise.
   if (event_limit < comparison.noise()) return std::nullopt;
-  const Explainer explainer(comparison, camera, options);
+  const Explainer explainer(comparison, camera.name, options);
   Explanation best;
   const auto consider = [&](Explanation next, double limit) {
     if (next.rms < std::min(limit, options.richer_must_leave * best.rms)) best = std::move(next);
   };
   // From the fewest parameters to the most.
   consider(explainer.clock_drift(), event_limit);
+  consider(explainer.recorded_exposure(camera), usual_limit);
   consider(explainer.stabiliser(), usual_limit);
   const std::array events{explainer.clock_step(), explainer.knock(), explainer.slip()};
   consider(*std::ranges::min_element(events, {}, &Explanation::rms), event_limit);

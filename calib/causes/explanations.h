@@ -30,7 +30,7 @@ struct Cause {
 
 /// Fits the competing explanations, and names the simplest that holds, if it is large enough to
 /// matter. Nothing if there is none, or if the best is one that the solver models.
-std::optional<Cause> explain_turns(const TurnComparison& comparison, const std::string& camera,
+std::optional<Cause> explain_turns(const TurnComparison& comparison, const CameraState& camera,
                                    const ExplanationOptions& options = {});
 
 /// Looks for frames between which the board's place jumps and then stays, as it does when there

@@ -20,7 +20,7 @@ Screening screen_views(std::span<CameraState> cameras, const InertialGuess& gues
     if ((causes[i] = explain_jumps(cameras[i]))) return;
     const TurnComparison comparison(cameras[i], guess.extrinsics.cameras[i],
                                     guess.extrinsics.T_cam_body(i).R, signal, guess.imu.gyro_bias);
-    causes[i] = explain_turns(comparison, cameras[i].name);
+    causes[i] = explain_turns(comparison, cameras[i]);
     // The solver's own outlier rejection copes with the odd one.
     if (100 * comparison.strays().size() > comparison.moments().size())
       strays[i] = comparison.strays();

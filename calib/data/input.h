@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,8 +17,9 @@ struct CameraObservations {
   std::string name;
   std::string topic;
   ImageSize size;
-  std::size_t frames = 0;   ///< With or without a board.
-  std::vector<View> views;  ///< In order of time.
+  std::size_t frames = 0;             ///< With or without a board.
+  std::vector<View> views;            ///< In order of time.
+  std::map<Stamp, double> exposures;  ///< In any unit, for the frames that have one recorded.
 };
 
 struct ImuObservations {

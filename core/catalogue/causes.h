@@ -21,6 +21,9 @@ inline constexpr Rule kClockStep{"clock-step", 1.5, NAN};
 /// Why: the change at which `check` warns.
 inline constexpr Rule kVaryingTimeshift{"varying-timeshift", 0.75, NAN};
 
+/// Information: a camera's table of exposure times could not be read.
+inline constexpr Rule kExposuresNotUsed{"exposures-not-used"};
+
 /// The board slipped once, by this many degrees. The longest piece is used.
 /// Why: the rotation at which `check` fails.
 inline constexpr Rule kBoardSlipped{"board-moved", 0.4, NAN};

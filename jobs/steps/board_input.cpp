@@ -6,9 +6,11 @@
 
 #include "calib/characterise/timing/stream_timing.h"
 #include "core/catalogue/calibration.h"
+#include "core/catalogue/causes.h"
 #include "core/error.h"
 #include "core/setting.h"
 #include "io/calibrations/kalibr_imu.h"
+#include "io/recordings/frame_tables.h"
 #include "io/target_file.h"
 #include "jobs/steps/corners.h"
 #include "jobs/steps/report_inputs.h"
@@ -69,6 +71,24 @@ void take_imus(const BoardInputFiles& files, std::vector<Imu> imus, io::Recordin
   }
 }
 
+/// A calibration can do without them, so a table that cannot be read is only a finding.
+std::map<Stamp, double> recorded_exposures(const io::CameraStream& camera, Findings& findings) {
+  const std::filesystem::path table = io::exposure_table_of(camera);
+  std::map<Stamp, double> by_stamp;
+  if (table.empty()) return by_stamp;
+  try {
+    const std::vector<double> exposures = io::read_exposures(table, camera, findings);
+    for (std::size_t i = 0; i < exposures.size(); ++i) {
+      if (exposures[i] > 0) by_stamp[camera.stamps[i]] = exposures[i];
+    }
+  } catch (const Error& error) {
+    findings.push_back({rules::kExposuresNotUsed, Severity::kInfo,
+                        fmt::format("{} was not used: {}.", table.string(), error.cause()),
+                        error.remedy() + '.'});
+  }
+  return by_stamp;
+}
+
 }  // namespace
 
 BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
@@ -95,8 +115,9 @@ BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
       append(result.findings,
              calib::diagnose_camera_timing(name, calib::find_timing(stream.stamps)));
     }
-    result.input.cameras.push_back(
-        {name, stream.topic, stream.size, stream.stamps.size(), std::move(corners.views[i])});
+    result.input.cameras.push_back({name, stream.topic, stream.size, stream.stamps.size(),
+                                    std::move(corners.views[i]),
+                                    recorded_exposures(stream, result.findings)});
   }
   stopwatch.lap("detect");
   return result;

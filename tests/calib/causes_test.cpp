@@ -91,6 +91,17 @@ TEST(Causes, AWanderingTimeShiftIsFollowed) {
   run.expect_mended("varying-timeshift");
 }
 
+TEST(Causes, RecordedExposuresExplainATimeShiftThatJumpsAbout) {
+  const auto exposure = [](double time) { return std::fmod(time, 0.8) < 0.4 ? 0.002 : 0.014; };
+  for (const int side : {-1, 1}) {
+    Spoilt run;
+    run.delay_exposure([&](double time) { return side * (exposure(time) - 0.008) / 2; });
+    for (const View& view : run.input.cameras[0].views)
+      run.input.cameras[0].exposures[view.stamp] = 1e6 * exposure(run.seconds(view.stamp));
+    run.expect_mended("varying-timeshift", side < 0 ? "the end of" : "the start of");
+  }
+}
+
 TEST(Causes, ABoardThatSlipsOrSwaysOrIsOneOfTwoIsNamed) {
   Spoilt slips;
   slips.move_board([](double time) {
