@@ -70,8 +70,8 @@ bool prefer_square_pixels(std::span<CameraState> keys, const Covariance& covaria
   for (std::size_t i = 0; i < keys.size(); ++i) {
     CornerModel& model = keys[i].model;
     const MatX lens = covariance.block(parameter_names::lens(i, model.lens));
-    const double sigma =
-        std::sqrt(lens(0, 0) + lens(1, 1) - 2 * lens(0, 1)) / model.lens.parameters()[0];
+    const Vec2 by_focal = Vec2(1, -1).cwiseQuotient(model.lens.parameters().head<2>());
+    const double sigma = std::sqrt(by_focal.dot(lens.topLeftCorner<2, 2>() * by_focal));
     model.square_pixels = sigma > kAspectSigma && std::abs(aspect_error(model.lens)) < 3 * sigma;
     if (model.square_pixels) names.push_back(keys[i].name);
   }

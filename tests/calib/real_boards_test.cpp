@@ -144,6 +144,15 @@ TEST(RealLenses, DecentringAndAMovingPupilDoNotBiasTheFocalLength) {
     EXPECT_THAT(name, StartsWith("cam0.lens."));
 }
 
+TEST(RealLenses, WhoseTermsTradeAgainstEachOtherRaiseNoFalseAlarm) {
+  for (const char* model : {"ds-none", "omni-radtan"}) {
+    const BoardShoot shoot(sim::example_rigs::stereo());
+    const CalibrationResult result = calibrate(shoot.input, {{model}});
+    EXPECT_NE(verdict_of(result.findings), Verdict::kFail) << model;
+    EXPECT_EQ(finding_text(result, "square-pixels"), "none") << model;
+  }
+}
+
 Rig stereo_on_one_clock() {
   Rig rig = sim::example_rigs::stereo();
   for (Camera& camera : rig.cameras) camera.timeshift = 0;
