@@ -90,9 +90,9 @@ std::vector<bool> acceptable(std::span<const Candidate> all) {
   for (const Candidate& c : all) {
     if (c.lens && is_widely_read(c)) sigmas.push_back(c.focal_sigma);
   }
-  const double limit = sigmas.empty() ? INFINITY
-                                      : std::max(rules::kWeakLens.warn / kManyTimes,
-                                                 kManyTimes * std::ranges::max(sigmas));
+  const double limit = sigmas.empty()
+                           ? INFINITY
+                           : std::max(rules::kWeakLens.warn, kManyTimes * std::ranges::max(sigmas));
   const auto error = [&](const Candidate& c) {
     return c.lens && (is_widely_read(c) || c.focal_sigma <= limit || sigmas.empty())
                ? c.held_out_rms_px

@@ -71,10 +71,11 @@ MatX resampled_covariance(const TimeBlocks& problem) {
   const VecX step = problem.step();
   const Eigen::Index size = step.size();
   const int count = static_cast<int>(problem.blocks.size());
-  // How long errors last is not known, so runs of every length up to a half are tried.
+  // How long errors last is not known, so runs of every length are tried, up to a third: two runs
+  // would be one degree of freedom.
   MatX excess = MatX::Identity(size, size);
   bool is_beyond_chance = false;
-  for (int length = 1; 2 * length <= count; length *= 2) {
+  for (int length = 1; length == 1 ? count > 1 : 3 * length <= count; length *= 2) {
     const MatX pulls = pulls_of_runs(problem, length, whitener, step);
     const double runs = static_cast<double>(count) / length - 1;
     is_beyond_chance |= runs * pulls.squaredNorm() >

@@ -14,11 +14,11 @@ nlohmann::json summary_in(const std::filesystem::path& folder) {
 }
 
 /// Calibrates a folder of the public data into `out`, and returns its summary.
-nlohmann::json calibrate_shared(const TempFolder& folder, const std::string& name) {
+nlohmann::json calibrate_shared(const TempFolder& folder, const std::string& name, int status = 0) {
   const ProgramResult run =
       run_boresight(folder.path(), {"calibrate", shared_data(name), "--target",
                                     shared_data(name + "/target.yaml"), "-o", "out"});
-  EXPECT_EQ(run.status, 0) << run.out << run.err;
+  EXPECT_EQ(run.status, status) << run.out << run.err;
   return summary_in(folder / "out");
 }
 
@@ -120,7 +120,10 @@ TEST(CalibrateCommand, CheckerboardsFitAtLeastAsWellAsInOpenCV) {
   for (const auto& [name, opencv_rms] :
        {std::pair{"opencv-stereo", 0.195}, {"fisheye-stereo", 0.177}, {"fisheye-mono", 0.416}}) {
     const TempFolder folder;
-    const nlohmann::json summary = calibrate_shared(folder, std::string("images/") + name);
+    // By refits that leave one view out, these eight fix the principal point to no better than 4 %
+    // of the focal length, so the verdict is a failure.
+    const int status = std::string_view{name} == "thermal-faint" ? 3 : 0;
+    const nlohmann::json summary = calibrate_shared(folder, std::string("images/") + name, status);
     for (const nlohmann::json& camera : summary["cameras"]) {
       EXPECT_EQ(camera["frames_detected"], camera["frames"]) << name;
       EXPECT_LT(camera["rms_px"], opencv_rms) << name;
