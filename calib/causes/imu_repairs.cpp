@@ -21,6 +21,7 @@ double& channel(ImuSample& sample, int index) {
 std::size_t remove_spikes(std::vector<ImuSample>& samples, int index) {
   constexpr double kSigmas = 12;  // Beyond the tails of real noise, which are not normal.
   constexpr double kOverSurroundings = 8;
+  constexpr double kWidestDeadBand = 0.2;  // rad/s. Firmware uses a few degrees a second.
   constexpr std::ptrdiff_t kReach = 8;
   const std::ptrdiff_t count = std::ssize(samples);
   const auto at = [&](std::ptrdiff_t i) -> double& { return channel(samples[i], index); };
@@ -32,6 +33,8 @@ std::size_t remove_spikes(std::vector<ImuSample>& samples, int index) {
   std::size_t removed = 0;
   for (std::ptrdiff_t i = kReach; i + kReach < count; ++i) {
     if (bumps[i] < least || bumps[i] < std::max(bumps[i - 1], bumps[i + 1])) continue;
+    // Noise at the edge of a dead band flickers between zero and that edge.
+    if (index < 3 && bumps[i] < kWidestDeadBand && at(i - 1) * at(i) * at(i + 1) == 0) continue;
     double surroundings = std::abs(at(i + 1) - at(i - 1)) / 2;
     for (std::ptrdiff_t j = 2; j <= kReach; ++j)
       surroundings = std::max({surroundings, bumps[i - j], bumps[i + j]});

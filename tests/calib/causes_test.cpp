@@ -196,6 +196,11 @@ TEST(Causes, SpikesAndADeadBandAreLeftOut) {
   Spoilt dead;
   for (ImuSample& sample : dead.samples())
     sample.gyro = (sample.gyro.array().abs() < 0.05).select(0, sample.gyro);
+  const auto calm =
+      std::search_n(dead.samples().begin(), dead.samples().end(), 20, 0.0,
+                    [](const ImuSample& s, double rate) { return s.gyro.x() == rate; });
+  ASSERT_NE(calm, dead.samples().end());
+  calm[10].gyro.x() = 0.051;
   dead.expect_mended("gyro-deadband");
 }
 
