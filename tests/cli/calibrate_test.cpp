@@ -120,10 +120,7 @@ TEST(CalibrateCommand, CheckerboardsFitAtLeastAsWellAsInOpenCV) {
   for (const auto& [name, opencv_rms] :
        {std::pair{"opencv-stereo", 0.195}, {"fisheye-stereo", 0.177}, {"fisheye-mono", 0.416}}) {
     const TempFolder folder;
-    // By refits that leave one view out, these eight fix the principal point to no better than 4 %
-    // of the focal length, so the verdict is a failure.
-    const int status = std::string_view{name} == "thermal-faint" ? 3 : 0;
-    const nlohmann::json summary = calibrate_shared(folder, std::string("images/") + name, status);
+    const nlohmann::json summary = calibrate_shared(folder, std::string("images/") + name);
     for (const nlohmann::json& camera : summary["cameras"]) {
       EXPECT_EQ(camera["frames_detected"], camera["frames"]) << name;
       EXPECT_LT(camera["rms_px"], opencv_rms) << name;
@@ -140,7 +137,10 @@ TEST(CalibrateCommand, HardBoardsAreFoundAndFit) {
                                           {"circles-asymmetric", 11, 0.153},
                                           {"thermal-circles", 24, 0.15}}) {
     const TempFolder folder;
-    const nlohmann::json summary = calibrate_shared(folder, std::string("images/") + name);
+    // By refits that leave one view out, these eight fix the principal point to no better than 4 %
+    // of the focal length, so the verdict is a failure.
+    const int status = std::string_view{name} == "thermal-faint" ? 3 : 0;
+    const nlohmann::json summary = calibrate_shared(folder, std::string("images/") + name, status);
     for (const nlohmann::json& camera : summary["cameras"]) {
       EXPECT_GE(camera["frames_detected"], boards) << name;
       EXPECT_LT(camera["rms_px"], rms) << name;
