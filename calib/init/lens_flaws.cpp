@@ -9,7 +9,6 @@
 #include "calib/cameras/shared_blocks.h"
 #include "calib/init/model_choice.h"
 #include "core/catalogue/calibration.h"
-#include "math/lie/so3.h"
 #include "math/linear/dense.h"
 
 namespace boresight::calib {
@@ -85,7 +84,8 @@ bool allow_for_lens_flaws(std::span<CameraState> keys, Choice pupil_shift, Findi
 }
 
 void drop_decentring(std::span<const CameraState> cameras, Estimate& estimate) {
-  // Fits over other parts of the image put the principal point about this share of the step apart.
+  // Fits over other parts of the image put the principal point and the rotation about this share of
+  // the step apart. They agree on the translation.
   constexpr double kAmbiguity = 0.5;
   Posterior& posterior = estimate.posterior;
   Rig& rig = estimate.fit.calibration.rig;
@@ -105,15 +105,13 @@ void drop_decentring(std::span<const CameraState> cameras, Estimate& estimate) {
   const MatX regression =
       solve_symmetric(all.block(dropped), product(pick, all.matrix)).transpose();
   MatX follows = MatX::Zero(regression.rows(), regression.cols());
+  MatX ambiguous = follows;
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     const MatX centre =
         all.selector(parameter_names::lens(i, rig.cameras[i].lens)).middleRows(2, 2);
-    const MatX pose = all.selector(parameter_names::pose(i));
-    // The camera turns where it stands.
-    MatX turns(6, 3);
-    turns << Mat3::Identity(), -so3::hat(rig.cameras[i].T_cam_body.t);
-    follows += product(gram(centre) + product(pose.transpose(), product(turns, pose.topRows(3))),
-                       regression);
+    const MatX pose = all.selector(parameter_names::pose(i)).topRows(5);
+    follows += product(gram(centre) + gram(pose), regression);
+    ambiguous += product(gram(centre) + gram(pose.topRows(3)), regression);
   }
   const auto as_vector = [](std::vector<double>& values) {
     return Eigen::Map<VecX>(values.data(), std::ssize(values));
@@ -129,7 +127,7 @@ void drop_decentring(std::span<const CameraState> cameras, Estimate& estimate) {
   posterior.to_named = product(map, posterior.to_named);
   MatX unseen(map.rows(), posterior.unseen_errors.cols() + follows.cols());
   unseen << product(map, posterior.unseen_errors),
-      product(keep, follows) * as_vector(sizes).asDiagonal();
+      product(keep, ambiguous) * as_vector(sizes).asDiagonal();
   posterior.unseen_errors = unseen;
 }
 

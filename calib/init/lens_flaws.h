@@ -23,8 +23,9 @@ bool allow_for_lens_flaws(std::span<CameraState> keys, Choice pupil_shift, Findi
                           const Progress& progress);
 
 /// Decentring is no part of a calibration. This takes it out of a finished estimate, and moves the
-/// principal points and the cameras' axes to where a fit without it has them, as other tools' do.
-/// The focal lengths and the cameras' places stay.
+/// principal points, the rotations and the translations across each optical axis to where a fit
+/// without it has them, as other tools' do. The focal lengths and the translations along the axes
+/// stay.
 void drop_decentring(std::span<const CameraState> cameras, Estimate& estimate);
 
 }  // namespace boresight::calib

@@ -144,6 +144,28 @@ TEST(RealLenses, DecentringAndAMovingPupilDoNotBiasTheFocalLength) {
     EXPECT_THAT(name, StartsWith("cam0.lens."));
 }
 
+TEST(RealLenses, TheRigThatIsGivenFitsTheViewsWithoutItsDecentring) {
+  Rig rig = sim::example_rigs::stereo();
+  for (Camera& camera : rig.cameras)
+    camera.lens = make_lens("pinhole-equi", {200, 200, 320, 240, 0.01, 0, 0, 0});
+  BoardShoot shoot(rig, {.frames = {{4}}, .corners = {0.02}});
+  Vec2 squares = Vec2::Zero();
+  for (View& view : shoot.input.cameras[1].views) {
+    for (Corner& corner : view.corners) {
+      const Vec2 m = (corner.pixel - Vec2(320, 240)) / 200;
+      const Vec2 move = 200 * 6e-4 * Vec2(2 * m.x() * m.y(), m.squaredNorm() + 2 * square(m.y()));
+      corner.pixel += move;
+      squares += Vec2(move.squaredNorm(), 1);
+    }
+  }
+  const CalibrationResult result = calibrate(shoot.input, {{"pinhole-equi"}});
+  ASSERT_THAT(finding_text(result, "decentring"), StartsWith("info: cam1"));
+  const CalibrationResult frozen =
+      calibrate(shoot.input, {.known_cameras = result.calibration.rig});
+  EXPECT_LT(frozen.cameras[1].rms_px, 0.6 * std::sqrt(squares[0] / squares[1]));
+  EXPECT_EQ(verdict_of(frozen.findings), Verdict::kPass);
+}
+
 TEST(RealLenses, WhoseTermsTradeAgainstEachOtherRaiseNoFalseAlarm) {
   for (const char* model : {"ds-none", "omni-radtan"}) {
     const BoardShoot shoot(sim::example_rigs::stereo());
