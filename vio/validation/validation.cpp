@@ -7,6 +7,7 @@
 #include <chrono>
 
 #include "core/catalogue/odometry.h"
+#include "vio/validation/navigation.h"
 #include "vio/validation/verdict.h"
 
 namespace boresight::vio {

@@ -1,0 +1,187 @@
+#include "vio/validation/navigation.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/catalogue/odometry.h"
+#include "core/setting.h"
+#include "math/statistics.h"
+
+namespace boresight::vio {
+namespace {
+
+/// In per cent of the path, which counts 5 m longer for the errors that do not grow with it.
+double drift_percent(double error, double path) {
+  return 100 * error / (path + rules::kDriftBasePath);
+}
+
+/// What in the data, and not in the calibration, could make an estimator fail.
+std::string likely_cause(const Validation& validation, const OdometryInput& input) {
+  std::vector<double> forces;
+  std::vector<double> rates;
+  for (const ImuSample& sample : input.samples) {
+    forces.push_back(sample.accel.norm());
+    rates.push_back(sample.gyro.norm());
+  }
+  if (!forces.empty() && std::abs(median(forces) / kStandardGravity - 1) > 0.3) {
+    return fmt::format(
+        "The accelerometer reads about {:.2f} where gravity is 9.81: give it in m/s^2, with "
+        "gravity left in.",
+        median(forces));
+  }
+  if (median(rates) > 4)
+    return fmt::format("The gyroscope reads about {:.0f}: give it in rad/s.", median(rates));
+  if (rules::kPoorTracking.if_below(
+          std::ranges::max(validation.tracks, {}, &TrackEvidence::features).features))
+    return "There is too little to track: record in a lit, textured place.";
+  if (!validation.integrity.unaided.empty() &&
+      rules::kPoorTracking.if_below(validation.as_given.steps.back().tracked))
+    return "No camera could see at the time. Record in a lit, textured place, or try " +
+           setting("loop-closure") + ".";
+  if (validation.online.steps.empty()) return "See the other findings.";
+  if (validation.inverted || validation.refined)
+    return "It holds with the calibration left free, so the calibration is at fault: see the other "
+           "findings.";
+  return "It fails with the calibration left free too. Check that the calibration is of this rig, "
+         "with its cameras in this order, and that the scene is still and in view.";
+}
+
+void judge_runs(const Validation& validation, const OdometryInput& input, Findings& findings) {
+  const Odometry& run = validation.as_given;
+  if (!run.initial) {
+    findings.push_back(
+        {rules::kNotStarted, Severity::kFail,
+         input.rig.has_imu()
+             ? "The odometry never started: too few features were tracked while the IMU ran."
+             : "The odometry never started: no two cameras were exposed together and saw the same "
+               "features.",
+         "Record for longer, in a lit, textured place."});
+    return;
+  }
+  if (run.divergence) {
+    const double seconds =
+        run.steps.empty() ? 0 : to_seconds(run.steps.back().stamp - run.initial->stamp);
+    findings.push_back(
+        {rules::kDiverged, Severity::kFail,
+         fmt::format("The odometry diverged after {:.1f} s: {}.", seconds, *run.divergence),
+         likely_cause(validation, input)});
+    return;
+  }
+  const InnovationEvidence fit = innovation_evidence(run);
+  const double pixels = input.rig.cameras.front().size.pixel_scale();
+  const std::optional<Severity> severity =
+      std::max(rules::kPoorInnovations.if_above(fit.noise_px / pixels),
+               rules::kManyRejections.if_below(fit.accepted));
+  if (severity && fit.noise_px > 0) {
+    findings.push_back({rules::kPoorInnovations, *severity,
+                        fmt::format("Features miss their predicted places by {:.1f} px, and {:.0f} "
+                                    "% of them were rejected.",
+                                    fit.noise_px, 100 * (1 - fit.accepted)),
+                        "If no parameter is named, suspect moving objects, a rolling shutter, "
+                        "vibration or understated IMU noise."});
+  }
+}
+
+void judge_drift(const Validation& validation, Findings& findings) {
+  if (!validation.errors || validation.as_given.divergence) return;
+  const TrajectoryErrors& errors = *validation.errors;
+  // Closed loops would hide a drift that the calibration causes, and blindness is not its fault.
+  const bool was_blind = !validation.integrity.unaided.empty();
+  const double ate = was_blind ? errors.position_rmse : validation.open_ate.value();
+  const std::optional<Severity> severity =
+      rules::kLargeDrift.if_above(drift_percent(ate, errors.distance));
+  if (!severity) return;
+  findings.push_back(
+      {rules::kLargeDrift, was_blind ? Severity::kWarn : *severity,
+       fmt::format("The trajectory is {:.2f} m RMS from the ground truth over a path of {:.1f} m.",
+                   ate, errors.distance),
+       was_blind ? "It was blind for a time, which may be the cause. Record again with a camera "
+                   "always seeing."
+                 : "If no parameter is named, check the IMU's noise values, and that the truth is "
+                   "on the IMU's clock."});
+}
+
+std::string spans_text(const Validation& validation, std::span<const TimeSpan> spans) {
+  constexpr std::size_t kMost = 6;
+  std::vector<std::string> parts;
+  for (const TimeSpan& span : spans.first(std::min(kMost, spans.size())))
+    parts.push_back(fmt::format("from {:.1f} to {:.1f} s", validation.time_of(span.from),
+                                validation.time_of(span.to)));
+  if (spans.size() > kMost) parts.push_back(fmt::format("and {} more times", spans.size() - kMost));
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+void judge_integrity(const Validation& validation, Findings& findings) {
+  const Integrity& integrity = validation.integrity;
+  for (std::size_t i = 0; i < integrity.blind.size(); ++i) {
+    if (integrity.blind[i].empty()) continue;
+    findings.push_back(
+        {rules::kCameraBlind, Severity::kInfo,
+         fmt::format("{} gave the odometry nothing {}.", validation.given.rig.cameras[i].name,
+                     spans_text(validation, integrity.blind[i])),
+         "It was dark, blank, frozen or silent, or its features did not fit. It is not tested "
+         "there."});
+  }
+  if (integrity.unaided.empty()) return;
+  findings.push_back({rules::kNoVision, Severity::kWarn,
+                      fmt::format("No camera helped {}, so the estimate there rests on {}.",
+                                  spans_text(validation, integrity.unaided),
+                                  validation.given.rig.has_imu() ? "the IMU alone" : "nothing"),
+                      "Do not trust the trajectory there, or its place afterwards. Record with a "
+                      "camera always seeing."});
+}
+
+void judge_loops(const Validation& validation, Findings& findings) {
+  if (!validation.closure || validation.as_given.trajectory.poses.empty()) return;
+  const LoopClosure& closure = *validation.closure;
+  for (const Loop& loop : closure.relocalisations) {
+    findings.push_back(
+        {rules::kRelocalised, Severity::kInfo,
+         fmt::format("After tracking was lost, a place was recognised at {:.1f} s, {:.2f} m from "
+                     "where the odometry put it.",
+                     validation.time_of(closure.trajectory.poses[loop.later].stamp), loop.gap),
+         "The trajectory is corrected for that."});
+  }
+  if (rules::kScaleCorrected.if_above(100 * std::abs(closure.scale - 1))) {
+    findings.push_back(
+        {rules::kScaleCorrected, Severity::kWarn,
+         fmt::format("The IMU says that the odometry's path is {:.1f} % too {}. The trajectory is "
+                     "corrected for that.",
+                     100 * std::abs(1 / closure.scale - 1), closure.scale < 1 ? "long" : "short"),
+         "With one camera and a noisy IMU, try " + setting("estimator") +
+             " window; or calibrate the IMU with imu-intrinsics."});
+  }
+  const std::optional<LoopClosure::Drift> drift = closure.drift();
+  if (!drift) {
+    findings.push_back({rules::kNoLoops, Severity::kInfo,
+                        "No place was seen again with unbroken tracking in between, so no loop "
+                        "measures the drift.",
+                        "Come back to a place after 3 m or more, facing the same way."});
+    return;
+  }
+  const std::optional<Severity> severity =
+      rules::kLoopDrift.if_above(drift_percent(drift->gap, drift->path));
+  const double limit = rules::kLoopDrift.warn / drift_percent(1, drift->path);
+  findings.push_back({rules::kLoopDrift, severity.value_or(Severity::kInfo),
+                      fmt::format("Back at a known place, the odometry is typically {:.3f} m out "
+                                  "after {:.1f} m, or {:.2f} %; the limit is {:.2f} m.",
+                                  drift->gap, drift->path, 100 * drift->share, limit),
+                      severity
+                          ? "If no parameter is named, check the IMU's noise values and intrinsics."
+                          : "This measures its drift without ground truth."});
+}
+
+}  // namespace
+
+Findings judge_navigation(const Validation& validation, const OdometryInput& input) {
+  Findings findings;
+  judge_runs(validation, input, findings);
+  judge_integrity(validation, findings);
+  judge_loops(validation, findings);
+  judge_drift(validation, findings);
+  return findings;
+}
+
+}  // namespace boresight::vio
