@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "vio/estimators/registry.h"
 #include "vio/loops/relocalise.h"
+#include "vio/shared/odometry.h"
 
 namespace boresight::vio {
 
@@ -39,10 +39,5 @@ struct LoopClosure {
 
 LoopClosure close_loops(const Odometry& odometry, const OdometryInput& input,
                         std::span<const Place> places, const Progress& progress = {});
-
-/// Where a run has ended for want of anything to see, starts the estimator again once there is, and
-/// appends that. Only a loop can tell where the new part truly lies.
-void resume_after_losses(Odometry& odometry, const OdometryInput& input, const Estimator& estimator,
-                         const Progress& progress = {});
 
 }  // namespace boresight::vio

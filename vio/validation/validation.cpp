@@ -7,6 +7,8 @@
 #include <chrono>
 
 #include "core/catalogue/odometry.h"
+#include "vio/estimators/recovery.h"
+#include "vio/shared/noise_in_motion.h"
 #include "vio/validation/navigation.h"
 #include "vio/validation/verdict.h"
 
@@ -14,21 +16,10 @@ namespace boresight::vio {
 namespace {
 
 constexpr struct ValidationOptions {
-  /// An IMU in motion, with its scale errors and misalignment, is noisier than it is at rest.
-  double imu_noise_inflation = 2;
   /// Estimators take track errors as independent; they are not.
   double sigma_inflation = 1.5;
   int max_online_passes = 3;  ///< Each begins where the one before ended.
 } kValidation;
-
-OdometryInput with_noise_in_motion(OdometryInput input) {
-  if (!input.rig.has_imu()) return input;
-  ImuNoise& noise = input.rig.imus.front().noise.value();
-  for (double* level :
-       {&noise.gyro_density, &noise.accel_density, &noise.gyro_walk, &noise.accel_walk})
-    *level *= kValidation.imu_noise_inflation;
-  return input;
-}
 
 bool succeeded(const Odometry& odometry) {
   return odometry.initial && !odometry.divergence;
@@ -85,8 +76,7 @@ bool fits_better(const Odometry& inverse, const Validation& validation) {
 void navigate(const OdometryInput& input, const Estimator& estimator, const ValidationAids& aids,
               Validation& result, const Progress& progress) {
   const auto began = std::chrono::steady_clock::now();
-  result.as_given = estimator.run(input, {}, progress);
-  if (aids.places) resume_after_losses(result.as_given, input, estimator, progress);
+  result.as_given = run_with_restarts(estimator, input, progress);
   result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   result.integrity = integrity_of(result.as_given);
   if (aids.places) result.closure = close_loops(result.as_given, input, *aids.places, progress);
