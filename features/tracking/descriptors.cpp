@@ -48,24 +48,24 @@ Place describe_place(const PreparedImage& image, const FeatureFrame& tracked) {
   Place place{tracked.stamp};
   if (tracked.features.size() < kPlace.min_tracks) return place;
   std::vector<cv::Point2f> corners;
-  cv::goodFeaturesToTrack(image.grey, corners, kPlace.keypoints, 0.005, 6, cv::noArray(), 5);
-  const cv::Rect inside(kPlace.border, kPlace.border, image.grey.cols - 2 * kPlace.border,
-                        image.grey.rows - 2 * kPlace.border);
+  cv::goodFeaturesToTrack(image.levels[0], corners, kPlace.keypoints, 0.005, 6, cv::noArray(), 5);
+  const cv::Rect inside(kPlace.border, kPlace.border, image.levels[0].cols - 2 * kPlace.border,
+                        image.levels[0].rows - 2 * kPlace.border);
   std::erase_if(corners, [&](const cv::Point2f& corner) { return !inside.contains(corner); });
   if (corners.empty()) return place;
-  cv::cornerSubPix(image.grey, corners, {4, 4}, {-1, -1},
+  cv::cornerSubPix(image.levels[0], corners, {4, 4}, {-1, -1},
                    {cv::TermCriteria::COUNT | cv::TermCriteria::EPS, 10, 0.03});
   std::vector<cv::KeyPoint> points;
   for (const cv::Point2f& corner : corners)
     points.emplace_back(
         corner, 31.0F,
-        static_cast<float>(to_degrees(intensity_centroid_angle(image.grey, corner))));
+        static_cast<float>(to_degrees(intensity_centroid_angle(image.levels[0], corner))));
   cv::Mat descriptors;
   cv::ORB::create(kPlace.keypoints, 1.2F, 1, kPlace.border)
-      ->compute(image.grey, points, descriptors);
+      ->compute(image.levels[0], points, descriptors);
   for (int i = 0; i < std::ssize(points); ++i) {
     Keypoint corner{
-        image.reduction * Vec2(points[i].pt.x, points[i].pt.y), {}, to_radians(points[i].angle)};
+        image.to_camera({points[i].pt.x, points[i].pt.y}), {}, to_radians(points[i].angle)};
     std::memcpy(corner.descriptor.data(), descriptors.ptr(i), sizeof(Descriptor));
     place.keypoints.push_back(corner);
   }

@@ -2,15 +2,58 @@
 
 #include <algorithm>
 #include <opencv2/imgproc.hpp>
-#include <opencv2/video/tracking.hpp>
+
+#include "features/tracking/image_quality.h"
 
 namespace boresight::features {
 namespace {
 
-constexpr struct ContrastOptions {
-  double mean = 115, sigma = 42;  ///< Grey levels, at which few pixels saturate.
+constexpr struct PreparationOptions {
+  /// Pixels. In a larger image a patch spans under a degree or so: too little of a room to hold a
+  /// corner's surroundings, and less than a moving camera's blur.
+  int largest_side = 900;
+  int smallest_side = 300;  ///< Of the working level: room for a hundred patches that do not touch.
+  /// Pixels, as estimate_blur() gives it. A quarter of the sampling rate then keeps a tenth of its
+  /// contrast, so halving loses nothing.
+  double max_blur = 1.6;
+  /// Of the image's contrast. An ordinary patch has a third of that, and needs four times its
+  /// noise.
+  double max_noise = 0.08;
+  double min_noise = 0.5;  ///< Grey levels: rounding and compression, which flat areas do not show.
+  double mean = 115, sigma = 42;  ///< Of a faint image once stretched. Few pixels then saturate.
+  double min_gain = 2;            ///< Less would save under a bit of rounding in the pyramid.
   double max_gain = 4;            ///< With more, a blank image's noise would pass for texture.
-} kContrast;
+} kPrepare;
+
+cv::Mat reduced(const cv::Mat& image, int factor) {
+  const cv::Size size(image.cols / factor, image.rows / factor);
+  if (factor == 1 || size.empty()) return image;
+  cv::Mat result;
+  cv::resize(image(cv::Rect({}, size * factor)), result, size, 0, 0, cv::INTER_AREA);
+  return result;
+}
+
+/// The next level of the pyramid, inside its margin.
+cv::Mat halved_with_margin(const cv::Mat& image) {
+  const cv::Rect inside(kPyramidMargin, kPyramidMargin, (image.cols + 1) / 2, (image.rows + 1) / 2);
+  cv::Mat whole(inside.height + 2 * kPyramidMargin, inside.width + 2 * kPyramidMargin, CV_8U);
+  cv::Mat level = whole(inside);
+  cv::pyrDown(image, level, level.size());
+  cv::copyMakeBorder(level, whole, kPyramidMargin, kPyramidMargin, kPyramidMargin, kPyramidMargin,
+                     cv::BORDER_REPLICATE | cv::BORDER_ISOLATED);
+  return level;
+}
+
+void choose_working_level(PreparedImage& image, double contrast) {
+  for (;; ++image.working_level) {
+    const cv::Mat& level = image.levels[image.working_level];
+    if (std::max(level.cols, level.rows) < 2 * kPrepare.smallest_side) return;
+    if (image.noise < kPrepare.max_noise * contrast && estimate_blur(level) < kPrepare.max_blur)
+      return;
+    // White noise would fall to 0.27, but a camera's is shared by neighbouring pixels.
+    image.noise /= 2;
+  }
+}
 
 struct CornerCandidate {
   Vec2 pixel;
@@ -23,23 +66,28 @@ struct CornerCandidate {
 PreparedImage prepare_image(const cv::Mat& image) {
   PreparedImage prepared;
   if (image.empty()) return prepared;
-  cv::Mat source = image;
-  while (std::max(source.cols, source.rows) > kLargestTrackedSide) {
-    cv::pyrDown(source, source);
-    prepared.reduction *= 2;
-  }
+  prepared.reduction = 1 + (std::max(image.cols, image.rows) - 1) / kPrepare.largest_side;
+  const cv::Mat source = reduced(image, prepared.reduction);
   cv::Scalar mean;
   cv::Scalar sigma;
-  const int stride = source.rows >= 64 ? 4 : 1;  // Every fourth row tells as much.
+  const int stride = source.rows >= 64 ? 8 : 1;  // Every eighth row tells as much.
   cv::meanStdDev(
       cv::Mat(source.rows / stride, source.cols, source.type(), source.data, source.step * stride),
       mean, sigma);
-  const double gain = std::min(kContrast.sigma / (sigma[0] + 1e-9), kContrast.max_gain);
-  source.convertTo(prepared.grey, CV_8U, gain, kContrast.mean - gain * mean[0]);
-  cv::Mat halved;
-  cv::pyrDown(prepared.grey, halved);
-  cv::buildOpticalFlowPyramid(halved, prepared.pyramid, {kFlowWindow, kFlowWindow}, kFlowLevels,
-                              true);
+  double gain = std::min(kPrepare.sigma / (sigma[0] + 1e-9), kPrepare.max_gain);
+  cv::Mat grey;
+  if (source.depth() == CV_8U && gain < kPrepare.min_gain) {
+    gain = 1;
+    grey = source.clone();
+  } else {
+    source.convertTo(grey, CV_8U, gain, kPrepare.mean - gain * mean[0]);
+  }
+  prepared.levels = {grey};
+  while (prepared.levels.size() < kPyramidLevels)
+    prepared.levels.push_back(halved_with_margin(prepared.levels.back()));
+  prepared.noise = estimate_noise(grey);
+  choose_working_level(prepared, gain * sigma[0]);
+  prepared.noise = std::max(prepared.noise, kPrepare.min_noise * std::max(gain, 1.0));
   return prepared;
 }
 

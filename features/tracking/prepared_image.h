@@ -7,18 +7,32 @@
 
 namespace boresight::features {
 
+inline constexpr int kLargestTrackedSide = 1400;
+inline constexpr int kPyramidLevels = 5;
+inline constexpr int kPyramidMargin = 8;  ///< Lets a window of optical flow overhang the image.
+
 /// An image made ready for tracking. It depends on no other, so many can be prepared at once.
 struct PreparedImage {
-  /// 8 bits, with a set mean and contrast, so that exposure, gain and bit depth do not matter.
-  /// Empty if the frame could not be read.
-  cv::Mat grey;
-  std::vector<cv::Mat> pyramid;  ///< Of `grey` halved, for OpenCV's Lucas-Kanade.
-  int reduction = 1;             ///< A large image is halved first: its pixel is this times ours.
-};
+  /// A Gaussian pyramid in 8 bits, with a faint image's contrast raised. Pixel x of level n is
+  /// pixel 2^n x of level 0. Empty if the frame could not be read.
+  std::vector<cv::Mat> levels;
+  int reduction = 1;  ///< A pixel of level 0 is the mean of this many of the camera's, each way.
+  int working_level = 0;  ///< The finest whose detail is not lost in blur or noise.
+  double noise = 0;       ///< The working level's sigma, in its grey levels.
 
-inline constexpr int kFlowWindow = 8;  // One vector of OpenCV's; other sizes are far slower.
-inline constexpr int kFlowLevels = 3;
-inline constexpr int kLargestTrackedSide = 1400;
+  Vec2 to_camera(const Vec2& pixel) const {
+    return reduction * pixel + Vec2::Constant((reduction - 1) / 2.0);
+  }
+  Vec2 from_camera(const Vec2& pixel) const {
+    return (pixel - Vec2::Constant((reduction - 1) / 2.0)) / reduction;
+  }
+
+  /// A level above 0, with its edge repeated kPyramidMargin times all round.
+  cv::Mat with_margin(int level) const {
+    return cv::Mat(levels[level])
+        .adjustROI(kPyramidMargin, kPyramidMargin, kPyramidMargin, kPyramidMargin);
+  }
+};
 
 /// From CV_8UC1 or CV_16UC1.
 PreparedImage prepare_image(const cv::Mat& image);

@@ -5,18 +5,13 @@
 #include <oneapi/tbb/parallel_invoke.h>
 
 #include <algorithm>
-#include <opencv2/video/tracking.hpp>
 
 #include "features/geometry/two_view.h"
 #include "features/tracking/frame_cleaner.h"
+#include "math/statistics.h"
 
 namespace boresight::features {
 namespace {
-
-/// In the halved image.
-cv::Point2f to_point(const Vec2& pixel) {
-  return {static_cast<float>(pixel.x() / 2), static_cast<float>(pixel.y() / 2)};
-}
 
 using ImageBatch = std::vector<std::vector<CameraImage>>;
 
@@ -44,77 +39,34 @@ Tracker::Tracker(const Rig& rig, std::span<const ImuSample> samples, const Track
   for (const Camera& camera : rig.cameras) cameras_.push_back({camera});
 }
 
-std::vector<Tracker::Track> Tracker::match_tracks(std::span<const Track> tracks,
-                                                  const CameraState& from, const CameraState& to,
-                                                  const Mat3* R_to_from) const {
-  const ImageSize size{to.image.grey.cols, to.image.grey.rows};
-  std::vector<Track> sought;
-  std::vector<cv::Point2f> starts;
-  std::vector<cv::Point2f> ends;
-  for (Track track : tracks) {
-    const Vec2 start = track.warp.pixel;
-    if (R_to_from) {
-      Mat<3, 2> d_ray;
-      Mat<2, 3> d_pixel;
-      const std::optional<Vec3> ray = from.ray_of(track, &d_ray);
-      const std::optional<Vec2> pixel =
-          ray ? to.camera.lens.project(*R_to_from * *ray, &d_pixel) : std::nullopt;
-      if (!pixel || !size.contains(*pixel / to.image.reduction)) continue;
-      const Mat2 stretch =
-          d_pixel * *R_to_from * d_ray * (1.0 * from.image.reduction / to.image.reduction);
-      track.warp = {*pixel / to.image.reduction, stretch * track.warp.shape};
-    }
-    starts.push_back(to_point(start));
-    ends.push_back(to_point(track.warp.pixel));
-    sought.push_back(std::move(track));
-  }
-  // Lucas-Kanade needs two images of one size.
-  if (sought.empty() || from.image.grey.size() != to.image.grey.size()) return {};
-
-  std::vector<uchar> found;
-  // Loose, since the patch does the fine work.
-  const cv::TermCriteria criteria(cv::TermCriteria::COUNT | cv::TermCriteria::EPS, 12, 0.1);
-  cv::calcOpticalFlowPyrLK(from.image.pyramid, to.image.pyramid, starts, ends, found, cv::noArray(),
-                           {kFlowWindow, kFlowWindow}, kFlowLevels, criteria,
-                           cv::OPTFLOW_USE_INITIAL_FLOW);
-  std::vector<Track> followed;
-  for (std::size_t i = 0; i < sought.size(); ++i) {
-    if (found[i] == 0) continue;
-    const Vec2 rough(2 * ends[i].x, 2 * ends[i].y);
-    const std::optional<PatchWarp> warp =
-        sought[i].patch->align(to.image.grey, {rough, sought[i].warp.shape});
-    if (warp && (warp->pixel - rough).norm() < options_.max_correction_px)
-      followed.push_back({sought[i].id, sought[i].patch, *warp});
-  }
-  return followed;
-}
-
-void Tracker::reject_outliers(std::span<const Track> before, const CameraState& from,
-                              CameraState& to, double limit_px) const {
+void Tracker::reject_outliers(std::span<const PatchTrack> before, const TrackedImage& from,
+                              TrackedImage& to, double limit_px) const {
   std::vector<RayPair> pairs;
-  std::vector<Track> candidates;
-  for (const Track& track : std::exchange(to.tracks, {})) {
+  std::vector<PatchTrack> candidates;
+  std::vector<double> limits;
+  for (const PatchTrack& track : std::exchange(to.tracks, {})) {
     const std::optional<Vec3> first =
-        from.ray_of(*std::ranges::lower_bound(before, track.id, {}, &Track::id));
+        from.ray_of(*std::ranges::lower_bound(before, track.id, {}, &PatchTrack::id));
     const std::optional<Vec3> second = to.ray_of(track);
     if (!first || !second) continue;
     pairs.push_back({*first, *second});
     candidates.push_back(track);
+    limits.push_back(limit_px * (to.image.reduction << track.level) /
+                     to.camera.lens.focal_length());
   }
-  const double limit = limit_px * to.image.reduction / to.camera.lens.focal_length();
   const bool too_few = pairs.size() < options_.min_ransac_pairs;
   const std::optional<Mat3> essential =
-      too_few
-          ? std::nullopt
-          : ransac_essential(pairs, {.threshold = limit, .max_trials = options_.max_ransac_trials});
+      too_few ? std::nullopt
+              : ransac_essential(
+                    pairs, {.threshold = median(limits), .max_trials = options_.max_ransac_trials});
   for (std::size_t i = 0; i < pairs.size(); ++i) {
-    if (too_few || (essential && epipolar_error(*essential, pairs[i]) <= limit))
+    if (too_few || (essential && epipolar_error(*essential, pairs[i]) <= limits[i]))
       to.tracks.push_back(std::move(candidates[i]));
   }
 }
 
-void Tracker::advance(CameraState& current, CameraImage& next) const {
-  CameraState now{current.camera, next.stamp, std::move(next.image)};
+void Tracker::advance(TrackedImage& current, CameraImage& next) const {
+  TrackedImage now{current.camera, next.stamp, std::move(next.image)};
   if (!samples_.empty() && !current.tracks.empty() &&
       to_seconds(now.stamp - current.stamp) < options_.max_gyro_seconds) {
     const Mat3 R_now_before = gyro_rotation(current.camera, samples_, current.stamp, now.stamp);
@@ -122,27 +74,22 @@ void Tracker::advance(CameraState& current, CameraImage& next) const {
   }
   // A wrong calibration points the wrong way, so a poor yield earns a try without it.
   if (4 * now.tracks.size() < 3 * current.tracks.size()) {
-    std::vector<Track> unseeded = match_tracks(current.tracks, current, now, nullptr);
+    std::vector<PatchTrack> unseeded = match_tracks(current.tracks, current, now, nullptr);
     if (unseeded.size() > now.tracks.size()) now.tracks = std::move(unseeded);
   }
   reject_outliers(current.tracks, current, now, options_.epipolar_px);
   current = std::move(now);
 }
 
-void Tracker::detect_features(CameraState& current, std::span<CameraState* const> others) {
+void Tracker::detect_features(TrackedImage& current, std::span<TrackedImage* const> others) {
   const int missing = options_.features - static_cast<int>(current.tracks.size());
   if (missing < options_.features / 5) return;
-  std::vector<Vec2> taken;
-  for (const Track& track : current.tracks) taken.push_back(track.warp.pixel);
-  std::vector<Track> fresh;
-  for (const Vec2& pixel : detect_corners(current.image.pyramid[0], {}, taken, missing)) {
-    fresh.push_back(
-        {next_id_++, std::make_shared<const AffinePatch>(current.image.grey, pixel), {pixel}});
-  }
-  for (CameraState* other : others) {
+  std::vector<PatchTrack> fresh = select_features(current, missing);
+  for (PatchTrack& track : fresh) track.id = next_id_++;
+  for (TrackedImage* other : others) {
     const Mat3 R_other_current =
         other->camera.T_cam_body.R * current.camera.T_cam_body.R.transpose();
-    CameraState matched{other->camera, other->stamp, other->image};
+    TrackedImage matched{other->camera, other->stamp, other->image};
     matched.tracks = match_tracks(fresh, current, matched, &R_other_current);
     reject_outliers(fresh, current, matched, options_.stereo_epipolar_px);
     other->tracks.insert(other->tracks.end(), matched.tracks.begin(), matched.tracks.end());
@@ -151,19 +98,19 @@ void Tracker::detect_features(CameraState& current, std::span<CameraState* const
 }
 
 void Tracker::track(std::vector<CameraImage> images) {
-  std::erase_if(images, [](const CameraImage& image) { return image.image.grey.empty(); });
+  std::erase_if(images, [](const CameraImage& image) { return image.image.levels.empty(); });
   tbb::parallel_for_each(images,
                          [&](CameraImage& image) { advance(cameras_[image.camera], image); });
-  std::vector<CameraState*> present;
+  std::vector<TrackedImage*> present;
   for (const CameraImage& image : images) present.push_back(&cameras_[image.camera]);
   for (std::size_t i = 0; i < present.size(); ++i)
     detect_features(*present[i], std::span(present).subspan(i + 1));
   for (const CameraImage& image : images) {
-    const CameraState& current = cameras_[image.camera];
+    const TrackedImage& current = cameras_[image.camera];
     FeatureFrame& frame = tracks_[image.camera].emplace_back(FeatureFrame{image.stamp});
     frame.features.reserve(current.tracks.size());
-    for (const Track& track : current.tracks)
-      frame.features.push_back({track.id, track.warp.pixel * current.image.reduction});
+    for (const PatchTrack& track : current.tracks)
+      frame.features.push_back({track.id, current.image.to_camera(track.warp.pixel)});
   }
 }
 
@@ -181,7 +128,7 @@ std::vector<FeatureTracks> track_images(const Rig& rig, std::span<const std::vec
     for (std::vector<CameraImage>& images : ready) {
       const CameraImage first = images.front();
       tracker.track(std::move(images));
-      if (places && first.camera == 0 && !first.image.grey.empty() &&
+      if (places && first.camera == 0 && !first.image.levels.empty() &&
           (places->empty() ||
            to_seconds(first.stamp - places->back().stamp) > options.place_period))
         places->push_back(describe_place(first.image, tracker.latest(0)));

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <memory>
-
 #include "core/progress.h"
 #include "features/frames.h"
-#include "features/tracking/affine_patch.h"
 #include "features/tracking/descriptors.h"
+#include "features/tracking/patch_tracks.h"
 
 namespace boresight::features {
 
@@ -13,8 +11,7 @@ struct TrackerOptions {
   int features = 110;             ///< For each camera. More are detected once a fifth are lost.
   std::int64_t first_id = 0;      ///< Of the tracks.
   double max_gyro_seconds = 1;    ///< Over longer gaps the gyroscope's bias spoils its prediction.
-  double max_correction_px = 3;   ///< If the patch and Lucas-Kanade differ by more, one is wrong.
-  double epipolar_px = 1;         ///< RANSAC's threshold from frame to frame,
+  double epipolar_px = 1;         ///< RANSAC's threshold in time, in a patch's pixels,
   double stereo_epipolar_px = 2;  ///< and between cameras, whose lenses may both be wrong.
   std::size_t min_ransac_pairs = 16;  ///< Fewer are all kept, since any eight fit some motion.
   int max_ransac_trials = 2000;       ///< Bounds a frame's time. It is enough if half are outliers.
@@ -27,8 +24,8 @@ struct CameraImage {
   PreparedImage image;
 };
 
-/// Follows corners through each camera's frames, and matches them between cameras: by pyramidal
-/// Lucas-Kanade, then by alignment to the feature's first patch, and then ransac_essential().
+/// Follows corners through each camera's frames, and matches them between cameras: by
+/// match_tracks(), and then ransac_essential().
 ///
 /// The calibration only suggests where to look. No match is refused for disagreeing with it, since
 /// the tracks are the evidence on which it will be judged.
@@ -47,34 +44,14 @@ class Tracker {
   std::vector<FeatureTracks> take_tracks() { return std::move(tracks_); }
 
  private:
-  struct Track {
-    std::int64_t id = 0;
-    std::shared_ptr<const AffinePatch> patch;
-    PatchWarp warp;
-  };
-  /// A camera's latest frame.
-  struct CameraState {
-    Camera camera;
-    Stamp stamp = 0;
-    PreparedImage image;
-    std::vector<Track> tracks;
-
-    std::optional<Vec3> ray_of(const Track& track, Mat<3, 2>* d_pixel = nullptr) const {
-      return camera.lens.unproject(track.warp.pixel * image.reduction, d_pixel);
-    }
-  };
-
-  void advance(CameraState& current, CameraImage& next) const;
-  /// The tracks of `from` that are found in `to`, searched for where `R_to_from` would put them.
-  std::vector<Track> match_tracks(std::span<const Track> tracks, const CameraState& from,
-                                  const CameraState& to, const Mat3* R_to_from) const;
-  void reject_outliers(std::span<const Track> before, const CameraState& from, CameraState& to,
-                       double limit_px) const;
-  void detect_features(CameraState& current, std::span<CameraState* const> others);
+  void advance(TrackedImage& current, CameraImage& next) const;
+  void reject_outliers(std::span<const PatchTrack> before, const TrackedImage& from,
+                       TrackedImage& to, double limit_px) const;
+  void detect_features(TrackedImage& current, std::span<TrackedImage* const> others);
 
   std::span<const ImuSample> samples_;
   TrackerOptions options_;
-  std::vector<CameraState> cameras_;
+  std::vector<TrackedImage> cameras_;  ///< The latest frame of each.
   std::vector<FeatureTracks> tracks_;
   std::int64_t next_id_ = options_.first_id;
 };
