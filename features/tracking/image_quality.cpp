@@ -11,8 +11,9 @@ namespace boresight::features {
 namespace {
 
 constexpr struct ImageQualityOptions {
-  int lines = 32;  ///< Rows, and columns, that are sampled: the medians are then good to a tenth.
-  int edge_reach = 6;  ///< Pixels to each side of an edge, which hold a blur of up to 3 px.
+  int noise_samples = 32;  ///< Along the longer side. Their median is then good to a twentieth.
+  int lines = 16;          ///< Rows, and columns, that are searched for an edge: good to a tenth.
+  int edge_reach = 6;      ///< Pixels to each side of an edge, which hold a blur of up to 3 px.
 } kQuality;
 
 /// The blur of the steepest edge that a line of `count` pixels crosses about squarely, or zero.
@@ -45,7 +46,7 @@ double steepest_edge_blur(const uchar* line, int count, std::ptrdiff_t along,
 
 double estimate_noise(const cv::Mat& grey) {
   std::vector<double> sizes;
-  const int stride = 1 + std::max(grey.cols, grey.rows) / kQuality.lines;
+  const int stride = 1 + std::max(grey.cols, grey.rows) / kQuality.noise_samples;
   for (int y = 1; y + 1 < grey.rows; y += stride) {
     for (int x = 1; x + 1 < grey.cols; x += stride) {
       const auto curvature = [&](int row) {

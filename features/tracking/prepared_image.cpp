@@ -13,13 +13,13 @@ constexpr struct PreparationOptions {
   /// corner's surroundings, and less than a moving camera's blur.
   int largest_side = 900;
   int smallest_side = 300;  ///< Of the working level: room for a hundred patches that do not touch.
-  /// Pixels, as estimate_blur() gives it. A quarter of the sampling rate then keeps a tenth of its
-  /// contrast, so halving loses nothing.
-  double max_blur = 1.6;
+  /// Pixels, as estimate_blur() gives it. An edge's slope then fills a patch. Halving any sooner
+  /// costs accuracy, since a larger patch spans more depths.
+  double max_blur = 2;
   /// Of the image's contrast. An ordinary patch has a third of that, and needs four times its
   /// noise.
   double max_noise = 0.08;
-  double min_noise = 0.5;  ///< Grey levels: rounding and compression, which flat areas do not show.
+  double min_noise = 1;  ///< Grey levels: rounding and compression, which flat areas do not show.
   double mean = 115, sigma = 42;  ///< Of a faint image once stretched. Few pixels then saturate.
   double min_gain = 2;            ///< Less would save under a bit of rounding in the pyramid.
   double max_gain = 4;            ///< With more, a blank image's noise would pass for texture.
@@ -33,15 +33,16 @@ cv::Mat reduced(const cv::Mat& image, int factor) {
   return result;
 }
 
-/// The next level of the pyramid, inside its margin.
-cv::Mat halved_with_margin(const cv::Mat& image) {
-  const cv::Rect inside(kPyramidMargin, kPyramidMargin, (image.cols + 1) / 2, (image.rows + 1) / 2);
-  cv::Mat whole(inside.height + 2 * kPyramidMargin, inside.width + 2 * kPyramidMargin, CV_8U);
-  cv::Mat level = whole(inside);
-  cv::pyrDown(image, level, level.size());
-  cv::copyMakeBorder(level, whole, kPyramidMargin, kPyramidMargin, kPyramidMargin, kPyramidMargin,
+void add_level(PreparedImage& image) {
+  const cv::Mat& below = image.levels.back();
+  const cv::Rect inside(kPyramidMargin, kPyramidMargin, (below.cols + 1) / 2, (below.rows + 1) / 2);
+  cv::Mat padded(inside.height + 2 * kPyramidMargin, inside.width + 2 * kPyramidMargin, CV_8U);
+  cv::Mat level = padded(inside);
+  cv::pyrDown(below, level, level.size());
+  cv::copyMakeBorder(level, padded, kPyramidMargin, kPyramidMargin, kPyramidMargin, kPyramidMargin,
                      cv::BORDER_REPLICATE | cv::BORDER_ISOLATED);
-  return level;
+  image.levels.push_back(level);
+  image.padded.push_back(padded);
 }
 
 void choose_working_level(PreparedImage& image, double contrast) {
@@ -50,8 +51,9 @@ void choose_working_level(PreparedImage& image, double contrast) {
     if (std::max(level.cols, level.rows) < 2 * kPrepare.smallest_side) return;
     if (image.noise < kPrepare.max_noise * contrast && estimate_blur(level) < kPrepare.max_blur)
       return;
-    // White noise would fall to 0.27, but a camera's is shared by neighbouring pixels.
-    image.noise /= 2;
+    // White noise would fall to 0.27, but a camera's is shared by neighbouring pixels. Measured
+    // in a halved image, it includes fine texture. Both are bounds.
+    image.noise = std::min(image.noise / 2, estimate_noise(image.levels[image.working_level + 1]));
   }
 }
 
@@ -82,9 +84,8 @@ PreparedImage prepare_image(const cv::Mat& image) {
   } else {
     source.convertTo(grey, CV_8U, gain, kPrepare.mean - gain * mean[0]);
   }
-  prepared.levels = {grey};
-  while (prepared.levels.size() < kPyramidLevels)
-    prepared.levels.push_back(halved_with_margin(prepared.levels.back()));
+  prepared.levels = prepared.padded = {grey};
+  while (prepared.levels.size() < kPyramidLevels) add_level(prepared);
   prepared.noise = estimate_noise(grey);
   choose_working_level(prepared, gain * sigma[0]);
   prepared.noise = std::max(prepared.noise, kPrepare.min_noise * std::max(gain, 1.0));

@@ -16,6 +16,8 @@ struct PreparedImage {
   /// A Gaussian pyramid in 8 bits, with a faint image's contrast raised. Pixel x of level n is
   /// pixel 2^n x of level 0. Empty if the frame could not be read.
   std::vector<cv::Mat> levels;
+  /// The levels again, those above 0 with their edges repeated kPyramidMargin times all round.
+  std::vector<cv::Mat> padded;
   int reduction = 1;  ///< A pixel of level 0 is the mean of this many of the camera's, each way.
   int working_level = 0;  ///< The finest whose detail is not lost in blur or noise.
   double noise = 0;       ///< The working level's sigma, in its grey levels.
@@ -25,12 +27,6 @@ struct PreparedImage {
   }
   Vec2 from_camera(const Vec2& pixel) const {
     return (pixel - Vec2::Constant((reduction - 1) / 2.0)) / reduction;
-  }
-
-  /// A level above 0, with its edge repeated kPyramidMargin times all round.
-  cv::Mat with_margin(int level) const {
-    return cv::Mat(levels[level])
-        .adjustROI(kPyramidMargin, kPyramidMargin, kPyramidMargin, kPyramidMargin);
   }
 };
 
