@@ -85,10 +85,11 @@ Pose facing_from(const Vec3& place) {
   return {so3::exp(Vec3(kPi, 0, 0)), place};
 }
 
-TEST(Renderer, BlursAnEdgeByTheStatedSigma) {
+/// The mean and sigma of the slope of an upright edge at u = 59.3.
+std::pair<double, double> rendered_edge(double blur_px, const Exposure& exposure) {
   const BoardScene scene(targets::Checkerboard{3, 3, 1, 1}, {}, {.black = 0, .white = 1});
-  const cv::Mat image =
-      Renderer(kSmall, {2, 0, 0, true}).render(scene, facing_from({0.002, 0.5, 1}), Random(1));
+  const cv::Mat image = Renderer(kSmall, {blur_px, 0, 0, true})
+                            .render(scene, facing_from({0.002, 0.5, 1}), Random(1), exposure);
   double mean = 0, squares = 0;
   for (int u = 40; u < 80; ++u) {
     const double step =
@@ -96,9 +97,23 @@ TEST(Renderer, BlursAnEdgeByTheStatedSigma) {
     mean += step * (u + 0.5);
     squares += step * square(u + 0.5 - 59.3);
   }
-  EXPECT_NEAR(mean, 59.3, 0.005);
   // Differencing adds a box one pixel wide.
-  EXPECT_NEAR(std::sqrt(squares - 1.0 / 12), 2, 0.01);
+  return {mean, std::sqrt(squares - 1.0 / 12)};
+}
+
+TEST(Renderer, BlursAnEdgeByTheStatedSigma) {
+  const auto [mean, sigma] = rendered_edge(2, {});
+  EXPECT_NEAR(mean, 59.3, 0.005);
+  EXPECT_NEAR(sigma, 2, 0.01);
+}
+
+TEST(Renderer, StreaksAnEdgeAboutTheMiddleOfTheExposure) {
+  constexpr double kStreakPx = 12;
+  Exposure exposure;
+  exposure.sweep[3] = kStreakPx / kSmall.lens.focal_length();
+  const auto [mean, sigma] = rendered_edge(1, exposure);
+  EXPECT_NEAR(mean, 59.3, 0.01);
+  EXPECT_NEAR(sigma, std::sqrt(1 + square(kStreakPx) / 12), 0.1);
 }
 
 TEST(Renderer, ShowsOnlyAVignettedNoisyWallFromBehind) {
@@ -112,6 +127,18 @@ TEST(Renderer, ShowsOnlyAVignettedNoisyWallFromBehind) {
   const cv::Mat dim =
       Renderer(kSmall, {.vignette = 0.5, .noise = 0}).render(scene, behind, Random(1));
   EXPECT_NEAR(dim.at<std::uint8_t>(0, 0), 0.3 * 255, 2);
+}
+
+TEST(Renderer, PhotonNoiseGrowsWithTheLight) {
+  const BoardScene scene(targets::AprilGrid{}, {}, {.wall = 0.6F});
+  const Pose behind{Mat3::Identity(), Vec3(0.3, 0.3, -1)};
+  const Renderer renderer(kSmall, {.vignette = 0, .noise = 0, .shot_noise = 0.04});
+  for (const double gain : {0.25, 1.0}) {
+    cv::Scalar mean, sigma;
+    cv::meanStdDev(renderer.render(scene, behind, Random(1), {.gain = gain}), mean, sigma);
+    EXPECT_NEAR(mean[0], 0.6 * gain * 255, 0.3);
+    EXPECT_NEAR(sigma[0], 0.04 * std::sqrt(0.6 * gain) * 255, 0.3);
+  }
 }
 
 TEST(Renderer, GivesTheSameFrameOnAnyThread) {
