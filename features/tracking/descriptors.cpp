@@ -12,6 +12,9 @@ namespace {
 
 constexpr struct PlaceOptions {
   int keypoints = 600;
+  /// Of the strongest corner's eigenvalue. Beside a lamp's edge, that is a gradient of a few grey
+  /// levels, as dim furniture has.
+  double min_quality = 5e-4;
   int border = 20;              ///< Pixels from the image's edge that a descriptor's pattern needs.
   std::size_t min_tracks = 10;  ///< With fewer the image is blank, and its corners are noise.
   double max_track_offset = 5;  ///< Pixels from a keypoint to the track whose point it takes.
@@ -47,22 +50,21 @@ void attach_tracks(Place& place, const FeatureFrame& tracked, double reach) {
 Place describe_place(const PreparedImage& image, const FeatureFrame& tracked) {
   Place place{tracked.stamp};
   if (tracked.features.size() < kPlace.min_tracks) return place;
+  const cv::Mat& grey = image.levels[0];  // The working level may differ between two visits.
   std::vector<cv::Point2f> corners;
-  cv::goodFeaturesToTrack(image.levels[0], corners, kPlace.keypoints, 0.005, 6, cv::noArray(), 5);
-  const cv::Rect inside(kPlace.border, kPlace.border, image.levels[0].cols - 2 * kPlace.border,
-                        image.levels[0].rows - 2 * kPlace.border);
+  cv::goodFeaturesToTrack(grey, corners, kPlace.keypoints, kPlace.min_quality, 6, cv::noArray(), 5);
+  const cv::Rect inside(kPlace.border, kPlace.border, grey.cols - 2 * kPlace.border,
+                        grey.rows - 2 * kPlace.border);
   std::erase_if(corners, [&](const cv::Point2f& corner) { return !inside.contains(corner); });
   if (corners.empty()) return place;
-  cv::cornerSubPix(image.levels[0], corners, {4, 4}, {-1, -1},
+  cv::cornerSubPix(grey, corners, {4, 4}, {-1, -1},
                    {cv::TermCriteria::COUNT | cv::TermCriteria::EPS, 10, 0.03});
   std::vector<cv::KeyPoint> points;
   for (const cv::Point2f& corner : corners)
-    points.emplace_back(
-        corner, 31.0F,
-        static_cast<float>(to_degrees(intensity_centroid_angle(image.levels[0], corner))));
+    points.emplace_back(corner, 31.0F,
+                        static_cast<float>(to_degrees(intensity_centroid_angle(grey, corner))));
   cv::Mat descriptors;
-  cv::ORB::create(kPlace.keypoints, 1.2F, 1, kPlace.border)
-      ->compute(image.levels[0], points, descriptors);
+  cv::ORB::create(kPlace.keypoints, 1.2F, 1, kPlace.border)->compute(grey, points, descriptors);
   for (int i = 0; i < std::ssize(points); ++i) {
     Keypoint corner{
         image.to_camera({points[i].pt.x, points[i].pt.y}), {}, to_radians(points[i].angle)};

@@ -14,7 +14,8 @@ constexpr struct PatchTrackOptions {
   /// A corner's weaker gradient, in the halved image, over the working level's noise. Noise alone
   /// peaks at half of this.
   double min_gradient = 1;
-  double min_contrast = 4;     ///< Over the noise. Two views of the patch then correlate by 0.94.
+  /// Over the noise. Two views of the patch then correlate by 0.97, which leaves room for change.
+  double min_contrast = 6;
   double max_sigma_px = 0.15;  ///< Of the position, from the noise: a real track's error.
   /// The same under noise as strong as the patch itself. Real patches change by some tenths of
   /// their contrast as the view does, and one that is mostly an edge then slides along it.

@@ -16,7 +16,7 @@ constexpr struct PreparationOptions {
   /// Pixels, as estimate_blur() gives it. An edge's slope then fills a patch. Halving any sooner
   /// costs accuracy, since a larger patch spans more depths.
   double max_blur = 2;
-  /// Of the image's contrast. An ordinary patch has a third of that, and needs four times its
+  /// Of the image's contrast. A good patch has half of that, and needs six times its
   /// noise.
   double max_noise = 0.08;
   double min_noise = 1;  ///< Grey levels: rounding and compression, which flat areas do not show.
@@ -26,8 +26,8 @@ constexpr struct PreparationOptions {
 } kPrepare;
 
 cv::Mat reduced(const cv::Mat& image, int factor) {
+  if (factor == 1) return image;
   const cv::Size size(image.cols / factor, image.rows / factor);
-  if (factor == 1 || size.empty()) return image;
   cv::Mat result;
   cv::resize(image(cv::Rect({}, size * factor)), result, size, 0, 0, cv::INTER_AREA);
   return result;
@@ -45,16 +45,9 @@ void add_level(PreparedImage& image) {
   image.padded.push_back(padded);
 }
 
-void choose_working_level(PreparedImage& image, double contrast) {
-  for (;; ++image.working_level) {
-    const cv::Mat& level = image.levels[image.working_level];
-    if (std::max(level.cols, level.rows) < 2 * kPrepare.smallest_side) return;
-    if (image.noise < kPrepare.max_noise * contrast && estimate_blur(level) < kPrepare.max_blur)
-      return;
-    // White noise would fall to 0.27, but a camera's is shared by neighbouring pixels. Measured
-    // in a halved image, it includes fine texture. Both are bounds.
-    image.noise = std::min(image.noise / 2, estimate_noise(image.levels[image.working_level + 1]));
-  }
+bool needs_halving(const cv::Mat& grey, double noise, double contrast) {
+  return std::max(grey.cols, grey.rows) >= 2 * kPrepare.smallest_side &&
+         (noise > kPrepare.max_noise * contrast || estimate_blur(grey) > kPrepare.max_blur);
 }
 
 struct CornerCandidate {
@@ -68,7 +61,8 @@ struct CornerCandidate {
 PreparedImage prepare_image(const cv::Mat& image) {
   PreparedImage prepared;
   if (image.empty()) return prepared;
-  prepared.reduction = 1 + (std::max(image.cols, image.rows) - 1) / kPrepare.largest_side;
+  const auto [shorter, longer] = std::minmax(image.cols, image.rows);
+  prepared.reduction = std::min(1 + (longer - 1) / kPrepare.largest_side, shorter);
   const cv::Mat source = reduced(image, prepared.reduction);
   cv::Scalar mean;
   cv::Scalar sigma;
@@ -87,7 +81,12 @@ PreparedImage prepare_image(const cv::Mat& image) {
   prepared.levels = prepared.padded = {grey};
   while (prepared.levels.size() < kPyramidLevels) add_level(prepared);
   prepared.noise = estimate_noise(grey);
-  choose_working_level(prepared, gain * sigma[0]);
+  if (needs_halving(grey, prepared.noise, gain * sigma[0])) {
+    prepared.working_level = 1;
+    // White noise would fall to 0.27, but a camera's is shared by neighbouring pixels. Measured in
+    // the halved image, it includes fine texture. Both are bounds.
+    prepared.noise = std::min(prepared.noise / 2, estimate_noise(prepared.levels[1]));
+  }
   prepared.noise = std::max(prepared.noise, kPrepare.min_noise * std::max(gain, 1.0));
   return prepared;
 }

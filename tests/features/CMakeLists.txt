@@ -1,2 +1,2 @@
 boresight_test(features
-  LIBRARIES boresight::features boresight::sim)
+  LIBRARIES boresight::features boresight::sim opencv_imgproc)

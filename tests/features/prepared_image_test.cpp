@@ -1,0 +1,64 @@
+#include "features/tracking/prepared_image.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include "features/tracking/affine_patch.h"
+#include "features/tracking/image_quality.h"
+#include "tests/support/matchers.h"
+
+namespace boresight::features {
+namespace {
+
+/// VGA, with squares of 40 px that are 100 grey levels apart.
+cv::Mat blurred_squares(double blur_px, double noise) {
+  cv::Mat1f image(480, 640);
+  for (int y = 0; y < image.rows; ++y) {
+    for (int x = 0; x < image.cols; ++x) image(y, x) = (x / 40 + y / 40) % 2 == 0 ? 70 : 170;
+  }
+  cv::GaussianBlur(image, image, {}, blur_px);
+  cv::Mat1f grain(image.size());
+  cv::RNG(1).fill(grain, cv::RNG::NORMAL, 0, noise);
+  cv::Mat grey;
+  cv::Mat(image + grain).convertTo(grey, CV_8U);
+  return grey;
+}
+
+TEST(ImageQuality, MeasuresBlurAndNoise) {
+  for (const double blur : {1.0, 2.0})
+    EXPECT_NEAR(estimate_blur(blurred_squares(blur, 1)), std::hypot(blur, 0.8), 0.15 * blur);
+  for (const double noise : {2.0, 8.0})
+    EXPECT_NEAR(estimate_noise(blurred_squares(2, noise)), noise, 0.15 * noise);
+}
+
+TEST(PreparedImage, IsHalvedOnlyIfBlurredOrNoisy) {
+  EXPECT_EQ(prepare_image(blurred_squares(1, 2)).working_level, 0);
+  EXPECT_EQ(prepare_image(blurred_squares(3, 2)).working_level, 1);
+  EXPECT_EQ(prepare_image(blurred_squares(1, 10)).working_level, 1);
+}
+
+TEST(PreparedImage, KeepsALargeImagesPixelsInPlace) {
+  for (const cv::Size size : {cv::Size(1281, 721), cv::Size(1920, 1080), cv::Size(3840, 2160)}) {
+    cv::Mat image = cv::Mat::zeros(size, CV_8U);
+    image(cv::Rect(100, 200, 601, 401)) = 200;
+    const PreparedImage prepared = prepare_image(image);
+    EXPECT_LT(prepared.levels[0].cols, 900);
+    const cv::Moments moments =
+        cv::moments(prepared.levels[0] - prepared.levels[0].at<uchar>(0, 0));
+    const Vec2 centre = Vec2(moments.m10, moments.m01) / moments.m00;
+    EXPECT_LT((prepared.to_camera(centre) - Vec2(400, 400)).norm(), 0.05) << size;
+    EXPECT_LT((prepared.from_camera(prepared.to_camera(centre)) - centre).norm(), 1e-9);
+  }
+}
+
+TEST(AffinePatch, FindsACornersApexAndIsNotMovedByBlur) {
+  const Vec2 apex(79.5, 79.5);
+  const AffinePatch beside = AffinePatch::cut(blurred_squares(0.7, 0), {82, 81}).value();
+  EXPECT_LT((Vec2(82, 81) + beside.steadiest_point() - apex).norm(), 0.7);
+
+  const AffinePatch patch = AffinePatch::cut(blurred_squares(0.7, 0), {80, 80}).value();
+  const PatchWarp found = patch.align(blurred_squares(2.5, 0), {{81, 79.4}}).value();
+  EXPECT_LT((found.pixel - Vec2(80, 80)).norm(), 0.15);
+}
+
+}  // namespace
+}  // namespace boresight::features
