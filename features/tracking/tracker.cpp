@@ -39,30 +39,36 @@ Tracker::Tracker(const Rig& rig, std::span<const ImuSample> samples, const Track
   for (const Camera& camera : rig.cameras) cameras_.push_back({camera});
 }
 
-void Tracker::reject_outliers(std::span<const PatchTrack> before, const TrackedImage& from,
-                              TrackedImage& to, double limit_px) const {
+void Tracker::reject_outliers(const TrackedImage& from, TrackedImage& to, double limit_px) const {
   std::vector<RayPair> pairs;
-  std::vector<PatchTrack> candidates;
+  std::vector<std::int64_t> ids;
   std::vector<double> limits;
-  for (const PatchTrack& track : std::exchange(to.tracks, {})) {
-    const std::optional<Vec3> first =
-        from.ray_of(*std::ranges::lower_bound(before, track.id, {}, &PatchTrack::id));
+  std::vector<std::int64_t> rejected;
+  for (const PatchTrack& track : to.tracks) {
+    const auto before = std::ranges::lower_bound(from.tracks, track.id, {}, &PatchTrack::id);
+    if (before == from.tracks.end() || before->id != track.id) continue;
+    const std::optional<Vec3> first = from.ray_of(*before);
     const std::optional<Vec3> second = to.ray_of(track);
-    if (!first || !second) continue;
+    if (!first || !second) {
+      rejected.push_back(track.id);
+      continue;
+    }
     pairs.push_back({*first, *second});
-    candidates.push_back(track);
+    ids.push_back(track.id);
     limits.push_back(limit_px * (to.image.reduction << track.level) /
                      to.camera.lens.focal_length());
   }
-  const bool too_few = pairs.size() < options_.min_ransac_pairs;
-  const std::optional<Mat3> essential =
-      too_few ? std::nullopt
-              : ransac_essential(
-                    pairs, {.threshold = median(limits), .max_trials = options_.max_ransac_trials});
-  for (std::size_t i = 0; i < pairs.size(); ++i) {
-    if (too_few || (essential && epipolar_error(*essential, pairs[i]) <= limits[i]))
-      to.tracks.push_back(std::move(candidates[i]));
+  if (pairs.size() >= options_.min_ransac_pairs) {
+    const std::optional<Mat3> essential = ransac_essential(
+        pairs, {.threshold = median(limits), .max_trials = options_.max_ransac_trials});
+    for (std::size_t i = 0; i < pairs.size(); ++i) {
+      if (!essential || epipolar_error(*essential, pairs[i]) > limits[i])
+        rejected.push_back(ids[i]);
+    }
   }
+  std::erase_if(to.tracks, [&](const PatchTrack& track) {
+    return std::ranges::count(rejected, track.id) > 0;
+  });
 }
 
 void Tracker::advance(TrackedImage& current, CameraImage& next) const {
@@ -77,7 +83,7 @@ void Tracker::advance(TrackedImage& current, CameraImage& next) const {
     std::vector<PatchTrack> unseeded = match_tracks(current.tracks, current, now, nullptr);
     if (unseeded.size() > now.tracks.size()) now.tracks = std::move(unseeded);
   }
-  reject_outliers(current.tracks, current, now, options_.epipolar_px);
+  reject_outliers(current, now, options_.epipolar_px);
   current = std::move(now);
 }
 
@@ -86,15 +92,16 @@ void Tracker::detect_features(TrackedImage& current, std::span<TrackedImage* con
   if (missing < options_.features / 5) return;
   std::vector<PatchTrack> fresh = select_features(current, missing);
   for (PatchTrack& track : fresh) track.id = next_id_++;
+  current.tracks.insert(current.tracks.end(), fresh.begin(), fresh.end());
   for (TrackedImage* other : others) {
     const Mat3 R_other_current =
         other->camera.T_cam_body.R * current.camera.T_cam_body.R.transpose();
-    TrackedImage matched{other->camera, other->stamp, other->image};
-    matched.tracks = match_tracks(fresh, current, matched, &R_other_current);
-    reject_outliers(fresh, current, matched, options_.stereo_epipolar_px);
-    other->tracks.insert(other->tracks.end(), matched.tracks.begin(), matched.tracks.end());
+    const std::vector<PatchTrack> matched = match_tracks(fresh, current, *other, &R_other_current);
+    if (matched.empty()) continue;
+    other->tracks.insert(other->tracks.end(), matched.begin(), matched.end());
+    // With the older matches too, since a few new ones on repeated texture fit almost any geometry.
+    reject_outliers(current, *other, options_.stereo_epipolar_px);
   }
-  current.tracks.insert(current.tracks.end(), fresh.begin(), fresh.end());
 }
 
 void Tracker::track(std::vector<CameraImage> images) {

@@ -45,8 +45,8 @@ class Tracker {
 
  private:
   void advance(TrackedImage& current, CameraImage& next) const;
-  void reject_outliers(std::span<const PatchTrack> before, const TrackedImage& from,
-                       TrackedImage& to, double limit_px) const;
+  /// Takes out of `to` those of the shared tracks that miss the epipolar geometry of the rest.
+  void reject_outliers(const TrackedImage& from, TrackedImage& to, double limit_px) const;
   void detect_features(TrackedImage& current, std::span<TrackedImage* const> others);
 
   std::span<const ImuSample> samples_;
