@@ -58,7 +58,7 @@ ArrowFactor::ArrowFactor(const SkylineMatrix& matrix, int arrow)
   for (int j = 0; j < local && arrow > 0; ++j) {
     const int first = band_.first_column(j);
     subtract_columns(side_.col(first).data(), side_.rows(), &band_.at(j, first), j - first,
-                     side_.col(j).data());
+                     side_.col(j).data(), side_.rows());
     side_.col(j) *= 1 / band_.at(j, j);
   }
   const MatX products = side_products(side_);

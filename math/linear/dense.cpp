@@ -109,8 +109,8 @@ void upper_products(const double* A, Eigen::Index rows, Eigen::Index columns, do
 }
 
 BORESIGHT_WIDE void subtract_columns(const double* A, Eigen::Index rows, const double* x,
-                                     Eigen::Index columns, double* y) {
-  for (Eigen::Index i = 0; i < rows; i += kTileRows) {
+                                     Eigen::Index columns, double* y, Eigen::Index used) {
+  for (Eigen::Index i = 0; i < used; i += kTileRows) {
     // Even and odd columns are summed apart, so that each sum need not wait for the last.
     Lanes sums[4] = {};
     Eigen::Index j = 0;
@@ -160,6 +160,26 @@ BORESIGHT_WIDE void dot_columns(const double* A, Eigen::Index rows, const double
     sums[0] += sums[1];
     x[j] = (sums[0][0] + sums[0][2]) + (sums[0][1] + sums[0][3]);
   }
+}
+
+BORESIGHT_WIDE Vec<kRowBundle> dot_rows(const double* const* rows, Eigen::Index begin,
+                                        const double* y, Eigen::Index length) {
+  Lanes sums[kRowBundle] = {};
+  Eigen::Index k = 0;
+  for (; k + 4 <= length; k += 4) {
+    const Lanes common = *reinterpret_cast<const Lanes*>(y + k);
+#pragma GCC unroll 6
+    for (int i = 0; i < kRowBundle; ++i)
+      sums[i] += common * *reinterpret_cast<const Lanes*>(rows[i] + begin + k);
+  }
+  Vec<kRowBundle> result;
+#pragma GCC unroll 6
+  for (int i = 0; i < kRowBundle; ++i) {
+    double sum = (sums[i][0] + sums[i][1]) + (sums[i][2] + sums[i][3]);
+    for (Eigen::Index j = k; j < length; ++j) sum += y[j] * rows[i][begin + j];
+    result[i] = sum;
+  }
+  return result;
 }
 
 }  // namespace boresight::inline math

@@ -31,14 +31,20 @@ constexpr Eigen::Index whole_tiles(Eigen::Index rows) {
 
 /// The upper triangle of C = A A^T, and some entries below it.
 void upper_products(const double* A, Eigen::Index rows, Eigen::Index columns, double* C);
-/// y -= A x
+/// y -= A x, in the first `used` rows.
 void subtract_columns(const double* A, Eigen::Index rows, const double* x, Eigen::Index columns,
-                      double* y);
+                      double* y, Eigen::Index used);
 /// A -= y x^T
 void subtract_from_columns(double* A, Eigen::Index rows, const double* x, Eigen::Index columns,
                            const double* y);
 /// x = A^T y
 void dot_columns(const double* A, Eigen::Index rows, const double* y, Eigen::Index columns,
                  double* x);
+
+/// How many rows dot_rows() takes at once: those of a pose.
+inline constexpr int kRowBundle = 6;
+/// The products of y with kRowBundle rows, which begin at rows[i] + begin. Any length will do.
+Vec<kRowBundle> dot_rows(const double* const* rows, Eigen::Index begin, const double* y,
+                         Eigen::Index length);
 
 }  // namespace boresight::inline math

@@ -1,8 +1,10 @@
 #include "math/linear/skyline.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
+#include "math/linear/dense.h"
 
 namespace boresight::inline math {
 
@@ -51,11 +53,34 @@ double SkylineMatrix::quadratic_form(const VecX& x) const {
   return sum;
 }
 
+bool SkylineMatrix::factorise_bundle(int row, const VecX& reciprocal) {
+  const int first = first_column(row);
+  if (first == row || row + kRowBundle > size()) return false;
+  std::array<double*, kRowBundle> rows{};
+  for (int i = 0; i < kRowBundle; ++i) {
+    if (first_column(row + i) != first) return false;
+    rows[i] = &at(row + i, first);
+  }
+  for (int j = first; j < row; ++j) {
+    const int begin = std::max(first, first_column(j));
+    const Vec<kRowBundle> sums = dot_rows(rows.data(), begin - first, &at(j, begin), j - begin);
+    for (int i = 0; i < kRowBundle; ++i)
+      rows[i][j - first] = (rows[i][j - first] - sums[i]) * reciprocal[j];
+  }
+  return true;
+}
+
 void SkylineMatrix::factorise() {
   VecX reciprocal(size());
-  for (int i = 0; i < size(); ++i) {
+  int done = 0;  // The rows of the present bundle are complete up to this column.
+  for (int i = 0, bundle_end = 0; i < size(); ++i) {
     const int first = first_column(i);
-    for (int j = first; j < i; ++j) {
+    if (i >= bundle_end) {
+      const bool is_bundle = factorise_bundle(i, reciprocal);
+      bundle_end = i + (is_bundle ? kRowBundle : 1);
+      done = is_bundle ? i : first;
+    }
+    for (int j = done; j < i; ++j) {
       const int begin = std::max(first, first_column(j));
       at(i, j) = (at(i, j) - span(i, begin, j).dot(span(j, begin, j))) * reciprocal[j];
     }
@@ -87,7 +112,7 @@ SkylineMatrix SkylineMatrix::inverse() const {
   // That dense block is carried from the last column to the first.
   SkylineMatrix result = *this;
   std::vector<int> active;
-  MatX block(64, 64);
+  MatX block = MatX::Zero(64, 64);
   VecX column(64);
   for (int j = size() - 1; j >= 0; --j) {
     for (Eigen::Index slot = std::ssize(active) - 1; slot >= 0; --slot) {
@@ -100,15 +125,17 @@ SkylineMatrix SkylineMatrix::inverse() const {
     }
     const Eigen::Index count = std::ssize(active);
     if (count == block.rows()) {
-      block.conservativeResize(2 * count, 2 * count);
-      column.resize(2 * count);
+      block.conservativeResizeLike(MatX::Zero(count + 32, count + 32));
+      column.resize(block.rows());
     }
-    for (Eigen::Index slot = 0; slot < count; ++slot)
-      column[slot] = -at(active[slot], j) / at(j, j);
-    auto entries = block.col(count).head(count);
-    entries.noalias() = block.topLeftCorner(count, count) * column.head(count);
+    for (Eigen::Index slot = 0; slot < count; ++slot) column[slot] = at(active[slot], j) / at(j, j);
+    // Rows beyond `count` hold what is left of earlier blocks, and nothing reads their results.
+    block.col(count).setZero();
+    subtract_columns(block.data(), block.rows(), column.data(), count, block.col(count).data(),
+                     whole_tiles(count));
+    const auto entries = block.col(count).head(count);
     block.row(count).head(count) = entries.transpose();
-    block(count, count) = 1 / square(at(j, j)) + entries.dot(column.head(count));
+    block(count, count) = 1 / square(at(j, j)) - entries.dot(column.head(count));
     active.push_back(j);
     for (Eigen::Index slot = 0; slot <= count; ++slot)
       result.at(active[slot], j) = block(slot, count);

@@ -53,6 +53,9 @@ class SkylineMatrix {
     std::vector<std::ptrdiff_t> origin;  ///< Where each row's column 0 would be stored.
   };
 
+  /// If kRowBundle rows from this one begin at one column, does their part left of `row` together,
+  /// which reads each earlier row once. `reciprocal` is of the earlier rows' pivots.
+  bool factorise_bundle(int row, const VecX& reciprocal);
   Eigen::Map<const VecX> span(int row, int begin, int end) const {
     return {&at(row, begin), end - begin};
   }

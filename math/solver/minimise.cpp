@@ -78,20 +78,26 @@ SolveSummary minimise(const ProblemData& data, const SolveOptions& options,
   for (int iteration = 0; iteration < options.max_iterations && !summary.converged; ++iteration) {
     progress.throw_if_cancelled();
     if (has_moved) assembly.fill(all);
-    const VecX trial =
-        box.clipped(box.values + damped_step(equations, data.shared_size, box, damping));
-    const VecX step = trial - box.values;
-    write_parameters(data, trial);
+    VecX trial = box.clipped(box.values + damped_step(equations, data.shared_size, box, damping));
+    VecX step = trial - box.values;
     double promised = 0;
     double cost = INFINITY;
-    tbb::parallel_invoke(
-        [&] {
-          promised = -2 * equations.gradient.dot(step) - equations.hessian.quadratic_form(step);
-        },
-        [&] { cost = step.allFinite() ? assembly.cost() : INFINITY; });
+    int halvings = 0;
+    for (;; ++halvings) {
+      write_parameters(data, trial);
+      tbb::parallel_invoke(
+          [&] {
+            promised = -2 * equations.gradient.dot(step) - equations.hessian.quadratic_form(step);
+          },
+          [&] { cost = step.allFinite() ? assembly.cost() : INFINITY; });
+      if (cost < summary.cost || halvings == options.max_halvings) break;
+      step /= 2;
+      trial = box.values + step;
+    }
     const double gain = summary.cost - cost;
-    summary.converged = std::abs(gain) <= options.cost_tolerance * summary.cost ||
-                        step.norm() <= 1e-12 * (box.values.norm() + 1e-12);
+    summary.converged =
+        std::abs(std::ldexp(gain, halvings)) <= options.cost_tolerance * summary.cost ||
+        step.norm() <= 1e-12 * (box.values.norm() + 1e-12);
     has_moved = promised > 0 && gain > kLeastGain * promised;
     if (has_moved) {
       box.values = trial;

@@ -9,6 +9,9 @@ struct SolveOptions {
   int max_iterations = 50;
   double cost_tolerance = 1e-6;  ///< Relative.
   bool near_solution = false;    ///< Start with Gauss-Newton steps.
+  /// How often a step that fails is halved before the damping is raised. Where stiff residuals tie
+  /// many parameters together, any useful damping stops them from moving as one.
+  int max_halvings = 0;
 };
 
 struct SolveSummary {

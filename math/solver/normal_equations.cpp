@@ -43,15 +43,15 @@ VecX step_to_minimum(const ArrowFactor& factor, std::span<const GroupEquations> 
 
 }  // namespace
 
-std::vector<double> NormalEquations::noise_scales(std::span<const ScaleLimits> limits) const {
-  constexpr int kMaxIterations = 8;
+std::vector<double> NormalEquations::noise_scales(std::span<const ScaleLimits> limits,
+                                                  int max_iterations) const {
   constexpr double kSettled = 0.1;  // Change in log(scale); weights need no more precision.
   // The assumed noise counts as this many rows, which steadies a group with little redundancy.
   constexpr double kPriorRows = 1;
 
   std::vector<double> scales(groups.size(), 1.0);
   SkylineMatrix matrix = common_shape(groups);
-  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+  for (int iteration = 0; iteration < max_iterations; ++iteration) {
     ArrowFactor factor = factorised_sum(*this, scales, matrix);
     const VecX step = step_to_minimum(factor, groups, scales);
     std::move(factor).invert_into(matrix);

@@ -30,7 +30,8 @@ struct NormalEquations {
   /// Variance component estimation: the factor by which each group's sigma must grow to explain
   /// its residuals. With H the sum of the groups' H_k / scale_k^2, this is iterated:
   ///   scale_k^2 = cost_k / (rows_k - trace(H^-1 H_k) / scale_k^2)
-  std::vector<double> noise_scales(std::span<const ScaleLimits> limits) const;
+  std::vector<double> noise_scales(std::span<const ScaleLimits> limits,
+                                   int max_iterations = 8) const;
 
   /// The step that the shared parameters take to the minimum, and their covariance, with each
   /// group's sigma scaled.

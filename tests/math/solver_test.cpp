@@ -17,6 +17,8 @@ TEST(Skyline, AgreesWithDenseAlgebra) {
     MatX dense = MatX::Zero(size, size);
     for (int i = 0; i < size; ++i)
       first[i] = i > size - 4 ? 0 : std::max(0, i - static_cast<int>(random.uniform(0, 130)));
+    // The rows of a pose begin together, and are factorised together.
+    for (int i = 70; i < size - 10; ++i) first[i] = first[i - i % 7];
     SkylineMatrix matrix(first);
     for (int i = 0; i < size; ++i) {
       for (int j = first[i]; j <= i; ++j)
