@@ -22,6 +22,9 @@ struct FeatureFrame {
 /// One camera's frames, in order of time.
 using FeatureTracks = std::vector<FeatureFrame>;
 
+/// How long the track of a typical observation lasts.
+double median_track_seconds(const FeatureTracks& frames);
+
 /// Calls visit(in a, in b) for each feature that two frames share.
 template <class Visit>
 void for_common_features(const FeatureFrame& a, const FeatureFrame& b, const Visit& visit) {

@@ -2,8 +2,11 @@
 
 #include <array>
 
+#include <Eigen/LU>
+
 #include "math/lie/so3.h"
 #include "math/linear/dense.h"
+#include "math/solver/gauss_newton.h"
 #include "math/statistics.h"
 
 namespace boresight::features {
@@ -29,6 +32,23 @@ Mat3 fit_essential(std::span<const RayPair> pairs) {
     normal += row.lazyProduct(row.transpose());
   }
   return Mat3(least_eigenvector(normal).data());
+}
+
+/// The translation lies in every epipolar plane, so it is the direction that their normals lack.
+Vec3 best_translation(std::span<const RayPair> pairs, const Mat3& R_second_first) {
+  Mat3 scatter = Mat3::Zero();
+  for (const RayPair& pair : pairs) {
+    const Vec3 normal = so3::hat(pair.second) * Vec3(R_second_first * pair.first);
+    scatter += normal * normal.transpose();
+  }
+  return least_eigenvector(scatter);
+}
+
+std::vector<double> epipolar_errors(std::span<const RayPair> pairs, const Pose& T_second_first) {
+  const Mat3 essential = essential_matrix(T_second_first);
+  std::vector<double> errors;
+  for (const RayPair& pair : pairs) errors.push_back(epipolar_error(essential, pair));
+  return errors;
 }
 
 }  // namespace
@@ -63,17 +83,42 @@ std::optional<Mat3> ransac_essential(std::span<const RayPair> pairs, const Ransa
       fit_essential(pairs));
 }
 
-double error_given_rotation(std::span<const RayPair> pairs, const Mat3& R_second_first) {
-  // The translation lies in every epipolar plane, so it is the direction that their normals lack.
-  Mat3 scatter = Mat3::Zero();
-  for (const RayPair& pair : pairs) {
-    const Vec3 normal = so3::hat(pair.second) * Vec3(R_second_first * pair.first);
-    scatter += normal * normal.transpose();
-  }
-  const Mat3 essential = essential_matrix({R_second_first, least_eigenvector(scatter)});
-  std::vector<double> errors;
-  for (const RayPair& pair : pairs) errors.push_back(epipolar_error(essential, pair));
-  return median(errors);
+Mat3 pure_rotation(std::span<const RayPair> pairs) {
+  Mat3 correlation = Mat3::Zero();
+  for (const RayPair& pair : pairs) correlation += pair.second * pair.first.transpose();
+  return so3::nearest(correlation);
+}
+
+RotationFit refine_rotation(std::span<const RayPair> pairs, const Mat3& R_second_first) {
+  constexpr int kIterations = 6;
+  constexpr double kLossSigmas = 3;
+  Mat3 R = R_second_first;
+  // Its last column is the translation.
+  Mat3 basis = so3::aligning(Vec3::UnitZ(), best_translation(pairs, R));
+  const auto linearise = [&](GaussNewtonSystem<1, 5>& system) {
+    const Vec3 t = basis.col(2);
+    const double sigma = mad_sigma(epipolar_errors(pairs, {R, t})) + 1e-9;
+    for (const RayPair& pair : pairs) {
+      const Vec3 first = R * pair.first;
+      const Vec3 normal = so3::hat(first) * pair.second;
+      const Vec3 across = so3::hat(pair.second) * t;
+      Mat<1, 5> jacobian;
+      jacobian << (so3::hat(first) * across).transpose(), normal.transpose() * basis.leftCols<2>();
+      const double weight =
+          1 / std::sqrt(0.5 * (across.squaredNorm() + 1 - square(first.dot(t))) + 1e-12);
+      system.add(Vec<1>(weight * t.dot(normal)), weight * jacobian,
+                 Loss::cauchy(kLossSigmas * sigma));
+    }
+    // With no parallax the translation is arbitrary, so a step of a radian counts as an outlier.
+    system.information.diagonal().tail<2>().array() += square(kLossSigmas * sigma);
+  };
+  const Mat<5, 5> all = gauss_newton<1, 5>(kIterations, linearise, [&](const Vec<5>& step) {
+                          R = so3::exp(step.head<3>()) * R;
+                          basis = basis * so3::aligning(Vec3::UnitZ(), Vec3(step[3], step[4], 1));
+                        }).information;
+  const Mat<3, 2> cross = all.topRightCorner<3, 2>();
+  return {R, all.topLeftCorner<3, 3>() -
+                 cross * Mat2(all.bottomRightCorner<2, 2>()).inverse() * cross.transpose()};
 }
 
 }  // namespace boresight::features

@@ -31,8 +31,17 @@ double epipolar_error(const Mat3& essential, const RayPair& pair);
 /// match.
 std::optional<Mat3> ransac_essential(std::span<const RayPair> pairs, const RansacOptions& options);
 
-/// The median epipolar error, in radians, under a given rotation and the translation that suits it
-/// best.
-double error_given_rotation(std::span<const RayPair> pairs, const Mat3& R_second_first);
+/// The rotation that best takes each first ray to its second, as if the camera only turned.
+Mat3 pure_rotation(std::span<const RayPair> pairs);
+
+struct RotationFit {
+  Mat3 R_second_first;
+  Mat3
+      information;  ///< Of a turn on its left, for errors of one radian, with the translation free.
+};
+
+/// Minimises epipolar_error() over the rotation and the translation's direction, by Gauss-Newton
+/// under Cauchy's loss.
+RotationFit refine_rotation(std::span<const RayPair> pairs, const Mat3& R_second_first);
 
 }  // namespace boresight::features
