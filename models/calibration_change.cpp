@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/catalogue/changes.h"
+#include "math/linear/symmetric_eigen.h"
 #include "math/statistics.h"
 #include "models/quantity_values.h"
 
@@ -35,17 +36,49 @@ std::string_view motion_that_tests(Quantity quantity) {
   }
 }
 
+/// Whether an estimate with this sigma is too rough to hold a calibration to a limit.
+bool cannot_test(double sigma, double limit) {
+  return 2 * sigma > limit;
+}
+
+/// Without its part in the directions that cannot be tested, which would hide the rest.
+ParameterChange tested_part(ParameterChange change, const SymmetricEigen& axes, double limit) {
+  for (Eigen::Index i = 0; i < axes.values.size(); ++i) {
+    if (cannot_test(std::sqrt(axes.values[i]), limit))
+      change.change -= axes.vectors.col(i).dot(change.change) * axes.vectors.col(i);
+  }
+  return change;
+}
+
+/// Nothing if the change is within the limits, or within chance.
+std::optional<Finding> wrong_value(const ParameterChange& change, const ChangeLimits& limits,
+                                   std::string_view source) {
+  const QuantityName& name = name_of(change.quantity);
+  const double warn = limits.warn[static_cast<std::size_t>(change.quantity)];
+  const double fail = limits.fail[static_cast<std::size_t>(change.quantity)];
+  const double sigma = change.sigma_along(change.second_covariance);
+  const bool fails = change.exceeds(fail, sigma, limits.counts_components);
+  if (!fails && !change.exceeds(warn, change.joint_sigma(), limits.counts_components))
+    return std::nullopt;
+  return Finding{
+      name.rule, fails ? Severity::kFail : Severity::kWarn,
+      fmt::format("{} is off by {:.2f} ± {:.2f} {}; the limit is {:g}.", change.subject(),
+                  change.size(), sigma, name.unit, fails ? fail : warn),
+      fmt::format("{} puts it at {}, a correction of {} {}. Calibrate again.", source,
+                  change.second_value, tuple_text(change.change, 2), name.unit)};
+}
+
 }  // namespace
 
 std::string ParameterChange::subject() const {
   return fmt::format("{}'s {}", sensor_name, name_of(quantity).words);
 }
 
-bool ParameterChange::exceeds(double limit, double sigma) const {
+bool ParameterChange::exceeds(double limit, double sigma, bool counts_components) const {
   // Noise alone gives a change of n components a size of about sqrt(n) sigmas.
   constexpr double kThreeSigmas = 0.9973;
   const double sigmas =
-      is_camera_geometry(quantity)
+      is_camera_geometry(quantity) && !counts_components
           ? 3
           : std::sqrt(chi_square_quantile(static_cast<double>(change.size()), kThreeSigmas));
   return !(size() <= std::max(limit, sigmas * sigma));
@@ -115,11 +148,8 @@ Findings judge_changes(std::span<const ParameterChange> changes, const ChangeLim
     const QuantityName& name = name_of(change.quantity);
     const double warn = limits.warn[static_cast<std::size_t>(change.quantity)];
     const double fail = limits.fail[static_cast<std::size_t>(change.quantity)];
-    const double sigma = change.sigma_along(change.second_covariance);
-    const double worst_sigma = std::sqrt(change.second_covariance.diagonal().maxCoeff());
-    const bool warns = change.exceeds(warn, change.joint_sigma());
     if (change.first_is_ideal || !can_fail(change.quantity)) {
-      if (!warns) continue;
+      if (!change.exceeds(warn, change.joint_sigma())) continue;
       findings.push_back(
           {rules::kDifferent.of(name.key), Severity::kInfo,
            fmt::format("{} finds {} {:.2f} {} from the calibration's.", source, change.subject(),
@@ -127,14 +157,15 @@ Findings judge_changes(std::span<const ParameterChange> changes, const ChangeLim
            change.first_is_ideal
                ? "The calibration does not model it. Calibrate again if your estimator can."
                : "This depends on the recording, so it does not count against the calibration."});
-    } else if (const bool fails = change.exceeds(fail, sigma); fails || warns) {
-      findings.push_back(
-          {name.rule, fails ? Severity::kFail : Severity::kWarn,
-           fmt::format("{} is off by {:.2f} ± {:.2f} {}; the limit is {:g}.", change.subject(),
-                       change.size(), sigma, name.unit, fails ? fail : warn),
-           fmt::format("{} puts it at {}, a correction of {} {}. Calibrate again.", source,
-                       change.second_value, tuple_text(change.change, 2), name.unit)});
-    } else if (2 * worst_sigma > fail) {
+      continue;
+    }
+    const SymmetricEigen axes = symmetric_eigen(change.second_covariance);
+    const double worst_sigma = std::sqrt(axes.values.maxCoeff());
+    std::optional<Finding> wrong = wrong_value(change, limits, source);
+    if (!wrong) wrong = wrong_value(tested_part(change, axes, fail), limits, source);
+    if (wrong) {
+      findings.push_back(*wrong);
+    } else if (cannot_test(worst_sigma, fail)) {
       findings.push_back({rules::kUntested.of(name.key),
                           is_camera_geometry(change.quantity) ? Severity::kWarn : Severity::kInfo,
                           fmt::format("This recording cannot test {}: it fixes it only to ± "

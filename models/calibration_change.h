@@ -36,7 +36,7 @@ struct ParameterChange {
   double sigma_along(const MatX& covariance) const;
   double joint_sigma() const { return sigma_along(first_covariance + second_covariance); }
   /// Whether size() is both over a limit and beyond chance, given its sigma.
-  bool exceeds(double limit, double sigma) const;
+  bool exceeds(double limit, double sigma, bool counts_components = false) const;
 };
 
 /// The place in `others` of the IMU at `place` in `imus`. The first is the body in both. A further

@@ -8,13 +8,14 @@ namespace boresight::inline core::rules {
 //
 // `check` and `vio` estimate a calibration afresh, and judge how far each quantity moved. The
 // measure is the norm of the change. It fails if it is over the limit and three sigmas of the new
-// estimate. It warns if it is over the lower limit and three sigmas of both together. For the
-// quantities that only `check` estimates, three sigmas become the same quantile (99.73 %) of a
-// chi-square with a degree of freedom for each component.
+// estimate. It warns if it is over the lower limit and three sigmas of both together. In `vio`, and
+// for the quantities from `line-delay` on, three sigmas become the same quantile (99.73 %) of a
+// chi-square with a degree of freedom for each component. If the recording cannot test some
+// direction, the change across it is judged by itself too.
 //
-// The limits below are those of `check`. `vio` judges the first seven quantities, from `rotation`
-// to `stereo-translation`: it warns at 0.5°, 15 mm, 2 ms, 0.8 %, 0.75°, 0.5° and 3 mm, and fails at
-// 1°, 30 mm, 5 ms, 1.5 %, 1.5°, 1° and 6 mm.
+// The limits below are those of `check`. `vio` judges the first eight quantities, from `rotation`
+// to `line-delay`: it warns at 0.5°, 15 mm, 2 ms, 0.8 %, 0.75°, 0.5°, 3 mm and 4 ms, and fails at
+// 1°, 30 mm, 5 ms, 1.5 %, 1.5°, 1°, 6 mm and 10 ms.
 //
 // `check` also fails with `high-error` if the frozen calibration's RMS error is over 1 px, which
 // tests the distortion. It repeats the refit's own warnings and failures as warnings: they weaken

@@ -14,9 +14,9 @@ Markup change_table(std::span<const ParameterChange> changes, const ChangeLimits
     const QuantityName& name = name_of(change.quantity);
     const double sigma = change.joint_sigma();
     const Markup size = with_digits(change.size(), 2);
-    const bool stands_out = limits || sigma == 0
-                                ? change.size() > (limits ? *limits : kCheckLimits).warn[index]
-                                : change.exceeds(0, sigma);
+    const bool stands_out =
+        change.exceeds(limits || sigma == 0 ? (limits ? *limits : kCheckLimits).warn[index] : 0,
+                       sigma, limits && limits->counts_components);
     const bool is_judged = can_fail(change.quantity) && !change.first_is_ideal;
     table.rows.push_back(
         {change.sensor_name, Markup(name.words) + blocks::muted(fmt::format(" ({})", name.unit)),
