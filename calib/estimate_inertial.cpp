@@ -5,16 +5,14 @@
 #include <algorithm>
 #include <memory>
 
-#include "calib/causes/imu_repairs.h"
+#include "calib/causes/prepared_imu.h"
 #include "calib/causes/screening.h"
-#include "calib/characterise/timing/clock_refit.h"
 #include "calib/init/imu_axes.h"
 #include "calib/init/inertial.h"
 #include "calib/init/model_refinement.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
 #include "core/error.h"
-#include "core/setting.h"
 
 namespace boresight::calib {
 namespace {
@@ -24,50 +22,6 @@ namespace {
 constexpr double kLongEnough = 10;
 /// Seconds by which the delay of a 5 Hz filter changes over the frequencies of the motion.
 constexpr double kFilterDelaySpread = 5e-4;
-
-/// An IMU's samples as the solver takes them.
-struct PreparedImu {
-  ImuSignal signal;
-  ImuTermOptions options;
-  bool is_filtered = false;
-  bool was_held = false;  ///< Then each fresh reading is up to a row old, which is a lag.
-};
-
-PreparedImu prepare(const ImuObservations& seen, Choice refit, Findings& findings) {
-  const std::span<const ImuSample> run = longest_run(seen.samples);
-  if (run.size() < 2)
-    throw Error("", "the IMU's samples are all over ten minutes apart",
-                "Stamp them in nanoseconds");
-  if (run.size() < seen.samples.size())
-    findings.push_back(
-        {rules::kStrayStamps, Severity::kWarn,
-         fmt::format(
-             "{} of {} IMU samples are stamped over ten minutes from the rest, and were left out.",
-             seen.samples.size() - run.size(), seen.samples.size()),
-         "Check that the IMU's clock is set before recording starts, and does not jump."});
-  if (const double span = to_seconds(run.back().stamp - run.front().stamp); span < 2)
-    throw Error(seen.imu.name, fmt::format("its samples span only {:.2g} s", span),
-                "Record the IMU for as long as the cameras, or use " + setting("no-imu"));
-  std::vector<ImuSample> samples(run.begin(), run.end());
-  append(findings, refit_clock(samples, seen.imu.name, refit));
-  const bool was_held = repair_samples(samples, seen.imu.name, findings);
-  ImuSignal signal(samples);
-  require_gravity(signal);
-  if (signal.zeroed() > 0)
-    findings.push_back(
-        {rules::kGyroDeadband, Severity::kWarn,
-         fmt::format(
-             "{}'s gyroscope reports slow turns as zero, in {} samples, which were left out.",
-             seen.imu.name, signal.zeroed()),
-         "Turn off the dead band in its firmware or driver: an estimator cannot track its bias."});
-  ImuTermOptions options;
-  const bool filtered = is_filtered(samples, signal.period(), seen.imu, findings);
-  if (filtered) {
-    options.least_noise.gyro_density = seen.imu.noise->gyro_density;
-    options.least_noise.accel_density = seen.imu.noise->accel_density;
-  }
-  return {std::move(signal), options, filtered, was_held};
-}
 
 bool vibrates(const ImuNoise& noise, const std::string& name, Findings& findings) {
   const double rms = noise.accel_density * std::sqrt(noise.rate_hz);
@@ -93,7 +47,7 @@ std::vector<std::unique_ptr<Term>> imu_terms(std::span<const ImuObservations> im
                           fmt::format("{} was left out. {}", imus[i].imu.name, why), advice});
     };
     try {
-      PreparedImu own = i == 0 ? body : prepare(imus[i], choices.clock_refit, findings);
+      PreparedImu own = i == 0 ? body : prepare_imu(imus[i], choices.clock_refit, findings);
       own.options.accel_lag_choice =
           own.was_held && choices.accel_lag == Choice::kAuto ? Choice::kOn : choices.accel_lag;
       const ImuGuess first = i == 0 ? guess.imu : align_imu(own.signal, body.signal, guess);
@@ -138,7 +92,7 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
                        Estimate& estimate, const Progress& progress) {
   Findings& findings = estimate.fit.findings;
   ModelChoices choices = options.choices;
-  const PreparedImu prepared = prepare(input.imus.front(), choices.clock_refit, findings);
+  const PreparedImu prepared = prepare_imu(input.imus.front(), choices.clock_refit, findings);
   const ImuSignal& body = prepared.signal;
   const auto initialise = [&](Findings& into) {
     return initialise_inertial(cameras, links, options.known_cameras.has_value(),

@@ -20,4 +20,8 @@ Trajectory initial_trajectory(std::span<const TimedPose> T_world_body, const Imu
                               const Vec3& gyro_bias, double spacing,
                               const TrajectoryOptions& options = {});
 
+/// The same with no IMU. The poses' times are from `epoch`.
+Trajectory initial_trajectory(std::span<const TimedPose> T_world_body, Stamp epoch, double spacing,
+                              const TrajectoryOptions& options = {});
+
 }  // namespace boresight::calib

@@ -17,11 +17,6 @@ constexpr double kSearchStep = 0.02;  // Seconds.
 constexpr std::size_t kMinRates = 10;
 constexpr double kNoFit = std::numeric_limits<double>::max();
 
-struct CameraRate {
-  TimeSpan span;
-  Vec3 rate;
-};
-
 std::vector<CameraRate> camera_rates(std::span<const TimedPose> poses) {
   // Long enough to calm the poses' noise, and short enough for the turn to stay small.
   constexpr TimeSpan kBaseline{0.09, 0.6};
@@ -147,7 +142,11 @@ RateAlignment fit_at(std::span<const CameraRate> rates, const ImuSignal& signal,
 
 std::optional<RateAlignment> align_rates(std::span<const TimedPose> T_board_cam,
                                          const ImuSignal& signal) {
-  const std::vector<CameraRate> rates = camera_rates(T_board_cam);
+  return align_rates(camera_rates(T_board_cam), signal);
+}
+
+std::optional<RateAlignment> align_rates(std::span<const CameraRate> rates,
+                                         const ImuSignal& signal) {
   if (rates.size() < kMinRates) return std::nullopt;
   std::vector<double> shifts = correlation_peaks(rates, signal);
   shifts.push_back(0);  // With no rotation to go by, the clocks are taken at their word.

@@ -14,6 +14,12 @@ struct TimedPose {
   Pose pose;
 };
 
+/// A camera's mean angular velocity, in its own frame.
+struct CameraRate {
+  TimeSpan span;
+  Vec3 rate;
+};
+
 /// How a camera's angular rates line up with the gyroscope's.
 struct RateAlignment {
   double timeshift = 0;
@@ -39,6 +45,8 @@ struct RateAlignment {
 /// rate vectors decide between the peaks. `T_board_cam` is on the camera's clock.
 /// Nothing if there are too few frames close together in time.
 std::optional<RateAlignment> align_rates(std::span<const TimedPose> T_board_cam,
+                                         const ImuSignal& signal);
+std::optional<RateAlignment> align_rates(std::span<const CameraRate> rates,
                                          const ImuSignal& signal);
 
 }  // namespace boresight::calib

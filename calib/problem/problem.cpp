@@ -59,9 +59,9 @@ int Problem::add_noise_level(double& sigma, double lowest, double highest) {
   return static_cast<int>(limits_.size()) - 1;
 }
 
-double Problem::estimate_noise() {
+double Problem::estimate_noise(int max_iterations) {
   equations_ = normal_equations(static_cast<int>(limits_.size()));
-  scales_ = equations_.noise_scales(limits_);
+  scales_ = equations_.noise_scales(limits_, max_iterations);
   double largest = 0;
   for (std::size_t i = 1; i < scales_.size(); ++i) {
     *sigmas_[i] *= scales_[i];

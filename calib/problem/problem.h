@@ -58,7 +58,7 @@ class Problem : public LeastSquares {
   // After solve(), in this order.
 
   /// Sets each noise level to what its residuals show. Returns the largest change of a logarithm.
-  double estimate_noise();
+  double estimate_noise(int max_iterations = 8);
   /// Turns on what the data call for, by resampled sigmas too, if each half of them predicts the
   /// other better than zero does. The rest goes off, unless something was turned on and this is not
   /// the last look: it may then pass under the better model. Returns whether any was tested.

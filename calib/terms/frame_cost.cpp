@@ -52,19 +52,13 @@ bool FrameCost::Evaluate(double const* const* parameters, double* residuals,
   d_view.leftCols<3>() = pose_root.leftCols<3>() * so3::right_jacobian_inverse(-moved.head<3>());
   const Mat6 d_body =
       d_view * Mat6(product_jacobian_second(T_cam_body) * inverse_jacobian(state.T_world_body));
-  for (int i = 0; i < kSplineOrder; ++i) {
-    if (!jacobians[i]) continue;
-    const Mat3 d_turn = d.rotation[i] * PoseBlock::rotation_jacobian(parameters[i]);
-    JacobianMap<6>(jacobians[i], 6, 6) << d_body.leftCols<3>() * d_turn,
-        d_body.rightCols<3>() * d.position[i];
-  }
+  write_knot_jacobians(d_body, d, parameters, jacobians);
   if (jacobians[kRig]) {
     const Mat6 d_rig = product_jacobian_second(T_cam_rig_) * PoseBlock::jacobian(parameters[kRig]);
     JacobianMap<6>(jacobians[kRig], 6, 6) =
         Mat6(d_view * Mat6(product_jacobian_first(T_cam_body, T_body_board) * d_rig));
   }
-  const Vec6 d_time =
-      d_body * (Vec6() << state.T_world_body.R * state.angular_velocity, state.velocity).finished();
+  const Vec6 d_time = d_body * pose_rate(state);
   if (jacobians[kTimeshift]) Eigen::Map<Vec6>{jacobians[kTimeshift]} = d_time;
   if (jacobians[kDrift]) Eigen::Map<Vec6>{jacobians[kDrift]} = since_reference_ * d_time;
   return true;

@@ -120,6 +120,37 @@ ImuSignal::ImuSignal(std::span<const ImuSample> samples)
   }
 }
 
+std::optional<ImuSignal> ImuSignal::low_passed(double cutoff, double period) const {
+  constexpr int kLobes = 5;
+  const int factor = static_cast<int>(period / period_ + 0.1);
+  if (factor < 1) return std::nullopt;
+  const int reach = static_cast<int>(kLobes / (2 * cutoff * period_));
+  // A sinc in a Hann window.
+  VecX kernel(2 * reach + 1);
+  for (int i = -reach; i <= reach; ++i) {
+    const double angle = 2 * kPi * cutoff * period_ * i;
+    kernel[i + reach] = (i == 0 ? 1 : std::sin(angle) / angle) * (1 + std::cos(angle / kLobes));
+  }
+  kernel /= kernel.sum();
+  std::vector<ImuSample> samples;
+  for (std::ptrdiff_t middle = reach; middle + reach < std::ssize(readings_); middle += factor) {
+    const auto window = std::span(readings_).subspan(middle - reach, kernel.size());
+    const auto centre = window.subspan(reach - factor, 2 * factor + 1);
+    if (std::ranges::any_of(centre, &ImuReading::filled) ||
+        !covers({window.front().time, window.back().time}))
+      continue;
+    ImuReading sum;
+    for (Eigen::Index i = 0; i < kernel.size(); ++i) {
+      sum.time += kernel[i] * window[i].time;
+      sum.gyro += kernel[i] * window[i].gyro;
+      sum.accel += kernel[i] * window[i].accel;
+    }
+    samples.push_back({stamp_of(sum.time), sum.gyro, sum.accel});
+  }
+  if (2 * factor * std::ssize(samples) < std::ssize(readings_)) return std::nullopt;
+  return ImuSignal(samples);
+}
+
 ImuSignal ImuSignal::with_gyro_negated() const {
   ImuSignal negated = *this;
   for (ImuReading& reading : negated.readings_) reading.gyro *= -1;

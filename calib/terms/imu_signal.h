@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include <optional>
 #include "models/observations.h"
 
 namespace boresight::calib {
@@ -32,6 +33,10 @@ class ImuSignal {
   explicit ImuSignal(std::span<const ImuSample> samples);
 
   ImuSignal with_gyro_negated() const;
+  /// Low-passed without delay, so that half of the amplitude is left at `cutoff` Hz, all of it at
+  /// 0.6 times that and none at 1.4 times, and then thinned by a whole factor to about `period`.
+  /// Nothing if the signal is too slow or too broken for that.
+  std::optional<ImuSignal> low_passed(double cutoff, double period) const;
 
   double time_of(Stamp stamp) const { return to_seconds(stamp - epoch_); }
   Stamp stamp_of(double time) const { return epoch_ + to_nanoseconds(time); }

@@ -28,8 +28,8 @@ ImuTerm::ImuTerm(Imu given, std::size_t place, ImuSignal signal, ImuModelChoice 
       parameters_(guess.parameters),
       noise_(guess.noise),
       scales_use_(use_in(model, ImuModelChoice::kScaleMisalignment)),
-      gyro_turn_use_(scales_use_),
-      g_sensitivity_use_(scales_use_),
+      gyro_turn_use_(options.scales_alone ? Use::kOff : scales_use_),
+      g_sensitivity_use_(gyro_turn_use_),
       levers_use_(use_in(model, ImuModelChoice::kSizeEffect)),
       lag_use_(use_of(options.accel_lag_choice)) {
   const int stride =
@@ -138,10 +138,12 @@ void ImuTerm::add_readings(Problem& problem, Trajectory& trajectory) {
       problem.set_time_block(trajectory.time_block(piece.start_of(segment)));
       if (!filled.empty())
         problem.add(cost(filled, options_.filled_gyro_sigma, options_.filled_accel_sigma));
-      if (const int rows = 3 * static_cast<int>(measured.size()); rows > 0)
-        problem.add(
-            cost(measured, noise_.gyro_density * per_sample, noise_.accel_density * per_sample),
-            {{gyro, rows}, {accel, rows}});
+      const int rows = 3 * static_cast<int>(measured.size());
+      if (rows == 0) continue;
+      const double spare = options_.is_band_limited ? 3 - rows : 0;
+      problem.add(
+          cost(measured, noise_.gyro_density * per_sample, noise_.accel_density * per_sample),
+          {{gyro, rows, spare}, {accel, rows, spare}});
     }
   }
 }

@@ -35,6 +35,11 @@ struct ImuTermOptions {
   double filled_gyro_sigma = 1;
   double filled_accel_sigma = 10;
   Choice accel_lag_choice = Choice::kAuto;
+  /// Of a model with scales, those alone: no turn between the two sensors, and no g-sensitivity.
+  bool scales_alone = false;
+  /// The readings hold no frequency that the spline cannot follow. A segment's then count as one
+  /// reading when the noise is estimated, since the others add nothing that it could miss.
+  bool is_band_limited = false;
 };
 
 /// A first estimate of an IMU.

@@ -31,8 +31,15 @@ struct JointSolverOptions {
   /// The change in a noise level's logarithm that counts as none. An estimate is insensitive to
   /// weights that are off by a third.
   double settled = 0.3;
-  int last_score_test = 2;  ///< The round after which nothing more is turned on.
+  int last_score_test = 2;   ///< The round after which nothing more is turned on.
+  int noise_iterations = 8;  ///< In a round. Each costs about three of the solver's.
+  int max_halvings = 0;      ///< As in SolveOptions.
 };
+
+/// One solve, with the noise levels and the models as they stand. `problem` must be empty.
+SolveSummary solve_round(Problem& problem, Trajectory& trajectory,
+                         std::span<const std::unique_ptr<Term>> terms, const SolveOptions& options,
+                         const Progress& progress);
 
 /// Refines the trajectory and all terms together. Between rounds it sets each noise level to what
 /// its residuals show, so that no stated value can skew the result, and runs the score tests.

@@ -70,4 +70,18 @@ SplineSegment SplineResidual::spline(double const* const* parameters) const {
   return {poses, piece_.grid.spacing};
 }
 
+void SplineResidual::write_knot_jacobians(const Mat6& d_body, const SplineJacobians& d,
+                                          double const* const* parameters, double** jacobians) {
+  for (int i = 0; i < kSplineOrder; ++i) {
+    if (!jacobians[i]) continue;
+    const Mat3 d_turn = d.rotation[i] * PoseBlock::rotation_jacobian(parameters[i]);
+    JacobianMap<6>(jacobians[i], 6, 6) << d_body.leftCols<3>() * d_turn,
+        d_body.rightCols<3>() * d.position[i];
+  }
+}
+
+Vec6 SplineResidual::pose_rate(const Kinematics& state) {
+  return (Vec6() << state.T_world_body.R * state.angular_velocity, state.velocity).finished();
+}
+
 }  // namespace boresight::calib

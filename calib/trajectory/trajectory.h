@@ -19,7 +19,7 @@ struct TrajectoryPiece {
 };
 
 /// What all terms share: the body's motion in continuous time (Furgale et al. 2013), and the world
-/// that it moves in. The body is the first IMU, and the world is the board's frame.
+/// that it moves in. The body is the first IMU, and the world is the board's frame if there is one.
 struct Trajectory {
   Stamp epoch = 0;                      ///< Times are seconds from here, on the body's clock.
   double knot_spacing = 0;              ///< As chosen. A piece stretches it to fit its length.
@@ -51,6 +51,11 @@ class SplineResidual : public Residual {
   double place_of(double time) const {
     return (time - piece_.grid.start) / piece_.grid.spacing - segment_;
   }
+  /// For six rows that depend on the body's pose alone, by `d_body` for a step in Pose::plus().
+  static void write_knot_jacobians(const Mat6& d_body, const SplineJacobians& d,
+                                   double const* const* parameters, double** jacobians);
+  /// That step, for each second.
+  static Vec6 pose_rate(const Kinematics& state);
 
  private:
   const TrajectoryPiece& piece_;
