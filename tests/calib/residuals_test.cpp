@@ -3,6 +3,7 @@
 #include "calib/cameras/link_cost.h"
 #include "calib/cameras/ray_cost.h"
 #include "calib/cameras/view_cost.h"
+#include "calib/terms/feature_cost.h"
 #include "calib/terms/frame_cost.h"
 #include "calib/terms/imu_cost.h"
 #include "tests/calib/simulated.h"
@@ -61,6 +62,38 @@ struct FrameCase : OnTrajectory {
                      clock,
                      std::vector<FreeBlock>{{CameraBlock::kLens, block_of(lens)},
                                             {CameraBlock::kReadout, block_of(readout)}}};
+};
+
+/// Two views of a landmark through a rolling shutter and a corrected lens.
+struct InScene : OnTrajectory {
+  Camera camera = sim::example_rigs::mono().cameras[0];
+  Scene scene{{{camera,
+                LensCorrection(camera),
+                {random.pose(), random.vector<6>(0.1)},
+                0.02,
+                1e-4,
+                30,
+                0.5}}};
+
+  InScene() {
+    scene.cameras[0].correction.values = random.vector<LensCorrection::kSize>(0.05);
+    const Pose near = random.pose();
+    for (int i = 0; i < 2; ++i)
+      scene.views.push_back({.stamp = to_nanoseconds(1.25),
+                             .T_world_cam = {near * random.pose(0.1, 0.2), random.vector<6>(0.05)},
+                             .motion = {random.vector<6>()}});
+    scene.landmarks.push_back(
+        {{{0, {400, 380}}, {1, {250, 90}}}, so3::exp(Vec3(0.2, 0.3, 0.5)), {0.05, -0.03, 0.4}});
+  }
+};
+
+template <int Index>
+struct FeatureCase : InScene {
+  FeatureCost residual{scene, scene.landmarks[0], scene.landmarks[0].observations[Index]};
+};
+
+struct ViewPoseCase : InScene {
+  ViewPoseCost residual{scene, scene.views[1], trajectory};
 };
 
 struct LinkCase {
@@ -124,8 +157,8 @@ struct ViewCase {
 
 template <class Case>
 class EveryResidual : public testing::Test {};
-using ResidualCases =
-    testing::Types<ImuCase<true>, ImuCase<false>, FrameCase, LinkCase, RayCase, ViewCase>;
+using ResidualCases = testing::Types<ImuCase<true>, ImuCase<false>, FrameCase, FeatureCase<0>,
+                                     FeatureCase<1>, ViewPoseCase, LinkCase, RayCase, ViewCase>;
 TYPED_TEST_SUITE(EveryResidual, ResidualCases, );
 
 TYPED_TEST(EveryResidual, HasTheDerivativesThatFiniteDifferencesGive) {
