@@ -1,0 +1,65 @@
+#include "calib/scene/first_motion.h"
+
+#include <algorithm>
+
+#include "calib/init/initial_trajectory.h"
+#include "calib/terms/scene_term.h"
+
+namespace boresight::calib {
+namespace {
+
+/// Seconds to each side, with falling weight, over which acceleration averages out.
+constexpr double kGravityWindow = 10;
+
+std::vector<TimedPose> upright_poses(const Scene& scene, const ImuSignal& signal,
+                                     const Vec3& bias) {
+  const GyroIntegrator gyro(signal, bias);
+  std::vector<TimedPose> poses;
+  std::vector<Vec3> forces;
+  for (const SceneView& view : scene.views) {
+    const double time = scene.time_of(view, signal.stamp_of(0));
+    if (!signal.covers({time, time})) continue;
+    poses.push_back({time, {gyro.at(time)}});
+    forces.emplace_back(poses.back().pose.R * signal.readings()[signal.index_before(time)].accel);
+  }
+  Mat3 R_world_gyro = Mat3::Identity();
+  for (TimedPose& at : poses) {
+    Vec3 up = Vec3::Zero();
+    for (std::size_t i = 0; i < poses.size(); ++i)
+      up += std::max(0.0, kGravityWindow - std::abs(poses[i].time - at.time)) * forces[i];
+    R_world_gyro = so3::aligning(R_world_gyro * up, Vec3::UnitZ()) * R_world_gyro;
+    at.pose.R = R_world_gyro * at.pose.R;
+  }
+  std::ranges::stable_sort(poses, {}, &TimedPose::time);
+  return poses;
+}
+
+Trajectory with_views(Trajectory trajectory, Scene& scene) {
+  trajectory.gravity = -kStandardGravity * Vec3::UnitZ();
+  std::erase_if(scene.views, [&](SceneView& view) {
+    const std::optional<std::size_t> piece =
+        trajectory.piece_at(scene.time_of(view, trajectory.epoch));
+    view.piece = piece.value_or(0);
+    return !piece;
+  });
+  place_views(scene, trajectory);
+  return trajectory;
+}
+
+}  // namespace
+
+Trajectory turning_on_the_spot(Scene& scene, const ImuSignal& signal, const Vec3& gyro_bias,
+                               double spacing) {
+  return with_views(
+      initial_trajectory(upright_poses(scene, signal, gyro_bias), signal, gyro_bias, spacing),
+      scene);
+}
+
+Trajectory following(Scene& scene, const PoseTrack& path, double spacing) {
+  const Stamp epoch = path.poses.empty() ? 0 : path.poses.front().stamp;
+  std::vector<TimedPose> poses;
+  for (const auto& [stamp, pose] : path.poses) poses.push_back({to_seconds(stamp - epoch), pose});
+  return with_views(initial_trajectory(poses, epoch, spacing), scene);
+}
+
+}  // namespace boresight::calib

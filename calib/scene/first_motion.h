@@ -1,0 +1,20 @@
+#pragma once
+
+#include "calib/terms/imu_signal.h"
+#include "calib/terms/scene.h"
+#include "calib/trajectory/trajectory.h"
+#include "math/lie/pose_track.h"
+
+// First guesses of the motion through a scene. Each leaves only the views that its trajectory
+// covers, and puts them on it.
+namespace boresight::calib {
+
+/// The body turns as the gyroscope says, and does not move. The accelerometer's mean reading keeps
+/// it upright.
+Trajectory turning_on_the_spot(Scene& scene, const ImuSignal& signal, const Vec3& gyro_bias,
+                               double spacing);
+
+/// The body follows a path.
+Trajectory following(Scene& scene, const PoseTrack& path, double spacing);
+
+}  // namespace boresight::calib
