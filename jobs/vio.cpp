@@ -19,8 +19,8 @@
 #include "io/trajectory_file.h"
 #include "jobs/steps/odometry_summary.h"
 #include "jobs/steps/rig_match.h"
+#include "jobs/steps/validation.h"
 #include "report/pages/odometry_report.h"
-#include "vio/validation/swapped_cameras.h"
 
 namespace boresight::jobs {
 namespace {
@@ -238,13 +238,7 @@ std::vector<vio::Validation> validate_into(const io::OutputFolder& output, const
   const vio::ValidationAids aids{recording.truth ? &*recording.truth : nullptr,
                                  job.close_loops ? &places : nullptr};
   std::vector<vio::Validation> runs =
-      estimator
-          ? std::vector{vio::validate(input, calibration.covariance, *estimator, aids, progress)}
-          : vio::validate_by_all(input, calibration.covariance, aids, progress);
-  // All else that the odometry finds is then a symptom.
-  if (const std::optional<Finding> swapped = vio::find_swapped_cameras(calibration.rig, tracks)) {
-    for (vio::Validation& run : runs) run.findings = {*swapped};
-  }
+      validate(input, calibration.covariance, estimator, aids, progress);
   if (recording.truth && !runs.front().errors && runs.front().as_given.initial) {
     findings.push_back({rules::kTruthNotUsed, Severity::kInfo,
                         "The ground truth does not overlap the trajectory in time.",

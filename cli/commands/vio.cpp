@@ -33,8 +33,8 @@ Run declare_vio(Options& options) {
     const vio::Validation& first = result.runs.front();
     console.print(report::odometry_text(first));
     if (result.runs.size() > 1) console.print(report::estimator_text(result.runs));
-    if (!first.changes.empty()) {
-      console.print("Left free, the calibration moves by:" + change_text(first.changes));
+    if (!first.refit.changes.empty()) {
+      console.print("Refitted, the calibration moves by:" + change_text(first.refit.changes));
     }
     return console.conclude(result.outcome);
   };

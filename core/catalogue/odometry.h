@@ -6,7 +6,7 @@ namespace boresight::inline core::rules {
 
 // # Odometry
 //
-// What [`vio` and `evaluate`](odometry.md) find, besides the changes that the online pass makes.
+// What [`vio` and `evaluate`](odometry.md) find, besides the changes that the refit makes.
 // Limits in pixels grow with the size of a large image.
 
 /// A warning: the calibration and the recording differ in their number of cameras.
@@ -45,7 +45,7 @@ inline constexpr Rule kDivergedBias{"diverged", NAN, 3};
 /// Why: the gate passes 99 % of sound tracks, so one in eight means that the state is wrong.
 inline constexpr Rule kDivergedRejections{"diverged", NAN, 0.125};
 
-/// A warning: the pass with online calibration diverged, so no parameter was tested.
+/// A warning: the refit failed, so no parameter was tested, unless by rotation alone.
 inline constexpr Rule kUntestedCalibration{"untested-calibration"};
 
 /// The features' reprojection error once triangulated, in pixels per axis.

@@ -15,6 +15,17 @@ Json span_details(const vio::Validation& validation, std::span<const vio::TimeSp
   return list;
 }
 
+Json refit_details(const RefitEvidence& refit, std::size_t camera) {
+  const RefitEvidence::CameraFit& fit = refit.cameras[camera];
+  const Camera& found = refit.refined.value().rig.cameras[camera];
+  return {{"observations", fit.observations},
+          {"rms_px", fit.rms_px},
+          {"outlier_fraction", fit.outliers},
+          {"lens_misfit_px", fit.lens_misfit_px},
+          {"lens_misfit_sigma_px", fit.lens_misfit_sigma_px},
+          {"readout_ms", 1e3 * found.line_delay * found.size.height}};
+}
+
 Json closure_details(const vio::Validation& validation) {
   const vio::LoopClosure& closure = *validation.closure;
   const auto time = [&](std::size_t pose) {
@@ -90,9 +101,10 @@ Json validation_details(const vio::Validation& validation) {
                {"features", tracks.features},
                {"track_survival", tracks.survival},
                {"track_s", tracks.track_seconds},
-               {"changes", change_details(validation.changes, i)}};
+               {"changes", change_details(validation.refit.changes, i)}};
     if (run.initial && i < validation.integrity.blind.size())
       entry["blind_s"] = span_details(validation, validation.integrity.blind[i]);
+    if (validation.refit.refined) entry["refit"] = refit_details(validation.refit, i);
     if (validation.epipolar_px[i]) entry["epipolar_px"] = *validation.epipolar_px[i];
     details["cameras"].push_back(entry);
   }

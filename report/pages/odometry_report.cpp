@@ -34,8 +34,8 @@ std::vector<blocks::KeyFigure> odometry_figures(const vio::Validation& validatio
 /// One plot for each quantity and camera: its distance from the given value as the pass went on.
 Markup calibration_history_panels(const vio::Validation& validation) {
   const std::vector<vio::CalibrationSnapshot>& snapshots = validation.online.calibrations;
-  const Calibration given{validation.inverted ? with_inverted_transforms(validation.given.rig)
-                                              : validation.given.rig};
+  const Calibration given{validation.refit.inverted ? with_inverted_transforms(validation.given.rig)
+                                                    : validation.given.rig};
   std::vector<std::vector<ParameterChange>> history;
   for (const vio::CalibrationSnapshot& snapshot : snapshots)
     history.push_back(parameter_changes(given, snapshot.calibration));
@@ -70,6 +70,30 @@ Markup calibration_history_panels(const vio::Validation& validation) {
     panels += blocks::panel(fmt::format("{}: {}", last.sensor_name, name.words), draw(plot));
   }
   return blocks::columns(panels);
+}
+
+Markup refit_panels(const vio::Validation& validation) {
+  const RefitEvidence& refit = validation.refit;
+  const Markup changes = blocks::panel(
+      "Where a refit moves it", change_table(refit.changes, &vio::kOdometryLimits),
+      "From the whole recording at once, whichever estimator ran. σ is resampled, and includes the "
+      "calibration’s own if its file has one.");
+  if (!refit.refined) return changes;
+  blocks::Table table{
+      .head = {"Camera", "Observations", "Error", "Outliers", "Lens misfit", "Readout time"}};
+  for (std::size_t i = 0; i < refit.cameras.size(); ++i) {
+    const RefitEvidence::CameraFit& fit = refit.cameras[i];
+    const Camera& camera = refit.refined->rig.cameras[i];
+    table.rows.push_back({camera.name, with_commas(fit.observations),
+                          with_digits(fit.rms_px, 2) + " px",
+                          with_decimals(100 * fit.outliers, 1) + " %",
+                          with_decimals(fit.lens_misfit_px, 2) + " ± " +
+                              with_decimals(fit.lens_misfit_sigma_px, 2) + " px",
+                          with_decimals(1e3 * camera.line_delay * camera.size.height, 1) + " ms"});
+  }
+  return changes + blocks::panel("How the refit fits", blocks::table(table),
+                                 "The lens misfit is what a richer model moves the features by. A "
+                                 "global shutter has no readout time.");
 }
 
 Markup feature_panels(const vio::Validation& validation) {
@@ -119,21 +143,14 @@ std::string odometry_report(std::span<const vio::Validation> runs, const ReportC
   Page page = context.begin_page("Validation by odometry", validation.findings);
   page.add(blocks::key_figures(odometry_figures(validation)));
   if (runs.size() > 1) page.add_section("Estimators", estimator_panels(runs));
-  if (!validation.changes.empty()) {
-    page.add_section(
-        "Calibration",
-        blocks::panel("Where the odometry would move it",
-                      change_table(validation.changes, &vio::kOdometryLimits),
-                      "From a second pass with the calibration free. σ includes the calibration’s "
-                      "own, if its file has one."));
-  }
+  if (!validation.refit.changes.empty()) page.add_section("Calibration", refit_panels(validation));
   page.add_section("Trajectory", path_panels(validation.trajectory(), errors));
   if (validation.closure && !validation.closure->loops.empty())
     page.add_section("Loops", loop_panels(validation));
   if (errors) page.add_section("Errors", trajectory_error_panels(*errors));
   page.add_section("Features", integrity_panels(validation) + feature_panels(validation));
   if (!validation.online.calibrations.empty())
-    page.add_section("Calibration over time", calibration_history_panels(validation));
+    page.add_section("The estimator’s own calibration", calibration_history_panels(validation));
   return context.end_page(page);
 }
 

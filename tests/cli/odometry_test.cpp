@@ -127,6 +127,23 @@ TEST(VioCommand, NavigatesOnRealRecordings) {
   }
 }
 
+TEST(VioCommand, BlamesOnlyWhatIsWrongOnRealRecordings) {
+  SKIP_WITHOUT_SHARED_DATA();
+  for (const auto& [name, expected] :
+       {std::pair{"euroc-v101-rest", "untested-rotation"}, {"euroc-mh03", "lens-misfit"}}) {
+    const TempFolder folder;
+    const std::filesystem::path recording = shared_data("recordings") / name;
+    const nlohmann::json summary =
+        run_into_out(folder, {"vio", recording / "reference/published-camchain.yaml", recording,
+                              "--imu", recording / "imu.yaml"});
+    EXPECT_EQ(summary["verdict"], "warn") << name;
+    std::vector<std::string> codes;
+    for (const nlohmann::json& finding : summary["findings"]) codes.push_back(finding["code"]);
+    EXPECT_THAT(codes, ::testing::Contains(expected));
+    EXPECT_THAT(codes, ::testing::Each(::testing::Not(::testing::StartsWith("wrong-")))) << name;
+  }
+}
+
 TEST(VioCommand, RunsEveryEstimatorAlikeOnAnyNumberOfThreads) {
   const TempFolder folder;
   ASSERT_EQ(run_boresight(folder.path(), {"simulate", "--data", "room", "--seconds", "12", "--rate",

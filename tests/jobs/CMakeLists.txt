@@ -1,1 +1,1 @@
-boresight_test(jobs LIBRARIES boresight::jobs)
+boresight_test(jobs LIBRARIES boresight::jobs boresight::sim)

@@ -14,9 +14,17 @@
 #include "sim/spline_motion.h"
 #include "sim/walk_recording.h"
 #include "sim/walks.h"
-#include "vio/validation/validation.h"
+#include "vio/validation/verdict.h"
 
 namespace boresight::vio {
+
+/// An estimator's run and its own findings, with no refit.
+inline Validation navigate_with(const OdometryInput& input, std::string_view estimator,
+                                const ValidationAids& aids) {
+  std::vector<Validation> runs = run_odometry(input, {}, &find_estimator(estimator), aids);
+  judge_validations(runs, {}, input);
+  return runs.front();
+}
 
 /// At half the resolution, which renders four times as fast.
 inline Rig halved_rig(Rig rig) {
@@ -62,8 +70,8 @@ class FilmedWalk {
   Validation validate_with(const Rig& rig, std::string_view estimator,
                            bool close_loops = false) const {
     const std::span samples(walk_.imu.samples.data(), rig.has_imu() ? walk_.imu.samples.size() : 0);
-    return validate({rig, walk_.tracks, samples, [this] { return reader(); }}, {},
-                    find_estimator(estimator), {&walk_.truth, close_loops ? &places_ : nullptr});
+    return navigate_with({rig, walk_.tracks, samples, [this] { return reader(); }}, estimator,
+                         {&walk_.truth, close_loops ? &places_ : nullptr});
   }
 
  private:

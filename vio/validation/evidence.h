@@ -27,10 +27,4 @@ struct InnovationEvidence {
 };
 InnovationEvidence innovation_evidence(const Odometry& odometry);
 
-/// The rig with any error mended that is too large for online calibration to recover from: axes
-/// swapped or turned over, or a time shift that is out by up to a second. It tests each against the
-/// epipolar constraint, with the gyroscope giving the rotation, and changes nothing in doubt.
-/// A correction must halve the error, unless `any_better_shift` is set and it is of the time shift.
-Rig correct_gross_errors(const OdometryInput& input, bool any_better_shift = false);
-
 }  // namespace boresight::vio

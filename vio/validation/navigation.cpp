@@ -40,12 +40,13 @@ std::string likely_cause(const Validation& validation, const OdometryInput& inpu
       rules::kPoorTracking.if_below(validation.as_given.steps.back().tracked))
     return "No camera could see at the time. Record in a lit, textured place, or try " +
            setting("loop-closure") + ".";
-  if (validation.online.steps.empty()) return "See the other findings.";
-  if (validation.inverted || validation.refined)
-    return "It holds with the calibration left free, so the calibration is at fault: see the other "
-           "findings.";
-  return "It fails with the calibration left free too. Check that the calibration is of this rig, "
-         "with its cameras in this order, and that the scene is still and in view.";
+  if (verdict_of(validation.refit.findings) == Verdict::kFail)
+    return "The refit finds the calibration at fault: see the other findings.";
+  if (validation.refit.refined)
+    return "The refit over the whole recording fails no parameter, so suspect moving objects, "
+           "vibration or this estimator.";
+  return "The calibration could not be refitted either. Check that it is of this rig, with its "
+         "cameras in this order, and that the scene is still and in view.";
 }
 
 void judge_runs(const Validation& validation, const OdometryInput& input, Findings& findings) {

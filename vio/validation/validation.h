@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/finding.h"
-#include "models/calibration_change.h"
+#include "models/refit_evidence.h"
 #include "vio/estimators/registry.h"
 #include "vio/loops/loop_closure.h"
 #include "vio/shared/integrity.h"
@@ -20,16 +20,12 @@ namespace boresight::vio {
 struct Validation {
   std::string_view estimator;
   Calibration given;
-  Stamp origin = 0;    ///< The recording's beginning, from which times are told.
-  Odometry as_given;   ///< With the calibration held.
-  double seconds = 0;  ///< That this pass took.
-  Odometry online;     ///< With it free to move.
-  /// The inverse of each T_cam_imu fits; `online` and `changes` then start from that.
-  bool inverted = false;
-  /// Where the online pass took the calibration, with cautious sigmas; absent if it diverged.
-  std::optional<Calibration> refined;
-  std::vector<ParameterChange> changes;
-  std::vector<TrackEvidence> tracks;               ///< For each camera.
+  Stamp origin = 0;                   ///< The recording's beginning, from which times are told.
+  Odometry as_given;                  ///< With the calibration held.
+  double seconds = 0;                 ///< That this pass took.
+  Odometry online;                    ///< With it free to move. That is shown, and decides nothing.
+  RefitEvidence refit;                ///< What decides on the calibration's parameters.
+  std::vector<TrackEvidence> tracks;  ///< For each camera.
   std::vector<std::optional<double>> epipolar_px;  ///< For each camera, against the first.
   Integrity integrity;                             ///< Of `as_given`.
   std::optional<LoopClosure> closure;              ///< If loops were sought.
@@ -48,23 +44,22 @@ struct Validation {
 };
 
 /// What matters to a VIO.
-inline constexpr ChangeLimits kOdometryLimits{.warn = {0.5, 15, 2, 0.8, 0.75, 0.5, 3},
-                                              .fail = {1, 30, 5, 1.5, 1.5, 1, 6}};
+inline constexpr ChangeLimits kOdometryLimits{.warn = {0.5, 15, 2, 0.8, 0.75, 0.5, 3, 4},
+                                              .fail = {1, 30, 5, 1.5, 1.5, 1, 6, 10},
+                                              .counts_components = true};
 
 /// What a validation may have besides the measurements.
 struct ValidationAids {
   const PoseTrack* truth = nullptr;
   const std::vector<features::Place>* places = nullptr;  ///< With them, loops are closed.
+  const Rig* online_start = nullptr;  ///< For the online pass, in place of the given rig.
 };
 
-/// `given.rig` is the calibration and `covariance` its stated uncertainty.
-Validation validate(const OdometryInput& given, const Covariance& covariance,
-                    const Estimator& estimator, const ValidationAids& aids,
-                    const Progress& progress = {});
-
-/// By every estimator that can run on this input, the default first. That one's findings gain what
-/// the others add. An estimator that borrows its second pass makes only its first.
-std::vector<Validation> validate_by_all(const OdometryInput& given, const Covariance& covariance,
-                                        const ValidationAids& aids, const Progress& progress = {});
+/// Runs an estimator, or if that is null every one that can run on this input, the default first.
+/// Only the first makes an online pass. `given.rig` is the calibration and `covariance` its stated
+/// uncertainty. The runs have no findings yet: see judge_validations().
+std::vector<Validation> run_odometry(const OdometryInput& given, const Covariance& covariance,
+                                     const Estimator* estimator, const ValidationAids& aids,
+                                     const Progress& progress = {});
 
 }  // namespace boresight::vio

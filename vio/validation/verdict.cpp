@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/catalogue/changes.h"
+#include <numbers>
 #include "core/catalogue/odometry.h"
 #include "vio/validation/navigation.h"
 
@@ -26,10 +26,12 @@ void judge_cameras(const Validation& validation, Findings& findings) {
     }
     const double epipolar = validation.epipolar_px[i].value_or(0);
     // Tracks as noisy as this would miss their lines under any calibration.
-    const double noise = 2 * innovation_evidence(validation.online).noise_px;
+    const double noise = validation.refit.cameras.empty()
+                             ? 0
+                             : std::numbers::sqrt2 * validation.refit.cameras[i].rms_px;
     const std::optional<Severity> severity = rules::kEpipolarError.if_above(
         epipolar / std::max(cameras[i].size.pixel_scale(), noise / rules::kEpipolarError.warn));
-    if (severity && !validation.inverted) {
+    if (severity && !validation.refit.inverted) {
       findings.push_back(
           {rules::kEpipolarError, *severity,
            fmt::format("Matches between {} and {} lie {:.2f} px from their epipolar lines.",
@@ -39,18 +41,8 @@ void judge_cameras(const Validation& validation, Findings& findings) {
   }
 }
 
-}  // namespace
-
 Findings judge_validation(const Validation& validation, const OdometryInput& input) {
-  Findings findings;
-  if (validation.inverted) findings.push_back(inverted_transform_finding());
-  append(findings, judge_changes(validation.changes, kOdometryLimits, "The odometry"));
-  if (validation.as_given.initial && !validation.as_given.divergence && !validation.refined) {
-    findings.push_back(
-        {rules::kUntestedCalibration, Severity::kWarn,
-         "The pass with online calibration diverged, so no single parameter was tested.",
-         "Record again with more texture in view, turning about all three axes."});
-  }
+  Findings findings = validation.refit.findings;
   if (!input.rig.has_imu()) {
     findings.push_back({rules::kStereoAlone, Severity::kInfo,
                         "Without the IMU, nothing tests the camera-IMU transform, the time offset "
@@ -67,16 +59,35 @@ Findings joint_findings(std::span<const Validation> runs) {
   for (const Validation& run : runs.subspan(1)) {
     const Findings known = findings;
     for (Finding finding : run.findings) {
-      // What one estimator cannot test, the first has tested or has said so itself.
-      if (finding.rule.code == rules::kUntested.code ||
-          finding.rule == rules::kUntestedCalibration ||
-          std::ranges::any_of(known, [&](const Finding& other) {
+      if (std::ranges::any_of(known, [&](const Finding& other) {
             return other.rule == finding.rule && other.severity >= finding.severity;
           }))
         continue;
       finding.message = fmt::format("With {}: {}", run.estimator, finding.message);
       findings.push_back(std::move(finding));
     }
+  }
+  return findings;
+}
+
+}  // namespace
+
+void judge_validations(std::span<Validation> runs, const RefitEvidence& refit,
+                       const OdometryInput& input) {
+  for (Validation& run : runs) {
+    run.refit = refit;
+    run.findings = judge_validation(run, input);
+  }
+  runs.front().findings = joint_findings(runs);
+}
+
+Findings estimators_left_out(const OdometryInput& input) {
+  Findings findings;
+  for (const Estimator& estimator : estimators()) {
+    if (const auto objection =
+            estimator.why_unusable(input.rig.has_imu(), static_cast<bool>(input.open_images)))
+      findings.push_back({rules::kEstimatorLeftOut, Severity::kInfo,
+                          fmt::format("The estimator {}.", *objection), "The others were run."});
   }
   return findings;
 }

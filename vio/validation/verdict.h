@@ -4,11 +4,12 @@
 
 namespace boresight::vio {
 
-/// What the two passes say of the calibration. The limits are in core/catalogue/odometry.h.
-Findings judge_validation(const Validation& validation, const OdometryInput& input);
+/// Gives each run the refit's evidence, and findings from that and from its own navigation. The
+/// first run's also take in, under their names, those of the others that are new or worse.
+void judge_validations(std::span<Validation> runs, const RefitEvidence& refit,
+                       const OdometryInput& input);
 
-/// The first estimator's findings, and those of the others that are new or worse, under their
-/// names.
-Findings joint_findings(std::span<const Validation> runs);
+/// Names the estimators that cannot run on this input.
+Findings estimators_left_out(const OdometryInput& input);
 
 }  // namespace boresight::vio
