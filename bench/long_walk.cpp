@@ -1,6 +1,6 @@
 // Each estimator on 200 m walks with a stretch of constant velocity: one camera, 100 tracks.
 //
-//   long_walk [SEEDS [NOISE_PX]]
+//   long_walk [SEEDS [NOISE_PX [FIRST_SEED]]]
 
 #include <fmt/core.h>
 #include <tbb/parallel_for.h>
@@ -35,14 +35,14 @@ Vec3 score(const vio::Estimator& estimator, const vio::OdometryInput& input,
   return {errors->position_rmse, 100 * errors->end_error / errors->distance, seconds};
 }
 
-void compare_on_walks(int seeds, double noise_px) {
+void compare_on_walks(int seeds, double noise_px, int first_seed) {
   const std::array all{vio::find_estimator("msckf"), vio::find_estimator("window"),
                        vio::Estimator{"fixed", "", vio::run_fixed_window},
                        vio::find_estimator("aac"), vio::find_estimator("batch")};
   std::vector<MatX> scores(all.size(), MatX(3, seeds));  // A column for each seed.
   tbb::parallel_for(0, seeds, [&](int i) {
     const Rig rig = sim::example_rigs::mono();
-    const auto seed = static_cast<std::uint64_t>(i) + 1;
+    const auto seed = static_cast<std::uint64_t>(i) + first_seed;
     const sim::SplineMotion motion(sim::walk_round_a_track(rig.cameras[0], 200, sim::Random(seed)),
                                    "");
     const sim::WalkRecording walk =
@@ -64,5 +64,6 @@ void compare_on_walks(int seeds, double noise_px) {
 
 int main(int count, char** words) {
   boresight::compare_on_walks(count > 1 ? std::max(1, std::atoi(words[1])) : 10,
-                              count > 2 ? std::atof(words[2]) : 0.5);
+                              count > 2 ? std::atof(words[2]) : 0.5,
+                              count > 3 ? std::atoi(words[3]) : 1);
 }

@@ -1,7 +1,7 @@
 // The simulation of Geneva et al., "OpenVINS" (2020), table I: one camera at 10 Hz, an ADIS16448 at
 // 400 Hz, 100 tracks with 1 px of noise. Runs start at the true state and are not aligned.
 //
-//   odometry_consistency TRAJECTORY [RUNS [CASE]]
+//   odometry_consistency TRAJECTORY [RUNS [CASE [FIRST_SEED]]]
 
 #include <fmt/core.h>
 #include <oneapi/tbb/parallel_for.h>
@@ -63,8 +63,10 @@ Scores run_once(const sim::SplineMotion& motion, const Case& which, std::uint64_
       truth, motion, motion.start(), {seed, 10, {100, 1, 5, 7}, {.initial_bias = {}}});
   const Kinematics first = motion.at(kStart);
   const Stamp stamp = motion.start() + to_nanoseconds(kStart);
-  const vio::InitialState start{
-      stamp, {first.T_world_body, first.velocity}, false, 1e-3, 1e-3, 1e-3, 1e-3};
+  const vio::InitialState start{stamp,
+                                {first.T_world_body, first.velocity},
+                                false,
+                                features::InitialSigmas{1e-3, 1e-3, 1e-3, 1e-3}.covariance()};
   const Rig rig = which.bad ? drawn_from_prior(truth, sim::Random(seed).stream(9)) : truth;
   const vio::Odometry odometry = vio::find_estimator("msckf").run(
       {rig, walk.tracks, walk.imu.samples},
@@ -76,7 +78,7 @@ Scores run_once(const sim::SplineMotion& motion, const Case& which, std::uint64_
           consistency.position_nees, odometry.divergence ? 1.0 : 0.0};
 }
 
-void run_all(const char* path, int runs, std::string_view only) {
+void run_all(const char* path, int runs, std::string_view only, int first_seed) {
   Findings ignored;
   const sim::SplineMotion motion(io::read_trajectory(path, ignored), path);
   fmt::print("Means of {} runs\n{:<14}{:>9}{:>9}{:>15}{:>15}{:>10}\n", runs, "calibration",
@@ -84,7 +86,7 @@ void run_all(const char* path, int runs, std::string_view only) {
   for (const Case& which : kCases) {
     if (!std::string_view(which.name).starts_with(only)) continue;
     std::vector<Scores> all(runs);
-    tbb::parallel_for(0, runs, [&](int i) { all[i] = run_once(motion, which, i + 1); });
+    tbb::parallel_for(0, runs, [&](int i) { all[i] = run_once(motion, which, first_seed + i); });
     Scores mean = Scores::Zero();
     for (const Scores& scores : all) mean += scores / runs;
     fmt::print("{:<14}{:>9.3f}{:>9.3f}{:>15.2f}{:>15.2f}{:>10.0f}\n", which.name, mean[0], mean[1],
@@ -98,8 +100,9 @@ void run_all(const char* path, int runs, std::string_view only) {
 int main(int argc, char** argv) try {
   if (argc < 2)
     throw boresight::Error("", "no trajectory was given",
-                           "Usage: odometry_consistency TRAJECTORY [RUNS [CASE]]");
-  boresight::run_all(argv[1], argc > 2 ? std::stoi(argv[2]) : 20, argc > 3 ? argv[3] : "");
+                           "Usage: odometry_consistency TRAJECTORY [RUNS [CASE [FIRST_SEED]]]");
+  boresight::run_all(argv[1], argc > 2 ? std::stoi(argv[2]) : 20, argc > 3 ? argv[3] : "",
+                     argc > 4 ? std::stoi(argv[4]) : 1);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

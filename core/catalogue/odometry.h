@@ -29,6 +29,18 @@ inline constexpr Rule kLittleTruth{"little-truth", 0.5};
 /// A failure: the estimator could not be initialised.
 inline constexpr Rule kNotStarted{"not-started"};
 
+/// The time from when a camera and the IMU both ran to the odometry's start, in seconds.
+/// Why: a start usually succeeds at its first frame, and is tried again each second.
+inline constexpr Rule kLateStart{"late-start", 2.5};
+
+/// A warning: the estimator diverged within 5 s of a gap in the IMU's samples, or of a span with
+/// too little to track. It starts again where it can. Any other divergence is `diverged`.
+inline constexpr Rule kTrackingLost{"tracking-lost"};
+
+/// Information: the IMU's white noise in motion, over the stated one or under it, as a factor.
+/// Why: an estimator is then ten times too sure, or too unsure, of the IMU in variance.
+inline constexpr Rule kImuNoiseInMotion{"imu-noise-in-motion", 3.2};
+
 /// The estimated speed, in m/s. Numbers that are not finite fail too.
 /// Why: it is faster than a robot that navigates by camera.
 inline constexpr Rule kDiverged{"diverged", NAN, 100};

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <map>
 
+#include "features/initialisation/gyro_bias.h"
 #include "features/initialisation/initialise.h"
 #include "math/lie/so3.h"
 #include "math/linear/dense.h"
@@ -15,10 +16,13 @@ constexpr struct DynamicInitialisationOptions {
   Stamp view_spacing = 90'000'000;  ///< Views in between add more time than information.
   int min_points = 6;               ///< Seen from the first view.
   double speed_sigma = 10;          ///< Of the prior, in m/s: any speed that a robot might have.
-  double bias_sigma = 0.1;          ///< Of the prior, in rad/s and m/s^2: those of a MEMS part.
+  double gyro_bias_sigma = 0.01;    ///< Of the prior, in rad/s, about estimate_gyro_bias().
+  double accel_bias_sigma = 0.1;    ///< Of the prior, in m/s^2: that of a MEMS part.
   double depth_damping = 1;         ///< A step of 1 / m costs one sigma.
-  /// The fit ignores the IMU's noise and the first rays' errors, so its sigmas are too small.
-  double sigma_inflation = 5;
+  /// In multiples of the rays' error. With less, the fit trades speed against depth at will.
+  double min_parallax = 5;
+  /// Of the result: above all but the worst of the errors of 53 fits along two of EuRoC's flights.
+  InitialSigmas guess{0.2, 0.3, 0.05};
 } kDynamic;
 
 /// Velocity, gravity, gyro bias and accel bias, in the IMU's first frame.
@@ -96,12 +100,14 @@ Vec3 predicted_ray(const WindowPoint& point, double inverse_depth, const std::ve
 
 class DynamicInitialiser {
  public:
-  DynamicInitialiser(const VisualInertialInput& input, InitialWindow window)
+  DynamicInitialiser(const VisualInertialInput& input, InitialWindow window, const Vec3& gyro_bias)
       : input_(input), window_(std::move(window)) {
     const Stamp first = window_.views.front().stamp;
-    x_.segment<3>(3) =
-        -kStandardGravity *
-        preintegrate(input.samples, first, first + to_nanoseconds(0.5), {}).velocity.normalized();
+    const Preintegration sum =
+        preintegrate(input.samples, first, window_.views.back().stamp, {gyro_bias});
+    unmoved_ << Vec3::Zero(), -kStandardGravity * sum.velocity.normalized(), gyro_bias,
+        Vec3::Zero();
+    x_ = unmoved_;
     pixel_ = 1 / input.rig.cameras.front().lens.focal_length();
   }
 
@@ -115,11 +121,14 @@ class DynamicInitialiser {
   Normal point_equations(const WindowPoint& point, const std::vector<std::vector<Pose>>& poses,
                          std::vector<double>& errors) const;
 
+  /// The angle, in radians, by which a typical point moves once the rotation is taken out.
+  double parallax() const;
+
   static constexpr double kDifferenceStep = 1e-6;
   const VisualInertialInput& input_;
   InitialWindow window_;
-  Unknowns x_ = Unknowns::Zero();
-  MatX covariance_;
+  Unknowns unmoved_;  ///< If the rig has no velocity at either end.
+  Unknowns x_;
   double pixel_;         ///< In radians.
   double noise_ = 0.02;  ///< Likewise; it follows the errors down.
 };
@@ -168,14 +177,14 @@ void DynamicInitialiser::iterate(double seconds, bool move_depths) {
   // Priors on the velocity, the biases and gravity's length.
   Unknowns information;
   information << Vec3::Constant(1 / square(kDynamic.speed_sigma)), Vec3::Zero(),
-      Vec6::Constant(1 / square(kDynamic.bias_sigma));
+      Vec3::Constant(1 / square(kDynamic.gyro_bias_sigma)),
+      Vec3::Constant(1 / square(kDynamic.accel_bias_sigma));
   hessian.diagonal() += information;
-  gradient += information.cwiseProduct(x_);
+  gradient += information.cwiseProduct(x_ - unmoved_);
   const Vec3 down = x_.segment<3>(3).normalized();
   hessian.block<3, 3>(3, 3) += 1e6 * down * down.transpose() + Mat3::Identity();
 
-  covariance_ = solve_symmetric(hessian, MatX::Identity(kUnknowns, kUnknowns));
-  const Unknowns step = -covariance_.lazyProduct(gradient);
+  const Unknowns step = -solve_symmetric(hessian, gradient);
   if (!step.allFinite()) return;
   x_ += step;
   x_.segment<3>(3) = kStandardGravity * x_.segment<3>(3).normalized();
@@ -189,20 +198,27 @@ void DynamicInitialiser::iterate(double seconds, bool move_depths) {
   noise_ = std::max(0.5 * pixel_, median(errors));
 }
 
+double DynamicInitialiser::parallax() const {
+  const std::vector<Pose> poses = view_poses(input_, window_.views, x_, 0).front();
+  std::vector<double> angles;
+  for (const WindowPoint& point : window_.points) {
+    double largest = 0;
+    for (const auto& [view, ray] : point.rays)
+      largest = std::max(largest, (predicted_ray(point, 0, poses, view) - ray).norm());
+    angles.push_back(largest);
+  }
+  return median(angles);
+}
+
 InitialState DynamicInitialiser::result() const {
-  const auto sigma = [&](int first) {
-    return kDynamic.sigma_inflation *
-           std::sqrt(covariance_.diagonal().segment<3>(first).maxCoeff());
-  };
-  std::vector<double> inverse_depths;
-  for (const WindowPoint& point : window_.points) inverse_depths.push_back(point.inverse_depth);
-  const Mat3 R = so3::aligning(x_.segment<3>(3), -Vec3::UnitZ());
-  return {.stamp = window_.views.front().stamp,
-          .state = {{R}, R * x_.head<3>(), {x_.segment<3>(6), Vec3::Zero()}},
-          .tilt_sigma = std::clamp(sigma(3) / kStandardGravity, 0.02, 0.1),
-          .velocity_sigma = std::max(0.05, sigma(0)),
-          .gyro_bias_sigma = std::clamp(sigma(6), 0.005, 0.05),
-          .inverse_distance = median(inverse_depths)};
+  const Unknowns& x = parallax() > kDynamic.min_parallax * noise_ ? x_ : unmoved_;
+  const Mat3 R = so3::aligning(x.segment<3>(3), -Vec3::UnitZ());
+  InitialSigmas sigmas = kDynamic.guess;
+  sigmas.velocity = std::max(sigmas.velocity, x.head<3>().norm());  // The scale may be far out.
+  return {window_.views.front().stamp,
+          {{R}, R * x.head<3>(), {x.segment<3>(6), Vec3::Zero()}},
+          false,
+          sigmas.covariance()};
 }
 
 }  // namespace
@@ -212,14 +228,14 @@ std::optional<InitialState> initialise_dynamic(const VisualInertialInput& input,
   InitialWindow window = collect_window(input, schedule);
   const auto first_view = [](const WindowPoint& point) { return point.rays.front().first; };
   if (std::ranges::count(window.points, 0U, first_view) < kDynamic.min_points) return std::nullopt;
-  DynamicInitialiser fit(input, std::move(window));
+  DynamicInitialiser fit(input, std::move(window), estimate_gyro_bias(input, schedule));
   // Depths held in front of the camera settle which way it moves.
   for (int i = 0; i < 3; ++i) fit.iterate(0.35, false);
   for (const double seconds : {0.35, 0.6, 1.0, 1.5, kDynamic.seconds, kDynamic.seconds}) {
     for (int i = 0; i < 4; ++i) fit.iterate(seconds, true);
   }
   const InitialState initial = fit.result();
-  return std::isfinite(initial.velocity_sigma) ? std::optional(initial) : std::nullopt;
+  return initial.state.velocity.allFinite() ? std::optional(initial) : std::nullopt;
 }
 
 }  // namespace boresight::features

@@ -13,10 +13,7 @@ constexpr struct InitialisationOptions {
   double max_noise_px = 2.5;    ///< From one frame to the next. More is motion, and not noise.
   double max_creep_px = 0.6;    ///< A rig with its motors running trembles by as much.
   int min_stereo_matches = 10;  ///< To begin without an IMU.
-  int max_attempts = 12;        ///< At dynamic initialisation, which is slow.
-  double retry_seconds = 0.5;   ///< From one attempt to the next, for the motion to have changed.
-  /// A velocity sigma that ends the search: in m/s, or above 1 m/s as a share of the speed.
-  double good_velocity_sigma = 0.15;
+  double retry_seconds = 0.25;  ///< For new tracks to have begun, where there were too few.
 } kInitialisation;
 
 /// The median distance in pixels that features move between two frames, if enough are in both.
@@ -35,7 +32,7 @@ std::optional<double> median_flow(const FeatureFrame& a, const FeatureFrame& b) 
 InitialState initialise_static(std::span<const ImuSample> samples, Stamp stamp) {
   const Stamp end = stamp + to_nanoseconds(kInitialisation.rest_seconds);
   const Preintegration sum = preintegrate(samples, stamp, end, {});
-  InitialState initial{.stamp = stamp, .at_rest = true, .velocity_sigma = 0.02};
+  InitialState initial{stamp, {}, true, InitialSigmas{.velocity = 0.02}.covariance()};
   initial.state.bias.gyro = so3::log(sum.rotation) / sum.seconds;
   const Vec3 up = preintegrate(samples, stamp, end, initial.state.bias).velocity;
   initial.state.T_world_imu.R = so3::aligning(up, Vec3::UnitZ());
@@ -54,19 +51,22 @@ std::optional<InitialState> initialise_stereo(const VisualInertialInput& input,
                           [&](const Feature&, const Feature&) { ++shared; });
     if (shared < kInitialisation.min_stereo_matches) continue;
     const Mat3 R = so3::exp(Vec3(-kPi / 2, 0, 0)) * camera.T_cam_body.R;
-    return InitialState{imu_time(camera, frame.stamp), {{R}}, false, 1e-4, 2, 1e-6, 1e-6};
+    return InitialState{imu_time(camera, frame.stamp),
+                        {{R}},
+                        false,
+                        InitialSigmas{1e-4, 2, 1e-6, 1e-6}.covariance()};
   }
   return std::nullopt;
 }
 
 }  // namespace
 
-Vec<15> InitialState::sigmas() const {
+Mat<15, 15> InitialSigmas::covariance() const {
   constexpr double kGauge = 1e-4;  // Nearly zero, but the covariance stays invertible.
   Vec<15> all;
-  all << tilt_sigma, tilt_sigma, Vec<4>::Constant(kGauge), Vec3::Constant(velocity_sigma),
-      Vec3::Constant(gyro_bias_sigma), Vec3::Constant(accel_bias_sigma);
-  return all;
+  all << tilt, tilt, Vec<4>::Constant(kGauge), Vec3::Constant(velocity), Vec3::Constant(gyro_bias),
+      Vec3::Constant(accel_bias);
+  return all.cwiseAbs2().asDiagonal();
 }
 
 bool is_stationary(const FeatureTracks& frames, std::size_t frame) {
@@ -89,10 +89,8 @@ std::optional<InitialState> initialise(const VisualInertialInput& input,
                                        std::span<const FrameSet> schedule,
                                        const Progress& progress) {
   if (!input.rig.has_imu()) return initialise_stereo(input, schedule);
-  std::optional<InitialState> best;
   Stamp earliest = input.samples.front().stamp;
-  int tries = 0;
-  for (std::size_t i = 0; i < schedule.size() && tries < kInitialisation.max_attempts; ++i) {
+  for (std::size_t i = 0; i < schedule.size(); ++i) {
     const FrameIndex lead = schedule[i].front();
     const Stamp stamp = input.time_of(lead);
     if (stamp < earliest) continue;
@@ -102,14 +100,10 @@ std::optional<InitialState> initialise(const VisualInertialInput& input,
       return initialise_static(input.samples, stamp);
 
     earliest = stamp + to_nanoseconds(kInitialisation.retry_seconds);
-    std::optional<InitialState> initial = initialise_dynamic(input, schedule.subspan(i));
-    if (!initial) continue;
-    const double speed = std::max(1.0, initial->state.velocity.norm());
-    if (initial->velocity_sigma < kInitialisation.good_velocity_sigma * speed) return initial;
-    if (!best || initial->velocity_sigma < 0.7 * best->velocity_sigma) best = initial;
-    ++tries;
+    if (std::optional<InitialState> initial = initialise_dynamic(input, schedule.subspan(i)))
+      return initial;
   }
-  return best;
+  return std::nullopt;
 }
 
 }  // namespace boresight::features

@@ -92,7 +92,8 @@ TEST(Msckf, PropagatesItsCovarianceAsFiniteDifferencesDo) {
   const MsckfState end = with_three_clones(rig, initial.state, samples);
   const MatX scaled = numeric_jacobian(
       [&](const VecX& sigmas) -> VecX {
-        const NavigationState start = boxplus(initial.state, sigmas.cwiseProduct(initial.sigmas()));
+        const NavigationState start =
+            boxplus(initial.state, sigmas.cwiseProduct(initial.covariance.diagonal().cwiseSqrt()));
         return boxminus(with_three_clones(rig, start, samples).imu(), end.imu());
       },
       kStateSize, 1e-4);

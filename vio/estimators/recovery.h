@@ -4,8 +4,11 @@
 
 namespace boresight::vio {
 
-/// One pass with the calibration held. Where it ends for want of anything to see, the estimator
-/// starts again once there is. Only a loop can tell where the new part truly lies.
+/// One pass with the calibration held, in which the estimator starts again after each divergence.
+///
+/// A new part begins where the one before ended, and the gyroscope carries the heading across.
+/// Only a loop can tell where it truly lies. After blindness, what the estimator made of the IMU
+/// alone is dropped, and it starts again as soon as a camera sees.
 Odometry run_with_restarts(const Estimator& estimator, const OdometryInput& input,
                            const Progress& progress = {});
 

@@ -33,7 +33,7 @@ class FilterState {
         stamp_(initial.stamp),
         imu_(initial.state),
         covariance_(MatX::Zero(rig_size(), rig_size())) {
-    covariance_.diagonal().head<kStateSize>() = initial.sigmas().cwiseAbs2();
+    covariance_.topLeftCorner<kStateSize, kStateSize>() = initial.covariance;
     covariance_.bottomRightCorner(parameters_.size(), parameters_.size()) =
         parameters_.prior_covariance();
   }

@@ -3,14 +3,18 @@
 #include <fmt/core.h>
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 #include "core/catalogue/odometry.h"
+#include "math/statistics.h"
 
 namespace boresight::vio {
 
 constexpr struct HealthOptions {
-  double max_imu_gap = 0.05;      ///< Seconds. Hand-held motion is not linear over more.
   std::size_t recent_steps = 30;  ///< About three seconds, over which rejections count.
   int min_tested = 100;           ///< A share of fewer features says little.
+  /// Of the features' error over its usual sigma. The gates widen with that error, so they need not
+  /// reject anything. Blur, or a rolling shutter in a quick turn, raises it a few times only.
+  double max_noise_growth = 10;
 } kHealth;
 
 ImuNoise imu_noise_between(ImuNoise noise, std::span<const ImuSample> samples, Stamp from,
@@ -21,7 +25,7 @@ ImuNoise imu_noise_between(ImuNoise noise, std::span<const ImuSample> samples, S
        next < samples.end() && (next - 1)->stamp < to; ++next) {
     longest = std::max(longest, to_seconds(next->stamp - (next - 1)->stamp));
   }
-  if (longest < kHealth.max_imu_gap) return noise;
+  if (longest < kMaxImuGap) return noise;
   noise.gyro_density = std::max(noise.gyro_density, 0.3 * std::min(longest, 1.0));
   noise.accel_density = std::max(noise.accel_density, 2 * std::min(longest, 1.0));
   return noise;
@@ -41,12 +45,20 @@ std::optional<std::string> detect_divergence(const NavigationState& state, doubl
                        state.bias.accel.norm());
   int tested = 0;
   int accepted = 0;
+  double noise_px = INFINITY;  // The least of late, since a few false tracks can raise it briefly.
   for (const OdometryStep& step : steps.last(std::min(kHealth.recent_steps, steps.size()))) {
+    noise_px = std::min(noise_px, step.noise_px);
     tested += step.tested;
     accepted += step.accepted;
   }
   if (tested > kHealth.min_tested && rules::kDivergedRejections.if_below(1.0 * accepted / tested))
     return fmt::format("it had to reject {} of its last {} features", tested - accepted, tested);
+  if (steps.empty() || noise_px < kHealth.max_noise_growth * feature_sigma_px(0))
+    return std::nullopt;
+  std::vector<double> earlier;
+  for (const OdometryStep& step : steps) earlier.push_back(step.noise_px);
+  if (noise_px > kHealth.max_noise_growth * feature_sigma_px(median(earlier)))
+    return fmt::format("its features came to miss their places by {:.1f} px", noise_px);
   return std::nullopt;
 }
 

@@ -9,6 +9,9 @@
 
 namespace boresight::vio {
 
+/// Seconds between two samples that make a gap. Hand-held motion is not linear over so long.
+inline constexpr double kMaxImuGap = 0.05;
+
 /// The noise to assume between two moments. Where samples are missing the readings are made up, and
 /// may be far off.
 ImuNoise imu_noise_between(ImuNoise noise, std::span<const ImuSample> samples, Stamp from,

@@ -53,14 +53,26 @@ struct CalibrationSnapshot {
   Calibration calibration;
 };
 
+/// Where an estimator diverged, and where it began again. Stamps are on the IMU's clock.
+struct TrackingLoss {
+  Stamp stamp = 0;      ///< Of the last update that was kept.
+  std::string symptom;  ///< In words that follow "it diverged:".
+  /// The cameras had too little to track just before, or the IMU's samples have a gap there.
+  bool excused = false;
+  std::optional<Stamp> restarted{};
+};
+
 struct Odometry {
   std::optional<InitialState> initial;  ///< Absent if it never started.
   PoseTrack trajectory;                 ///< Of the IMU, on its clock, at each frame.
   std::vector<OdometryStep> steps;
   /// With online calibration: about twice a second, and at the end.
   std::vector<CalibrationSnapshot> calibrations;
-  /// If it diverged, how that showed. The trajectory ends there.
+  /// If it diverged, how that showed. A single pass ends there. After run_with_restarts(), it is
+  /// the first of the losses that is not excused.
   std::optional<std::string> divergence;
+  std::vector<TrackingLoss> losses;
+  std::optional<ImuNoise> imu_noise;  ///< That run_with_restarts() assumed.
 
   bool wants_snapshot(Stamp now) const {
     return calibrations.empty() || to_seconds(now - calibrations.back().stamp) >= 0.5;

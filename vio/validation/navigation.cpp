@@ -36,10 +36,6 @@ std::string likely_cause(const Validation& validation, const OdometryInput& inpu
   if (rules::kPoorTracking.if_below(
           std::ranges::max(validation.tracks, {}, &TrackEvidence::features).features))
     return "There is too little to track: record in a lit, textured place.";
-  if (!validation.integrity.unaided.empty() &&
-      rules::kPoorTracking.if_below(validation.as_given.steps.back().tracked))
-    return "No camera could see at the time. Record in a lit, textured place, or try " +
-           setting("loop-closure") + ".";
   if (verdict_of(validation.refit.findings) == Verdict::kFail)
     return "The refit finds the calibration at fault: see the other findings.";
   if (validation.refit.refined)
@@ -61,15 +57,7 @@ void judge_runs(const Validation& validation, const OdometryInput& input, Findin
          "Record for longer, in a lit, textured place."});
     return;
   }
-  if (run.divergence) {
-    const double seconds =
-        run.steps.empty() ? 0 : to_seconds(run.steps.back().stamp - run.initial->stamp);
-    findings.push_back(
-        {rules::kDiverged, Severity::kFail,
-         fmt::format("The odometry diverged after {:.1f} s: {}.", seconds, *run.divergence),
-         likely_cause(validation, input)});
-    return;
-  }
+  if (run.divergence) return;
   const InnovationEvidence fit = innovation_evidence(run);
   const double pixels = input.rig.cameras.front().size.pixel_scale();
   const std::optional<Severity> severity =
@@ -83,6 +71,70 @@ void judge_runs(const Validation& validation, const OdometryInput& input, Findin
                         "If no parameter is named, suspect moving objects, a rolling shutter, "
                         "vibration or understated IMU noise."});
   }
+}
+
+void judge_start(const Validation& validation, const OdometryInput& input, Findings& findings) {
+  if (!validation.as_given.initial) return;
+  Stamp could = validation.as_given.initial->stamp;
+  for (std::size_t i = 0; i < input.tracks.size(); ++i) {
+    if (!input.tracks[i].empty()) could = std::min(could, input.time_of({i, 0}));
+  }
+  if (!input.samples.empty()) could = std::max(could, input.samples.front().stamp);
+  const double delay = to_seconds(validation.as_given.initial->stamp - could);
+  if (const std::optional<Severity> severity = rules::kLateStart.if_above(delay)) {
+    findings.push_back(
+        {rules::kLateStart, *severity,
+         fmt::format(
+             "The odometry started {:.1f} s late, at {:.1f} s. What came before is not tested.",
+             delay, validation.time_of(validation.as_given.initial->stamp)),
+         "Begin the recording at rest or with a sideways motion, facing something lit and "
+         "textured."});
+  }
+}
+
+/// What became of the losses that are excused, or of the others. Empty if there are none.
+std::string losses_text(const Validation& validation, bool excused) {
+  constexpr int kMost = 3;
+  std::vector<std::string> parts;
+  int count = 0;
+  for (const TrackingLoss& loss : validation.as_given.losses) {
+    if (loss.excused != excused || ++count > kMost) continue;
+    parts.push_back(fmt::format(
+        "{} {} at {:.1f} s: {}. {}", count == 1 ? "The odometry" : "It",
+        excused ? "lost track" : "diverged", validation.time_of(loss.stamp), loss.symptom,
+        loss.restarted
+            ? fmt::format("It started again at {:.1f} s.", validation.time_of(*loss.restarted))
+            : "It did not start again."));
+  }
+  if (count > kMost) parts.push_back(fmt::format("That happened {} times in all.", count));
+  return fmt::format("{}", fmt::join(parts, " "));
+}
+
+void judge_losses(const Validation& validation, const OdometryInput& input, Findings& findings) {
+  if (const std::string text = losses_text(validation, false); !text.empty())
+    findings.push_back({rules::kDiverged, Severity::kFail, text, likely_cause(validation, input)});
+  if (const std::string text = losses_text(validation, true); !text.empty()) {
+    findings.push_back({rules::kTrackingLost, Severity::kWarn, text,
+                        "The recording has a gap there, or too little to track. The parts of the "
+                        "trajectory are joined end to end, and only " +
+                            setting("loop-closure") + " can tell where they truly lie."});
+  }
+}
+
+void judge_imu_noise(const Validation& validation, Findings& findings) {
+  if (!validation.as_given.imu_noise || validation.as_given.divergence) return;
+  const ImuNoise& used = *validation.as_given.imu_noise;
+  const ImuNoise& stated = validation.given.rig.imus.front().noise.value();
+  const Vec2 ratios(used.gyro_density / stated.gyro_density,
+                    used.accel_density / stated.accel_density);
+  if (!rules::kImuNoiseInMotion.if_above(ratios.cwiseMax(ratios.cwiseInverse()).maxCoeff())) return;
+  findings.push_back(
+      {rules::kImuNoiseInMotion, Severity::kInfo,
+       fmt::format("Against the cameras, the gyroscope's noise density is {:.1e} and the "
+                   "accelerometer's {:.1e}: {:.2g} and {:.2g} times the stated ones.",
+                   used.gyro_density, used.accel_density, ratios[0], ratios[1]),
+       "The odometry used these levels, which include vibration and whatever the calibration "
+       "does not model. They may suit your own estimator too."});
 }
 
 void judge_drift(const Validation& validation, Findings& findings) {
@@ -179,6 +231,9 @@ void judge_loops(const Validation& validation, Findings& findings) {
 Findings judge_navigation(const Validation& validation, const OdometryInput& input) {
   Findings findings;
   judge_runs(validation, input, findings);
+  judge_losses(validation, input, findings);
+  judge_start(validation, input, findings);
+  judge_imu_noise(validation, findings);
   judge_integrity(validation, findings);
   judge_loops(validation, findings);
   judge_drift(validation, findings);

@@ -4,6 +4,7 @@
 
 #include "features/tracking/frame_cleaner.h"
 #include "vio/estimators/direct/patch_update.h"
+#include "vio/estimators/graph/start.h"
 #include "vio/shared/estimators.h"
 #include "vio/shared/health.h"
 
@@ -12,7 +13,7 @@ namespace boresight::vio {
 Odometry run_direct(const OdometryInput& input, const OdometryOptions& options,
                     const Progress& progress) {
   const std::vector<FrameSet> schedule = features::schedule_frames(input.rig, input.tracks);
-  Odometry result{options.initial ? options.initial : initialise(input, schedule, progress)};
+  Odometry result{find_start(input, schedule, options, progress)};
   if (!result.initial) return result;
 
   const features::ImageReader read = input.open_images();

@@ -14,6 +14,10 @@ namespace boresight::vio {
 
 namespace {
 
+/// Pixels. In a larger image a patch spans under a degree, which is less than a moving camera's
+/// blur.
+constexpr int kLargestSide = 900;
+
 /// From second differences down the columns, which stripes do not enter.
 double pixel_noise(const cv::Mat& image) {
   constexpr double kRounding = 0.3;
@@ -56,18 +60,24 @@ IntensityReader::IntensityReader(const Camera& camera) {
 
 IntensityImage IntensityReader::read(const cv::Mat& image) const {
   IntensityImage result{.is_16_bit = image.depth() == CV_16U};
-  cv::Mat& light = result.levels[0];
+  cv::Mat light = image;
   // A response that was measured at another bit depth is of no use.
-  if (light_.empty() || (light_.size() > 256) != result.is_16_bit) {
-    image.convertTo(light, CV_32F);
-  } else {
+  if (!light_.empty() && (light_.size() > 256) == result.is_16_bit) {
     light = result.is_16_bit ? looked_up<std::uint16_t>(image, light_)
                              : looked_up<std::uint8_t>(image, light_);
   }
-  if (!gains_.empty()) cv::multiply(light, gains_, light);
-  for (; std::max(light.cols, light.rows) > features::kLargestTrackedSide; result.reduction *= 2)
-    cv::pyrDown(light, light);
-  result.noise = pixel_noise(light);
+  if (!gains_.empty()) {
+    cv::Mat lit;
+    cv::multiply(light, gains_, lit, 1, CV_32F);
+    light = lit;
+  }
+  for (; std::max(light.cols, light.rows) > kLargestSide; result.reduction *= 2) {
+    cv::Mat halved;
+    cv::pyrDown(light, halved);
+    light = halved;
+  }
+  light.convertTo(result.levels[0], CV_32F);
+  result.noise = pixel_noise(result.levels[0]);
   for (std::size_t i = 1; i < result.levels.size(); ++i)
     cv::pyrDown(result.levels[i - 1], result.levels[i]);
   return result;

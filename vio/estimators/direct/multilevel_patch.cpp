@@ -15,6 +15,9 @@ constexpr struct PatchSearchOptions {
   int iterations = 8;       ///< A patch that needs more began too far off.
   double max_error = 0.45;  ///< A correlation of 0.9.
   double max_starts = 12;   ///< To each side. Bounds the time.
+  /// Neighbouring pixels' errors correlate by r = 0.5 to 0.6 (EuRoC MH_03 and a RealSense), and a
+  /// fit to gradients as smooth has (1 + r^2) / (1 - r^2) times the sigma of independent ones.
+  double correlation_factor = 2;
 } kSearch;
 
 bool MultilevelPatch::Levels::sample(const IntensityImage& image, const Vec2& pixel,
@@ -71,10 +74,9 @@ std::optional<PatchMatch> MultilevelPatch::Levels::iterate(const IntensityImage&
     const Vec2 error = -Vec2(q.col(0).dot(seen), q.col(1).dot(seen)) / length;
     match.photometric_error =
         std::sqrt(std::max(0.0, 2 - 2 * values.dot(seen) / length - error.squaredNorm()));
-    // Neighbouring pixels err together, so what is left counts double.
     const double sigma =
-        std::max(image.noise / length,
-                 2 * match.photometric_error / std::sqrt(static_cast<double>(seen.size())));
+        std::max(image.noise / length, kSearch.correlation_factor * match.photometric_error /
+                                           std::sqrt(static_cast<double>(seen.size())));
     match.slope = slope / sigma;
     match.innovation = error / sigma + match.slope * (pixel - predicted);
     const Mat2 cross = covariance * match.slope.transpose();

@@ -16,7 +16,12 @@ constexpr struct RobocentricOptions {
 RobocentricState::RobocentricState(const Rig& rig, const InitialState& initial,
                                    const std::optional<CalibrationPrior>& prior)
     : FilterState(rig, initial, prior) {
-  imu_.velocity = initial.state.T_world_imu.R.transpose() * initial.state.velocity;
+  const Mat3 R_imu_world = initial.state.T_world_imu.R.transpose();
+  imu_.velocity = R_imu_world * initial.state.velocity;
+  MatX to_own = MatX::Identity(rig_size(), rig_size());
+  to_own.block<3, 3>(kVelocity, 0) = R_imu_world * so3::hat(initial.state.velocity);
+  to_own.block<3, 3>(kVelocity, kVelocity) = R_imu_world;
+  initial_covariance_ = covariance_ = product(product(to_own, covariance_), to_own.transpose());
 }
 
 Mat3 RobocentricState::propagate_point(std::size_t point, const Pose& motion, MatX& d_motion,

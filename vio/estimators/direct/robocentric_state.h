@@ -92,7 +92,7 @@ class RobocentricState : public FilterState {
   ScaleExcitation excitation_;
   Vec3 gyro_ = Vec3::Zero();  ///< The reading now.
   std::vector<RobocentricPoint> points_;
-  MatX initial_covariance_ = covariance_;
+  MatX initial_covariance_;
 };
 
 }  // namespace boresight::vio

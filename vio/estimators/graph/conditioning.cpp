@@ -8,6 +8,7 @@
 #include "vio/estimators/graph/adaptive_window.h"
 #include "vio/estimators/graph/pacing.h"
 #include "vio/estimators/graph/solve.h"
+#include "vio/estimators/graph/start.h"
 #include "vio/shared/estimators.h"
 #include "vio/shared/health.h"
 
@@ -83,7 +84,7 @@ Odometry run_conditioned(const OdometryInput& input, const OdometryOptions& opti
   // It is less than the short window, which therefore solves all the newer keyframes again.
   constexpr int kBetweenMerges = 10;
   const std::vector<FrameSet> schedule = features::schedule_frames(input.rig, input.tracks);
-  Odometry result{options.initial ? options.initial : initialise(input, schedule, progress)};
+  Odometry result{find_start(input, schedule, options, progress)};
   if (!result.initial) return result;
 
   MapBuilder builder(input, schedule, result);

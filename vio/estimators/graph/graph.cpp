@@ -97,7 +97,8 @@ KeyframeGraph::KeyframeGraph(const OdometryInput& given, const InitialState& ini
            VecX::Zero(cameras),
            MatX::Zero(kStateSize + cameras, kStateSize + cameras),
            VecX::Zero(kStateSize + cameras)};
-  prior.hessian.diagonal().head<kStateSize>() = initial.sigmas().cwiseAbs2().cwiseInverse();
+  prior.hessian.topLeftCorner<kStateSize, kStateSize>() =
+      solve_symmetric(initial.covariance, MatX::Identity(kStateSize, kStateSize));
   if (cameras == 0) return;
   MatX covariance = parameters.prior_covariance();
   covariance.diagonal().array() += 1e-12;  // For parameters that are held.
@@ -188,6 +189,11 @@ void KeyframeGraph::repreintegrate(int first) {
         kKeyframe.max_bias_rotation)
       preintegrate_into(input, keyframes[i - 1], keyframes[i]);
   }
+}
+
+void KeyframeGraph::set_imu_noise(const ImuNoise& noise) {
+  input.rig.imus.front().noise = noise;
+  for (int i = 1; i < size(); ++i) preintegrate_into(input, keyframes[i - 1], keyframes[i]);
 }
 
 void KeyframeGraph::compact_points() {

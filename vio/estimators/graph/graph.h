@@ -78,6 +78,8 @@ struct KeyframeGraph {
   bool newest_is_keyframe() const;
   /// Sums the IMU again for keyframes from `first` on whose bias has moved too far for first order.
   void repreintegrate(int first);
+  /// Weighs every IMU factor anew.
+  void set_imu_noise(const ImuNoise& noise);
   /// Removes points without observations, which renumbers the rest.
   void compact_points();
 

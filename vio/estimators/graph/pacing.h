@@ -13,11 +13,12 @@ namespace boresight::vio {
 /// no IMU to bridge the others, all of them.
 class FrameSelector {
  public:
-  explicit FrameSelector(std::size_t cameras) : last_(cameras) {}
+  /// `period` is the least time between a camera's frames, in seconds.
+  explicit FrameSelector(std::size_t cameras, double period = 0.09)
+      : period_(period), last_(cameras) {}
 
   /// Whether to take these frames, which must come in order of time.
   bool accepts(const KeyframeGraph& graph, const FrameSet& frames) {
-    constexpr double kPeriod = 0.09;  // Seconds.
     constexpr double kLongestWait = 0.25;
     if (graph.keyframes.empty()) return true;
     const Stamp now = graph.stamp_of(frames);
@@ -27,13 +28,14 @@ class FrameSelector {
         frames, [&](FrameIndex at) { return !graph.input.frame(at).features.empty(); });
     if (now - graph.keyframes.back().stamp < features::kSameExposure) return false;
     if (graph.input.rig.has_imu() &&
-        ((last && to_seconds(now - *last) < kPeriod) || (!sees && waited < kLongestWait)))
+        ((last && to_seconds(now - *last) < period_) || (!sees && waited < kLongestWait)))
       return false;
     for (const FrameIndex at : frames) last_[at.camera] = now;
     return true;
   }
 
  private:
+  double period_;
   std::vector<std::optional<Stamp>> last_;
 };
 

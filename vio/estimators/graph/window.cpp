@@ -5,6 +5,7 @@
 #include "vio/estimators/graph/marginalise.h"
 #include "vio/estimators/graph/pacing.h"
 #include "vio/estimators/graph/solve.h"
+#include "vio/estimators/graph/start.h"
 #include "vio/shared/estimators.h"
 #include "vio/shared/health.h"
 
@@ -21,7 +22,7 @@ constexpr struct WindowOptions {
 Odometry run_window(const OdometryInput& input, const OdometryOptions& options,
                     const Progress& progress) {
   const std::vector<FrameSet> schedule = features::schedule_frames(input.rig, input.tracks);
-  Odometry result{options.initial ? options.initial : initialise(input, schedule, progress)};
+  Odometry result{find_start(input, schedule, options, progress)};
   if (!result.initial) return result;
 
   KeyframeGraph graph(input, *result.initial, options.online_calibration);

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "vio/estimators/graph/start.h"
 #include "vio/estimators/msckf/visual_update.h"
 #include "vio/shared/estimators.h"
 #include "vio/shared/health.h"
@@ -7,9 +8,10 @@
 namespace boresight::vio {
 
 constexpr struct MsckfOptions {
-  double update_period = 0.09;   ///< Seconds, at least. Frames in between add little but cost.
-  std::size_t clones = 11;       ///< About a second: parallax enough at a walking pace.
-  double window_seconds = 0.95;  ///< Cameras that fire in turn need more clones to span it.
+  double update_period = 0.09;    ///< Seconds, at least. Frames in between add little but cost.
+  std::size_t clones = 11;        ///< About a second: parallax enough at a walking pace.
+  std::size_t batch_clones = 14;  ///< So that the youngest track of a batch is still that long.
+  double window_seconds = 0.95;   ///< Cameras that fire in turn need more clones to span it.
   /// Of chi-square. A distant scene also looks still from a moving rig, and the filter knows
   /// better.
   double zero_velocity_gate = 50;
@@ -18,7 +20,7 @@ constexpr struct MsckfOptions {
 Odometry run_msckf(const OdometryInput& input, const OdometryOptions& options,
                    const Progress& progress) {
   const std::vector<FrameSet> schedule = features::schedule_frames(input.rig, input.tracks);
-  Odometry result{options.initial ? options.initial : initialise(input, schedule, progress)};
+  Odometry result{find_start(input, schedule, options, progress)};
   if (!result.initial) return result;
   MsckfState state(input.rig, *result.initial, options.online_calibration);
   VisualUpdate vision;
@@ -42,8 +44,10 @@ Odometry run_msckf(const OdometryInput& input, const OdometryOptions& options,
         const Measurement rest = zero_velocity_measurement(state);
         if (state.mahalanobis_squared(rest) < kMsckf.zero_velocity_gate) state.update(rest);
       }
-      const bool full = state.clones().size() > kMsckf.clones &&
-                        to_seconds(now - state.clones().front().stamp) > kMsckf.window_seconds;
+      const bool full =
+          state.clones().size() >
+              (VisualUpdate::is_batching(state) ? kMsckf.batch_clones : kMsckf.clones) &&
+          to_seconds(now - state.clones().front().stamp) > kMsckf.window_seconds;
       result.steps.push_back(vision.update(state, input.tracks, schedule[i], full));
       if (full) state.drop_oldest_clone();
       result.divergence =

@@ -58,6 +58,14 @@ void MsckfState::add_landmark(const Landmark& landmark, const Measurement& error
   landmarks_.push_back(landmark);
 }
 
+VecX MsckfState::step_for(const Measurement& measurement) const {
+  const auto& [columns, H, residual] = measurement;
+  const MatX S = product(product(H, covariance_(columns, columns)), H.transpose()) +
+                 MatX::Identity(H.rows(), H.rows());
+  return product(covariance_(Eigen::all, columns),
+                 product(H.transpose(), solve_symmetric(S, residual)));
+}
+
 void MsckfState::correct(const VecX& step) {
   correct_rig(step);
   for (std::size_t i = 0; i < clones_.size(); ++i)

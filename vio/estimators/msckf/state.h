@@ -57,6 +57,8 @@ class MsckfState : public FilterState {
   /// x <- x boxplus step. First estimates stay as they are.
   void correct(const VecX& step);
   void update(const Measurement& measurement) { correct(kalman_update(measurement)); }
+  /// The step K r that update() would take.
+  VecX step_for(const Measurement& measurement) const;
 
  private:
   NavigationState fej_imu_ = imu_;

@@ -17,19 +17,42 @@ constexpr struct VisualUpdateOptions {
   double max_depth_error = 0.3;    ///< As a share. Beyond it the Jacobians are guesses.
   /// A landmark keeps its first estimate in its Jacobians, which must therefore be a good one.
   double max_landmark_depth_error = 0.12;
+  /// One camera's error of scale is common to all landmarks, and their first estimates preserve it.
+  /// On EuRoC V1_01, a limit of 6 % left the path 4 % short, and this one under 1 %.
+  double max_scale_error = 0.04;
   Eigen::Index rows_at_once = 32;     ///< At about this size a row costs least.
   Stamp silent_camera = 300'000'000;  ///< After this, tracks no longer wait for a frame.
+  int iterations = 4;
+  double settled_shape = 0.01;    ///< As a share. The scale is biased by about its square.
+  std::size_t min_landmarks = 5;  ///< That fix a camera's pose. With fewer, tracks go in batches.
+  Stamp batch_span =
+      250'000'000;  ///< A quarter of the window. Longer waits leave the pose to drift.
 } kVisual;
 
+double gate_for(const VecX& residual) {
+  return chi_square_quantile(static_cast<double>(residual.size()), kVisual.gate_probability);
+}
+
 bool passes_gate(const MsckfState& state, const Measurement& measurement, OdometryStep& step) {
-  const double limit = chi_square_quantile(static_cast<double>(measurement.residual.size()),
-                                           kVisual.gate_probability);
+  const double limit = gate_for(measurement.residual);
   // The state's uncertainty can only shorten the residual, so a short one needs no more work.
   const bool passes =
       measurement.residual.squaredNorm() < limit || state.mahalanobis_squared(measurement) < limit;
   ++step.tested;
   step.accepted += passes ? 1 : 0;
   return passes;
+}
+
+/// How far a step moves the clones from the oldest, as a share of their distance from it.
+double change_of_shape(const MsckfState& state, const VecX& step) {
+  const auto shift = [&](std::size_t i) { return step.segment<3>(state.clone_column(i) + 3); };
+  double change = 0;
+  double extent = 0;
+  for (std::size_t i = 1; i < state.clones().size(); ++i) {
+    change += (shift(i) - shift(0)).squaredNorm();
+    extent += (state.clones()[i].T_world_imu.t - state.clones()[0].T_world_imu.t).squaredNorm();
+  }
+  return std::sqrt(change / extent);
 }
 
 /// One measurement from many. With more rows than columns, it is compressed to a square one.
@@ -57,6 +80,49 @@ Measurement stack(std::span<const Measurement> parts) {
 }
 
 }  // namespace
+
+bool VisualUpdate::is_batching(const MsckfState& state) {
+  return state.landmarks().size() < kVisual.min_landmarks;
+}
+
+Measurement VisualUpdate::Candidate::constraint(double sigma_px) const {
+  const auto& [columns, jacobian, residual] = rows.measurement;
+  const Eigen::Index count = residual.size() - 3;
+  return {columns, jacobian.bottomRows(count) / sigma_px, residual.tail(count) / sigma_px};
+}
+
+Measurement VisualUpdate::stack_constraints(std::span<const Candidate> candidates) const {
+  std::vector<Measurement> parts;
+  for (const Candidate& candidate : candidates) parts.push_back(candidate.constraint(sigma_px()));
+  return stack(parts);
+}
+
+void VisualUpdate::relinearise(const MsckfState& state, std::vector<Candidate>& candidates) const {
+  VecX before = VecX::Zero(state.covariance().rows());
+  for (int i = 0; i < kVisual.iterations && !candidates.empty(); ++i) {
+    const VecX step = state.step_for(stack_constraints(candidates));
+    if (!(change_of_shape(state, step - before) > kVisual.settled_shape)) return;
+    before = step;
+    MsckfState at = state;
+    at.correct(step);
+    std::erase_if(candidates, [&](Candidate& candidate) {
+      const std::optional<features::Triangulation> point = triangulate(at, candidate.observations);
+      if (!point || point->behind) return true;
+      std::optional<PointMeasurement> rows =
+          measure_point(at, candidate.observations, point->position, point->position);
+      if (!rows) return true;
+      project_to_null_space(*rows);
+      candidate.point = *point;
+      candidate.rows = std::move(*rows);
+      // The first test was against a wide prior, which lets false tracks through.
+      const VecX left = candidate.constraint(sigma_px()).residual;
+      if (left.squaredNorm() > gate_for(left)) return true;
+      auto& [columns, jacobian, residual] = candidate.rows.measurement;
+      residual += jacobian.lazyProduct(VecX(step(columns)));
+      return false;
+    });
+  }
+}
 
 void VisualUpdate::record_noise(const Candidate& candidate) {
   const VecX& residual = candidate.rows.measurement.residual;
@@ -104,17 +170,21 @@ std::vector<VisualUpdate::Candidate> VisualUpdate::take_finished_tracks(const Ms
                                                                         OdometryStep& step) {
   const Stamp leaving = window_is_full ? state.clones().front().stamp : 0;
   std::vector<Candidate> candidates;
+  // Tracks that began by this clone are used now.
+  const Stamp due = leaving + (is_batching(state) ? kVisual.batch_span : 0);
+  const bool waits = is_batching(state) && (!window_is_full || leaving <= used_until_);
+  if (!waits) used_until_ = due;
   for (auto track = open_.begin(); track != open_.end();) {
     std::vector<CloneObservation>& observations = track->second;
-    const bool ended = has_ended(observations.back().clone);
-    if (!ended && !(window_is_full && observations.front().clone == leaving)) {
+    const bool ended = !waits && has_ended(observations.back().clone);
+    if (!ended && !(window_is_full && observations.front().clone <= due)) {
       ++track;
       continue;
     }
     const bool long_enough =
         observations.size() >= 3 && observations.front().clone != observations.back().clone;
     const std::optional<features::Triangulation> point =
-        long_enough ? triangulate(state, observations) : std::nullopt;
+        long_enough && !waits ? triangulate(state, observations) : std::nullopt;
     std::optional<PointMeasurement> rows;
     if (point && !point->behind &&
         point->depth_error * std::min(sigma_px(), 1.0) < kVisual.max_depth_error) {
@@ -126,9 +196,10 @@ std::vector<VisualUpdate::Candidate> VisualUpdate::take_finished_tracks(const Ms
       const bool is_stereo =
           std::ranges::count(observations, observations[0].camera, &CloneObservation::camera) <
           std::ssize(observations);
-      candidates.push_back({track->first, !ended, is_stereo, *point, std::move(*rows)});
+      candidates.push_back(
+          {track->first, !ended, is_stereo, *point, std::move(*rows), observations});
       record_noise(candidates.back());
-      observations.clear();
+      observations.erase(observations.begin(), observations.end() - int(0));
     }
     // A track that has no depth yet waits for more parallax.
     std::erase_if(observations,
@@ -142,20 +213,17 @@ std::vector<VisualUpdate::Candidate> VisualUpdate::take_finished_tracks(const Ms
 void VisualUpdate::update_from_tracks(MsckfState& state, std::vector<Candidate> candidates,
                                       OdometryStep& step) const {
   std::ranges::stable_sort(candidates, {}, [](const Candidate& c) { return c.point.depth_error; });
-  // One camera's depths are only as good as the distance that it is thought to have moved. That
-  // error is common to all landmarks and does not average out, so it counts threefold.
-  const double scale_error = 3 * speed_sigma(state.covariance()) / state.imu().velocity.norm();
-  std::vector<Measurement> parts;
+  const double scale_error = speed_sigma(state.covariance()) / state.imu().velocity.norm();
+  std::erase_if(candidates, [&](const Candidate& candidate) {
+    return !passes_gate(state, candidate.constraint(sigma_px()), step);
+  });
+  // Each new linearisation of the calibration would seem to measure what the motion cannot.
+  if (!state.is_calibrating()) relinearise(state, candidates);
   for (const Candidate& candidate : candidates) {
     const Measurement& all = candidate.rows.measurement;
-    const Eigen::Index rows = all.residual.size() - 3;
-    Measurement part{all.columns, all.jacobian.bottomRows(rows) / sigma_px(),
-                     all.residual.tail(rows) / sigma_px()};
-    if (!passes_gate(state, part, step)) continue;
-    parts.push_back(std::move(part));
     if (!candidate.is_alive || state.landmarks().size() >= kVisual.max_landmarks ||
-        std::hypot(candidate.point.depth_error * sigma_px(),
-                   candidate.is_stereo ? 0 : scale_error) > kVisual.max_landmark_depth_error)
+        std::hypot(candidate.point.depth_error * sigma_px() / kVisual.max_landmark_depth_error,
+                   candidate.is_stereo ? 0 : scale_error / kVisual.max_scale_error) > 1)
       continue;
     const Mat3 d_pixels = Mat3(candidate.rows.d_point.topRows<3>()).inverse();
     const Vec3 position = candidate.point.position + d_pixels * all.residual.head<3>();
@@ -163,7 +231,7 @@ void VisualUpdate::update_from_tracks(MsckfState& state, std::vector<Candidate> 
                        {all.columns, product(-d_pixels, all.jacobian.topRows<3>())},
                        square(sigma_px()) * d_pixels * d_pixels.transpose());
   }
-  state.update(stack(parts));
+  state.update(stack_constraints(candidates));
 }
 
 OdometryStep VisualUpdate::update(MsckfState& state, std::span<const FeatureTracks> tracks,
