@@ -50,7 +50,9 @@ void attach_tracks(Place& place, const FeatureFrame& tracked, double reach) {
 Place describe_place(const PreparedImage& image, const FeatureFrame& tracked) {
   Place place{tracked.stamp};
   if (tracked.features.size() < kPlace.min_tracks) return place;
-  const cv::Mat& grey = image.levels[0];  // The working level may differ between two visits.
+  // A copy, since OpenCV would take a level's margin for part of it.
+  const cv::Mat grey = image.levels[image.working_level].clone();
+  const int pitch = 1 << image.working_level;
   std::vector<cv::Point2f> corners;
   cv::goodFeaturesToTrack(grey, corners, kPlace.keypoints, kPlace.min_quality, 6, cv::noArray(), 5);
   const cv::Rect inside(kPlace.border, kPlace.border, grey.cols - 2 * kPlace.border,
@@ -66,12 +68,13 @@ Place describe_place(const PreparedImage& image, const FeatureFrame& tracked) {
   cv::Mat descriptors;
   cv::ORB::create(kPlace.keypoints, 1.2F, 1, kPlace.border)->compute(grey, points, descriptors);
   for (int i = 0; i < std::ssize(points); ++i) {
-    Keypoint corner{
-        image.to_camera({points[i].pt.x, points[i].pt.y}), {}, to_radians(points[i].angle)};
+    Keypoint corner{image.to_camera(pitch * Vec2(points[i].pt.x, points[i].pt.y)),
+                    {},
+                    to_radians(points[i].angle)};
     std::memcpy(corner.descriptor.data(), descriptors.ptr(i), sizeof(Descriptor));
     place.keypoints.push_back(corner);
   }
-  attach_tracks(place, tracked, kPlace.max_track_offset * image.reduction);
+  attach_tracks(place, tracked, kPlace.max_track_offset * pitch * image.reduction);
   return place;
 }
 

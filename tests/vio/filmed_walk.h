@@ -43,20 +43,23 @@ class FilmedWalk {
   /// Takes a camera, the time and its 16-bit image, which it may change or empty.
   using Sensor = std::function<void(std::size_t, double, cv::Mat&)>;
 
+  /// `render` should ask for 16 bits.
   FilmedWalk(const Rig& rig, double seconds, const sim::WalkRecordingOptions& options,
-             const Sensor& sensor)
-      : walk_(sim::simulate_walk(
-            rig,
-            sim::SplineMotion(sim::walk_round_a_room(rig.cameras[0], seconds, sim::Random(1)), ""),
-            0, options)),
-        images_(rig.cameras.size()) {
+             const Sensor& sensor, const sim::RenderOptions& render = {.sixteen_bits = true},
+             const sim::ExposureOptions& exposure = {})
+      : images_(rig.cameras.size()) {
+    const sim::SplineMotion motion(sim::walk_round_a_room(rig.cameras[0], seconds, sim::Random(1)),
+                                   "");
+    walk_ = sim::simulate_walk(rig, motion, 0, options);
     const sim::RoomScene scene(walk_.truth.poses, sim::Random(1));
     std::vector<std::vector<Stamp>> stamps(rig.cameras.size());
     for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-      const sim::Renderer renderer(rig.cameras[i], {.sixteen_bits = true});
+      const sim::Renderer renderer(rig.cameras[i], render);
       for (const auto& [stamp, pose] : walk_.frames[i]) {
-        cv::Mat image = renderer.render(scene, pose, sim::Random(stamp).stream(i));
-        sensor(i, to_seconds(features::imu_time(rig.cameras[i], stamp)), image);
+        const double time = to_seconds(features::imu_time(rig.cameras[i], stamp));
+        cv::Mat image = renderer.render(scene, pose, sim::Random(stamp).stream(i),
+                                        sim::exposure_at(rig.cameras[i], motion, time, exposure));
+        sensor(i, time, image);
         if (image.empty()) continue;
         images_[i][stamp] = image;
         stamps[i].push_back(stamp);

@@ -167,6 +167,14 @@ TEST(LoopClosure, MendsTheDriftOfAPoorImuAcrossDarkness) {
   EXPECT_LT(validation.closure->drift().value().share, 0.01);
 }
 
+TEST(LoopClosure, RecognisesPlacesInSoftDimVideoWhoseExposureHunts) {
+  const Rig rig = sim::example_rigs::mono();
+  const FilmedWalk walk(rig, 28, {.frame_rate_hz = 10, .tracks = {1}}, dark_between(0, 0),
+                        {.blur_px = 1.6, .noise = 0.005, .sixteen_bits = true, .shot_noise = 0.015},
+                        {.seconds = 0.02, .gain = 0.35, .swing_stops = 0.7});
+  expect_only_true_loops(walk.validate_with(rig, "window", true), walk.truth());
+}
+
 TEST(LoopClosure, StereoAloneStartsAgainAfterDarknessAndFindsItsPlace) {
   Rig rig = halved_rig(sim::example_rigs::stereo());
   const FilmedWalk walk(rig, 33, {.frame_rate_hz = 10, .tracks = {1}}, dark_between(22, 25));
