@@ -16,8 +16,7 @@ constexpr struct PreparationOptions {
   /// Pixels, as estimate_blur() gives it. An edge's slope then fills a patch. Halving any sooner
   /// costs accuracy, since a larger patch spans more depths.
   double max_blur = 2;
-  /// Of the image's contrast. A good patch has half of that, and needs six times its
-  /// noise.
+  /// Of the image's contrast. Good patches have half, and need six times the noise.
   double max_noise = 0.08;
   double min_noise = 1;  ///< Grey levels: rounding and compression, which flat areas do not show.
   double mean = 115, sigma = 42;  ///< Of a faint image once stretched. Few pixels then saturate.

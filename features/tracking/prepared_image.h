@@ -7,8 +7,6 @@
 
 namespace boresight::features {
 
-inline constexpr int kLargestTrackedSide =
-    1400;  ///< Of an image whose intensities are used directly.
 inline constexpr int kPyramidLevels = 5;
 inline constexpr int kPyramidMargin = 8;  ///< Lets a window of optical flow overhang the image.
 
