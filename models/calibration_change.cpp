@@ -57,8 +57,11 @@ std::optional<Finding> wrong_value(const ParameterChange& change, const ChangeLi
   const double warn = limits.warn[static_cast<std::size_t>(change.quantity)];
   const double fail = limits.fail[static_cast<std::size_t>(change.quantity)];
   const double sigma = change.sigma_along(change.second_covariance);
-  const bool fails = change.exceeds(fail, sigma, limits.counts_components);
-  if (!fails && !change.exceeds(warn, change.joint_sigma(), limits.counts_components))
+  // A calibration is good anywhere within the lower limit, and not only if it is exact.
+  constexpr double kMarginSigmas = 2;
+  if (limits.has_rough_sigmas && change.size() <= warn + kMarginSigmas * sigma) return std::nullopt;
+  const bool fails = change.exceeds(fail, sigma, limits.has_rough_sigmas);
+  if (!fails && !change.exceeds(warn, change.joint_sigma(), limits.has_rough_sigmas))
     return std::nullopt;
   return Finding{
       name.rule, fails ? Severity::kFail : Severity::kWarn,
@@ -172,6 +175,14 @@ Findings judge_changes(std::span<const ParameterChange> changes, const ChangeLim
                                       "{:.2f} {}, and the limit is {:g}.",
                                       change.subject(), worst_sigma, name.unit, fail),
                           std::string(motion_that_tests(change.quantity))});
+    } else if (limits.has_rough_sigmas && change.size() > fail) {
+      findings.push_back(
+          {rules::kUntested.of(name.key), Severity::kWarn,
+           fmt::format("This recording cannot tell whether {} is right: it moves by {:.2f} ± "
+                       "{:.2f} {}, which is over the limit of {:g} but may be chance.",
+                       change.subject(), change.size(),
+                       change.sigma_along(change.second_covariance), name.unit, fail),
+           std::string(motion_that_tests(change.quantity))});
     }
   }
   return findings;

@@ -35,7 +35,8 @@ struct ParameterChange {
   /// The sigma of size() under a covariance.
   double sigma_along(const MatX& covariance) const;
   double joint_sigma() const { return sigma_along(first_covariance + second_covariance); }
-  /// Whether size() is both over a limit and beyond chance, given its sigma.
+  /// Whether size() is both over a limit and beyond chance, given its sigma. For a camera's
+  /// geometry that is three sigmas, unless `counts_components` is set.
   bool exceeds(double limit, double sigma, bool counts_components = false) const;
 };
 

@@ -104,9 +104,9 @@ constexpr const QuantityName& name_of(Quantity quantity) {
 struct ChangeLimits {
   std::array<double, kQuantities> warn;
   std::array<double, kQuantities> fail;
-  /// Whether three sigmas of a camera's geometry become a chi-square's quantile too. It matters
-  /// where sigmas are near the limits: chance takes a vector past three sigmas 3 % of the time.
-  bool counts_components = false;
+  /// The estimate's sigmas are near the limits, so chance has to be allowed for with more care: see
+  /// core/catalogue/changes.h.
+  bool has_rough_sigmas = false;
 };
 
 /// Between two calibrations from a board, which are sharper than a VIO's.

@@ -42,6 +42,23 @@ void widen_rotations(Calibration& calibration, double radians) {
   covariance.matrix += gram(radians * turns);
 }
 
+/// At rest, noise in the path passes for motion, and so for information on when it happened.
+void widen_times(Calibration& calibration, double seconds) {
+  Covariance& covariance = calibration.covariance;
+  for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
+    covariance.matrix += gram(seconds * covariance.selector(parameter_names::timeshift(i)));
+    covariance.matrix += gram(seconds / calibration.rig.cameras[i].size.height *
+                              covariance.selector(parameter_names::line_delay(i)));
+  }
+}
+
+double acceleration_rms(const ImuFit& fit) {
+  return std::sqrt(fit.covariance_of<3>([](const ImuSampleFit& sample) {
+                        return Vec3(sample.predicted.accel + sample.gravity);
+                      })
+                       .trace());
+}
+
 void floor_lens_sigmas(Calibration& calibration, const UncertaintyOptions& options) {
   MatX& matrix = calibration.covariance.matrix;
   for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
@@ -97,6 +114,9 @@ Uncertainty assess_uncertainty(const Estimate& estimate, const UncertaintyOption
                      options.rig_size);
   else
     result.halves = compare_halves(calibration.rig, posterior);
+  if (result.excitation && result.excitation->undetermined == 3 &&
+      acceleration_rms(estimate.fit.imus.front()) < options.rest_acceleration)
+    widen_times(calibration, options.open_timeshift);
   // Axes that swing at different frequencies get different delays, which passes for a rotation.
   if (estimate.filter_spread > 0 && result.excitation)
     widen_rotations(calibration, estimate.filter_spread * result.excitation->rate);

@@ -9,6 +9,10 @@ namespace boresight::calib {
 
 struct UncertaintyOptions {
   double rig_size = 0.3;  ///< Metres: how far off a lever arm that nothing determines may be.
+  double open_timeshift = 0.05;  ///< Seconds: the same for a time shift, which is a frame or so.
+  /// A rig that does not turn, and accelerates by less than this RMS in m/s^2, is at rest. At a
+  /// swing a second, a millisecond then moves it by 30 micrometres, which no camera sees.
+  double rest_acceleration = 0.2;
   /// What a bias common to all corners leaves, which no amount of data averages away. Both are as
   /// measured on rendered images.
   double focal_floor = 1e-4;  ///< As a share.

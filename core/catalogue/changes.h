@@ -8,10 +8,14 @@ namespace boresight::inline core::rules {
 //
 // `check` and `vio` estimate a calibration afresh, and judge how far each quantity moved. The
 // measure is the norm of the change. It fails if it is over the limit and three sigmas of the new
-// estimate. It warns if it is over the lower limit and three sigmas of both together. In `vio`, and
-// for the quantities from `line-delay` on, three sigmas become the same quantile (99.73 %) of a
-// chi-square with a degree of freedom for each component. If the recording cannot test some
-// direction, the change across it is judged by itself too.
+// estimate. It warns if it is over the lower limit and three sigmas of both together. For the
+// quantities from `line-delay` on, three sigmas become the same quantile (99.73 %) of a chi-square
+// with a degree of freedom for each component. If the recording cannot test some direction, the
+// change across it is judged by itself too.
+//
+// The sigmas of `vio` are near its limits, so it takes that quantile for every quantity, and also
+// needs the change to be two sigmas beyond the lower limit. A change that is over the limit for a
+// failure, but does not meet those tests, is untested.
 //
 // The limits below are those of `check`. `vio` judges the first eight quantities, from `rotation`
 // to `line-delay`: it warns at 0.5°, 15 mm, 2 ms, 0.8 %, 0.75°, 0.5°, 3 mm and 4 ms, and fails at

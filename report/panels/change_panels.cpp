@@ -16,7 +16,7 @@ Markup change_table(std::span<const ParameterChange> changes, const ChangeLimits
     const Markup size = with_digits(change.size(), 2);
     const bool stands_out =
         change.exceeds(limits || sigma == 0 ? (limits ? *limits : kCheckLimits).warn[index] : 0,
-                       sigma, limits && limits->counts_components);
+                       sigma, limits && limits->has_rough_sigmas);
     const bool is_judged = can_fail(change.quantity) && !change.first_is_ideal;
     table.rows.push_back(
         {change.sensor_name, Markup(name.words) + blocks::muted(fmt::format(" ({})", name.unit)),

@@ -17,7 +17,7 @@ using ::testing::StartsWith;
 
 constexpr ChangeLimits kSceneLimits{.warn = {0.5, 15, 2, 0.8, 0.75, 0.5, 3, 4},
                                     .fail = {1, 30, 5, 1.5, 1.5, 1, 6, 10},
-                                    .counts_components = true};
+                                    .has_rough_sigmas = true};
 
 RefitEvidence refit_of(const Rig& rig, const sim::WalkRecording& recording) {
   const RefitStart start = find_refit_start({rig, recording.tracks, recording.imu.samples});
@@ -162,8 +162,9 @@ TEST(SceneRefit, AVehiclesHeightIsUntestedAndHidesNoOtherError) {
   });
   rig.cameras[0].T_cam_body.t.y() += 0.1;
   const RefitEvidence evidence = refit_of(rig, recording);
-  ASSERT_THAT(codes_in(evidence), ElementsAre("untested-translation"));
-  EXPECT_THAT(evidence.findings[0].message, HasSubstr("height"));
+  EXPECT_THAT(codes_in(evidence), Each(StartsWith("untested-")));
+  EXPECT_THAT(evidence.findings,
+              Contains(::testing::Field(&Finding::message, HasSubstr("height"))));
   rig.cameras[0].T_cam_body.t.x() += 0.06;
   EXPECT_THAT(failures(refit_of(rig, recording).findings), ElementsAre("wrong-translation"));
 }

@@ -46,7 +46,7 @@ struct Validation {
 /// What matters to a VIO.
 inline constexpr ChangeLimits kOdometryLimits{.warn = {0.5, 15, 2, 0.8, 0.75, 0.5, 3, 4},
                                               .fail = {1, 30, 5, 1.5, 1.5, 1, 6, 10},
-                                              .counts_components = true};
+                                              .has_rough_sigmas = true};
 
 /// What a validation may have besides the measurements.
 struct ValidationAids {
