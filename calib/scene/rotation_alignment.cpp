@@ -54,7 +54,9 @@ std::vector<Turn> find_turns(const Lens& lens, const FeatureTracks& frames,
     if (later == frames.end()) break;
     Turn turn{{signal.time_of(frames[i].stamp), signal.time_of(later->stamp)},
               features::common_rays(lens, frames[i], lens, *later)};
-    if (turn.span.length() <= kRotations.spacing.end && turn.rays.size() >= kRotations.least_rays)
+    // A stray stamp, days away, would make the search for the shift endless.
+    if (TimeSpan{-3600, signal.duration() + 3600}.contains(turn.span.begin) &&
+        turn.span.length() <= kRotations.spacing.end && turn.rays.size() >= kRotations.least_rays)
       turns.push_back(std::move(turn));
   }
   tbb::parallel_for_each(turns, [](Turn& turn) { turn.fit(features::pure_rotation(turn.rays)); });

@@ -25,13 +25,15 @@ void keep_liveliest(std::vector<SceneView>& views, const Rig& rig, const ImuSign
   std::map<Stamp, double> scores;
   for (const SceneView& view : views) {
     double& score = scores[stretch_of(view)];
-    const double time = signal ? signal->time_of(body_stamp(rig, view)) : 0;
-    if (signal && signal->covers({time - kWindow, time + kWindow}))
+    if (!signal) {
+      ++score;
+      continue;
+    }
+    const double time = signal->time_of(body_stamp(rig, view));
+    if (signal->covers({time - kWindow, time + kWindow}))
       score += (signal->mean({time, time + kWindow}) - signal->mean({time - kWindow, time}))
                    .head<3>()
                    .norm();
-    else if (!signal)
-      ++score;
   }
   std::vector<std::pair<Stamp, double>> ranked(scores.begin(), scores.end());
   std::ranges::stable_sort(ranked, std::greater(), &std::pair<Stamp, double>::second);

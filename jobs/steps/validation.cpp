@@ -17,6 +17,7 @@ std::vector<vio::Validation> validate(const vio::OdometryInput& input, const Cov
   calib::SceneRefit refit;
   const auto navigate = [&] {
     runs = vio::run_odometry(input, covariance, estimator, aids, progress);
+    progress.update("Refitting the calibration", 0.5);
   };
   const auto solve = [&](const PoseTrack& path) {
     refit = calib::refit_on_scene(start, input.tracks, path, {{}, progress.should_stop});
