@@ -15,6 +15,15 @@ Json span_details(const vio::Validation& validation, std::span<const vio::TimeSp
   return list;
 }
 
+Json loss_details(const vio::Validation& validation) {
+  Json list = Json::array();
+  for (const vio::TrackingLoss& loss : validation.as_given.losses) {
+    list.push_back({{"at_s", validation.time_of(loss.stamp)}, {"after_gap", loss.excused}});
+    if (loss.restarted) list.back()["restarted_s"] = validation.time_of(*loss.restarted);
+  }
+  return list;
+}
+
 Json refit_details(const RefitEvidence& refit, std::size_t camera) {
   const RefitEvidence::CameraFit& fit = refit.cameras[camera];
   const Camera& found = refit.refined.value().rig.cameras[camera];
@@ -78,17 +87,19 @@ Json validation_details(const vio::Validation& validation) {
   const vio::Odometry& run = validation.as_given;
   const std::vector<StampedPose>& poses = run.trajectory.poses;
   const vio::InnovationEvidence fit = vio::innovation_evidence(run);
-  Json details{{"start", !run.initial           ? "never"
-                         : run.initial->at_rest ? "at rest"
-                                                : "in motion"},
-               {"diverged", run.divergence.has_value()},
-               {"poses", poses.size()},
-               {"span_s", poses.empty() ? 0 : to_seconds(poses.back().stamp - poses.front().stamp)},
-               {"distance_m", vio::distance_travelled(validation.trajectory())},
-               {"start_to_end_m", vio::start_to_end_gap(validation.trajectory())},
-               {"noise_px", fit.noise_px},
-               {"accepted_fraction", fit.accepted},
-               {"no_vision_s", span_details(validation, validation.integrity.unaided)}};
+  Json details{
+      {"start", !run.initial           ? "never"
+                : run.initial->at_rest ? "at rest"
+                                       : "in motion"},
+      {"diverged", run.divergence || (!run.losses.empty() && !run.losses.back().restarted)},
+      {"losses", loss_details(validation)},
+      {"poses", poses.size()},
+      {"span_s", poses.empty() ? 0 : to_seconds(poses.back().stamp - poses.front().stamp)},
+      {"distance_m", vio::distance_travelled(validation.trajectory())},
+      {"start_to_end_m", vio::start_to_end_gap(validation.trajectory())},
+      {"noise_px", fit.noise_px},
+      {"accepted_fraction", fit.accepted},
+      {"no_vision_s", span_details(validation, validation.integrity.unaided)}};
   if (run.initial) details["start_s"] = validation.time_of(run.initial->stamp);
   if (validation.closure) details.update(closure_details(validation));
   if (validation.errors) details.update(trajectory_error_details(*validation.errors));

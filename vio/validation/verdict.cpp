@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <numbers>
+
 #include "core/catalogue/odometry.h"
 #include "vio/validation/navigation.h"
 
