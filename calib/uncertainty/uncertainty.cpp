@@ -42,13 +42,17 @@ void widen_rotations(Calibration& calibration, double radians) {
   covariance.matrix += gram(radians * turns);
 }
 
-/// At rest, noise in the path passes for motion, and so for information on when it happened.
-void widen_times(Calibration& calibration, double seconds) {
+/// At rest, noise in the path passes for motion, and so for information on when it happened. And
+/// nothing tells the scene's size, so baselines wander too far for their linearised sigmas to hold.
+void widen_at_rest(Calibration& calibration, const UncertaintyOptions& options) {
+  const double seconds = options.open_timeshift;
   Covariance& covariance = calibration.covariance;
   for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
     covariance.matrix += gram(seconds * covariance.selector(parameter_names::timeshift(i)));
     covariance.matrix += gram(seconds / calibration.rig.cameras[i].size.height *
                               covariance.selector(parameter_names::line_delay(i)));
+    covariance.matrix +=
+        gram(options.rig_size * covariance.selector(parameter_names::pose(i)).bottomRows<3>());
   }
 }
 
@@ -116,7 +120,7 @@ Uncertainty assess_uncertainty(const Estimate& estimate, const UncertaintyOption
     result.halves = compare_halves(calibration.rig, posterior);
   if (result.excitation && result.excitation->undetermined == 3 &&
       acceleration_rms(estimate.fit.imus.front()) < options.rest_acceleration)
-    widen_times(calibration, options.open_timeshift);
+    widen_at_rest(calibration, options);
   // Axes that swing at different frequencies get different delays, which passes for a rotation.
   if (estimate.filter_spread > 0 && result.excitation)
     widen_rotations(calibration, estimate.filter_spread * result.excitation->rate);

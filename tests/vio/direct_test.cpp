@@ -136,7 +136,7 @@ TEST(FrameCleaner, TakesOutStripesAndRepeatsAndFindsNoTextureInThem) {
       20);
 }
 
-TEST(DirectFilter, HandsOverBetweenAVisualAndAThermalCameraAndNamesAWrongOne) {
+TEST(DirectFilter, HandsOverBetweenAVisualAndAThermalCamera) {
   Rig rig = halved_rig(sim::example_rigs::stereo());
   cv::Mat last;
   const FilmedWalk walk(rig, 24, {.frame_rate_hz = 30, .tracks = {1}},
