@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <memory>
 #include <nlohmann/json.hpp>
 
-#include <memory>
 #include "calib/characterise/timing/clock_refit.h"
 #include "core/catalogue/formats.h"
 #include "core/catalogue/odometry.h"

@@ -1,9 +1,9 @@
 #include "sim/renderer.h"
 
-#include <opencv2/core/mat.hpp>
-
 #include <algorithm>
 #include <cmath>
+#include <opencv2/core/mat.hpp>
+
 #include "core/error.h"
 
 namespace boresight::sim {

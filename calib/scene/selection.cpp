@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <map>
+#include <numbers>
 #include <unordered_map>
 
-#include <numbers>
 #include "features/frames.h"
 #include "features/geometry/triangulation.h"
 

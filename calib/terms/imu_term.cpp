@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "models/imu/imu_log.h"
 
 namespace boresight::calib {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+
 #include "calib/terms/feature_cost.h"
 #include "math/statistics.h"
 
@@ -107,10 +108,10 @@ void SceneTerm::add_gauge(Problem& problem, Trajectory& trajectory) {
 void SceneTerm::add_camera(std::size_t index, Problem& problem) {
   SceneCamera& camera = scene_.cameras[index];
   const auto add = [&](auto& values, const VecX& mean, const VecX& sigmas,
-                       std::vector<std::string> names) {
+                       const std::vector<std::string>& names) {
     problem.add_shared_block(block_of(values));
     problem.add_prior(block_of(values).data(), mean, sigmas);
-    problem.name(block_of(values).data(), std::move(names));
+    problem.name(block_of(values).data(), names);
   };
   LensCorrection::Values sigmas;
   sigmas << options_.scale_sigma, Vec2::Constant(options_.centre_sigma), options_.aspect_sigma,

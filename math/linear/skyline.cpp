@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <utility>
+
 #include "math/linear/dense.h"
 
 namespace boresight::inline math {

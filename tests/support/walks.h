@@ -1,10 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
+#include <utility>
 #include <vector>
 
-#include <algorithm>
-#include <utility>
 #include "core/finding.h"
 #include "sim/spline_motion.h"
 #include "sim/walk_recording.h"

@@ -1,12 +1,12 @@
 #include "vio/estimators/recovery.h"
 
 #include <algorithm>
-#include <vector>
-
 #include <optional>
 #include <span>
 #include <string>
 #include <utility>
+#include <vector>
+
 #include "core/catalogue/odometry.h"
 #include "math/lie/so3.h"
 #include "vio/shared/health.h"

@@ -1,9 +1,11 @@
 #include "vio/shared/health.h"
 
 #include <fmt/core.h>
+
 #include <algorithm>
 #include <cstddef>
 #include <vector>
+
 #include "core/catalogue/odometry.h"
 #include "math/statistics.h"
 

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <utility>
 #include <vector>
+
 #include "features/tracking/affine_patch.h"
 #include "math/statistics.h"
 
