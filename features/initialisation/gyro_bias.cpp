@@ -79,7 +79,7 @@ void add_pair(FramePair& pair, const Vec3& bias, double pixel, GaussNewtonSystem
   std::vector<Vec3> normals;
   Mat3 scatter = Mat3::Zero();
   for (std::size_t i = 0; i < pair.rays.size(); ++i) {
-    normals.push_back(so3::hat(pair.rays[i].first) * Vec3(R * pair.rays[i].second));
+    normals.emplace_back(so3::hat(pair.rays[i].first) * Vec3(R * pair.rays[i].second));
     scatter += pair.weights[i] * normals[i] * normals[i].transpose();
   }
   // The first axis is the direction of travel, and the others are those in which it can turn.

@@ -74,7 +74,7 @@ Markup calibration_history_panels(const vio::Validation& validation) {
 
 Markup refit_panels(const vio::Validation& validation) {
   const RefitEvidence& refit = validation.refit;
-  const Markup changes = blocks::panel(
+  Markup changes = blocks::panel(
       "Where a refit moves it", change_table(refit.changes, &vio::kOdometryLimits),
       "From the whole recording at once, whichever estimator ran. σ is resampled, and includes the "
       "calibration’s own if its file has one.");

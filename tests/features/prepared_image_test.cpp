@@ -19,7 +19,7 @@ cv::Mat blurred_squares(double blur_px, double noise) {
   cv::Mat1f grain(image.size());
   cv::RNG(1).fill(grain, cv::RNG::NORMAL, 0, noise);
   cv::Mat grey;
-  cv::Mat(image + grain).convertTo(grey, CV_8U);
+  cv::add(image, grain, grey, cv::noArray(), CV_8U);
   return grey;
 }
 

@@ -199,7 +199,7 @@ std::vector<VisualUpdate::Candidate> VisualUpdate::take_finished_tracks(const Ms
       candidates.push_back(
           {track->first, !ended, is_stereo, *point, std::move(*rows), observations});
       record_noise(candidates.back());
-      observations.erase(observations.begin(), observations.end() - int(0));
+      observations.clear();
     }
     // A track that has no depth yet waits for more parallax.
     std::erase_if(observations,
