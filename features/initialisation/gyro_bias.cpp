@@ -65,9 +65,7 @@ std::vector<FramePair> collect_pairs(const VisualInertialInput& input,
 Vec3 bias_without_travel(std::span<const FramePair> pairs) {
   std::vector<double> axes[3];
   for (const FramePair& pair : pairs) {
-    Mat3 correlation = Mat3::Zero();
-    for (const auto& [first, second] : pair.rays) correlation += first * second.transpose();
-    const Vec3 excess = so3::log(so3::nearest(correlation).transpose() * pair.motion.rotation);
+    const Vec3 excess = so3::log(pure_rotation(pair.rays) * pair.motion.rotation);
     for (int i = 0; i < 3; ++i) axes[i].push_back(excess[i] / pair.motion.seconds);
   }
   return {median(axes[0]), median(axes[1]), median(axes[2])};
