@@ -139,6 +139,12 @@ std::optional<CameraAlignment> align_if_apart(CameraState& camera, const CameraC
   }
 }
 
+ImuNoise noise_of(const ImuSignal& signal, const KnotChoice& knots) {
+  return {.gyro_density = knots.gyro_sigma * std::sqrt(signal.period()),
+          .accel_density = knots.accel_sigma * std::sqrt(signal.period()),
+          .rate_hz = 1 / signal.period()};
+}
+
 /// Numbers every view as the gyroscope says it should be, after the view before it of any camera.
 void renumber_by_gyro(std::span<CameraState> cameras, const RigExtrinsics& rig,
                       const GyroIntegrator& gyro,

@@ -72,10 +72,4 @@ KnotChoice choose_knot_spacing(const ImuSignal& signal) {
   return choice;
 }
 
-ImuNoise noise_of(const ImuSignal& signal, const KnotChoice& knots) {
-  return {.gyro_density = knots.gyro_sigma * std::sqrt(signal.period()),
-          .accel_density = knots.accel_sigma * std::sqrt(signal.period()),
-          .rate_hz = 1 / signal.period()};
-}
-
 }  // namespace boresight::calib

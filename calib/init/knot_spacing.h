@@ -1,7 +1,6 @@
 #pragma once
 
 #include "calib/terms/imu_signal.h"
-#include "models/imu/imu.h"
 
 namespace boresight::calib {
 
@@ -16,8 +15,5 @@ struct KnotChoice {
 /// still has several samples between knots: with fewer the trajectory could absorb any reading, and
 /// the lever arm would drift towards zero.
 KnotChoice choose_knot_spacing(const ImuSignal& signal);
-
-/// What the spline leaves, taken as white noise.
-ImuNoise noise_of(const ImuSignal& signal, const KnotChoice& knots);
 
 }  // namespace boresight::calib
