@@ -55,11 +55,10 @@ std::optional<std::string> detect_divergence(const NavigationState& state, doubl
   }
   if (tested > kHealth.min_tested && rules::kDivergedRejections.if_below(1.0 * accepted / tested))
     return fmt::format("it had to reject {} of its last {} features", tested - accepted, tested);
-  if (steps.empty() || noise_px < kHealth.max_noise_growth * feature_sigma_px(0))
-    return std::nullopt;
+  if (steps.empty() || noise_px < kHealth.max_noise_growth * kSlowTrackErrorPx) return std::nullopt;
   std::vector<double> earlier;
   for (const OdometryStep& step : steps) earlier.push_back(step.noise_px);
-  if (noise_px > kHealth.max_noise_growth * feature_sigma_px(median(earlier)))
+  if (noise_px > kHealth.max_noise_growth * std::hypot(median(earlier), kSlowTrackErrorPx))
     return fmt::format("its features came to miss their places by {:.1f} px", noise_px);
   return std::nullopt;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <span>
@@ -21,10 +22,16 @@ ImuNoise imu_noise_between(ImuNoise noise, std::span<const ImuSample> samples, S
 std::optional<std::string> detect_divergence(const NavigationState& state, double speed_sigma,
                                              std::span<const OdometryStep> steps);
 
-/// The sigma to give a feature whose residuals show this much noise. A track's error also has a
-/// part that changes too slowly to show in them.
+/// The part of a track's error that changes too slowly to show in its residuals, on real video.
+inline constexpr double kSlowTrackErrorPx = 0.25;
+
+/// The sigma to give a feature whose residuals show this much noise. The slow error has the same
+/// cause as the fast one, a patch that changes its look, so on very clean tracks it shrinks too.
+/// Were it fixed, the IMU would outweigh tracks that are ten times better than assumed.
 inline double feature_sigma_px(double noise_px) {
-  return std::hypot(noise_px, 0.25);
+  constexpr double kSlowOverFast = 4;  // An error that lasts for 16 frames counts as 4 white ones.
+  constexpr double kLeastPx = 0.05;    // What interpolating between pixels leaves.
+  return std::hypot(noise_px, std::clamp(kSlowOverFast * noise_px, kLeastPx, kSlowTrackErrorPx));
 }
 
 }  // namespace boresight::vio

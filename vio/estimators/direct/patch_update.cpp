@@ -30,8 +30,9 @@ Vec3 direction_in_world(const RobocentricState& state, const RobocentricPoint& p
 std::vector<PatchUpdate::Found> PatchUpdate::measure(RobocentricState& state,
                                                      const IntensityFrame& frame, bool as_host,
                                                      OdometryStep& step) {
-  // A patch's warp is only a guess, which shifts it by more than the image's noise does.
-  const Mat2 warp_noise = square(feature_sigma_px(noise_px_)) * Mat2::Identity();
+  // A patch's warp is only a guess, which shifts it by more than the image's noise does,
+  // however clean the image is.
+  const Mat2 warp_noise = (square(noise_px_) + square(kSlowTrackErrorPx)) * Mat2::Identity();
   const ImageSize& size = state.rig().cameras[frame.camera].size;
   std::vector<Found> found;
   // The oldest points come first. They are the surest, and narrow the search for the others.
