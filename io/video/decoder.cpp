@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 
 #include "core/error.h"
@@ -88,6 +89,11 @@ cv::Mat VideoDecoder::grey_frame() {
   const int width = frame_->width;
   const int height = frame_->height;
   const auto format = static_cast<AVPixelFormat>(frame_->format);
+  // The first plane of these is the grey image already, over the full range.
+  constexpr std::array kFullLuma{AV_PIX_FMT_GRAY8, AV_PIX_FMT_YUVJ420P, AV_PIX_FMT_YUVJ422P,
+                                 AV_PIX_FMT_YUVJ444P};
+  if (std::ranges::count(kFullLuma, format) > 0 && frame_->linesize[0] >= width)
+    return cv::Mat(height, width, CV_8UC1, frame_->data[0], frame_->linesize[0]).clone();
   const bool is_deep = av_.av_pix_fmt_desc_get(format)->comp[0].depth > 8;
   converter_.reset(av_.sws_getCachedContext(converter_.release(), width, height, format, width,
                                             height, is_deep ? AV_PIX_FMT_GRAY16 : AV_PIX_FMT_GRAY8,

@@ -46,6 +46,20 @@ BORESIGHT_WIDE void multiply_tiles(const double* A, Eigen::Index rows, const dou
   }
 }
 
+/// C -= a a^T + b b^T, for a square C of any size.
+BORESIGHT_WIDE void subtract_two_outer(double* C, Eigen::Index size, const double* a,
+                                       const double* b) {
+  for (Eigen::Index j = 0; j < size; ++j, C += size) {
+    const double x = a[j];
+    const double y = b[j];
+    Eigen::Index i = 0;
+    for (; i + 4 <= size; i += 4)
+      *reinterpret_cast<Lanes*>(C + i) -=
+          *reinterpret_cast<const Lanes*>(a + i) * x + *reinterpret_cast<const Lanes*>(b + i) * y;
+    for (; i < size; ++i) C[i] -= a[i] * x + b[i] * y;
+  }
+}
+
 template <class Matrix>
 MatX padded_to_tiles(const Matrix& matrix) {
   if (matrix.size() == 0) return MatX::Zero(whole_tiles(matrix.rows()), matrix.cols());
@@ -59,6 +73,13 @@ MatX padded_to_tiles(const Matrix& matrix) {
 
 MatX solve_symmetric(const MatX& A, const MatX& B) {
   return A.ldlt().solve(B);
+}
+
+void subtract_outer_products(MatX& C, const MatX& W) {
+  const VecX none = VecX::Zero(W.rows());
+  for (Eigen::Index k = 0; k < W.cols(); k += 2)
+    subtract_two_outer(C.data(), C.rows(), W.col(k).data(),
+                       k + 1 < W.cols() ? W.col(k + 1).data() : none.data());
 }
 
 MatX product(const MatX& A, const MatX& B) {

@@ -11,6 +11,8 @@ MatX solve_symmetric(const MatX& A, const MatX& B);
 MatX product(const MatX& A, const MatX& B);
 /// A^T A
 MatX gram(const MatX& A);
+/// C -= W W^T in one sweep over C, for a W of a few columns.
+void subtract_outer_products(MatX& C, const MatX& W);
 /// L^-1 B, with L L^T = S. Not finite unless S is positive definite.
 MatX whiten(const MatX& S, MatX B);
 

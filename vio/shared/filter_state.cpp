@@ -37,9 +37,8 @@ VecX FilterState::kalman_update(const Measurement& measurement) {
   if (!step.allFinite()) return VecX::Zero(size);
   if (H.rows() > 3) {
     covariance_ -= gram(both.leftCols(size));
-  } else {  // For so few rows, updates of rank one are quicker.
-    for (Eigen::Index k = 0; k < H.rows(); ++k)
-      covariance_.noalias() -= W_t.col(k) * W_t.col(k).transpose();
+  } else {  // For so few rows, a sweep in place is quicker.
+    subtract_outer_products(covariance_, W_t);
   }
   return step;
 }
