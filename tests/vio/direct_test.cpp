@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <opencv2/imgproc.hpp>
@@ -14,6 +15,7 @@
 #include "tests/vio/filmed_walk.h"
 #include "vio/estimators/direct/multilevel_patch.h"
 #include "vio/estimators/direct/robocentric_state.h"
+#include "vio/shared/estimators.h"
 
 namespace boresight::vio {
 namespace {
@@ -171,6 +173,36 @@ TEST(DirectFilter, HandsOverBetweenAVisualAndAThermalCamera) {
       EXPECT_NEAR(validation.time_of(span.from), 8 + 8 * camera, 0.6);
       EXPECT_NEAR(validation.time_of(span.to), 12 + 8 * camera, 0.6);
     }
+  }
+}
+
+TEST(DirectFilter, PassesThatRunTogetherReadEachImageOnceAndGiveWhatTheyGiveAlone) {
+  const Rig rig = halved_rig(sim::example_rigs::stereo());
+  const FilmedWalk walk(
+      rig, 6, {.frame_rate_hz = 10, .tracks = {1}},
+      [](std::size_t, double, cv::Mat& image) { image.convertTo(image, CV_8U, 1.0 / 257); });
+  // The second pass takes the frames in another order.
+  std::vector<OdometryPass> passes{{walk.input(rig)}, {walk.input(rig), {CalibrationPrior{}}}};
+  passes[1].input.rig.cameras[1].timeshift += 0.75;
+  std::vector<Odometry> alone;
+  for (const auto& [input, options] : passes) alone.push_back(run_direct(input, options, {}));
+
+  std::array<std::vector<Stamp>, 2> asked;
+  for (OdometryPass& pass : passes) {
+    pass.input.open_images = [&] {
+      return [&, read = walk.input(rig).open_images()](std::size_t camera, Stamp stamp) {
+        asked[camera].push_back(stamp);
+        return read(camera, stamp);
+      };
+    };
+  }
+  const std::vector<Odometry> together = run_direct_together(passes, {});
+  for (std::size_t i = 0; i < 2; ++i) {
+    EXPECT_GT(asked[i].size(), 30);
+    EXPECT_EQ(std::ranges::adjacent_find(asked[i], std::greater_equal()), asked[i].end());
+    ASSERT_GT(alone[i].trajectory.poses.size(), 10);
+    ASSERT_EQ(together[i].trajectory.poses.size(), alone[i].trajectory.poses.size());
+    EXPECT_EQ(together[i].trajectory.poses.back().pose.t, alone[i].trajectory.poses.back().pose.t);
   }
 }
 

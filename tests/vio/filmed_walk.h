@@ -70,11 +70,14 @@ class FilmedWalk {
 
   const PoseTrack& truth() const { return walk_.truth; }
 
+  OdometryInput input(const Rig& rig) const {
+    const std::span samples(walk_.imu.samples.data(), rig.has_imu() ? walk_.imu.samples.size() : 0);
+    return {rig, walk_.tracks, samples, [this] { return reader(); }};
+  }
+
   Validation validate_with(const Rig& rig, std::string_view estimator,
                            bool close_loops = false) const {
-    const std::span samples(walk_.imu.samples.data(), rig.has_imu() ? walk_.imu.samples.size() : 0);
-    return navigate_with({rig, walk_.tracks, samples, [this] { return reader(); }}, estimator,
-                         {&walk_.truth, close_loops ? &places_ : nullptr});
+    return navigate_with(input(rig), estimator, {&walk_.truth, close_loops ? &places_ : nullptr});
   }
 
  private:

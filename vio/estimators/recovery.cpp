@@ -105,11 +105,12 @@ void append_part(Odometry& whole, const Odometry& part, const OdometryInput& inp
 }  // namespace
 
 Odometry run_with_restarts(const Estimator& estimator, const OdometryInput& input,
-                           const Progress& progress) {
+                           const Progress& progress, std::optional<Odometry> first_part) {
   const std::vector<TimeSpan> gaps = gaps_in_the_data(input);
   Odometry whole;
   double pause = kRecovery.pause;
-  for (Odometry part = estimator.run(input, {}, progress); part.initial;) {
+  Odometry part = first_part ? std::move(*first_part) : estimator.run(input, {}, progress);
+  while (part.initial) {
     const std::optional<std::string> symptom = std::exchange(part.divergence, std::nullopt);
     const std::optional<TimeSpan> gap = symptom ? excuse_for(part, gaps) : std::nullopt;
     if (gap) drop_after(part, std::max(gap->from, part.steps.front().stamp));

@@ -28,7 +28,8 @@ std::span<const Estimator> estimators() {
       Estimator{.name = "direct",
                 .title = "Direct filter, like ROVIO; for thermal too",
                 .run = run_direct,
-                .needs_images = true}};
+                .needs_images = true,
+                .run_together = run_direct_together}};
   return kAll;
 }
 

@@ -20,6 +20,8 @@ struct Estimator {
   Run calibrating_run = nullptr;
   bool needs_imu = true;
   bool needs_images = false;
+  /// For several passes at once, if they can share work.
+  std::vector<Odometry> (*run_together)(std::span<const OdometryPass>, const Progress&) = nullptr;
 
   /// Why it cannot run on this input, if it cannot.
   std::optional<std::string> why_unusable(bool has_imu, bool has_images) const;

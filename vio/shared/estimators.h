@@ -17,6 +17,9 @@ Odometry run_msckf(const OdometryInput& input, const OdometryOptions& options,
 /// uses the tracks only to start and to notice rest.
 Odometry run_direct(const OdometryInput& input, const OdometryOptions& options,
                     const Progress& progress);
+/// Several passes of it side by side, for which each image is decoded once.
+std::vector<Odometry> run_direct_together(std::span<const OdometryPass> passes,
+                                          const Progress& progress);
 
 /// A sliding window of keyframes, as in VINS and OKVIS. Each frame is solved for with the window.
 /// If it shows something new it stays, and the oldest keyframe is marginalised; otherwise it gives

@@ -36,6 +36,12 @@ struct OdometryOptions {
   std::optional<InitialState> initial;                 ///< Found from the data if absent.
 };
 
+/// One of several passes over the same measurements, each with a rig and options of its own.
+struct OdometryPass {
+  OdometryInput input;
+  OdometryOptions options;
+};
+
 /// What happened at one update.
 struct OdometryStep {
   Stamp stamp = 0;

@@ -2,6 +2,7 @@
 
 #include <oneapi/tbb/parallel_invoke.h>
 
+#include <array>
 #include <chrono>
 
 #include "vio/estimators/recovery.h"
@@ -10,18 +11,24 @@
 namespace boresight::vio {
 namespace {
 
-Odometry calibrate_online(OdometryInput input, const Estimator& estimator,
-                          const ValidationAids& aids, const Progress& progress) {
+OdometryPass online_pass(OdometryInput input, const ValidationAids& aids) {
   if (aids.online_start) input.rig.cameras = aids.online_start->cameras;
-  const Estimator::Run run = estimator.calibrating_run ? estimator.calibrating_run : estimator.run;
-  return run(input, {CalibrationPrior{}}, progress);
+  return {std::move(input), {CalibrationPrior{}}};
 }
 
-/// The first pass, and all that follows from it alone.
+/// The pass with the calibration held, and all that follows from it alone. `beside`, unless null,
+/// is the online pass, for an estimator that makes the two together.
 void navigate(const OdometryInput& input, const Estimator& estimator, const ValidationAids& aids,
-              Validation& result, const Progress& progress) {
+              const OdometryPass* beside, Validation& result, const Progress& progress) {
   const auto began = std::chrono::steady_clock::now();
-  result.as_given = run_with_restarts(estimator, input, progress);
+  std::optional<Odometry> first_part;
+  if (beside) {
+    std::vector<Odometry> both =
+        estimator.run_together(std::array{OdometryPass{input}, *beside}, progress);
+    first_part = std::move(both[0]);
+    result.online = std::move(both[1]);
+  }
+  result.as_given = run_with_restarts(estimator, input, progress, std::move(first_part));
   result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   result.integrity = integrity_of(result.as_given);
   if (aids.places) result.closure = close_loops(result.as_given, input, *aids.places, progress);
@@ -62,14 +69,18 @@ std::vector<Validation> run_odometry(const OdometryInput& given, const Covarianc
   std::vector<Validation> runs;
   for (const Estimator* own : chosen) runs.push_back(begin_validation(given, covariance, *own));
   const OdometryInput input = with_noise_in_motion(given);
+  const Estimator& first = *chosen.front();
+  const OdometryPass online = online_pass(input, aids);
   tbb::parallel_invoke(
       [&] {
-        runs.front().online =
-            calibrate_online(input, *chosen.front(), aids, {{}, progress.should_stop});
+        if (first.run_together) return;
+        const Estimator::Run run = first.calibrating_run ? first.calibrating_run : first.run;
+        runs.front().online = run(online.input, online.options, {{}, progress.should_stop});
       },
       [&] {
         for (std::size_t i = 0; i < runs.size(); ++i)
-          navigate(input, *chosen[i], aids, runs[i], progress);
+          navigate(input, *chosen[i], aids, i == 0 && first.run_together ? &online : nullptr,
+                   runs[i], progress);
       });
   return runs;
 }
