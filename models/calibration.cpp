@@ -106,7 +106,7 @@ std::vector<std::string> timeshift(std::size_t camera) {
 }  // namespace parameter_names
 
 Calibration Calibration::with_cameras(std::span<const std::size_t> places) const {
-  Calibration subset{{{}, rig.imus}};
+  Calibration subset{{{}, rig.imus, rig.is_metric}};
   std::vector<std::string> old_names;
   for (const std::size_t place : places) {
     const std::string old_prefix = fmt::format("cam{}.", place);
@@ -121,6 +121,16 @@ Calibration Calibration::with_cameras(std::span<const std::size_t> places) const
   }
   subset.covariance.matrix = covariance.block(old_names);
   return subset;
+}
+
+void Calibration::scale_lengths(double factor) {
+  VecX factors = VecX::Ones(covariance.matrix.rows());
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    rig.cameras[i].T_cam_body.t *= factor;
+    factors += (factor - 1) *
+               covariance.selector(parameter_names::pose(i)).bottomRows<3>().colwise().sum();
+  }
+  covariance.matrix = factors.asDiagonal() * covariance.matrix * factors.asDiagonal();
 }
 
 Rig Calibration::stepped(const VecX& step) const {

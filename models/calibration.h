@@ -58,6 +58,9 @@ struct Calibration {
   /// Only these cameras, in this order.
   Calibration with_cameras(std::span<const std::size_t> places) const;
 
+  /// Multiplies the cameras' translations, and their sigmas.
+  void scale_lengths(double factor);
+
   /// The rig after a step of the parameters that the covariance names.
   Rig stepped(const VecX& step) const;
   /// The covariance of Rig::T_a_b(a, b), as a step in Pose::plus().

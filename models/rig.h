@@ -36,6 +36,13 @@ struct Camera {
 struct Rig {
   std::vector<Camera> cameras;
   std::vector<Imu> imus;
+  /// If not, nothing gave the rig a size: its translations are right only relative to each other.
+  bool is_metric = true;
+
+  /// Whether it holds a length that is not in metres.
+  bool lacks_unit() const { return !is_metric && cameras.size() > 1; }
+  /// What a thousandth of a length is called.
+  const char* small_unit() const { return is_metric ? "mm" : "milliunits"; }
 
   bool has_imu() const { return !imus.empty(); }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/catalogue/formats.h"
+#include "core/catalogue/scene.h"
 #include "core/setting.h"
 
 namespace boresight::io {
@@ -36,6 +37,19 @@ std::string default_camera_name(std::size_t place) {
 
 std::string default_camera_topic(std::size_t place) {
   return fmt::format("/cam{}/image_raw", place);
+}
+
+void read_length_unit(const YamlNode& node, Rig& rig, CalibrationSource& source) {
+  const std::optional<YamlNode> unit = node.find(kLengthUnitKey);
+  if (!unit) return;
+  if (unit->text() != "none")
+    unit->fail("the only unit that can be named is 'none'", "For metres, remove this key");
+  if (!std::exchange(rig.is_metric, false)) return;
+  source.findings.push_back(
+      {rules::kNoUnit, Severity::kWarn,
+       fmt::format("The lengths in {} have no unit, and nor has any that follows from them.",
+                   source.path.native()),
+       "For metres, calibrate with an IMU or with a measured board."});
 }
 
 void refer_to_first_camera(Rig& rig) {

@@ -52,6 +52,7 @@ enum class Trait {
   kNames,
   kTopics,
   kOverlaps,
+  kNoUnit,        ///< It can say that lengths are not in metres.
   kOneLensModel,  ///< All cameras must have the same.
   kOneImageSize,
   kEstimator,   ///< It needs the IMU's noise, and has settings besides.
@@ -84,6 +85,13 @@ struct CalibrationFormat {
 /// What a camera is called when nothing else says: "cam0" and "/cam0/image_raw".
 std::string default_camera_name(std::size_t place);
 std::string default_camera_topic(std::size_t place);
+
+/// How our own file and a camera chain mark a rig that is known only up to scale.
+inline constexpr const char* kLengthUnitKey = "length_unit";
+inline constexpr const char* kNoUnitComment =
+    "# THE TRANSLATIONS IN THIS FILE ARE NOT IN METRES: the rig is known only up to scale.\n";
+/// Marks the rig, with a finding, if the node says that its lengths have no unit.
+void read_length_unit(const YamlNode& node, Rig& rig, CalibrationSource& source);
 
 /// Makes the first camera the body, as in a rig without an IMU.
 void refer_to_first_camera(Rig& rig);

@@ -41,6 +41,14 @@ struct Trimmer {
              "To keep others, choose them with " + setting("cameras") + " in boresight convert.");
       rig.cameras.resize(room);
     }
+    if (rig.lacks_unit() && !has(Trait::kNoUnit)) {
+      throw Error(
+          "",
+          fmt::format("this rig's lengths have no unit, and {} would pass them off as metres",
+                      format.title),
+          "Calibrate with an IMU or a measured board, or export one lens with " +
+              setting("cameras") + " in boresight convert");
+    }
     for (Camera& camera : rig.cameras) {
       if (has(Trait::kOneImageSize) && camera.size != rig.cameras.front().size) {
         throw Error(camera.name,

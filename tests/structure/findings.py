@@ -8,7 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGE = ROOT / "docs/findings.md"
-FIRST = ["calibration", "causes", "detection", "changes", "odometry", "refit", "recordings", "formats"]
+FIRST = ["calibration", "causes", "detection", "scene", "changes", "odometry", "refit", "recordings", "formats"]
 
 HEAD = """\
 # Findings

@@ -17,7 +17,9 @@ namespace {
 
 /// Rises when a reader of the version before would misread a new file. One that passes over the
 /// clock drift does not: it takes `timeshift` for the middle of the recording, as it always was.
-constexpr int kFormatVersion = 2;
+constexpr int kFormatVersion = 3;
+/// Only a rig with no unit needs the latest, so that earlier releases can read all others.
+constexpr int kMetricFormatVersion = 2;
 
 constexpr std::string_view kPreamble =
     "# A Boresight calibration, in metres, seconds, radians and pixels.\n"
@@ -33,13 +35,13 @@ std::string sigma_comment(const Covariance& covariance, const std::string& name,
   return sigma ? fmt::format("  # +- {:.2g}{}", scale * (*sigma)[0], unit) : "";
 }
 
-std::string pose_sigma_comment(const Covariance& covariance, std::size_t place) {
+std::string pose_sigma_comment(const Covariance& covariance, std::size_t place, const char* unit) {
   const std::optional<VecX> sigma = covariance.sigmas(parameter_names::pose(place));
   if (!sigma) return "";
 
-  return fmt::format("  # +- ({:.2g}) degrees, ({:.2g}) mm",
+  return fmt::format("  # +- ({:.2g}) degrees, ({:.2g}) {}",
                      fmt::join(Vec3(to_degrees(1) * sigma->head<3>()), ", "),
-                     fmt::join(Vec3(1e3 * sigma->tail<3>()), ", "));
+                     fmt::join(Vec3(1e3 * sigma->tail<3>()), ", "), unit);
 }
 
 std::string table_yaml(const std::vector<double>& values) {
@@ -128,7 +130,8 @@ std::string clock_drift_yaml(const Camera& camera, std::size_t place,
       sigma_comment(covariance, parameter_names::clock_drift(place)[0]), camera.drift_reference);
 }
 
-std::string camera_yaml(const Camera& camera, std::size_t place, const Covariance& covariance) {
+std::string camera_yaml(const Rig& rig, std::size_t place, const Covariance& covariance) {
+  const Camera& camera = rig.cameras[place];
   std::string text = fmt::format(
       "  - name: {}\n    topic: {}\n    resolution: [{}, {}]\n    lens:\n      model: {}\n",
       yaml_text(camera.name), yaml_text(camera.topic), camera.size.width, camera.size.height,
@@ -141,7 +144,7 @@ std::string camera_yaml(const Camera& camera, std::size_t place, const Covarianc
   }
   return text +
          fmt::format("    T_cam_body:{}\n{}    timeshift: {}{}\n    overlaps: [{}]\n",
-                     pose_sigma_comment(covariance, place),
+                     pose_sigma_comment(covariance, place, rig.small_unit()),
                      yaml_rows(camera.T_cam_body.matrix(), 6), yaml_number(camera.timeshift),
                      sigma_comment(covariance, parameter_names::timeshift(place)[0], 1e3, " ms"),
                      fmt::join(camera.overlaps, ", ")) +
@@ -182,9 +185,13 @@ std::string covariance_yaml(const Covariance& covariance) {
 
 std::vector<NamedFile> write_boresight(const Calibration& calibration, Findings& /*findings*/) {
   const Rig& rig = calibration.rig;
-  std::string text = fmt::format("{}format_version: {}\n\ncameras:\n", kPreamble, kFormatVersion);
+  std::string text = rig.lacks_unit()
+                         ? fmt::format("{}{}format_version: {}\n{}: none\n", kNoUnitComment,
+                                       kPreamble, kFormatVersion, kLengthUnitKey)
+                         : fmt::format("{}format_version: {}\n", kPreamble, kMetricFormatVersion);
+  text += "\ncameras:\n";
   for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-    text += camera_yaml(rig.cameras[i], i, calibration.covariance);
+    text += camera_yaml(rig, i, calibration.covariance);
   }
   text += rig.has_imu() ? "\nimus:\n" : "\nimus: []\n";
   for (const Imu& imu : rig.imus) text += imu_yaml(imu, &imu == &rig.imus.front());
@@ -277,6 +284,7 @@ Calibration read_boresight(CalibrationSource& source) {
     calibration.rig.cameras.push_back(read_camera(node, cameras.size()));
   }
   for (const YamlNode& node : top["imus"].items()) calibration.rig.imus.push_back(read_imu(node));
+  read_length_unit(top, calibration.rig, source);
   if (const auto node = top.find("covariance")) calibration.covariance = read_covariance(*node);
   return calibration;
 }

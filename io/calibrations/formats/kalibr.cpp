@@ -113,10 +113,10 @@ Pose read_chain_pose(const YamlNode& camera, const Rig& rig) {
 
 /// The pose and the time offset are optional, so a slip in their keys would pass for their absence.
 void check_chain_keys(const YamlNode& camera, CalibrationSource& source) {
-  static constexpr std::array<std::string_view, 12> kKnown{
-      "camera_model", "intrinsics", "distortion_model",  "distortion_coeffs",
-      "resolution",   "rostopic",   "cam_overlaps",      "T_cn_cnm1",
-      "T_cam_imu",    "T_imu_cam",  "timeshift_cam_imu", "line_delay"};
+  static constexpr std::array<std::string_view, 13> kKnown{
+      "camera_model",      "intrinsics",   "distortion_model", "distortion_coeffs", "resolution",
+      "rostopic",          "cam_overlaps", "T_cn_cnm1",        "T_cam_imu",         "T_imu_cam",
+      "timeshift_cam_imu", "line_delay",   kLengthUnitKey};
   for (const std::string& key : camera.keys()) {
     if (std::ranges::count(kKnown, key) == 0) {
       source.leave_out("the unknown key " + in_quotes(key), Severity::kWarn);
@@ -175,7 +175,8 @@ const FormatLimits kKalibrLimits{
     .lenses = {kRadtanModel, kEquidistantModel, "pinhole-fov", "omni-radtan", "omni-none",
                "ds-none", "eucm-none"},
     .traits = {Trait::kImu, Trait::kTimeshifts, Trait::kImuNoise, Trait::kImuIntrinsics,
-               Trait::kFullImus, Trait::kLineDelay, Trait::kTopics, Trait::kOverlaps},
+               Trait::kFullImus, Trait::kLineDelay, Trait::kTopics, Trait::kOverlaps,
+               Trait::kNoUnit},
     .refit_choices = 2};
 
 }  // namespace
@@ -196,13 +197,14 @@ Rig read_camchain(const YamlNode& top, CalibrationSource& source) {
     if (const auto shift = node.find("timeshift_cam_imu")) camera.timeshift = shift->number();
     camera.overlaps = read_overlaps(node, "cam_overlaps", nodes.size());
     if (const auto delay = node.find("line_delay")) camera.line_delay = delay->number();
+    read_length_unit(node, rig, source);
     rig.cameras.push_back(std::move(camera));
   }
   return rig;
 }
 
 std::string camchain_yaml(const Rig& rig, std::string (*quote)(std::string_view)) {
-  std::string text;
+  std::string text = rig.lacks_unit() ? kNoUnitComment : "";
   for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
     const Camera& camera = rig.cameras[i];
     text += fmt::format("cam{}:\n{}  resolution: [{}, {}]\n  rostopic: {}\n  cam_overlaps: [{}]\n",
@@ -213,6 +215,7 @@ std::string camchain_yaml(const Rig& rig, std::string (*quote)(std::string_view)
           "  line_delay: {}  # Seconds for each row. Stamps and the time shift are the middle "
           "row's.\n",
           yaml_number(camera.line_delay));
+    if (i > 0 && rig.lacks_unit()) text += fmt::format("  {}: none\n", kLengthUnitKey);
     if (i > 0) text += "  T_cn_cnm1:\n" + yaml_rows(rig.T_a_b(i, i - 1).matrix(), 4);
     if (rig.has_imu()) {
       text += fmt::format("  T_cam_imu:\n{}  timeshift_cam_imu: {}\n",
