@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "core/error.h"
+#include "io/base/files.h"
 #include "io/base/strings.h"
 #include "io/text/text_file.h"
 #include "io/text/yaml_values.h"
@@ -16,6 +18,9 @@ constexpr struct BoardLimits {
   double shortest_m = 1e-5;
   double longest_m = 2;
 } kBoardLimits;
+
+constexpr const char* kSizeKnownKey = "sizeIsKnown";
+constexpr std::string_view kRecognisedMark = "# This board was recognised in the images.\n";
 
 void read_field(const YamlNode& node, const targets::Field& field, int& count) {
   count = field.role == targets::Role::kBorder
@@ -69,8 +74,31 @@ std::string field_text(const targets::Field& field) {
 
 }  // namespace
 
+Target read_target(const std::filesystem::path& path) {
+  const std::string text = read_text(path);
+  const targets::Board board = parse_board(text, path);
+  const std::optional<YamlNode> known = YamlNode::parse(text, path).find(kSizeKnownKey);
+  return {board, !known || known->boolean()};
+}
+
 targets::Board read_board(const std::filesystem::path& path) {
-  return parse_board(read_text(path), path);
+  const Target target = read_target(path);
+  if (!target.has_size)
+    throw Error(path, "the board's size in it is made up",
+                fmt::format("Measure the board, correct its sizes, and delete {}", kSizeKnownKey));
+  return target.board;
+}
+
+std::string recognised_target_yaml(const Target& target) {
+  return std::string(kRecognisedMark) + board_yaml(target.board) +
+         (target.has_size
+              ? "# The size is the IMU's measure. A ruler is better.\n"
+              : fmt::format("{}: false  # The size is made up. Measure it, and delete this line.\n",
+                            kSizeKnownKey));
+}
+
+bool is_recognised_target_file(const std::filesystem::path& path) {
+  return first_bytes(path, kRecognisedMark.size()) == kRecognisedMark;
 }
 
 targets::Board parse_board(std::string_view text, const std::string& file) {

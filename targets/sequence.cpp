@@ -16,19 +16,6 @@ constexpr struct SequenceOptions {
   std::size_t fewest_runs = 16;
 } kSequence;
 
-std::vector<cv::Mat> sample_images(const ImageSequence& camera, const Progress& progress) {
-  const std::size_t frames = camera.stamps.size();
-  const std::size_t count = std::min(frames, kSequence.checked_images);
-  const ImageSequence::Reader read = camera.open();
-  std::vector<cv::Mat> images;
-  for (std::size_t i = 0; i < count; ++i) {
-    progress.throw_if_cancelled();
-    const cv::Mat image = read((2 * i + 1) * frames / (2 * count));
-    if (!image.empty()) images.push_back(image);
-  }
-  return images;
-}
-
 /// Followed in order of id, corners turn back where a row of the board ends, and nowhere else.
 /// Gives an id at which nearly all views disagree with the board about that.
 std::optional<int> find_misplaced_turn(std::span<const View> views, std::span<const Vec3> points) {
@@ -75,9 +62,23 @@ Appearance best_appearance(Images images, const Board& board, const Progress& pr
 
 }  // namespace
 
+std::vector<cv::Mat> sample_images(const ImageSequence& camera, std::size_t most,
+                                   const Progress& progress) {
+  const std::size_t frames = camera.stamps.size();
+  const std::size_t count = std::min(frames, most);
+  const ImageSequence::Reader read = camera.open();
+  std::vector<cv::Mat> images;
+  for (std::size_t i = 0; i < count; ++i) {
+    progress.throw_if_cancelled();
+    const cv::Mat image = read((2 * i + 1) * frames / (2 * count));
+    if (!image.empty()) images.push_back(image);
+  }
+  return images;
+}
+
 BoardCheck check_board(const ImageSequence& camera, const Board& board,
                        std::optional<Appearance> appearance, const Progress& progress) {
-  std::vector<cv::Mat> images = sample_images(camera, progress);
+  std::vector<cv::Mat> images = sample_images(camera, kSequence.checked_images, progress);
   BoardCheck check{.appearance =
                        appearance ? *appearance : best_appearance(images, board, progress)};
   for (cv::Mat& image : images) image = preprocess(image, check.appearance);

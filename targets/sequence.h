@@ -20,6 +20,10 @@ struct ImageSequence {
   std::function<Reader()> open;   ///< Starts a reader for one thread; called from several.
 };
 
+/// Spread evenly, and without those that are damaged.
+std::vector<cv::Mat> sample_images(const ImageSequence& camera, std::size_t most,
+                                   const Progress& progress);
+
 /// What a few of a camera's images say of the board that it saw.
 struct BoardCheck {
   Mismatch mismatch;

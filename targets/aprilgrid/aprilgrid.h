@@ -22,6 +22,7 @@ struct AprilGrid {
   /// The seed must be a tag of this board, and the tags around it must bear that out.
   View find(Pyramid& pyramid, const Quad& seed, SeedSearch& search) const;
   Mismatch mismatch(Images images, const OtherKind& other_kind) const;
+  static std::vector<AprilGrid> guess(Images images);
 };
 
 }  // namespace boresight::targets

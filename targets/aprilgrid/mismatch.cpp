@@ -191,7 +191,7 @@ std::vector<SeenAprilGrid> survey_aprilgrids(Images images, double likely_spacin
     if (!tag) return false;
     const Lattice lattice = grow_with_any_spacing(pyramid, *tag, likely_spacing);
     SeenAprilGrid grid{read_tags(image, lattice, tag->border_cells), !upright,
-                       measure_spacings(lattice)};
+                       measure_spacings(lattice), tag->border_cells};
     if (std::ssize(grid.tags) < kTagSurvey.min_tags) {
       search.discourage(lattice);
       return false;
@@ -217,6 +217,25 @@ Mismatch recognise_aprilgrid(Images images) {
       fmt::format("an AprilGrid with ids up to {}{}", seen.highest_id,
                   seen.step_up ? fmt::format(" in {} columns", std::abs(*seen.step_up)) : ""),
       "Use a target file with target_type: aprilgrid"};
+}
+
+std::vector<AprilGrid> AprilGrid::guess(Images images) {
+  std::vector<SeenAprilGrid> grids = survey_aprilgrids(images, AprilGrid().tag_spacing);
+  std::erase_if(grids, std::mem_fn(&SeenAprilGrid::mirrored));
+  if (grids.empty()) return {};
+  const GridLayout seen = layout_of(grids);
+  if (seen.step_right != 1 || seen.step_up.value_or(0) < 2 || !seen.spacing) return {};
+  const int cols = *seen.step_up;
+  std::vector<int> borders;
+  for (const SeenAprilGrid& grid : grids) borders.push_back(grid.border_cells);
+  const AprilGrid board{
+      .tag_cols = cols,
+      .tag_rows =
+          certain_rows(grids, seen, cols, images.size()).value_or(seen.highest_id / cols + 1),
+      .tag_spacing = std::round(100 * *seen.spacing) / 100,
+      .border_cells = most_common(borders).value_or(2)};
+  if (board.tag_cols * board.tag_rows > std::ssize(tag36h11_codes())) return {};
+  return {board};
 }
 
 Mismatch AprilGrid::mismatch(Images images, const OtherKind& other_kind) const {

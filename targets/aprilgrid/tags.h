@@ -37,6 +37,7 @@ struct SeenAprilGrid {
   std::vector<PlacedTag> tags;  ///< The seed is among them unless it became illegible.
   bool mirrored = false;
   std::vector<double> spacings;  ///< One measure of tagSpacing for each pair of tags in line.
+  int border_cells = 2;
   /// The highest row of tags with any corners, counted from the seed's.
   int top_row = 0;
   /// That row is whole, and the image has room for another above it.

@@ -27,6 +27,7 @@ struct Charuco {
   /// At least two markers must say where on the board the corners lie.
   View find(Pyramid& pyramid, const Quad& seed, SeedSearch& search) const;
   Mismatch mismatch(Images images, const OtherKind& other_kind) const;
+  static std::vector<Charuco> guess(Images images);
 
   /// The row and column of each marker's square, by id.
   std::vector<std::array<int, 2>> marker_places() const;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "core/error.h"
 #include "targets/lattice/survey.h"
 
@@ -70,6 +72,28 @@ Pattern Checkerboard::pattern() const {
     }
   }
   return pattern;
+}
+
+std::vector<Checkerboard> Checkerboard::guess(Images images) {
+  // A lattice that is smaller than this in every image is some tiles or a window.
+  constexpr int kLeastCorners = 20;
+  const std::vector<SeenSquares> seen = survey_squares(images);
+  const std::optional<SeenSquares> usual = usual_size(seen);
+  if (!usual) return {};
+  // If no image shows all of it, the longest of each side is the best guess.
+  std::set<std::pair<int, int>> sizes{
+      {usual->long_side, usual->short_side},
+      {std::ranges::max(seen, {}, &SeenSquares::long_side).long_side,
+       std::ranges::max(seen, {}, &SeenSquares::short_side).short_side}};
+  for (const SeenSquares& own : seen) {
+    if (own.long_side * own.short_side > usual->long_side * usual->short_side)
+      sizes.emplace(own.long_side, own.short_side);
+  }
+  std::vector<Checkerboard> boards;
+  for (const auto& [cols, rows] : sizes) {
+    if (cols * rows >= kLeastCorners) boards.push_back({cols, rows});
+  }
+  return boards;
 }
 
 Mismatch Checkerboard::mismatch(Images images, const OtherKind& other_kind) const {

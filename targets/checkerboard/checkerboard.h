@@ -22,6 +22,7 @@ struct Checkerboard {
   /// turns apart, the square between corners (0, 0) and (1, 1) is dark.
   View find(Pyramid& pyramid, const Quad& seed, SeedSearch& search) const;
   Mismatch mismatch(Images images, const OtherKind& other_kind) const;
+  static std::vector<Checkerboard> guess(Images images);
 };
 
 }  // namespace boresight::targets

@@ -21,6 +21,7 @@ struct CircleGrid {
   /// The discs' centroids; none unless the whole grid is seen.
   View find(const cv::Mat& grey) const;
   Mismatch mismatch(Images images, const OtherKind& other_kind) const;
+  static std::vector<CircleGrid> guess(Images images);
 };
 
 }  // namespace boresight::targets

@@ -1,6 +1,7 @@
 #include <Eigen/LU>
 #include <deque>
 #include <map>
+#include <set>
 
 #include "targets/circles/discs.h"
 
@@ -99,20 +100,73 @@ std::vector<std::size_t> lay_on_lattice(const CircleGrid& board, const BlobLatti
   });
 }
 
-}  // namespace
-
-SeenCircles find_circles(const CircleGrid& board, const cv::Mat& grey) {
+std::vector<Blob> largest_blobs(const cv::Mat& grey) {
   std::vector<Blob> blobs = find_blobs(grey);
   std::ranges::stable_sort(blobs, std::greater(), &Blob::radius);
   blobs.resize(std::min(blobs.size(), kCircleFinder.max_blobs));
-  SeenCircles seen;
+  return blobs;
+}
+
+/// Calls `visit` with the lattice about each blob that is not in several already, until it returns
+/// true.
+template <class Visit>
+void for_blob_lattices(std::span<const Blob> blobs, const Visit& visit) {
   std::vector<int> tries(blobs.size());
   for (std::size_t seed = 0; seed < blobs.size(); ++seed) {
     if (tries[seed] >= 4) continue;
     const BlobLattice lattice = grow_blobs(blobs, seed);
     for (const auto& [site, blob] : lattice) ++tries[blob];
+    if (visit(lattice)) return;
+  }
+}
+
+/// The columns, the rows and the asymmetry of each grid that would be all of this lattice.
+std::vector<std::array<int, 3>> grids_filling(const BlobLattice& lattice) {
+  const auto extent = [&](int a, int b) {
+    const auto along = [&](const auto& entry) { return a * entry.first[0] + b * entry.first[1]; };
+    const auto [low, high] = std::ranges::minmax_element(lattice, {}, along);
+    return along(*high) - along(*low) + 1;
+  };
+  const int count = static_cast<int>(lattice.size());
+  const int long_side = std::max(extent(1, 0), extent(0, 1));
+  if (extent(1, 0) * extent(0, 1) == count) return {{long_side, count / long_side, 0}};
+  // An asymmetric grid's rows run along one of the lattice's diagonals.
+  std::vector<std::array<int, 3>> grids;
+  for (const int way : {1, -1}) {
+    if (extent(1, way) % 2 == 0 && extent(1, way) / 2 * extent(1, -way) == count)
+      grids.push_back({extent(1, way) / 2, extent(1, -way), 1});
+  }
+  return grids;
+}
+
+}  // namespace
+
+std::vector<CircleGrid> CircleGrid::guess(Images images) {
+  constexpr std::size_t kLeastCircles = 12;  // Fewer are some buttons or lamps.
+  std::set<std::array<int, 3>> seen;
+  for (const cv::Mat& image : images) {
+    BlobLattice largest;
+    for_blob_lattices(largest_blobs(image), [&](const BlobLattice& lattice) {
+      if (lattice.size() > largest.size()) largest = lattice;
+      return false;
+    });
+    if (largest.size() < kLeastCircles) continue;
+    for (const std::array<int, 3>& grid : grids_filling(largest)) seen.insert(grid);
+  }
+  std::vector<CircleGrid> boards;
+  for (const auto& [cols, rows, is_asymmetric] : seen) {
+    if (std::min(cols, rows) >= 3)
+      boards.push_back({.cols = cols, .rows = rows, .is_asymmetric = is_asymmetric != 0});
+  }
+  return boards;
+}
+
+SeenCircles find_circles(const CircleGrid& board, const cv::Mat& grey) {
+  const std::vector<Blob> blobs = largest_blobs(grey);
+  SeenCircles seen;
+  for_blob_lattices(blobs, [&](const BlobLattice& lattice) {
     seen.largest_lattice = std::max(seen.largest_lattice, lattice.size());
-    if (std::ssize(lattice) < board.rows * board.cols) continue;
+    if (std::ssize(lattice) < board.rows * board.cols) return false;
     const std::vector<std::size_t> way = lay_on_lattice(board, lattice, blobs);
     for (int id = 0; id < std::ssize(way); ++id) {
       const std::optional<Outline> outline = trace_outline(GreyImage(grey), blobs[way[id]]);
@@ -123,8 +177,8 @@ SeenCircles find_circles(const CircleGrid& board, const cv::Mat& grey) {
           {outline->centroid, id, static_cast<float>(weight), static_cast<float>(outline->blur)});
       seen.areas.push_back(outline->area);
     }
-    if (!way.empty()) break;
-  }
+    return !way.empty();
+  });
   return seen;
 }
 

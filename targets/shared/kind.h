@@ -27,6 +27,7 @@ namespace boresight::targets {
 //   View find(Pyramid&, Quad, SeedSearch&)  for a lattice of saddles, the corners joined to a seed;
 //   View find(cv::Mat)                      or for any other board, those of an image
 //   Mismatch mismatch(Images, OtherKind)    see diagnose_board()
+//   static vector<Kind> guess(Images)       boards that the images may show; see recognise_board()
 
 class Pyramid;
 class SeedSearch;
