@@ -1,5 +1,6 @@
 #pragma once
 
+#include "calib/data/estimate.h"
 #include "calib/data/input.h"
 #include "calib/data/result.h"
 #include "core/progress.h"
@@ -11,5 +12,8 @@ namespace boresight::calib {
 /// Throws Error when they allow nothing; a poor result comes back with findings instead.
 CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOptions& options = {},
                             const Progress& progress = {});
+
+/// The stages after the estimate: its uncertainty, and the findings.
+CalibrationResult conclude(Estimate estimate);
 
 }  // namespace boresight::calib

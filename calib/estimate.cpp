@@ -9,6 +9,7 @@
 #include "calib/causes/camera_clocks.h"
 #include "calib/estimate_inertial.h"
 #include "calib/init/imu_axes.h"
+#include "calib/init/inertial.h"
 #include "calib/init/lens_flaws.h"
 #include "calib/init/lens_selection.h"
 #include "calib/init/model_refinement.h"
@@ -18,16 +19,6 @@
 
 namespace boresight::calib {
 namespace {
-
-std::vector<std::string> model_for_each(const CalibrationInput& input,
-                                        const CalibrationOptions& options) {
-  const std::size_t count = input.cameras.size();
-  if (options.models.size() == 1) return {count, options.models.front()};
-  if (options.models.empty() || options.models.size() == count) return options.models;
-  throw Error("",
-              fmt::format("{} lens models were given for {} cameras", options.models.size(), count),
-              "Give one model for all, or one for each camera");
-}
 
 std::vector<CameraState> camera_states(const CalibrationInput& input,
                                        const CalibrationOptions& options,
@@ -94,11 +85,8 @@ void place_sensors(std::span<CameraState> cameras, RigLinks links, const Calibra
     if (input.has_imu())
       return estimate_inertial(cameras, links, input, options, estimate, progress);
   } catch (const ImuFault& fault) {
+    if (std::ranges::max(links.root) > 0) throw fault.as_error(input.imus.front().imu.name);
     Finding finding = fault.finding;
-    if (std::ranges::max(links.root) > 0)
-      throw Error(input.imus.front().imu.name,
-                  finding.message.substr(0, finding.message.size() - 1),
-                  finding.advice.substr(0, finding.advice.size() - 1));
     finding.message += " The cameras were calibrated alone.";
     estimate.fit.findings.push_back(finding);
     links = link(cameras, input, options);
@@ -152,7 +140,46 @@ std::optional<targets::Board> with_seen_gap(const CameraState& camera, const tar
   return targets::with_fields(board, {{targets::Role::kGap, *seen}});
 }
 
+/// Known cameras that see the board together measure it by their baseline.
+std::optional<double> scale_by_baseline(std::span<CameraState> cameras, const targets::Board& board,
+                                        const Rig& known) {
+  const RigLinks links = link_cameras(cameras, targets::board_symmetries(board));
+  for (std::size_t i = 1; i < cameras.size(); ++i) {
+    if (links.root[i] != i)
+      return known.T_a_b(i, links.root[i]).t.norm() / links.T_cam_root[i].t.norm();
+  }
+  return std::nullopt;
+}
+
+/// A recognised board, with the gaps that its views show, and about its true size if anything can
+/// measure that.
+targets::Board as_measured(std::span<CameraState> cameras, const CalibrationInput& input,
+                           const CalibrationOptions& options) {
+  targets::Board board = input.board;
+  if (const std::optional<double> gap = apparent_gap(cameras.front().model, board); gap > 0)
+    board = targets::with_fields(board, {{targets::Role::kGap, std::round(1e3 * *gap) / 1e3}});
+  std::optional<double> scale;
+  if (options.known_cameras) scale = scale_by_baseline(cameras, board, *options.known_cameras);
+  if (const auto run =
+          input.has_imu() ? longest_run(input.imus.front().samples) : std::span<const ImuSample>();
+      !scale && run.size() > 1)
+    scale = rough_board_scale(
+        std::ranges::max(cameras, {}, [](const CameraState& own) { return own.views.size(); }),
+        targets::board_symmetries(board), ImuSignal(run));
+  return targets::with_element_size(board, scale.value_or(1) * targets::element_size(board));
+}
+
 }  // namespace
+
+std::vector<std::string> model_for_each(const CalibrationInput& input,
+                                        const CalibrationOptions& options) {
+  const std::size_t count = input.cameras.size();
+  if (options.models.size() == 1) return {count, options.models.front()};
+  if (options.models.empty() || options.models.size() == count) return options.models;
+  throw Error("",
+              fmt::format("{} lens models were given for {} cameras", options.models.size(), count),
+              "Give one model for all, or one for each camera");
+}
 
 Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& options,
                       const Progress& progress) {
@@ -168,7 +195,10 @@ Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& o
   const LensOptions lens_options{model_for_each(input, options), options.choices.board_shape,
                                  options.choices.pupil_shift};
   fit_lenses(cameras, input.board, lens_options, options.choices.rolling_shutter, progress);
-  if (const auto mended = with_seen_gap(cameras.front(), input.board, result.findings)) {
+  const std::optional<targets::Board> mended =
+      input.board_has_size ? with_seen_gap(cameras.front(), input.board, result.findings)
+                           : as_measured(cameras, input, options);
+  if (mended) {
     std::ranges::copy(targets::board_points(*mended), points.begin());
     for (CameraState& camera : cameras) camera.model.forget_shape();
     fit_lenses(cameras, *mended, lens_options, options.choices.rolling_shutter, progress);
@@ -202,6 +232,11 @@ Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& o
   const std::vector<targets::Field> fields = targets::board_fields(board);
   estimate.size_key = std::ranges::find(fields, targets::Role::kSize, &targets::Field::role)->key;
   estimate.stated_size = targets::element_size(board);
+  if (input.board_has_size) return estimate;
+  const double size = targets::element_size(mended.value());
+  result.measured_board =
+      targets::with_element_size(*mended, size * result.board_scale.value_or(BoardScale()).value);
+  if (!rig.has_imu() && (!options.known_cameras || cameras.size() == 1)) estimate.unit = size;
   return estimate;
 }
 

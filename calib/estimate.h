@@ -11,4 +11,8 @@ namespace boresight::calib {
 Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& options,
                       const Progress& progress);
 
+/// A lens model for each camera, or none. Throws Error if the options have another number.
+std::vector<std::string> model_for_each(const CalibrationInput& input,
+                                        const CalibrationOptions& options);
+
 }  // namespace boresight::calib

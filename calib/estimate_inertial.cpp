@@ -64,28 +64,31 @@ std::vector<std::unique_ptr<Term>> imu_terms(std::span<const ImuObservations> im
   return terms;
 }
 
-Continuity continuity_of(const Trajectory& trajectory, const ImuSignal& body,
-                         const CameraState& camera, const CameraClock& clock) {
-  const std::size_t filled = std::ranges::count_if(body.readings(), &ImuReading::filled);
+/// Says how long a camera filmed, and for how much of that the IMU ran.
+void count_filmed(const CameraState& camera, const CameraClock& clock, const ImuSignal& body,
+                  Continuity& continuity) {
   // From the intervals, as one view may have a stray stamp.
   constexpr double kLongestInterval = 1;
-  Vec2 seconds = Vec2::Zero();
   for (std::size_t i = 1; i < camera.views.size(); ++i) {
     const double time = clock.body_time(camera.views[i].stamp);
-    seconds += std::min(kLongestInterval, time - clock.body_time(camera.views[i - 1].stamp)) *
-               Vec2(1, time >= 0 && time <= body.duration() ? 1 : 0);
+    const double seconds =
+        std::min(kLongestInterval, time - clock.body_time(camera.views[i - 1].stamp));
+    continuity.filmed += seconds;
+    continuity.with_imu += time >= 0 && time <= body.duration() ? seconds : 0;
   }
+}
+
+}  // namespace
+
+Continuity continuity_of(const Trajectory& trajectory, const ImuSignal& body) {
+  const std::size_t filled = std::ranges::count_if(body.readings(), &ImuReading::filled);
   return {trajectory.duration(),
           trajectory.pieces.size(),
           body.readings().size(),
           body.saturated(),
           filled - body.saturated() - body.zeroed(),
-          body.runs().size() - 1,
-          seconds[0],
-          seconds[1]};
+          body.runs().size() - 1};
 }
-
-}  // namespace
 
 void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
                        const CalibrationInput& input, const CalibrationOptions& options,
@@ -115,6 +118,8 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
   // Known cameras have their baseline in metres, and not in the board's unit.
   if (is_long && !is_spoilt && !options.known_cameras)
     guess.trajectory.scale_use = Use::kScoreTested;
+  if (!input.board_has_size && (!options.known_cameras || cameras.size() == 1))
+    guess.trajectory.scale_use = Use::kOn;
   refine_models(cameras, input.board, choices, findings, progress);
   // Linearised views cannot move a curved lens far, so it is first brought to its minimum.
   const auto is_curved = [](const CameraState& c) {
@@ -133,8 +138,8 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
   estimate.posterior = solve_jointly(trajectory, terms, progress);
   for (const auto& term : terms) term->report(trajectory, estimate.fit);
   if (trajectory.scale_use == Use::kOn) estimate.fit.board_scale = {1 + trajectory.scale_error};
-  estimate.continuity =
-      continuity_of(trajectory, body, cameras.front(), guess.extrinsics.cameras.front().clock);
+  estimate.continuity = continuity_of(trajectory, body);
+  count_filmed(cameras.front(), guess.extrinsics.cameras.front().clock, body, estimate.continuity);
 }
 
 }  // namespace boresight::calib

@@ -2,6 +2,8 @@
 
 #include "calib/cameras/rig_links.h"
 #include "calib/data/input.h"
+#include "calib/terms/imu_signal.h"
+#include "calib/trajectory/trajectory.h"
 
 namespace boresight::calib {
 
@@ -10,5 +12,8 @@ namespace boresight::calib {
 void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
                        const CalibrationInput& input, const CalibrationOptions& options,
                        Estimate& estimate, const Progress& progress);
+
+/// All but the seconds that were filmed.
+Continuity continuity_of(const Trajectory& trajectory, const ImuSignal& body);
 
 }  // namespace boresight::calib

@@ -98,19 +98,10 @@ void renumber(ViewFit& view, const targets::BoardSymmetry& symmetry) {
 
 CameraFit summarise(CameraState camera) {
   update_all_errors(camera);
-  CameraFit fit;
-  double sum = 0;
-  for (const ViewFit& view : camera.views) {
-    const std::size_t inliers = count_inliers(view);
-    fit.corners += inliers;
-    fit.outliers += view.corners.size() - inliers;
-    sum += square(view.rms_px) * static_cast<double>(inliers);
-  }
-  fit.rms_px = fit.corners > 0 ? std::sqrt(sum / static_cast<double>(fit.corners)) : 0;
-  fit.views = std::move(camera.views);
+  CameraFit fit{.views = std::move(camera.views)};
+  count_errors(fit);
   for (ViewFit& view : fit.views) view.stamp -= std::exchange(view.correction, 0);
   fit.candidates = std::move(camera.candidates);
-  fit.covered = covered_region(fit.views);
   if (camera.model.pupil_is_free) fit.pupil = camera.model.pupil;
   return fit;
 }

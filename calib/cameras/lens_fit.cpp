@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "calib/cameras/ray_cost.h"
-
 namespace boresight::calib {
 namespace {
 
@@ -39,10 +37,15 @@ std::optional<LensFit> fit_lens(std::string_view model, const Lens& source,
   }
   if (std::ssize(pairs) < source.readable_size()) return std::nullopt;
   if (model == source.model()) return LensFit{source};
+  return fit_lens(model, source, pairs);
+}
 
+std::optional<LensFit> fit_lens(std::string_view model, const Lens& rough,
+                                std::span<const RayPixel> pairs) {
+  if (std::ssize(pairs) < rough.readable_size()) return std::nullopt;
   std::optional<LensFit> best;
   for (const Lens& start :
-       Lens::starts(model, source.focal_length(), source.parameters().segment<2>(2))) {
+       Lens::starts(model, rough.focal_length(), rough.parameters().segment<2>(2))) {
     const std::optional<LensFit> fit = fit_from(start, pairs);
     if (fit && (!best || fit->rms_px < best->rms_px)) best = fit;
   }

@@ -4,6 +4,7 @@
 #include <span>
 #include <string_view>
 
+#include "calib/cameras/ray_cost.h"
 #include "models/lenses/lens.h"
 
 namespace boresight::calib {
@@ -18,5 +19,8 @@ struct LensFit {
 /// between the two. Nothing if the model cannot reach those rays.
 std::optional<LensFit> fit_lens(std::string_view model, const Lens& source,
                                 std::span<const Vec2> pixels);
+/// The same for any rays and pixels. `rough` only gives the focal length and centre to start from.
+std::optional<LensFit> fit_lens(std::string_view model, const Lens& rough,
+                                std::span<const RayPixel> pairs);
 
 }  // namespace boresight::calib

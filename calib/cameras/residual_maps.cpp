@@ -57,4 +57,41 @@ std::vector<Vec2> covered_region(std::span<const ViewFit> views) {
   return region;
 }
 
+std::vector<Vec2> covered_pixels(const ImageSize& size, std::span<const ViewFit> views) {
+  const ImageGrid grid(size, 16);
+  const Vec2 centre = size.centre();
+  std::vector<std::optional<Vec2>> cells(grid.rows * grid.columns);
+  for (const ViewFit& view : views) {
+    for (const CornerFit& fit : view.corners) {
+      if (!fit.inlier) continue;
+      const Vec2& pixel = fit.corner.pixel;
+      std::optional<Vec2>& cell = cells[grid.cell_of(pixel)];
+      if (!cell || (pixel - centre).norm() > (*cell - centre).norm()) cell = pixel;
+    }
+  }
+  std::vector<Vec2> pixels;
+  for (const std::optional<Vec2>& cell : cells) {
+    if (cell) pixels.push_back(*cell);
+  }
+  return pixels;
+}
+
+void count_errors(CameraFit& fit) {
+  double total = 0;
+  for (ViewFit& view : fit.views) {
+    double squares = 0;
+    std::size_t inliers = 0;
+    for (const CornerFit& corner : view.corners) {
+      squares += corner.inlier ? corner.error.squaredNorm() : 0;
+      inliers += corner.inlier ? 1 : 0;
+    }
+    view.rms_px = inliers > 0 ? std::sqrt(squares / static_cast<double>(inliers)) : 0;
+    fit.corners += inliers;
+    fit.outliers += view.corners.size() - inliers;
+    total += squares;
+  }
+  fit.rms_px = fit.corners > 0 ? std::sqrt(total / static_cast<double>(fit.corners)) : 0;
+  fit.covered = covered_region(fit.views);
+}
+
 }  // namespace boresight::calib

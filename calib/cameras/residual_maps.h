@@ -11,6 +11,12 @@ namespace boresight::calib {
 /// pixel_scale(); 0 if that is a small share of all the error.
 double lens_misfit_px(const ImageSize& size, std::span<const ViewFit> views);
 
+/// Inlier pixels spread over all that a camera saw: the outermost in each cell of a grid.
+std::vector<Vec2> covered_pixels(const ImageSize& size, std::span<const ViewFit> views);
+
+/// Sets a camera's counts, its RMS errors and its covered region from its views' errors.
+void count_errors(CameraFit& fit);
+
 /// The convex hull of the corners used. Outside it the lens is extrapolated.
 std::vector<Vec2> covered_region(std::span<const ViewFit> views);
 

@@ -8,7 +8,10 @@
 #include <map>
 
 #include "calib/compare/known_cameras.h"
+#include "calib/scene/judgement.h"
 #include "core/catalogue/calibration.h"
+#include "core/catalogue/scene.h"
+#include "core/error.h"
 
 namespace boresight::calib {
 namespace {
@@ -140,6 +143,27 @@ Findings report_untested(std::span<const ParameterChange> changes) {
   return findings;
 }
 
+/// Compares the lenses, and says what this recording could not check at all.
+void add_limits_of_check(const Rig& given, bool tests_imu, bool lacks_size, CheckResult& result) {
+  const Rig& refit = result.refit.calibration.rig;
+  for (std::size_t i = 0; i < given.cameras.size(); ++i) {
+    result.lenses.push_back(
+        lens_difference(given.cameras[i].lens, refit.cameras[i].lens, given.cameras[i].size));
+  }
+  if (given.has_imu() && !tests_imu) {
+    result.findings.push_back({rules::kImuNotUsed, Severity::kWarn,
+                               "The recording has no usable IMU samples, so the camera-IMU "
+                               "transform and time shift were not checked.",
+                               "Record the IMU too."});
+  }
+  if (lacks_size && given.cameras.size() > 1)
+    result.findings.push_back(
+        {rules::kUntested.of("stereo-translation"), Severity::kWarn,
+         "Nothing gave the rig a size, so the first baseline's length was not "
+         "checked. Its direction was.",
+         "Record the IMU too, or a measured board."});
+}
+
 }  // namespace
 
 CheckResult check(const Calibration& given, CalibrationInput input, const CheckLimits& limits,
@@ -149,6 +173,11 @@ CheckResult check(const Calibration& given, CalibrationInput input, const CheckL
   if (!given.rig.has_imu()) input.imus.clear();
   correct_further_imus(given.rig, input);
   CheckResult result{.refit = calibrate(input, options, progress)};
+  const bool lacks_size = !result.refit.calibration.rig.is_metric || !given.rig.is_metric;
+  if (result.refit.measured_board) input.board = *result.refit.measured_board;
+  // A rig with no unit meets the board by its baseline, as one of unknown size does.
+  input.board_has_size = !lacks_size;
+  take_size_of(given.rig, result.refit.calibration);
   result.changes = measured_changes(given, result.refit);
   // Without an IMU the views may be stills, which would show any shutter as a global one.
   if (result.refit.calibration.rig.has_imu())
@@ -170,25 +199,61 @@ CheckResult check(const Calibration& given, CalibrationInput input, const CheckL
   }
   append(result.findings, judge_changes(judged, limits.changes, "A refit"));
   judge_errors(result, limits);
-  for (std::size_t i = 0; i < given.rig.cameras.size(); ++i) {
-    result.lenses.push_back(lens_difference(given.rig.cameras[i].lens, refit.rig.cameras[i].lens,
-                                            given.rig.cameras[i].size));
-  }
-  if (given.rig.has_imu() && !tests_imu) {
-    result.findings.push_back({rules::kImuNotUsed, Severity::kWarn,
-                               "The recording has no usable IMU samples, so the camera-IMU "
-                               "transform and time shift were not checked.",
-                               "Record the IMU too."});
-  }
+  add_limits_of_check(given.rig, tests_imu, lacks_size, result);
   // What is wrong with this recording weakens the check, but is not the calibration's fault.
   for (Finding finding : result.refit.findings) {
-    if (finding.severity == Severity::kInfo) continue;
+    if (finding.rule == rules::kBoardRecognised && finding.severity == Severity::kInfo)
+      result.findings.push_back(finding);
+    if (finding.severity == Severity::kInfo || finding.rule == rules::kNoUnit) continue;
     finding.severity = Severity::kWarn;
     finding.message = "In the refit: " + finding.message;
     result.findings.push_back(std::move(finding));
   }
   append(result.findings, untested);
   if (const auto swapped = find_swapped_cameras(given.rig, refit.rig)) result.findings = {*swapped};
+  return result;
+}
+
+CheckResult check_on_scene(const Calibration& given, const CalibrationInput& input,
+                           std::span<const FeatureTracks> tracks, const CheckLimits& limits,
+                           const Progress& progress) {
+  progress.update("Fitting the scene", 0);
+  const bool tests_imu = given.rig.has_imu() && input.has_imu();
+  Calibration tested = given;
+  if (!tests_imu) tested.rig.imus.clear();
+  const RefitStart start = find_refit_start(
+      {tested.rig, tracks, tests_imu ? input.imus.front().samples : std::span<const ImuSample>()});
+  const SceneRefit refit = refit_on_scene(start, tracks, {}, {{}, progress.should_stop});
+  ChangeLimits rough = limits.changes;
+  rough.has_rough_sigmas = true;
+  RefitEvidence evidence = judge_refit(tested, start, refit, rough);
+  if (!refit.fit) {
+    // A gate must not open for a recording that tested nothing.
+    if (verdict_of(evidence.findings) != Verdict::kFail)
+      throw Error("", "the calibration cannot be checked on this scene, as " + refit.failure,
+                  "Record a still place with more texture in view, or a board");
+  }
+  CheckResult result{.refit = refit.fit ? refit.fit->result : CalibrationResult{tested},
+                     .changes = std::move(evidence.changes),
+                     .findings = std::move(evidence.findings)};
+  result.refit.source = Source::kScene;
+  result.refit.cameras.resize(input.cameras.size());
+  for (std::size_t i = 0; i < input.cameras.size(); ++i) {
+    CameraFit& fit = result.refit.cameras[i];
+    fit.frames = input.cameras[i].frames;
+    fit.frames_detected = fit.views.size();
+    if (limits.rms_px && fit.rms_px > *limits.rms_px)
+      result.findings.push_back(
+          {rules::kHighError, Severity::kFail,
+           fmt::format("{}'s features miss by {:.2f} px RMS; the limit is {:.2f}.",
+                       given.rig.cameras[i].name, fit.rms_px, *limits.rms_px),
+           "The recording itself is poor: check focus and light."});
+  }
+  result.frozen = {
+      .calibration = {given.rig}, .cameras = result.refit.cameras, .source = Source::kScene};
+  add_limits_of_check(given.rig, tests_imu, !tests_imu, result);
+  if (const auto swapped = find_swapped_cameras(given.rig, result.refit.calibration.rig))
+    result.findings = {*swapped};
   return result;
 }
 

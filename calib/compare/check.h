@@ -6,6 +6,7 @@
 #include "calib/calibrate.h"
 #include "models/calibration_change.h"
 #include "models/lens_maps.h"
+#include "models/tracks.h"
 
 namespace boresight::calib {
 
@@ -27,5 +28,11 @@ struct CheckResult {
 /// Throws Error if the input cannot be calibrated.
 CheckResult check(const Calibration& given, CalibrationInput input, const CheckLimits& limits = {},
                   const Progress& progress = {});
+
+/// check() with no board, by the refit that `vio` makes. `frozen` has the given rig and the
+/// refit's errors, since features fit almost any lens once their depths are free.
+CheckResult check_on_scene(const Calibration& given, const CalibrationInput& input,
+                           std::span<const FeatureTracks> tracks, const CheckLimits& limits = {},
+                           const Progress& progress = {});
 
 }  // namespace boresight::calib

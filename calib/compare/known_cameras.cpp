@@ -18,7 +18,10 @@ Findings test_cameras(const CalibrationInput& input, const Rig& known, const Mod
                       const Progress& progress) {
   CalibrationOptions options{.choices = choices};
   for (const Camera& camera : known.cameras) options.models.emplace_back(camera.lens.model());
-  const Calibration refit = calibrate({input.board, input.cameras}, options, progress).calibration;
+  Calibration refit =
+      calibrate({input.board, input.cameras, {}, input.board_has_size}, options, progress)
+          .calibration;
+  take_size_of(known, refit);
   if (const std::optional<Finding> swapped = find_swapped_cameras(known, refit.rig))
     return {*swapped};
   Findings findings = judge_changes(parameter_changes({known}, refit), kCheckLimits, "A refit");
@@ -27,6 +30,12 @@ Findings test_cameras(const CalibrationInput& input, const Rig& known, const Mod
 }
 
 }  // namespace
+
+void take_size_of(const Rig& given, Calibration& refit) {
+  if (given.cameras.size() < 2 || (given.is_metric && refit.rig.is_metric)) return;
+  refit.scale_lengths(given.T_a_b(1, 0).t.norm() / refit.rig.T_a_b(1, 0).t.norm());
+  refit.rig.is_metric = given.is_metric;
+}
 
 std::optional<Finding> find_swapped_cameras(const Rig& given, const Rig& refit) {
   constexpr double kFarBetter = 0.2;  // The baseline itself is right to a few per cent.

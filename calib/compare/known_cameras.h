@@ -6,6 +6,10 @@
 
 namespace boresight::calib {
 
+/// If either has no unit, scales a refit to the given rig's first baseline, whose length then goes
+/// untested.
+void take_size_of(const Rig& given, Calibration& refit);
+
 /// A failure if two cameras of `given` fit `refit` far better with their places exchanged.
 std::optional<Finding> find_swapped_cameras(const Rig& given, const Rig& refit);
 

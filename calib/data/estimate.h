@@ -20,6 +20,16 @@ struct Posterior {
   TimeBlocks by_time;  ///< In the solver's own parameters,
   MatX to_named;       ///< whose step this takes to that of the named ones.
 
+  /// Marginalises these parameters.
+  void forget(std::span<const std::string> dropped) {
+    std::vector<std::string> kept = covariance.names;
+    for (const std::string& name : dropped) std::erase(kept, name);
+    const MatX keep = covariance.selector(kept);
+    covariance = {kept, covariance.block(kept)};
+    unseen_errors = product(keep, unseen_errors);
+    to_named = product(keep, to_named);
+  }
+
   /// From a covariance of the solver's own parameters.
   Covariance named(const MatX& own) const {
     const MatX mapped = product(product(to_named, own), to_named.transpose());
@@ -51,6 +61,16 @@ struct Continuity {
   double with_imu = 0;  ///< and the part of them between the IMU's first and last samples.
 };
 
+/// What a scene offered, and what its features say of the lenses.
+struct SceneSummary {
+  /// Of the median landmark: how far its views move it against the far distance, in sigmas of a
+  /// feature, and its distance.
+  double parallax_sigmas = 0;
+  double distance = 0;
+  /// For each camera: how far a richer lens model moves the features, in pixels RMS, and its sigma.
+  std::vector<Vec2> lens_misfits_px;
+};
+
 /// The solvers' answer, before anything is made of it.
 struct Estimate {
   /// With no covariance yet, and only the findings on what was mended in the input or left out.
@@ -62,6 +82,9 @@ struct Estimate {
   double filter_spread = 0;     ///< The part of that which is the IMU's filter, and is not mended.
   std::string size_key;         ///< The target file's key for the board's size,
   double stated_size = 0;       ///< and its value.
+  std::optional<SceneSummary> scene{};  ///< If there was no board.
+  /// If nothing gave the rig a size: the length, as the solver has it, that is to count as 1.
+  std::optional<double> unit{};
 };
 
 }  // namespace boresight::calib

@@ -32,6 +32,9 @@ struct CalibrationInput {
   std::vector<CameraObservations> cameras;
   /// The first is the rig's body. With none, the cameras are calibrated alone.
   std::vector<ImuObservations> imus;
+  /// If not, the board was recognised in the images. Its size is a guess and its gaps are rough, so
+  /// both are measured. With nothing to measure the size by, lengths come out in tags or squares.
+  bool board_has_size = true;
 
   bool has_imu() const { return !imus.empty() && !imus.front().samples.empty(); }
 };

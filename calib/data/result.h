@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <functional>
 #include <optional>
@@ -8,6 +9,7 @@
 
 #include "core/finding.h"
 #include "models/calibration.h"
+#include "targets/board.h"
 
 namespace boresight::calib {
 
@@ -60,6 +62,10 @@ struct CameraFit {
   std::vector<Vec2> covered;           ///< The outline of the corners used.
   std::vector<ModelScore> candidates;  ///< Empty when the model was given.
   std::optional<Vec2> pupil;           ///< As in CornerModel, if it was estimated.
+
+  double outlier_share() const {
+    return static_cast<double>(outliers) / std::max(1.0, static_cast<double>(corners + outliers));
+  }
 };
 
 struct ImuSampleFit {
@@ -112,6 +118,10 @@ struct BoardScale {
   double sigma = 0;
 };
 
+/// What the cameras saw. Of a scene, a CameraFit's corners are tracked features, and have no ids.
+enum class Source { kBoard, kScene, kBoardAndScene };
+inline constexpr std::array<const char*, 3> kSourceNames{"board", "scene", "board+scene"};
+
 struct CalibrationResult {
   Calibration calibration;
   std::vector<CameraFit> cameras;  ///< In the rig's order.
@@ -120,6 +130,12 @@ struct CalibrationResult {
   std::optional<BoardFit> board;          ///< Absent if it was taken as perfect.
   std::vector<Vec3> board_points;         ///< As drawn, by corner id.
   std::optional<BoardScale> board_scale;  ///< Absent if the stated size was taken on trust.
+  Source source = Source::kBoard;
+  /// The board as it was measured, if it came with no size. See CalibrationInput.
+  std::optional<targets::Board> measured_board{};
+
+  /// Multiplies the lengths of the board, and of its poses.
+  void scale_board(double factor);
 };
 
 }  // namespace boresight::calib

@@ -77,7 +77,8 @@ std::vector<cv::Point2f> cv_points(std::span<const Vec2> pixels) {
   return points;
 }
 
-void judge_coverage(const Camera& camera, const CameraFit& fit, Findings& findings) {
+void judge_coverage(const Camera& camera, const CameraFit& fit, Source source, Findings& findings) {
+  const char* const what = source == Source::kBoard ? "the board" : "texture";
   if (fit.covered.size() < 3) return;
   // Within the largest ellipse only, since a fisheye's corners are dark.
   const std::vector<cv::Point2f> hull = cv_points(fit.covered);
@@ -105,13 +106,14 @@ void judge_coverage(const Camera& camera, const CameraFit& fit, Findings& findin
     const char* side = std::abs(towards.x()) > std::abs(towards.y())
                            ? (towards.x() < 0 ? "left" : "right")
                            : (towards.y() < 0 ? "top" : "bottom");
-    findings.push_back({rules::kPoorCoverage, *severity,
-                        fmt::format("The board covered {:.0f} % of {}'s field of view. Elsewhere "
-                                    "the lens is extrapolated.",
-                                    100 * share, camera.name),
-                        towards.norm() > 0.35 * missed
-                            ? fmt::format("Bring the board to the {} of the image too.", side)
-                            : "Bring the board to all edges and corners of the image."});
+    findings.push_back(
+        {rules::kPoorCoverage, *severity,
+         fmt::format("{} covered {:.0f} % of {}'s field of view. Elsewhere the lens "
+                     "is extrapolated.",
+                     source == Source::kBoard ? "The board" : "Features", 100 * share, camera.name),
+         towards.norm() > 0.35 * missed
+             ? fmt::format("Bring {} to the {} of the image too.", what, side)
+             : fmt::format("Bring {} to all edges and corners of the image.", what)});
   }
   if (folds) {
     findings.push_back(
@@ -119,7 +121,8 @@ void judge_coverage(const Camera& camera, const CameraFit& fit, Findings& findin
          fmt::format("{}'s lens model folds over {:.0f} degrees from its axis, so {:.0f} % of its "
                      "field of view has no ray.",
                      camera.name, to_degrees(widest), 100 * folded / cells),
-         "Bring the board to the image's edges, or choose a model with fewer coefficients."});
+         fmt::format("Bring {} to the image's edges, or choose a model with fewer coefficients.",
+                     what)});
   }
 }
 
@@ -141,7 +144,8 @@ void judge_tilt(const Camera& camera, const CameraFit& fit, Findings& findings) 
   }
 }
 
-void judge_lens_sigmas(const Camera& camera, const VecX& sigmas, Findings& findings) {
+void judge_lens_sigmas(const Camera& camera, const VecX& sigmas, Source source,
+                       Findings& findings) {
   const double focal = sigmas[0] / camera.lens.parameters()[0];
   const double centre = sigmas.segment<2>(2).maxCoeff();
   // In some models fx trades against the shape with no effect on any pixel.
@@ -153,8 +157,11 @@ void judge_lens_sigmas(const Camera& camera, const VecX& sigmas, Findings& findi
         {rules::kWeakLens, *severity,
          fmt::format("{}'s fx is uncertain by {:.1f} % and its principal point by {:.1f} px.",
                      camera.name, 100 * focal, centre),
-         "Record more views, close up, with the board tilted by 30 degrees or more in several "
-         "directions."});
+         source == Source::kScene
+             ? "Record for longer, turning widely about all three axes, among things that are near."
+             : "Record more views, close up, with the board tilted by 30 degrees or more in "
+               "several "
+               "directions."});
   }
 }
 
@@ -165,7 +172,8 @@ void judge_board(const CalibrationResult& result, Findings& findings) {
   if (share <= rules::kBoardBent.warn) return;
   findings.push_back(
       {rules::kBoardNotFlat, rules::kBoardNotFlat.if_above(share).value_or(Severity::kInfo),
-       fmt::format("The board is {:.1f} mm out of flat. {}", 1e3 * result.board->out_of_plane,
+       fmt::format("The board is {:.1f} {} out of flat. {}", 1e3 * result.board->out_of_plane,
+                   result.calibration.rig.small_unit(),
                    result.board->has_free_corners ? "The place of each corner was estimated."
                                                   : "Its overall bend was allowed for."),
        "Glue it to something stiff, such as aluminium composite or glass."});
@@ -177,13 +185,14 @@ void judge_cameras(const CalibrationResult& result, const Covariance& covariance
                    Findings& findings) {
   for (std::size_t i = 0; i < result.cameras.size(); ++i) {
     const Camera& camera = result.calibration.rig.cameras[i];
-    judge_fit(camera, result.cameras[i], findings);
-    judge_model(camera, result.cameras[i], findings);
+    const bool has_board = result.source != Source::kScene;
+    if (has_board) judge_fit(camera, result.cameras[i], findings);
+    if (has_board) judge_model(camera, result.cameras[i], findings);
     const std::optional<VecX> sigmas = covariance.sigmas(parameter_names::lens(i, camera.lens));
     if (!sigmas) continue;
-    judge_coverage(camera, result.cameras[i], findings);
-    judge_tilt(camera, result.cameras[i], findings);
-    judge_lens_sigmas(camera, *sigmas, findings);
+    judge_coverage(camera, result.cameras[i], result.source, findings);
+    if (has_board) judge_tilt(camera, result.cameras[i], findings);
+    judge_lens_sigmas(camera, *sigmas, result.source, findings);
   }
   judge_board(result, findings);
 }

@@ -6,10 +6,13 @@
 
 #include "calib/diagnosis/cameras.h"
 #include "calib/diagnosis/inertial.h"
+#include "calib/diagnosis/scene.h"
 #include "calib/diagnosis/stereo.h"
 #include "calib/diagnosis/symptoms.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
+#include "core/catalogue/scene.h"
+#include "core/setting.h"
 #include "models/calibration_change.h"
 
 namespace boresight::calib {
@@ -27,8 +30,9 @@ void judge_shutters(const Rig& rig, const Covariance& covariance, Findings& find
       findings.push_back(
           {rules::kWeakLineDelay, *severity,
            fmt::format("{}'s readout time is uncertain by {:.1f} ms.", camera.name, readout_ms),
-           "Turn the camera more briskly, with the board large in the image and stabilisation "
-           "off."});
+           "Turn the camera more briskly, with stabilisation off, and with the board or the "
+           "scene's "
+           "texture all over the image."});
     findings.push_back({rules::kRollingShutter, Severity::kInfo,
                         fmt::format("{} was fitted with a rolling shutter: a line delay of {:.2f} "
                                     "± {:.2f} µs, or {:.1f} ms for the image.",
@@ -39,13 +43,13 @@ void judge_shutters(const Rig& rig, const Covariance& covariance, Findings& find
   }
 }
 
-void judge_pupil(const Camera& camera, const CameraFit& fit, Findings& findings) {
+void judge_pupil(const Camera& camera, const CameraFit& fit, const char* unit, Findings& findings) {
   if (!fit.pupil) return;
   findings.push_back(
       {rules::kPupilShift, Severity::kInfo,
        fmt::format("{} was fitted with an entrance pupil that moves with the angle, by {:.1f} "
-                   "mm at 90 degrees if the board's size is right.",
-                   camera.name, 1e3 * fit.pupil->sum()),
+                   "{} at 90 degrees if the board's size is right.",
+                   camera.name, 1e3 * fit.pupil->sum(), unit),
        "The lens is that for distant points. It is less exact on things as near as this board "
        "was."});
 }
@@ -61,6 +65,51 @@ void judge_board_scale(const BoardScale& scale, const Estimate& estimate, Findin
                    scale.value * estimate.stated_size),
        "Measure the board's size, correct the target file, and calibrate again. A ruler is "
        "better than an accelerometer."});
+}
+
+Finding recognised_board_finding(targets::Board board, const Rig& rig,
+                                 const std::optional<BoardScale>& scale) {
+  std::vector<std::string> values;
+  for (const targets::Field& field : targets::board_fields(board)) {
+    if (field.role == targets::Role::kSize || field.role == targets::Role::kLength) continue;
+    std::visit([&](const auto* own) { values.push_back(fmt::format("{} {}", field.key, *own)); },
+               field.value);
+  }
+  Finding finding{rules::kBoardRecognised, Severity::kInfo,
+                  fmt::format("The board was measured from the images: {}, with {}.",
+                              targets::board_traits(board).type, fmt::join(values, ", ")),
+                  "For exact lengths, measure the board and give its target file with " +
+                      setting("target") + "."};
+  const double size_mm = 1e3 * targets::element_size(board);
+  if (scale) {
+    const double share = scale->sigma / scale->value;
+    finding.severity = rules::kBoardRecognised.if_above(share).value_or(Severity::kInfo);
+    finding.message +=
+        fmt::format(" By the IMU, a tag, a square or the circles' spacing is {:.2f} ± {:.2f} mm.",
+                    size_mm, share * size_mm);
+  } else if (rig.is_metric) {
+    finding.message +=
+        fmt::format(" By the known baseline, that has a size of {:.2f} mm.", size_mm);
+  }
+  return finding;
+}
+
+Finding no_unit_finding(const CalibrationResult& fit) {
+  const Rig& rig = fit.calibration.rig;
+  if (!rig.lacks_unit())
+    return {rules::kNoUnit, Severity::kInfo,
+            "With no IMU and no stated size, no length was measured. The lens needs none.",
+            "That needs nothing."};
+  const bool is_scene = fit.source == Source::kScene;
+  return {
+      rules::kNoUnit, Severity::kWarn,
+      fmt::format("With no IMU and no stated size, the rig is known only up to scale. Lenses and "
+                  "rotations are whole, but the translations are not in metres: {} counts as 1.",
+                  is_scene ? "the first baseline"
+                           : "the side of a tag or square, or the circles' spacing,"),
+      is_scene ? "For metres, record an IMU too, or calibrate with a measured board."
+               : "For metres, measure the board, and calibrate again with its size in the target "
+                 "file."};
 }
 
 void judge_halves(std::span<const HalvesDifference> differences, Findings& findings) {
@@ -82,7 +131,7 @@ void judge_halves(std::span<const HalvesDifference> differences, Findings& findi
                          change.subject(), change.size(), name_of(change.quantity).unit,
                          change.size() / formal_sigma),
              severity != Severity::kInfo
-                 ? "Check that nothing in the rig is loose, that focus is locked and that the "
+                 ? "Check that nothing in the rig is loose, that focus is locked and that any "
                    "board is stiff, then record again."
              : change.size() > limits.warn
                  ? "Each half alone is too uncertain to tell more. A longer and more varied "
@@ -99,8 +148,9 @@ Findings diagnose(const Estimate& estimate, const Uncertainty& uncertainty) {
   const Rig& rig = fit.calibration.rig;
   const Covariance& covariance = uncertainty.covariance;
   Findings findings;
+  if (estimate.scene) judge_scene(estimate, uncertainty, findings);
   judge_cameras(fit, covariance, findings);
-  judge_stereo({rig, covariance}, findings);
+  judge_stereo({rig, covariance}, fit.source, findings);
   if (uncertainty.excitation)
     judge_excitation(rig, covariance, *uncertainty.excitation, estimate.timeshift_wander, findings);
   // After a failure, these two are only its symptoms.
@@ -113,13 +163,18 @@ Findings diagnose(const Estimate& estimate, const Uncertainty& uncertainty) {
   }
   judge_shutters(rig, covariance, findings);
   append(findings, fit.findings);
-  if (uncertainty.board_scale) judge_board_scale(*uncertainty.board_scale, estimate, findings);
-  for (std::size_t i = 0; i < fit.imus.size(); ++i) judge_imu(rig.imus[i], fit.imus[i], findings);
-  judge_continuity(estimate.continuity, findings);
+  if (fit.measured_board)
+    findings.push_back(recognised_board_finding(*fit.measured_board, rig, uncertainty.board_scale));
+  else if (uncertainty.board_scale)
+    judge_board_scale(*uncertainty.board_scale, estimate, findings);
+  if (!rig.is_metric) findings.push_back(no_unit_finding(fit));
+  for (std::size_t i = 0; i < fit.imus.size(); ++i)
+    judge_imu(rig.imus[i], fit.imus[i], fit.source, findings);
+  judge_continuity(estimate.continuity, fit.source, findings);
   if (rig.has_imu()) judge_clocks(rig, covariance, estimate.continuity.duration, findings);
   judge_pairing(rig, estimate.pairing, findings);
   for (std::size_t i = 0; i < fit.cameras.size(); ++i)
-    judge_pupil(rig.cameras[i], fit.cameras[i], findings);
+    judge_pupil(rig.cameras[i], fit.cameras[i], rig.small_unit(), findings);
   fold_symptoms(findings);
   return findings;
 }

@@ -134,6 +134,17 @@ void judge_scales(const ImuFit& fit, Findings& findings) {
   }
 }
 
+void judge_overfitting(const ImuFit& fit, Findings& findings) {
+  const double least = rules::kImuOverfitted.warn * std::sqrt(fit.noise_seen.rate_hz);
+  if (fit.gyro_rms < least * fit.noise_seen.gyro_density &&
+      fit.accel_rms < least * fit.noise_seen.accel_density && fit.noise_seen.accel_density > 1e-4) {
+    findings.push_back({rules::kImuOverfitted, Severity::kWarn,
+                        "The IMU's residuals are far below its noise: the trajectory absorbs its "
+                        "readings, which can pull the lever arm towards zero.",
+                        "Record the IMU at 100 Hz or more."});
+  }
+}
+
 void judge_intrinsics(const Imu& imu, const ImuIntrinsics& found, Findings& findings) {
   if (found.is_ideal()) return;
   std::vector<std::string> parts;
@@ -170,7 +181,7 @@ void judge_intrinsics(const Imu& imu, const ImuIntrinsics& found, Findings& find
 
 void judge_excitation(const Rig& rig, const Covariance& covariance, const Excitation& excitation,
                       double timeshift_wander, Findings& findings) {
-  const auto& [rate, across, main_axis, undetermined] = excitation;
+  const auto& [rate, across, main_axis, undetermined, acceleration, is_vertical] = excitation;
   const Camera& camera = rig.cameras.front();
   const Vec3 axis = camera.T_cam_body.R * main_axis;
   const std::string all_axes =
@@ -187,8 +198,9 @@ void judge_excitation(const Rig& rig, const Covariance& covariance, const Excita
     findings.push_back(
         {rules::kWeakExcitation, Severity::kFail,
          fmt::format("The rig rotated about one axis only ({:.3f} rad/s RMS about the others), "
-                     "so the translation between camera and IMU is undetermined along {}'s {}.",
-                     across, camera.name, axis_words(axis)),
+                     "so the translation between camera and IMU is undetermined along {}'s {}.{}",
+                     across, camera.name, axis_words(axis),
+                     is_vertical ? " That is its height above the IMU." : ""),
          turns_to_add(axis)});
   } else {
     judge_pose_sigmas(rig, covariance,
@@ -197,16 +209,12 @@ void judge_excitation(const Rig& rig, const Covariance& covariance, const Excita
   }
 }
 
-void judge_imu(const Imu& imu, const ImuFit& fit, Findings& findings) {
+void judge_imu(const Imu& imu, const ImuFit& fit, Source source, Findings& findings) {
   if (fit.noise_stated) judge_stated_noise(fit.noise_seen, *fit.noise_stated, findings);
-  judge_scales(fit, findings);
-  const double least = rules::kImuOverfitted.warn * std::sqrt(fit.noise_seen.rate_hz);
-  if (fit.gyro_rms < least * fit.noise_seen.gyro_density &&
-      fit.accel_rms < least * fit.noise_seen.accel_density && fit.noise_seen.accel_density > 1e-4) {
-    findings.push_back({rules::kImuOverfitted, Severity::kWarn,
-                        "The IMU's residuals are far below its noise: the trajectory absorbs its "
-                        "readings, which can pull the lever arm towards zero.",
-                        "Record the IMU at 100 Hz or more."});
+  // On a scene the scales are always free, and the readings are low-passed.
+  if (source != Source::kScene) {
+    judge_scales(fit, findings);
+    judge_overfitting(fit, findings);
   }
   judge_intrinsics(imu, fit.intrinsics_found, findings);
   if (fit.accel_lag == 0) return;
@@ -221,7 +229,7 @@ void judge_imu(const Imu& imu, const ImuFit& fit, Findings& findings) {
        "much in the driver."});
 }
 
-void judge_continuity(const Continuity& continuity, Findings& findings) {
+void judge_continuity(const Continuity& continuity, Source source, Findings& findings) {
   const auto& [duration, pieces, readings, clipped, bridged, long_gaps, filmed, with_imu] =
       continuity;
   if (with_imu < rules::kImuMostlyCovers.warn * filmed) {
@@ -250,11 +258,16 @@ void judge_continuity(const Continuity& continuity, Findings& findings) {
          "If the IMU also drops samples in service, check its driver and cable."});
   }
   if (pieces > 1) {
-    findings.push_back({rules::kTrajectorySplit, Severity::kInfo,
-                        fmt::format("The board or the IMU was missing at times, so the motion was "
-                                    "solved in {} pieces, {:.1f} s in all.",
-                                    pieces, duration),
-                        "Keeping the board in view makes the most of a recording."});
+    const bool is_scene = source == Source::kScene;
+    findings.push_back(
+        {rules::kTrajectorySplit, Severity::kInfo,
+         fmt::format("{}, so the motion was solved in {} pieces, {:.1f} s in all.",
+                     is_scene
+                         ? "Only the liveliest stretches with features and IMU samples were used"
+                         : "The board or the IMU was missing at times",
+                     pieces, duration),
+         is_scene ? "That is usual for a long log, and needs nothing."
+                  : "Keeping the board in view makes the most of a recording."});
   }
 }
 

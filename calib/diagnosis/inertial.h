@@ -10,10 +10,10 @@ void judge_excitation(const Rig& rig, const Covariance& covariance, const Excita
                       double timeshift_wander, Findings& findings);
 
 /// Whether an IMU is what its file and the board say it is, and what was modelled of it.
-void judge_imu(const Imu& imu, const ImuFit& fit, Findings& findings);
+void judge_imu(const Imu& imu, const ImuFit& fit, Source source, Findings& findings);
 
 /// What was bridged, left out or clipped.
-void judge_continuity(const Continuity& continuity, Findings& findings);
+void judge_continuity(const Continuity& continuity, Source source, Findings& findings);
 
 /// Offsets, drift, and how well the IMUs after the first are placed. `duration` is the motion's.
 void judge_clocks(const Rig& rig, const Covariance& covariance, double duration,

@@ -55,7 +55,7 @@ void judge_free_running(const Rig& rig, std::span<const double> lags, double jit
 
 }  // namespace
 
-void judge_stereo(const Calibration& calibration, Findings& findings) {
+void judge_stereo(const Calibration& calibration, Source source, Findings& findings) {
   constexpr double kShortBaseline = 0.1;  // Metres. Cameras that are nearer are no stereo pair.
   const Rig& rig = calibration.rig;
   if (rig.cameras.size() < 2 || calibration.covariance.names.empty()) return;
@@ -73,12 +73,15 @@ void judge_stereo(const Calibration& calibration, Findings& findings) {
     if (!severity) continue;
     findings.push_back(
         {rules::kWeakBaseline, *severity,
-         fmt::format("{}'s pose relative to {}, {:.0f} mm away, is uncertain by {:.2f} degrees and "
-                     "{:.1f} mm.",
-                     rig.cameras[i].name, rig.cameras[0].name, 1e3 * baseline, degrees,
-                     1e3 * metres),
-         "Record more views that both cameras share, close up, with the board tilted several ways "
-         "and in every part of the images."});
+         fmt::format(
+             "{0}'s pose relative to {1}, {2:.0f} {5} away, is uncertain by {3:.2f} degrees "
+             "and {4:.1f} {5}.",
+             rig.cameras[i].name, rig.cameras[0].name, 1e3 * baseline, degrees, 1e3 * metres,
+             rig.small_unit()),
+         source == Source::kScene
+             ? "Record for longer, nearer to things, while turning and swaying the rig briskly."
+             : "Record more views that both cameras share, close up, with the board tilted several "
+               "ways and in every part of the images."});
   }
 }
 

@@ -87,6 +87,30 @@ Mat3 align_forces(std::span<const TimedPose> T_board_cam, const ImuSignal& signa
   return best;
 }
 
+std::optional<double> scale_by_forces(std::span<const TimedPose> T_board_cam,
+                                      const ImuSignal& signal, const RateAlignment& rates) {
+  constexpr double kLeastCorrelation = 0.5;  // Then a quarter of the variance is shared.
+  const std::vector<ForceSample> samples = force_samples(T_board_cam, signal, rates.timeshift);
+  if (samples.empty()) return std::nullopt;
+  std::optional<double> scale;
+  double best = kLeastCorrelation;
+  for (const Mat3& R : starts(samples, rates)) {
+    Vec3 mean = Vec3::Zero();
+    for (const ForceSample& s : samples)
+      mean += s.R_board_cam * (R * s.force) / static_cast<double>(samples.size());
+    Vec3 sums = Vec3::Zero();
+    for (const ForceSample& s : samples) {
+      const Vec3 measured = s.R_board_cam * (R * s.force) - mean;
+      sums +=
+          Vec3(measured.squaredNorm(), measured.dot(s.acceleration), s.acceleration.squaredNorm());
+    }
+    // The differenced poses are the noisier, so they are regressed on the accelerometer.
+    if (const double correlation = sums[1] / std::sqrt(sums[0] * sums[2]); correlation > best)
+      std::tie(best, scale) = std::pair(correlation, sums[0] / sums[1]);
+  }
+  return scale;
+}
+
 double force_misfit(std::span<const TimedPose> T_board_cam, const ImuSignal& signal,
                     double timeshift, const Mat3& R_cam_accel) {
   const std::vector<ForceSample> samples = force_samples(T_board_cam, signal, timeshift);

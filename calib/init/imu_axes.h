@@ -3,6 +3,7 @@
 #include <span>
 
 #include "calib/init/rate_alignment.h"
+#include "core/error.h"
 #include "core/finding.h"
 
 namespace boresight::calib {
@@ -10,6 +11,12 @@ namespace boresight::calib {
 /// The IMU's readings cannot be calibrated, for a cause that is known.
 struct ImuFault {
   Finding finding;
+
+  /// For where nothing can be calibrated without the IMU.
+  Error as_error(const std::string& imu) const {
+    return {imu, finding.message.substr(0, finding.message.size() - 1),
+            finding.advice.substr(0, finding.advice.size() - 1)};
+  }
 };
 
 /// Throws ImuFault if the accelerometer shows no gravity.

@@ -91,15 +91,20 @@ void require_same_motion(const std::string& name, const RateAlignment& rates) {
       "columns are a right-handed gyroscope in rad/s and then an accelerometer in m/s^2");
 }
 
-CameraAlignment align_camera(CameraState& camera, const CameraClock& clock,
-                             std::span<const targets::BoardSymmetry> symmetries,
-                             const ImuSignal& signal) {
+/// Numbers each view as the one before it is.
+void renumber_in_turn(CameraState& camera, std::span<const targets::BoardSymmetry> symmetries) {
   const ViewFit* before = nullptr;
   for (ViewFit& view : camera.views) {
     if (view.floating) continue;
     if (before) renumber(view, *closest_symmetry(view, before->T_cam_board.R, symmetries).first);
     before = &view;
   }
+}
+
+CameraAlignment align_camera(CameraState& camera, const CameraClock& clock,
+                             std::span<const targets::BoardSymmetry> symmetries,
+                             const ImuSignal& signal) {
+  renumber_in_turn(camera, symmetries);
   const std::vector<TimedPose> path = camera_path(camera, clock, signal);
   const std::optional<RateAlignment> rates = align_rates(path, signal);
   if (!rates) {
@@ -213,15 +218,6 @@ Vec3 mean_gravity(std::span<const TimedPose> T_board_imu, const ImuSignal& signa
       "Give its raw readings in m/s^2, with gravity left in, on the same axes as the gyroscope");
 }
 
-Finding ambiguity_finding(const CameraState& camera, const RateAlignment& rates) {
-  return {
-      rules::kAmbiguousTimeshift, Severity::kFail,
-      fmt::format(
-          "{}'s rotation fits the gyroscope's as well at a time shift of {:.3f} s as at {:.3f} s.",
-          camera.name, rates.ambiguous_timeshift.value_or(0), rates.timeshift),
-      "Record again, turning the rig briskly and without a steady rhythm."};
-}
-
 }  // namespace
 
 InertialGuess initialise_inertial(std::span<CameraState> cameras, const RigLinks& links,
@@ -242,7 +238,7 @@ InertialGuess initialise_inertial(std::span<CameraState> cameras, const RigLinks
         align_camera(cameras[lead], rig.cameras[lead].clock, symmetries, signal);
     if (rates.ambiguous_timeshift &&
         rates.misfit < kAlignment.most_ambiguous_misfit * rates.camera_spread)
-      findings.push_back(ambiguity_finding(cameras[lead], rates));
+      findings.push_back(ambiguous_timeshift_finding(cameras[lead].name, rates));
     if (root == 0) gyro_bias = rates.gyro_bias(R_lead_imu);
     const Pose T_root_imu = links.T_cam_root[lead].inverse() * Pose{R_lead_imu};
     if (links_are_fixed) rig.T_rig_body.push_back({T_root_imu});
@@ -279,6 +275,16 @@ InertialGuess initialise_inertial(std::span<CameraState> cameras, const RigLinks
   return {std::move(trajectory),
           std::move(rig),
           {.gyro_bias = gyro_bias, .noise = noise_of(signal, knots)}};
+}
+
+std::optional<double> rough_board_scale(CameraState camera,
+                                        std::span<const targets::BoardSymmetry> symmetries,
+                                        const ImuSignal& signal) {
+  renumber_in_turn(camera, symmetries);
+  const std::vector<TimedPose> path =
+      camera_path(camera, with_epochs({&camera, 1}, signal).front().clock, signal);
+  const std::optional<RateAlignment> rates = align_rates(path, signal);
+  return rates ? scale_by_forces(path, signal, *rates) : std::nullopt;
 }
 
 ImuGuess align_imu(const ImuSignal& signal, const ImuSignal& body, const InertialGuess& guess) {

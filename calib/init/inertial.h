@@ -27,6 +27,11 @@ InertialGuess initialise_inertial(std::span<CameraState> cameras, const RigLinks
                                   std::span<const targets::BoardSymmetry> symmetries,
                                   const ImuSignal& signal, Findings& findings);
 
+/// scale_by_forces() for a camera that has a lens and poses.
+std::optional<double> rough_board_scale(CameraState camera,
+                                        std::span<const targets::BoardSymmetry> symmetries,
+                                        const ImuSignal& signal);
+
 /// Lines an IMU up with the body's by their gyroscopes. Throws Error if they disagree.
 ImuGuess align_imu(const ImuSignal& signal, const ImuSignal& body, const InertialGuess& guess);
 

@@ -37,15 +37,6 @@ void require_views(const CameraState& camera) {
       "Record 20 or more views, with the board tilted several ways and in every part of the image");
 }
 
-std::vector<std::string> candidate_models(bool with_richer) {
-  std::vector<std::string> names;
-  for (const std::string_view model : Lens::models()) {
-    if (with_richer || Lens::starts(model, 1, Vec2::Zero()).front().fits_kalibr())
-      names.emplace_back(model);
-  }
-  return names;
-}
-
 void require_a_lens(const CameraState& camera, std::span<const Candidate> candidates) {
   if (std::ranges::any_of(candidates, [](const Candidate& c) { return c.lens.has_value(); }))
     return;

@@ -8,33 +8,13 @@
 
 #include "calib/cameras/bundle_adjustment.h"
 #include "calib/cameras/lens_fit.h"
+#include "calib/cameras/residual_maps.h"
 #include "calib/cameras/shared_blocks.h"
 #include "core/catalogue/calibration.h"
 #include "math/linear/dense.h"
-#include "models/lens_maps.h"
 
 namespace boresight::calib {
 namespace {
-
-/// Inlier pixels spread over all that the camera saw: the outermost in each cell of a grid.
-std::vector<Vec2> covered_pixels(const CameraState& camera) {
-  const ImageGrid grid(camera.size, 16);
-  const Vec2 centre = camera.size.centre();
-  std::vector<std::optional<Vec2>> cells(grid.rows * grid.columns);
-  for (const ViewFit& view : camera.views) {
-    for (const CornerFit& fit : view.corners) {
-      if (!fit.inlier) continue;
-      const Vec2& pixel = fit.corner.pixel;
-      std::optional<Vec2>& cell = cells[grid.cell_of(pixel)];
-      if (!cell || (pixel - centre).norm() > (*cell - centre).norm()) cell = pixel;
-    }
-  }
-  std::vector<Vec2> pixels;
-  for (const std::optional<Vec2>& cell : cells) {
-    if (cell) pixels.push_back(*cell);
-  }
-  return pixels;
-}
 
 /// Leave-one-out costs without refitting: with each view's pose eliminated its cost is a quadratic
 /// in the lens, so the fit to the others is one linear solve.
@@ -76,11 +56,6 @@ Candidate try_model(CameraState camera, const std::string& model, std::span<cons
   return score_model(camera, progress);
 }
 
-bool is_widely_read(const Candidate& candidate) {
-  return candidate.model == "pinhole-none" || candidate.model == "pinhole-radtan" ||
-         candidate.model == "pinhole-equi";
-}
-
 /// Whether each of a camera's candidates is as good as any.
 std::vector<bool> acceptable(std::span<const Candidate> all) {
   // Views with little tilt leave every model's fx open. Where one model's is many times as open as
@@ -88,18 +63,18 @@ std::vector<bool> acceptable(std::span<const Candidate> all) {
   constexpr double kManyTimes = 5;
   std::vector<double> sigmas;
   for (const Candidate& c : all) {
-    if (c.lens && is_widely_read(c)) sigmas.push_back(c.focal_sigma);
+    if (c.lens && is_widely_read(c.model)) sigmas.push_back(c.focal_sigma);
   }
   const double limit = sigmas.empty()
                            ? INFINITY
                            : std::max(rules::kWeakLens.warn, kManyTimes * std::ranges::max(sigmas));
   const auto error = [&](const Candidate& c) {
-    return c.lens && (is_widely_read(c) || c.focal_sigma <= limit || sigmas.empty())
+    return c.lens && (is_widely_read(c.model) || c.focal_sigma <= limit || sigmas.empty())
                ? c.held_out_rms_px
                : INFINITY;
   };
   const auto common_error = [&](const Candidate& c) {
-    return is_widely_read(c) ? error(c) : INFINITY;
+    return is_widely_read(c.model) ? error(c) : INFINITY;
   };
   const Candidate& best = *std::ranges::min_element(all, {}, error);
   const Candidate& best_common = *std::ranges::min_element(all, {}, common_error);
@@ -107,7 +82,7 @@ std::vector<bool> acceptable(std::span<const Candidate> all) {
                               std::max(1.1 * error(best), std::hypot(error(best), kNegligiblePx));
   std::vector<bool> result;
   for (const Candidate& c : all)
-    result.push_back(common_will_do ? is_widely_read(c) && ties(c, best_common)
+    result.push_back(common_will_do ? is_widely_read(c.model) && ties(c, best_common)
                                     : std::isfinite(error(c)) && ties(c, best));
   return result;
 }
@@ -126,6 +101,19 @@ std::optional<std::size_t> simplest_tie(std::span<const std::vector<Candidate>> 
 }
 
 }  // namespace
+
+std::vector<std::string> candidate_models(bool with_richer) {
+  std::vector<std::string> names;
+  for (const std::string_view model : Lens::models()) {
+    if (with_richer || Lens::starts(model, 1, Vec2::Zero()).front().fits_kalibr())
+      names.emplace_back(model);
+  }
+  return names;
+}
+
+bool is_widely_read(std::string_view model) {
+  return model == "pinhole-none" || model == "pinhole-radtan" || model == "pinhole-equi";
+}
 
 Candidate score_model(CameraState& camera, const Progress& progress) {
   const std::string model(camera.model.lens.model());
@@ -166,7 +154,7 @@ bool loses_on_most_views(const Candidate& candidate, const Candidate& other) {
 
 std::vector<Candidate> try_models(const CameraState& camera, std::span<const std::string> models,
                                   const Progress& progress) {
-  const std::vector<Vec2> pixels = covered_pixels(camera);
+  const std::vector<Vec2> pixels = covered_pixels(camera.size, camera.views);
   std::vector<Candidate> candidates(models.size());
   tbb::parallel_for(std::size_t{0}, models.size(), [&](std::size_t i) {
     candidates[i] = try_model(camera, models[i], pixels, progress);

@@ -20,6 +20,11 @@ struct Candidate {
   double focal_sigma = 0;  ///< Of fx, as a share of it, if the noise is white.
 };
 
+/// Those that Kalibr holds, or all.
+std::vector<std::string> candidate_models(bool with_richer);
+/// Whether every estimator reads this model.
+bool is_widely_read(std::string_view model);
+
 /// Fits each model to a camera that has a lens and poses already.
 std::vector<Candidate> try_models(const CameraState& camera, std::span<const std::string> models,
                                   const Progress& progress);

@@ -1,5 +1,7 @@
 #include "calib/init/rate_alignment.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <cmath>
@@ -176,6 +178,15 @@ std::optional<RateAlignment> align_rates(std::span<const CameraRate> rates,
   std::ranges::sort(ties, {}, [](const RateAlignment& fit) { return std::abs(fit.timeshift); });
   if (ties.size() > 1) ties[0].ambiguous_timeshift = ties[1].timeshift;
   return ties[0];
+}
+
+Finding ambiguous_timeshift_finding(const std::string& camera, const RateAlignment& rates) {
+  return {
+      rules::kAmbiguousTimeshift, Severity::kFail,
+      fmt::format(
+          "{}'s rotation fits the gyroscope's as well at a time shift of {:.3f} s as at {:.3f} s.",
+          camera, rates.ambiguous_timeshift.value_or(0), rates.timeshift),
+      "Record again, turning the rig briskly and without a steady rhythm."};
 }
 
 }  // namespace boresight::calib

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "calib/terms/imu_signal.h"
+#include "core/finding.h"
 #include "math/lie/pose.h"
 
 namespace boresight::calib {
@@ -48,5 +49,7 @@ std::optional<RateAlignment> align_rates(std::span<const TimedPose> T_board_cam,
                                          const ImuSignal& signal);
 std::optional<RateAlignment> align_rates(std::span<const CameraRate> rates,
                                          const ImuSignal& signal);
+
+Finding ambiguous_timeshift_finding(const std::string& camera, const RateAlignment& rates);
 
 }  // namespace boresight::calib

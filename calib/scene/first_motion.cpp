@@ -4,6 +4,8 @@
 
 #include "calib/init/initial_trajectory.h"
 #include "calib/terms/scene_term.h"
+#include "features/frames.h"
+#include "features/geometry/two_view.h"
 
 namespace boresight::calib {
 namespace {
@@ -53,6 +55,29 @@ Trajectory turning_on_the_spot(Scene& scene, const ImuSignal& signal, const Vec3
   return with_views(
       initial_trajectory(upright_poses(scene, signal, gyro_bias), signal, gyro_bias, spacing),
       scene);
+}
+
+PoseTrack turns_of_first_camera(const Scene& scene, std::span<const FeatureTracks> tracks) {
+  constexpr std::size_t kLeastRays = 10;  // Twice the unknowns of two views.
+  const Camera& camera = scene.cameras.front().start;
+  PoseTrack path;
+  Mat3 R_world_cam = Mat3::Identity();
+  const FeatureFrame* before = nullptr;
+  for (const SceneView& view : scene.views) {
+    if (view.camera != 0) continue;
+    const FeatureFrame& now = tracks.front()[view.frame];
+    const std::vector<features::RayPair> rays =
+        features::common_rays(camera.lens, before ? *before : FeatureFrame(), camera.lens, now);
+    before = &now;
+    if (rays.size() >= kLeastRays) {
+      const Mat3 turn =
+          features::refine_rotation(rays, features::pure_rotation(rays)).R_second_first;
+      if (turn.allFinite()) R_world_cam = R_world_cam * turn.transpose();
+    }
+    path.poses.push_back(
+        {features::imu_time(camera, view.stamp), Pose{R_world_cam} * camera.T_cam_body});
+  }
+  return path;
 }
 
 Trajectory following(Scene& scene, const PoseTrack& path, double spacing) {

@@ -4,6 +4,7 @@
 #include "calib/terms/scene.h"
 #include "calib/trajectory/trajectory.h"
 #include "math/lie/pose_track.h"
+#include "models/tracks.h"
 
 // First guesses of the motion through a scene. Each leaves only the views that its trajectory
 // covers, and puts them on it.
@@ -13,6 +14,9 @@ namespace boresight::calib {
 /// it upright.
 Trajectory turning_on_the_spot(Scene& scene, const ImuSignal& signal, const Vec3& gyro_bias,
                                double spacing);
+
+/// A path on which the body does not move, and turns as the first camera does from view to view.
+PoseTrack turns_of_first_camera(const Scene& scene, std::span<const FeatureTracks> tracks);
 
 /// The body follows a path.
 Trajectory following(Scene& scene, const PoseTrack& path, double spacing);

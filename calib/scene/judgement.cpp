@@ -61,19 +61,13 @@ Calibration comparable(const Calibration& given, const SceneFit& fit,
   return calibration;
 }
 
-double outlier_share(const CameraFit& fit) {
-  return static_cast<double>(fit.outliers) /
-         std::max(1.0, static_cast<double>(fit.corners + fit.outliers));
-}
-
 RefitEvidence::CameraFit camera_evidence(const SceneFit& fit, std::size_t camera,
                                          const CorrectionEffect& effect) {
   const CameraFit& own = fit.result.cameras[camera];
-  const VecX values = fit.scene.cameras[camera].correction.values;
   const MatX covariance = fit.result.calibration.covariance.block(correction_names(camera));
-  return {own.corners + own.outliers, own.rms_px, outlier_share(own),
-          std::sqrt(std::max(0.0, values.dot(effect.misfit.lazyProduct(values)))),
-          std::sqrt(std::max(0.0, product(effect.misfit, covariance).trace()))};
+  return {own.corners + own.outliers, own.rms_px, own.outlier_share(),
+          effect.misfit_px(fit.scene.cameras[camera].correction.values),
+          effect.misfit_sigma_px(covariance)};
 }
 
 /// Why a solution is no evidence; empty if it is.
@@ -83,7 +77,7 @@ std::string objection_to(const SceneFit& fit) {
   for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
     const Camera& camera = calibration.rig.cameras[i];
     const CameraFit& own = fit.result.cameras[i];
-    const double outliers = outlier_share(own);
+    const double outliers = own.outlier_share();
     if (rules::kRefitError.if_above(own.rms_px / camera.size.pixel_scale()) ||
         rules::kRefitOutliers.if_above(outliers))
       return fmt::format("{}'s features miss it by {:.1f} px, and {:.0f} % are outliers",
@@ -125,11 +119,8 @@ void judge_shutter(const Camera& camera, const Camera& found, ParameterChange ch
 
 /// Says so if the one axis that the rig turned about is the vertical.
 void name_the_height(const SceneFit& fit, Findings& findings) {
-  constexpr double kUpright = 0.96;  // The cosine of 15 degrees: as steep as a road gets.
-  if (!fit.excitation || fit.excitation->undetermined != 1) return;
-  Vec3 down = Vec3::Zero();
-  for (const ImuSampleFit& sample : fit.result.imus.front().samples) down += sample.gravity;
-  if (std::abs(down.normalized().dot(fit.excitation->main_axis)) < kUpright) return;
+  if (!fit.excitation || fit.excitation->undetermined != 1 || !fit.excitation->axis_is_vertical)
+    return;
   for (Finding& finding : findings) {
     if (finding.code() != "untested-translation") continue;
     finding.message += " That is its height above the IMU: the rig turned only about the vertical.";

@@ -4,6 +4,14 @@
 
 namespace boresight::calib {
 
+double CorrectionEffect::misfit_px(const VecX& values) const {
+  return std::sqrt(std::max(0.0, values.dot(misfit.lazyProduct(values))));
+}
+
+double CorrectionEffect::misfit_sigma_px(const MatX& covariance) const {
+  return std::sqrt(std::max(0.0, product(misfit, covariance).trace()));
+}
+
 CorrectionEffect correction_effect(const Scene& scene, std::size_t camera) {
   constexpr int kValues = LensCorrection::kSize;
   const SceneCamera& own = scene.cameras[camera];
@@ -13,11 +21,11 @@ CorrectionEffect correction_effect(const Scene& scene, std::size_t camera) {
   for (const Landmark& landmark : scene.landmarks) {
     for (const auto& [view, pixel] : landmark.observations) {
       if (scene.views[view].camera != camera) continue;
-      const std::optional<Vec3> ray = own.start.lens.unproject(pixel);
+      const std::optional<Vec3> ray = own.ray_of(pixel);
       Mat<2, 3> d_point;
       if (!ray || !own.start.lens.project(*ray, &d_point)) continue;
       Mat<2, 3 + kValues> moves;
-      moves << -d_point * so3::hat(*ray), own.correction.basis(pixel);
+      moves << -d_point * so3::hat(*ray), own.correction.basis(own.correction.undone(pixel));
       products += moves.transpose().lazyProduct(moves);
       ++count;
     }

@@ -11,6 +11,10 @@ struct CorrectionEffect {
   /// With v the values, v^T misfit v is the mean square, in pixels, of the moves that no turn,
   /// focal length or principal point makes.
   MatX misfit;
+
+  double misfit_px(const VecX& values) const;
+  /// What chance alone makes of that, under the values' covariance.
+  double misfit_sigma_px(const MatX& covariance) const;
 };
 
 CorrectionEffect correction_effect(const Scene& scene, std::size_t camera);

@@ -25,8 +25,8 @@ struct SceneRefit {
 };
 
 /// Estimates a calibration afresh from tracks in a still scene and the IMU's samples. No estimator
-/// and no stated noise level has a say in it. Only a rig with no IMU needs `path`, a rough track of
-/// its body.
+/// and no stated noise level has a say in it. A rig with no IMU may be given `path`, a rough
+/// track of its body.
 SceneRefit refit_on_scene(const RefitStart& start, std::span<const FeatureTracks> tracks,
                           const PoseTrack& path = {}, const Progress& progress = {});
 

@@ -6,18 +6,14 @@
 
 #include "calib/init/rate_alignment.h"
 #include "calib/problem/problem.h"
-#include "features/geometry/two_view.h"
+#include "calib/scene/turns.h"
 #include "math/statistics.h"
 
 namespace boresight::calib {
 namespace {
 
 constexpr struct RotationAlignmentOptions {
-  /// Seconds between two frames: enough for a turn to show above the noise, while it stays small.
-  TimeSpan spacing{0.09, 0.6};
-  std::size_t most_turns = 600;
   std::size_t least_turns = 10;
-  std::size_t least_rays = 10;  ///< Twice the unknowns of two views.
   /// The gyroscope's RMS rate about its mean, in rad/s. Slower turning is of the size of the errors
   /// that a camera's translation leaves in its turns.
   double least_rate = 0.05;
@@ -29,40 +25,6 @@ constexpr struct RotationAlignmentOptions {
   double loss_sigmas = 3;
   int rounds = 4;  ///< The noise level falls from that of the start to that of the turns.
 } kRotations;
-
-/// A camera between two frames.
-struct Turn {
-  TimeSpan span;  ///< By its own stamps, in the signal's seconds.
-  std::vector<features::RayPair> rays;
-  Vec3 rate = Vec3::Zero();
-  Mat3 root = Mat3::Identity();  ///< Of the rate's information, up to a factor common to all.
-
-  void fit(const Mat3& R_second_first) {
-    const features::RotationFit found = features::refine_rotation(rays, R_second_first);
-    rate = -so3::log(found.R_second_first) / span.length();
-    root = span.length() * square_root(found.information, Vec3::Zero()).jacobian;
-  }
-};
-
-std::vector<Turn> find_turns(const Lens& lens, const FeatureTracks& frames,
-                             const ImuSignal& signal) {
-  std::vector<Turn> turns;
-  for (std::size_t i = 0; i < frames.size(); i += 1 + frames.size() / kRotations.most_turns) {
-    const auto later =
-        std::ranges::lower_bound(frames, frames[i].stamp + to_nanoseconds(kRotations.spacing.begin),
-                                 {}, &FeatureFrame::stamp);
-    if (later == frames.end()) break;
-    Turn turn{{signal.time_of(frames[i].stamp), signal.time_of(later->stamp)},
-              features::common_rays(lens, frames[i], lens, *later)};
-    // A stray stamp, days away, would make the search for the shift endless.
-    if (TimeSpan{-3600, signal.duration() + 3600}.contains(turn.span.begin) &&
-        turn.span.length() <= kRotations.spacing.end && turn.rays.size() >= kRotations.least_rays)
-      turns.push_back(std::move(turn));
-  }
-  tbb::parallel_for_each(turns, [](Turn& turn) { turn.fit(features::pure_rotation(turn.rays)); });
-  std::erase_if(turns, [](const Turn& turn) { return !turn.rate.allFinite(); });
-  return turns;
-}
 
 struct TurnParameters {
   Mat3 R_cam_imu;
@@ -194,8 +156,8 @@ RotationAlignment align_rotations(const Rig& given, std::span<const FeatureTrack
   double least_bias_variance = INFINITY;
   for (std::size_t i = 0; i < given.cameras.size(); ++i) {
     Camera& camera = result.calibration.rig.cameras[i];
-    const TurnFit fit =
-        fit_camera_turns(camera, find_turns(camera.lens, tracks[i], signal), signal);
+    const TurnFit fit = fit_camera_turns(
+        camera, find_turns(camera.lens, tracks[i], signal.stamp_of(0), signal.duration()), signal);
     if (fit.covariance.size() == 0) continue;
     if (const double variance = fit.covariance.diagonal().tail<3>().sum();
         variance < least_bias_variance) {

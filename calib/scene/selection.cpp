@@ -15,31 +15,36 @@ Stamp body_stamp(const Rig& rig, const SceneView& view) {
   return features::imu_time(rig.cameras[view.camera], view.stamp);
 }
 
-/// Leaves the stretches in which the rate of turn varies most. With no IMU, those with most views.
-void keep_liveliest(std::vector<SceneView>& views, const Rig& rig, const ImuSignal* signal,
-                    const SelectionOptions& options) {
+/// How much the rate of turn changes about a moment; 0 if the IMU did not run then.
+double liveliness(const ImuSignal& signal, Stamp stamp) {
   constexpr double kWindow = 0.2;  // Seconds, over which vibration averages out.
-  const auto stretch_of = [&, first = body_stamp(rig, views.front())](const SceneView& view) {
-    return (body_stamp(rig, view) - first) / to_nanoseconds(options.stretch_seconds);
+  const double time = signal.time_of(stamp);
+  if (!signal.covers({time - kWindow, time + kWindow})) return 0;
+  return (signal.mean({time, time + kWindow}) - signal.mean({time - kWindow, time}))
+      .head<3>()
+      .norm();
+}
+
+/// Cuts items into stretches by their stamps, and leaves those stretches whose scores add up to
+/// most.
+template <class Item>
+void keep_best_stretches(std::vector<Item>& items, double stretch_seconds, double most_seconds,
+                         const auto& stamp_of, const auto& score_of) {
+  const auto stretch_of = [&, first = stamp_of(items.front())](const Item& item) {
+    return (stamp_of(item) - first) / to_nanoseconds(stretch_seconds);
   };
   std::map<Stamp, double> scores;
-  for (const SceneView& view : views) {
-    double& score = scores[stretch_of(view)];
-    if (!signal) {
-      ++score;
-      continue;
-    }
-    const double time = signal->time_of(body_stamp(rig, view));
-    if (signal->covers({time - kWindow, time + kWindow}))
-      score += (signal->mean({time, time + kWindow}) - signal->mean({time - kWindow, time}))
-                   .head<3>()
-                   .norm();
-  }
+  for (const Item& item : items) scores[stretch_of(item)] += score_of(item, stretch_of(item));
   std::vector<std::pair<Stamp, double>> ranked(scores.begin(), scores.end());
   std::ranges::stable_sort(ranked, std::greater(), &std::pair<Stamp, double>::second);
-  const auto kept = static_cast<std::size_t>(options.most_seconds / options.stretch_seconds);
+  const auto kept = static_cast<std::size_t>(most_seconds / stretch_seconds);
   for (std::size_t i = kept; i < ranked.size(); ++i) scores.erase(ranked[i].first);
-  std::erase_if(views, [&](const SceneView& view) { return !scores.contains(stretch_of(view)); });
+  std::erase_if(items, [&](const Item& item) { return !scores.contains(stretch_of(item)); });
+}
+
+/// From 0 to 1. The golden ratio's multiples spread evenly.
+double lot_of(double number) {
+  return std::fmod(std::numbers::phi * number, 1);
 }
 
 }  // namespace
@@ -69,8 +74,30 @@ std::vector<SceneView> select_views(const Rig& rig, std::span<const FeatureTrack
       views.push_back({at.camera, at.frame, *latest[at.camera]});
     }
   }
-  if (!views.empty()) keep_liveliest(views, rig, signal, options);
+  if (views.empty()) return views;
+  const auto stamp_of = [&](const SceneView& view) { return body_stamp(rig, view); };
+  keep_best_stretches(views, options.stretch_seconds, options.most_seconds, stamp_of,
+                      [&](const SceneView& view, Stamp) {
+                        return signal ? liveliness(*signal, stamp_of(view)) : 1;
+                      });
   return views;
+}
+
+std::vector<Stamp> stamps_to_start_from(std::span<const Stamp> stamps,
+                                        std::span<const ImuSample> samples) {
+  // Several, so that one dark or crowded place does not decide.
+  constexpr double kStretchSeconds = 5;
+  constexpr double kMostSeconds = 20;
+  constexpr double kTieBreak = 1e-6;  // rad/s: far below a gyroscope's noise.
+  std::optional<ImuSignal> signal;
+  if (const std::span run = longest_run(samples); run.size() > 1) signal.emplace(run);
+  std::vector<Stamp> kept(stamps.begin(), stamps.end());
+  keep_best_stretches(kept, kStretchSeconds, kMostSeconds, std::identity(),
+                      [&](Stamp stamp, Stamp stretch) {
+                        return (signal ? liveliness(*signal, stamp) : 0) +
+                               kTieBreak * lot_of(static_cast<double>(stretch));
+                      });
+  return kept;
 }
 
 std::vector<Landmark> select_landmarks(const Scene& scene, std::span<const FeatureTracks> tracks,
@@ -90,8 +117,7 @@ std::vector<Landmark> select_landmarks(const Scene& scene, std::span<const Featu
           continue;
         }
       }
-      const std::optional<Vec3> ray =
-          scene.cameras[view.camera].start.lens.unproject(feature.pixel);
+      const std::optional<Vec3> ray = scene.cameras[view.camera].ray_of(feature.pixel);
       if (!ray) continue;
       own.push_back(all.size());
       all.push_back({{{index, feature.pixel}},
@@ -103,8 +129,7 @@ std::vector<Landmark> select_landmarks(const Scene& scene, std::span<const Featu
     if (own.empty()) continue;
     const std::size_t first = all[own.front()].anchor();
     const std::size_t views = all[own.back()].observations.back().view + 1 - first;
-    // The golden ratio's multiples spread evenly.
-    const double lot = std::fmod(std::numbers::phi * static_cast<double>(own.front()), 1);
+    const double lot = lot_of(static_cast<double>(own.front()));
     for (const std::size_t index : own)
       all[index].counted_at = first + static_cast<std::size_t>(lot * static_cast<double>(views));
   }
@@ -131,7 +156,7 @@ void triangulate_landmarks(Scene& scene) {
     for (const Observation& at : landmark.observations) {
       const SceneView& view = scene.views[at.view];
       const Pose& T_world_cam = view.T_world_cam.base;
-      if (const std::optional<Vec3> ray = scene.cameras[view.camera].start.lens.unproject(at.pixel))
+      if (const std::optional<Vec3> ray = scene.cameras[view.camera].ray_of(at.pixel))
         rays.push_back({T_world_cam.t, T_world_cam.R * *ray});
     }
     landmark.parameters.z() = std::max(

@@ -1,5 +1,6 @@
 #include "calib/scene/start.h"
 
+#include "calib/init/imu_axes.h"
 #include "core/error.h"
 #include "models/calibration_change.h"
 
@@ -31,13 +32,22 @@ Rig without_gross_errors(const Rig& given, const Calibration& aligned) {
 
 }  // namespace
 
+PreparedImu prepare_scene_imu(const ImuObservations& seen, Choice clock_refit, Findings& findings) {
+  try {
+    return prepare_imu(seen, clock_refit, findings);
+  } catch (const ImuFault& fault) {
+    throw fault.as_error(seen.imu.name);
+  }
+}
+
 RefitStart find_refit_start(const features::VisualInertialInput& given) {
   RefitStart start{given.rig};
   if (!given.rig.has_imu()) return start;
   try {
     Findings mended;
-    start.imu = prepare_imu({given.rig.imus.front(), {given.samples.begin(), given.samples.end()}},
-                            Choice::kOff, mended);
+    start.imu =
+        prepare_scene_imu({given.rig.imus.front(), {given.samples.begin(), given.samples.end()}},
+                          Choice::kOff, mended);
   } catch (const Error& error) {
     start.failure = error.cause();
     return start;

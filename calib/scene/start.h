@@ -9,6 +9,9 @@
 
 namespace boresight::calib {
 
+/// prepare_imu(), but that every fault throws Error.
+PreparedImu prepare_scene_imu(const ImuObservations& seen, Choice clock_refit, Findings& findings);
+
 /// Where a refit begins.
 struct RefitStart {
   /// The given rig, with the errors mended that a solver could not recover from: a rotation or a

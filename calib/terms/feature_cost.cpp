@@ -1,10 +1,49 @@
 #include "calib/terms/feature_cost.h"
 
 #include <algorithm>
+#include <deque>
 
 #include "math/lie/so3.h"
 
 namespace boresight::calib {
+namespace {
+
+/// A Lens is slow to make, and a whole sweep of residuals has the same few. So each thread keeps
+/// its latest.
+const Lens& lens_with(const Lens& model, const double* parameters) {
+  constexpr std::size_t kKept = 16;  // More than a rig has cameras.
+  thread_local std::deque<std::pair<VecX, Lens>> kept;
+  const Eigen::Map<const VecX> wanted(parameters, model.size());
+  for (const auto& [values, lens] : kept) {
+    if (lens.model() == model.model() && values == wanted) return lens;
+  }
+  if (kept.size() == kKept) kept.pop_back();
+  return kept.emplace_front(wanted, model.with_parameters(wanted)).second;
+}
+
+/// The pixel of a point, with `values` the camera's block for its lens. Writes the derivatives by
+/// the point and by that block, times `weight`, unless they are null.
+std::optional<Vec2> project_feature(const SceneCamera& camera, const double* values,
+                                    const Vec3& point, double weight, Mat<2, 3>* d_point,
+                                    double* d_values) {
+  if (!camera.is_corrected()) {
+    thread_local MatX d_lens;
+    const std::optional<Vec2> pixel =
+        lens_with(camera.start.lens, values).project(point, d_point, d_values ? &d_lens : nullptr);
+    if (pixel && d_point) *d_point *= weight;
+    if (pixel && d_values) JacobianMap<>(d_values, 2, d_lens.cols()) = weight * d_lens;
+    return pixel;
+  }
+  const std::optional<Vec2> ideal = camera.start.lens.project(point, d_point);
+  if (!ideal) return std::nullopt;
+  const LensCorrection::Values own(values);
+  const Mat<2, LensCorrection::kSize> moves = camera.correction.basis(*ideal);
+  if (d_point) *d_point = weight * camera.correction.jacobian(*ideal, own) * *d_point;
+  if (d_values) JacobianMap<LensCorrection::kSize>(d_values, 2, own.size()) = weight * moves;
+  return *ideal + moves * own;
+}
+
+}  // namespace
 
 FeatureCost::FeatureCost(Scene& scene, Landmark& landmark, const Observation& observation)
     : view_(scene.views[observation.view]),
@@ -14,7 +53,10 @@ FeatureCost::FeatureCost(Scene& scene, Landmark& landmark, const Observation& ob
       pixel_(observation.pixel),
       weight_(1 / camera_.noise_px) {
   SceneCamera& camera = scene.cameras[view_.camera];
-  add_blocks(landmark.parameters, camera.correction.values, camera.line_delay);
+  add_blocks(landmark.parameters);
+  add_block(camera.is_corrected() ? block_of(camera.correction.values)
+                                  : block_of(camera.lens_parameters));
+  add_blocks(camera.line_delay);
   if (&view_ != &anchor_)
     add_blocks(scene.views[landmark.anchor()].T_world_cam.step,
                scene.views[observation.view].T_world_cam.step);
@@ -38,29 +80,25 @@ bool FeatureCost::Evaluate(double const* const* parameters, double* residuals,
   const Mat3 turn = so3::exp(-moved.head<3>());
   const Vec3 point = turn * (T_v.R.transpose() * in_world - rho * moved.tail<3>());
 
-  Mat<2, 3> d_projection;
-  const std::optional<Vec2> ideal =
-      camera_.start.lens.project(point, jacobians ? &d_projection : nullptr);
-  if (!ideal) {
+  Mat<2, 3> d_point;
+  const std::optional<Vec2> pixel =
+      project_feature(camera_, parameters[kLens], point, weight_, jacobians ? &d_point : nullptr,
+                      jacobians ? jacobians[kLens] : nullptr);
+  if (!pixel) {
     std::fill_n(residuals, 2, kInvalid);
     for (std::size_t i = 0; jacobians && i < blocks().size(); ++i) {
       if (jacobians[i]) std::fill_n(jacobians[i], 2 * parameter_block_sizes()[i], 0.0);
     }
     return true;
   }
-  const LensCorrection::Values values(parameters[kLens]);
-  const Mat<2, LensCorrection::kSize> moves = camera_.correction.basis(*ideal);
-  Eigen::Map<Vec2>{residuals} = weight_ * (*ideal + moves * values - pixel_);
+  Eigen::Map<Vec2>{residuals} = weight_ * (*pixel - pixel_);
   if (!jacobians) return true;
 
-  const Mat<2, 3> d_point = weight_ * camera_.correction.jacobian(*ideal, values) * d_projection;
   const Mat<2, 3> d_unturned = d_point * turn;
   const Mat<2, 3> d_world = d_unturned * T_v.R.transpose();
   if (jacobians[kLandmark])
     JacobianMap<3>(jacobians[kLandmark], 2, 3) << d_world * (T_a.R * basis_.leftCols<2>()),
         d_world * (T_a.t - T_v.t) - d_unturned * moved.tail<3>();
-  if (jacobians[kLens])
-    JacobianMap<LensCorrection::kSize>(jacobians[kLens], 2, values.size()) = weight_ * moves;
   if (jacobians[kLineDelay]) {
     const Vec6 rate = view_.motion.rate + lag * view_.motion.acceleration;
     Eigen::Map<Vec2>{jacobians[kLineDelay]} =

@@ -9,6 +9,7 @@ namespace boresight::calib {
 /// landmark's anchor a, and (theta, x) the view's motion until the pixel's row is exposed:
 ///   p = R_v^T (R_a basis (a, b, 1) + rho (c_a - c_v))
 ///   r = (correction(project(exp(-theta) (p - rho x))) - pixel) / noise
+/// A camera with lens parameters of its own has no correction.
 /// Where the lens is not valid it is a constant, far beyond the robust loss's scale.
 class FeatureCost : public Residual {
  public:

@@ -1,5 +1,7 @@
 #include "calib/terms/lens_correction.h"
 
+#include <Eigen/LU>
+
 namespace boresight::calib {
 
 LensCorrection::LensCorrection(const Camera& camera)
@@ -30,6 +32,14 @@ Mat2 LensCorrection::jacobian(const Vec2& pixel, const Values& other) const {
   Mat2 result = 2 * ((slope * q + p) * q.transpose() + q * p.transpose());
   result.diagonal() += Vec2(gain + other[kAspect], gain - other[kAspect]);
   return result;
+}
+
+Vec2 LensCorrection::undone(const Vec2& moved) const {
+  constexpr int kNewtonSteps = 4;  // The move is a small share of the radius.
+  Vec2 pixel = moved;
+  for (int i = 0; i < kNewtonSteps && !values.isZero(0); ++i)
+    pixel -= jacobian(pixel, values).inverse() * Vec2(pixel + basis(pixel) * values - moved);
+  return pixel;
 }
 
 Mat<4, LensCorrection::kSize> LensCorrection::pinhole_jacobian(const Lens& lens) const {

@@ -25,6 +25,8 @@ struct LensCorrection {
   Mat<2, kSize> basis(const Vec2& pixel) const;
   /// The derivative of the moved pixel by the pixel, under other values.
   Mat2 jacobian(const Vec2& pixel, const Values& other) const;
+  /// The pixel that it moves to this one.
+  Vec2 undone(const Vec2& moved) const;
   /// How the lens's fx, fy, cx and cy change with each value.
   Mat<4, kSize> pinhole_jacobian(const Lens& lens) const;
   /// The lens with those four changed. Its model cannot hold the rest.

@@ -19,6 +19,26 @@ struct SceneCamera {
   double noise_px = 1;  ///< Of a feature, per axis.
   /// Radians by which a view's pose is off the trajectory: tremor, and jitter in its stamp.
   double view_noise = 1e-3;
+  /// If there are any, the lens is the start's model with these parameters, and has no correction.
+  VecX lens_parameters{};
+  bool shutter_is_free = true;
+
+  bool is_corrected() const { return lens_parameters.size() == 0; }
+  /// With as much of the correction as its model can hold.
+  Lens lens() const {
+    return is_corrected() ? correction.applied_to(start.lens)
+                          : start.lens.with_parameters(lens_parameters);
+  }
+  std::optional<Vec3> ray_of(const Vec2& pixel) const {
+    return is_corrected() ? start.lens.unproject(correction.undone(pixel))
+                          : lens().unproject(pixel);
+  }
+  /// From now on this lens's own parameters are estimated.
+  void take_lens(const Lens& own) {
+    start.lens = own;
+    correction = LensCorrection(start);
+    lens_parameters = own.parameters();
+  }
 };
 
 /// A frame that takes part.

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "calib/cameras/residual_maps.h"
 #include "calib/terms/feature_cost.h"
+#include "math/linear/dense.h"
 #include "math/statistics.h"
 
 namespace boresight::calib {
@@ -28,22 +30,54 @@ ViewMotion motion_of(const Scene& scene, const SceneView& view, const Trajectory
   return {(after - before) / (2 * kStep), (after + before) / square(kStep)};
 }
 
-/// For each camera, the lengths of its observations' errors, in sigmas.
-std::vector<std::vector<double>> feature_errors(Scene& scene) {
-  std::vector<std::vector<double>> errors(scene.cameras.size());
+/// With no IMU nothing shapes the spline between views, so a camera's own neighbouring views give
+/// its motion: a parabola through the three.
+void take_motion_from_neighbours(Scene& scene) {
+  for (std::size_t camera = 0; camera < scene.cameras.size(); ++camera) {
+    std::vector<SceneView*> own;
+    for (SceneView& view : scene.views) {
+      if (view.camera == camera) own.push_back(&view);
+    }
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      SceneView& view = *own[i];
+      const auto slope_to = [&](std::size_t other) -> std::optional<std::pair<Vec6, double>> {
+        if (other >= own.size() || own[other]->piece != view.piece) return std::nullopt;
+        const double seconds = to_seconds(own[other]->stamp - view.stamp);
+        const Pose moved = view.T_world_cam.base.inverse() * own[other]->T_world_cam.base;
+        return std::pair(moved.minus({}) / seconds, seconds);
+      };
+      const auto back = slope_to(i - 1);
+      const auto ahead = slope_to(i + 1);
+      view.motion = {back ? back->first : ahead ? ahead->first : Vec6::Zero()};
+      if (!back || !ahead) continue;
+      view.motion.acceleration = 2 * (ahead->first - back->first) / (ahead->second - back->second);
+      view.motion.rate -= 0.5 * back->second * view.motion.acceleration;
+    }
+  }
+}
+
+/// Calls visit(observation, its error in sigmas) for all of them.
+template <class Visit>
+void for_feature_errors(Scene& scene, const Visit& visit) {
   for (Landmark& landmark : scene.landmarks) {
     for (const Observation& observation : landmark.observations) {
       const FeatureCost cost(scene, landmark, observation);
       Vec2 error;
       cost.Evaluate(cost.blocks().data(), error.data(), nullptr);
-      errors[scene.views[observation.view].camera].push_back(error.norm());
+      visit(observation, error);
     }
   }
-  return errors;
 }
 
 Vec6 pose_sigmas(double rotation, double translation) {
   return (Vec6() << Vec3::Constant(rotation), Vec3::Constant(translation)).finished();
+}
+
+void add_named(Problem& problem, std::span<double> block, const VecX& mean, const VecX& sigmas,
+               std::vector<std::string> names) {
+  problem.add_shared_block(block);
+  problem.add_prior(block.data(), mean, sigmas);
+  problem.name(block.data(), std::move(names));
 }
 
 }  // namespace
@@ -64,7 +98,10 @@ void place_views(Scene& scene, const Trajectory& trajectory) {
 
 void guess_noise(Scene& scene) {
   constexpr double kMedianNorm = 1.177;  // Of two normal components, in sigmas.
-  const std::vector<std::vector<double>> errors = feature_errors(scene);
+  std::vector<std::vector<double>> errors(scene.cameras.size());
+  for_feature_errors(scene, [&](const Observation& at, const Vec2& error) {
+    errors[scene.views[at.view].camera].push_back(error.norm());
+  });
   for (std::size_t i = 0; i < errors.size(); ++i) {
     double& noise = scene.cameras[i].noise_px;
     if (!errors[i].empty())
@@ -72,15 +109,26 @@ void guess_noise(Scene& scene) {
   }
 }
 
+double parallax_px(const Scene& scene, const Landmark& landmark) {
+  const SceneView& anchor = scene.views[landmark.anchor()];
+  const Mat3 across = so3::hat(anchor.T_world_cam.base.R * landmark.basis.col(2));
+  double baseline = 0;
+  for (const Observation& at : landmark.observations) {
+    const Vec3 apart = scene.views[at.view].T_world_cam.base.t - anchor.T_world_cam.base.t;
+    baseline = std::max(baseline, (across * apart).norm());
+  }
+  return landmark.parameters.z() * baseline *
+         scene.cameras[anchor.camera].start.lens.focal_length();
+}
+
 // Nothing measures where the world is, so the middle view of each piece stays where it stands. Its
 // tilt is left to gravity, which keeps pointing down.
 void SceneTerm::add_gauge(Problem& problem, Trajectory& trajectory) {
   constexpr double kHeld = 1e-3;  // Radians, metres, and m/s^2.
   constexpr double kWide = 30;    // Even when added up over thousands of knots.
-  const bool has_imu = options_.free != SceneTermOptions::Free::kCameras;
   problem.add_prior(trajectory.gravity.data(), trajectory.gravity, Vec3(kHeld, kHeld, kWide));
   Vec6 sigmas = Vec6::Constant(kHeld);
-  if (has_imu) sigmas.head<2>().setConstant(kWide);
+  if (options_.has_imu) sigmas.head<2>().setConstant(kWide);
   for (auto first = scene_.views.begin(); first != scene_.views.end();) {
     const auto end = std::find_if(first, scene_.views.end(), [&](const SceneView& view) {
       return view.piece != first->piece;
@@ -88,53 +136,84 @@ void SceneTerm::add_gauge(Problem& problem, Trajectory& trajectory) {
     problem.add_prior(first[(end - first) / 2].T_world_cam.step.data(), Vec6::Zero(), sigmas);
     first = end;
   }
-  if (has_imu) return;
+  if (options_.has_imu) return;
   for (TrajectoryPiece& piece : trajectory.pieces) {
     for (PoseBlock& knot : piece.knots)
       problem.add_prior(knot.step.data(), Vec6::Zero(), Vec6::Constant(kWide));
   }
-  // Nor, without an IMU, how large it is: the first baseline keeps its length.
-  const Pose T_first_body = scene_.cameras[0].start.T_cam_body;
-  PoseBlock& second = scene_.cameras[1].T_cam_body;
-  const Vec3 baseline = (second.base * T_first_body.inverse()).t;
-  const Mat<3, 6> moves =
-      product_jacobian_first(second.base, T_first_body.inverse()).bottomRows<3>();
-  const double length = (scene_.cameras[1].start.T_cam_body * T_first_body.inverse()).t.norm();
-  problem.add_linear_residual(kGaugeWeight * baseline.normalized().transpose() * moves,
-                              Vec<1>(kGaugeWeight * (baseline.norm() - length)),
-                              {block_of(second.step)});
+}
+
+/// Holds a camera's pose relative to the first at that of their starts, along some directions of a
+/// step in Pose::plus().
+void SceneTerm::tie_to_first_camera(std::size_t index, const MatX& directions, Problem& problem) {
+  SceneCamera& first = scene_.cameras.front();
+  SceneCamera& own = scene_.cameras[index];
+  const Pose T_body_first = first.T_cam_body.base.inverse();
+  Mat<6, 12> moves;
+  moves << product_jacobian_second(own.T_cam_body.base) * inverse_jacobian(first.T_cam_body.base),
+      product_jacobian_first(own.T_cam_body.base, T_body_first);
+  const Vec6 apart = (own.T_cam_body.base * T_body_first)
+                         .minus(own.start.T_cam_body * first.start.T_cam_body.inverse());
+  problem.add_linear_residual(kGaugeWeight * product(directions, moves),
+                              kGaugeWeight * product(directions, apart),
+                              {block_of(first.T_cam_body.step), block_of(own.T_cam_body.step)});
+}
+
+void SceneTerm::add_lens(std::size_t index, Problem& problem) {
+  SceneCamera& camera = scene_.cameras[index];
+  const Lens& start = camera.start.lens;
+  std::vector<std::string> names = parameter_names::lens(index, start);
+  if (camera.is_corrected()) {
+    LensCorrection::Values sigmas;
+    sigmas << options_.scale_sigma, Vec2::Constant(options_.centre_sigma), options_.aspect_sigma,
+        Vec<LensCorrection::kRadialTerms>::Constant(options_.radial_sigma),
+        Vec2::Constant(options_.tangential_sigma);
+    add_named(problem, block_of(camera.correction.values), LensCorrection::Values::Zero(), sigmas,
+              correction_names(index));
+    names.resize(4);
+    return problem.name(camera.correction.values.data(), names,
+                        camera.correction.pinhole_jacobian(start));
+  }
+  const std::span<double> block = block_of(camera.lens_parameters);
+  problem.add_shared_block(block, start.lower_bounds(), start.upper_bounds());
+  problem.name(block.data(), names);
+  // The same priors, on the model's own parameters. A shape's terms are of the order of one.
+  const double fx = start.parameters()[0];
+  VecX sigmas = VecX::Constant(start.size(), options_.radial_sigma);
+  sigmas.head<4>() << Vec2::Constant(options_.scale_sigma * fx),
+      Vec2::Constant(options_.centre_sigma * camera.correction.radius);
+  problem.add_prior(block.data(), start.parameters(), sigmas);
+  problem.add_prior(block.data(), start.prior().mean, start.prior().sigmas);
+  const VecX aspect = VecX::Unit(start.size(), 0) - VecX::Unit(start.size(), 1);
+  problem.add_linear_residual(aspect.transpose() / (2 * options_.aspect_sigma * fx), Vec<1>::Zero(),
+                              {block});
 }
 
 void SceneTerm::add_camera(std::size_t index, Problem& problem) {
   SceneCamera& camera = scene_.cameras[index];
-  const auto add = [&](auto& values, const VecX& mean, const VecX& sigmas,
-                       const std::vector<std::string>& names) {
-    problem.add_shared_block(block_of(values));
-    problem.add_prior(block_of(values).data(), mean, sigmas);
-    problem.name(block_of(values).data(), names);
-  };
-  LensCorrection::Values sigmas;
-  sigmas << options_.scale_sigma, Vec2::Constant(options_.centre_sigma), options_.aspect_sigma,
-      Vec<LensCorrection::kRadialTerms>::Constant(options_.radial_sigma),
-      Vec2::Constant(options_.tangential_sigma);
-  add(camera.correction.values, LensCorrection::Values::Zero(), sigmas, correction_names(index));
-  std::vector<std::string> names = parameter_names::lens(index, camera.start.lens);
-  names.resize(4);
-  problem.name(camera.correction.values.data(), names,
-               camera.correction.pinhole_jacobian(camera.start.lens));
-
-  const bool has_imu = options_.free == SceneTermOptions::Free::kEverything;
-  // With no IMU the first camera stands for the body.
-  add(camera.T_cam_body.step, camera.start.T_cam_body.minus(camera.T_cam_body.base),
-      has_imu || index > 0 ? pose_sigmas(options_.rotation_sigma, options_.translation_sigma)
-                           : Vec6::Constant(1 / kGaugeWeight),
-      parameter_names::pose(index));
-  if (!has_imu) return;
-  add(camera.timeshift, Vec<1>(camera.start.timeshift), Vec<1>(options_.timeshift_sigma),
-      parameter_names::timeshift(index));
-  add(camera.line_delay, Vec<1>(camera.start.line_delay),
-      Vec<1>(options_.readout_sigma / camera.start.size.height),
-      parameter_names::line_delay(index));
+  const bool frees_all = options_.free == SceneTermOptions::Free::kEverything;
+  if (frees_all && !options_.holds_lenses) add_lens(index, problem);
+  add_named(problem, block_of(camera.T_cam_body.step),
+            camera.start.T_cam_body.minus(camera.T_cam_body.base),
+            options_.has_imu || index > 0
+                ? pose_sigmas(options_.rotation_sigma, options_.translation_sigma)
+                : Vec6::Constant(1 / kGaugeWeight),
+            parameter_names::pose(index));
+  if (index > 0 && options_.holds_rig) {
+    tie_to_first_camera(index, Mat6::Identity(), problem);
+  } else if (index == 1 && options_.holds_baseline) {
+    const Pose T_own_first = camera.start.T_cam_body * scene_.cameras[0].start.T_cam_body.inverse();
+    tie_to_first_camera(index,
+                        (Vec6() << Vec3::Zero(), T_own_first.t.normalized()).finished().transpose(),
+                        problem);
+  }
+  if (options_.has_imu)
+    add_named(problem, block_of(camera.timeshift), Vec<1>(camera.start.timeshift),
+              Vec<1>(options_.timeshift_sigma), parameter_names::timeshift(index));
+  if (frees_all && camera.shutter_is_free)
+    add_named(problem, block_of(camera.line_delay), Vec<1>(camera.start.line_delay),
+              Vec<1>(options_.readout_sigma / camera.start.size.height),
+              parameter_names::line_delay(index));
 }
 
 void SceneTerm::add_to(Problem& problem, Trajectory& trajectory) {
@@ -175,8 +254,9 @@ void SceneTerm::take_solution(const Trajectory& trajectory) {
   for (SceneCamera& camera : scene_.cameras) camera.T_cam_body.rebase();
   for (SceneView& view : scene_.views) {
     view.T_world_cam.rebase();
-    view.motion = motion_of(scene_, view, trajectory);
+    if (options_.has_imu) view.motion = motion_of(scene_, view, trajectory);
   }
+  if (!options_.has_imu) take_motion_from_neighbours(scene_);
   std::vector<double> inverse_distances;
   for (const Landmark& landmark : scene_.landmarks)
     inverse_distances.push_back(std::abs(landmark.parameters.z()));
@@ -185,35 +265,30 @@ void SceneTerm::take_solution(const Trajectory& trajectory) {
 
 void SceneTerm::reject_outliers() {
   std::erase_if(scene_.landmarks, [&](const Landmark& landmark) {
-    const SceneView& anchor = scene_.views[landmark.anchor()];
-    const SceneCamera& camera = scene_.cameras[anchor.camera];
-    const Vec3 ray = anchor.T_world_cam.base.R * landmark.basis.col(2);
-    double baseline = 0;
-    for (const Observation& at : landmark.observations)
-      baseline = std::max(baseline, (so3::hat(ray) * (scene_.views[at.view].T_world_cam.base.t -
-                                                      anchor.T_world_cam.base.t))
-                                        .norm());
-    const double parallax_px =
-        landmark.parameters.z() * baseline * camera.start.lens.focal_length();
-    return parallax_px < -options_.outlier_sigmas * camera.noise_px;
+    const SceneCamera& camera = scene_.cameras[scene_.views[landmark.anchor()].camera];
+    return parallax_px(scene_, landmark) < -options_.outlier_sigmas * camera.noise_px;
   });
 }
 
 void SceneTerm::report(const Trajectory& /*trajectory*/, CalibrationResult& result) const {
-  const std::vector<std::vector<double>> errors = feature_errors(scene_);
-  for (std::size_t i = 0; i < errors.size(); ++i) {
-    const SceneCamera& own = scene_.cameras[i];
-    CameraFit& fit = result.cameras.emplace_back();
-    double squares = 0;
-    for (const double error : errors[i]) {
-      const bool is_inlier = error < options_.outlier_sigmas;
-      ++(is_inlier ? fit.corners : fit.outliers);
-      squares += is_inlier ? square(error) : 0;
-    }
-    if (fit.corners > 0)
-      fit.rms_px = own.noise_px * std::sqrt(squares / static_cast<double>(fit.corners));
+  std::vector<ViewFit> views;
+  for (const SceneView& view : scene_.views)
+    views.push_back({view.stamp, view.T_world_cam.value().inverse()});
+  for_feature_errors(scene_, [&](const Observation& at, const Vec2& error) {
+    const double noise_px = scene_.cameras[scene_.views[at.view].camera].noise_px;
+    views[at.view].corners.push_back(
+        {{at.pixel}, -noise_px * error, error.norm() < options_.outlier_sigmas});
+  });
+  result.source = Source::kScene;
+  result.cameras.resize(scene_.cameras.size());
+  for (std::size_t i = 0; i < views.size(); ++i) {
+    if (!views[i].corners.empty())
+      result.cameras[scene_.views[i].camera].views.push_back(std::move(views[i]));
+  }
+  for (CameraFit& fit : result.cameras) count_errors(fit);
+  for (const SceneCamera& own : scene_.cameras) {
     Camera& camera = result.calibration.rig.cameras.emplace_back(own.start);
-    camera.lens = own.correction.applied_to(own.start.lens);
+    camera.lens = own.lens();
     camera.T_cam_body = own.T_cam_body.value();
     camera.timeshift = own.timeshift;
     camera.line_delay = own.line_delay;

@@ -8,10 +8,17 @@ namespace boresight::calib {
 struct SceneTermOptions {
   enum class Free {
     kNothing,  ///< The cameras are held, while the motion and the scene are found.
-    kCameras,  ///< With no IMU: the lenses, and the rig but for its size.
+    kPoses,    ///< Their poses and time shifts, but not their lenses.
     kEverything,
   };
   Free free = Free::kEverything;
+  /// Without one, the first camera is the body, and the time shifts are held.
+  bool has_imu = true;
+  /// The first baseline keeps its length, which fixes the size of a scene with no IMU. Otherwise
+  /// only the landmarks' priors do, as they must while the baseline is still being found.
+  bool holds_baseline = false;
+  bool holds_lenses = false;  ///< Even with everything free, which then leaves the line delays.
+  bool holds_rig = false;     ///< The cameras keep their starts' poses relative to each other.
 
   /// The priors' sigmas about the cameras' starts. Each is several times the error that fails a
   /// calibration, so what the motion leaves open stays put, and shows as untested.
@@ -44,6 +51,10 @@ void place_views(Scene& scene, const Trajectory& trajectory);
 /// factorisation.
 void guess_noise(Scene& scene);
 
+/// The pixels by which a landmark's views move it against the far distance, at most. Negative if
+/// it lies behind them.
+double parallax_px(const Scene& scene, const Landmark& landmark);
+
 /// Features tracked in a still scene, by FeatureCost and ViewPoseCost. It updates the scene in
 /// place. Each landmark stands just before its anchor in the band, so the factorisation eliminates
 /// it before the views that see it.
@@ -59,7 +70,9 @@ class SceneTerm : public Term {
 
  private:
   void add_gauge(Problem& problem, Trajectory& trajectory);
+  void add_lens(std::size_t index, Problem& problem);
   void add_camera(std::size_t index, Problem& problem);
+  void tie_to_first_camera(std::size_t index, const MatX& directions, Problem& problem);
 
   Scene& scene_;
   SceneTermOptions options_;

@@ -4,11 +4,26 @@
 #include <cmath>
 
 #include "core/catalogue/calibration.h"
+#include "core/catalogue/scene.h"
 #include "math/lie/so3.h"
 #include "math/linear/dense.h"
 
 namespace boresight::calib {
 namespace {
+
+double acceleration_rms(const ImuFit& fit) {
+  return std::sqrt(fit.covariance_of<3>([](const ImuSampleFit& sample) {
+                        return Vec3(sample.predicted.accel + sample.gravity);
+                      })
+                       .trace());
+}
+
+bool is_vertical(const Vec3& axis, const ImuFit& fit) {
+  constexpr double kUpright = 0.96;  // The cosine of 15 degrees: as steep as a road gets.
+  Vec3 down = Vec3::Zero();
+  for (const ImuSampleFit& sample : fit.samples) down += sample.gravity;
+  return std::abs(down.normalized().dot(axis)) >= kUpright;
+}
 
 Excitation excitation_of(const ImuFit& fit) {
   const Mat3 rates = fit.covariance_of<3>(&ImuSampleFit::rate);
@@ -16,7 +31,14 @@ Excitation excitation_of(const ImuFit& fit) {
   const double rate = std::sqrt(rates.trace());
   const double across = std::sqrt(std::max(0.0, rates.trace() - axis.dot(rates * axis)));
   const double least = rules::kLittleRotation.fail;
-  return {rate, across, axis, rate < least ? 3 : across < least ? 1 : 0};
+  return {rate,
+          across,
+          axis,
+          rate < least     ? 3
+          : across < least ? 1
+                           : 0,
+          acceleration_rms(fit),
+          is_vertical(axis, fit)};
 }
 
 /// Along an undetermined direction the estimate follows the IMU's noise, which the posterior takes
@@ -54,13 +76,6 @@ void widen_at_rest(Calibration& calibration, const UncertaintyOptions& options) 
     covariance.matrix +=
         gram(options.rig_size * covariance.selector(parameter_names::pose(i)).bottomRows<3>());
   }
-}
-
-double acceleration_rms(const ImuFit& fit) {
-  return std::sqrt(fit.covariance_of<3>([](const ImuSampleFit& sample) {
-                        return Vec3(sample.predicted.accel + sample.gravity);
-                      })
-                       .trace());
 }
 
 void floor_lens_sigmas(Calibration& calibration, const UncertaintyOptions& options) {
@@ -112,19 +127,28 @@ Uncertainty assess_uncertainty(const Estimate& estimate, const UncertaintyOption
     calibration.covariance = posterior.named(own);
   calibration.covariance.matrix += gram(posterior.unseen_errors.transpose());
   // What is undetermined also differs between the halves, which adds nothing.
-  if (const auto& turning = result.excitation; turning && turning->undetermined > 0)
+  const std::optional<Excitation>& turning = result.excitation;
+  const bool lacks_depth =
+      estimate.scene && (rules::kLittleParallax.if_below(estimate.scene->parallax_sigmas) ||
+                         (turning && rules::kLittleAcceleration.if_below(turning->acceleration)));
+  if (turning && (lacks_depth || turning->undetermined > 0))
     widen_lever_arms(calibration,
-                     turning->undetermined == 1 ? MatX(turning->main_axis) : MatX::Identity(3, 3),
+                     turning->undetermined == 1 && !lacks_depth ? MatX(turning->main_axis)
+                                                                : MatX::Identity(3, 3),
                      options.rig_size);
   else
     result.halves = compare_halves(calibration.rig, posterior);
   if (result.excitation && result.excitation->undetermined == 3 &&
-      acceleration_rms(estimate.fit.imus.front()) < options.rest_acceleration)
+      result.excitation->acceleration < options.rest_acceleration)
     widen_at_rest(calibration, options);
   // Axes that swing at different frequencies get different delays, which passes for a rotation.
   if (estimate.filter_spread > 0 && result.excitation)
     widen_rotations(calibration, estimate.filter_spread * result.excitation->rate);
   floor_lens_sigmas(calibration, options);
+  if (estimate.fit.board_scale && estimate.fit.measured_board)
+    calibration.covariance.matrix +=
+        gram(options.accel_scale * estimate.fit.board_scale->value *
+             calibration.covariance.selector(std::vector<std::string>{kScaleErrorName}));
   if (estimate.fit.board_scale)
     result.board_scale = apply_scale(calibration, estimate.fit.board_scale->value);
   // A time shift that wanders is known, for any one frame, no better than it wanders.

@@ -13,6 +13,9 @@ struct UncertaintyOptions {
   /// A rig that does not turn, and accelerates by less than this RMS in m/s^2, is at rest. At a
   /// swing a second, a millisecond then moves it by 30 micrometres, which no camera sees.
   double rest_acceleration = 0.2;
+  /// An accelerometer's scale error that is left unmodelled, as a share: those from 0.8 % on are
+  /// estimated. It is an error of the same share in a board that has no size but the IMU's.
+  double accel_scale = 0.004;
   /// What a bias common to all corners leaves, which no amount of data averages away. Both are as
   /// measured on rendered images.
   double focal_floor = 1e-4;  ///< As a share.
@@ -21,10 +24,12 @@ struct UncertaintyOptions {
 
 /// How the body turned. A lever arm shows only through turning about the axes across it.
 struct Excitation {
-  double rate = 0;       ///< RMS, in rad/s,
-  double across = 0;     ///< and its part about the axes other than the main one.
-  Vec3 main_axis;        ///< In the body's frame.
-  int undetermined = 0;  ///< Directions of the lever arms: none, the main axis, or all 3.
+  double rate = 0;                ///< RMS, in rad/s,
+  double across = 0;              ///< and its part about the axes other than the main one.
+  Vec3 main_axis;                 ///< In the body's frame.
+  int undetermined = 0;           ///< Directions of the lever arms: none, the main axis, or all 3.
+  double acceleration = 0;        ///< RMS, in m/s^2.
+  bool axis_is_vertical = false;  ///< The main one, as on a vehicle.
 };
 
 struct Uncertainty {

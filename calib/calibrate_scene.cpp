@@ -1,0 +1,231 @@
+#include "calib/calibrate_scene.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "calib/calibrate.h"
+#include "calib/cameras/view_motion.h"
+#include "calib/estimate.h"
+#include "calib/estimate_inertial.h"
+#include "calib/scene/lens_change.h"
+#include "calib/scene/lens_choice.h"
+#include "calib/scene/scene_solver.h"
+#include "calib/scene/start.h"
+#include "core/catalogue/calibration.h"
+#include "core/catalogue/changes.h"
+#include "core/error.h"
+#include "core/setting.h"
+#include "math/statistics.h"
+#include "models/calibration_change.h"
+
+namespace boresight::calib {
+namespace {
+
+using SceneFreedom = SceneTermOptions::Free;
+
+/// Priors about a start from nothing. The rotation's is wide for a start that is an eighth of a
+/// turn off, and the translation's for a rig as large as a car.
+constexpr SceneTermOptions kFromNothing{.rotation_sigma = 1, .translation_sigma = 0.5};
+
+void require_scene_choices(const ModelChoices& choices) {
+  const auto refuse = [](const char* what, const char* name) {
+    throw Error("", fmt::format("{} cannot be estimated from a scene", what),
+                "Calibrate with a board, or leave out " + setting(name));
+  };
+  if (choices.clock_drift == Choice::kOn) refuse("a clock's drift", "clock-drift");
+  if (choices.pupil_shift == Choice::kOn) refuse("an entrance pupil's shift", "pupil-shift");
+  if (std::ranges::count(choices.imu_models, ImuModelChoice::kSizeEffect) > 0)
+    refuse("an IMU's size effect", "imu-models");
+}
+
+/// Turning about one axis leaves the cameras' rotation about it to the accelerometer. So the motion
+/// is then found from each of four quarter turns, and the best is kept.
+std::unique_ptr<SceneSolver> solver_with_motion(const SceneObservations& seen,
+                                                const PreparedImu* imu, SceneTermOptions options,
+                                                const Progress& progress) {
+  const RoughRig& rough = seen.rough;
+  options.free = SceneFreedom::kPoses;
+  std::unique_ptr<SceneSolver> best;
+  for (int quarter = 0; quarter < (rough.only_axis ? 4 : 1); ++quarter) {
+    Rig rig = rough.rig;
+    for (Camera& camera : rig.cameras)
+      camera.T_cam_body.R *= so3::exp(quarter * kPi / 2 * rough.only_axis.value_or(Vec3::Zero()));
+    auto solver = imu ? std::make_unique<SceneSolver>(rig, seen.tracks, *imu, rough.gyro_bias)
+                      : std::make_unique<SceneSolver>(rig, seen.tracks, PoseTrack());
+    solver->find_motion(options, progress);
+    if (!best || solver->misfit() < best->misfit()) best = std::move(solver);
+  }
+  return best;
+}
+
+/// What the richer solution finds wrong with known cameras, as test_cameras() does for a board.
+Findings test_known_on_scene(Rig known, Calibration rich) {
+  known.imus.clear();
+  rich.rig.imus.clear();
+  ChangeLimits limits = kCheckLimits;
+  limits.has_rough_sigmas = true;
+  Findings findings = judge_changes(parameter_changes({known}, rich), limits, "A refit");
+  std::erase_if(findings, [](const Finding& f) { return f.rule.code == rules::kUntested.code; });
+  return findings;
+}
+
+/// Holds each line delay that is not told apart from none, or as the user says.
+void choose_shutters(Scene& scene, const Covariance& covariance, Choice choice) {
+  for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
+    SceneCamera& camera = scene.cameras[i];
+    const double rows = camera.start.size.height;
+    const std::optional<VecX> sigma = covariance.sigmas(parameter_names::line_delay(i));
+    camera.shutter_is_free = sigma && (choice == Choice::kOn ||
+                                       is_rolling(rows * camera.line_delay, rows * (*sigma)[0]));
+    if (!camera.shutter_is_free) camera.line_delay = camera.start.line_delay;
+  }
+}
+
+SceneSummary summary_of(const Scene& scene, std::vector<Vec2> lens_misfits_px) {
+  std::vector<double> parallaxes;
+  for (const Landmark& landmark : scene.landmarks)
+    parallaxes.push_back(parallax_px(scene, landmark) /
+                         scene.cameras[scene.views[landmark.anchor()].camera].noise_px);
+  return {median(parallaxes), 1 / scene.inverse_distance, std::move(lens_misfits_px)};
+}
+
+/// Cameras overlap if they share landmarks.
+void find_overlaps(const Scene& scene, Rig& rig) {
+  constexpr int kLeastShared = 20;  // More than false matches between unlike views come to.
+  MatX shared = MatX::Zero(std::ssize(rig.cameras), std::ssize(rig.cameras));
+  for (const Landmark& landmark : scene.landmarks) {
+    VecX sees = VecX::Zero(shared.rows());
+    for (const Observation& at : landmark.observations)
+      sees[static_cast<Eigen::Index>(scene.views[at.view].camera)] = 1;
+    shared += sees.lazyProduct(sees.transpose());
+  }
+  for (int a = 0; a < shared.rows(); ++a) {
+    rig.cameras[a].overlaps.clear();
+    for (int b = 0; b < shared.rows(); ++b) {
+      if (a != b && shared(a, b) >= kLeastShared) rig.cameras[a].overlaps.push_back(b);
+    }
+  }
+}
+
+/// The IMU's scales and its accelerometer's lag were free, so that the sigmas allow for them. They
+/// are part of the result only if they are as surely there as calibrate() demands of a board.
+void keep_sure_imu_errors(Estimate& estimate, const ImuObservations& seen,
+                          const ModelChoices& choices, double rate_hz) {
+  ImuFit& fit = estimate.fit.imus.front();
+  Imu& imu = estimate.fit.calibration.rig.imus.front();
+  fit.noise_seen.rate_hz = rate_hz;
+  imu.noise = seen.imu.noise.value_or(fit.noise_seen);
+  const ImuTermOptions limits;
+  if (std::abs(fit.accel_lag) < limits.accel_lag.least) fit.accel_lag = 0;
+
+  const std::vector<std::string> names = parameter_names::imu_scales(0);
+  const Posterior& posterior = estimate.posterior;
+  const VecX sigmas =
+      posterior.named(resampled_covariance(posterior.by_time)).sigmas(names).value();
+  const ImuModelChoice model =
+      choices.imu_models.empty() ? ImuModelChoice::kAuto : choices.imu_models.front();
+  const Mat3 gyro = fit.intrinsics_found.gyro_matrix - Mat3::Identity();
+  const Mat3 accel = fit.intrinsics_found.accel_matrix - Mat3::Identity();
+  VecX values(sigmas.size());
+  values << gyro.reshaped(), accel.col(0), accel.col(1).tail<2>(), accel(2, 2);
+  if (model == ImuModelChoice::kScaleMisalignment ||
+      (model == ImuModelChoice::kAuto && significant_above(limits.scales.least)(values, sigmas)))
+    return;
+  fit.intrinsics_found = {};
+  imu.intrinsics = seen.imu.intrinsics;
+  estimate.posterior.forget(names);
+}
+
+Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservations& seen,
+                           const CalibrationOptions& options, const Progress& progress) {
+  constexpr std::string_view kStage = "Fitting the scene";
+  const Progress quiet{{}, progress.should_stop};
+  const ModelChoices& choices = options.choices;
+  const bool are_known = options.known_cameras.has_value();
+  const std::vector<std::string> models = model_for_each(input, options);
+  Findings findings = seen.rough.findings;
+  std::optional<PreparedImu> imu;
+  if (input.has_imu()) imu = prepare_scene_imu(input.imus.front(), choices.clock_refit, findings);
+
+  progress.update(kStage, 0);
+  SceneTermOptions term = kFromNothing;
+  const std::unique_ptr<SceneSolver> solver =
+      solver_with_motion(seen, imu ? &*imu : nullptr, term, quiet);
+  Scene& scene = solver->scene();
+  for (SceneCamera& camera : scene.cameras)
+    camera.shutter_is_free = choices.rolling_shutter != Choice::kOff;
+  progress.update(kStage, 0.1);
+  solver->find_motion(term, quiet);
+  for (SceneCamera& camera : scene.cameras) camera.start.T_cam_body = camera.T_cam_body.value();
+  term.holds_baseline = !imu;
+  progress.update(kStage, 0.2);
+  solver->fill();
+  const Estimate rich = solver->solve(term, quiet);
+  const Covariance covariance = assess_uncertainty(rich).covariance;
+
+  progress.update(kStage, 0.7);
+  choose_shutters(scene, covariance, choices.rolling_shutter);
+  std::vector<ChosenLens> lenses;
+  if (are_known) {
+    append(findings,
+           test_known_on_scene(*options.known_cameras, {rich.fit.calibration.rig, covariance}));
+    for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
+      SceneCamera& camera = scene.cameras[i];
+      const CorrectionEffect effect = correction_effect(scene, i);
+      lenses.push_back({camera.start.lens,
+                        {},
+                        {effect.misfit_px(camera.correction.values),
+                         effect.misfit_sigma_px(covariance.block(correction_names(i)))}});
+      camera.start.T_cam_body =
+          options.known_cameras->T_a_b(i, 0) * scene.cameras.front().start.T_cam_body;
+    }
+    term.holds_lenses = term.holds_rig = true;
+  } else {
+    lenses = choose_scene_lenses(scene, rich, models);
+  }
+  std::vector<Vec2> misfits;
+  for (std::size_t i = 0; i < lenses.size(); ++i) {
+    scene.cameras[i].take_lens(lenses[i].lens);
+    misfits.push_back(lenses[i].misfit_px);
+  }
+  Estimate estimate = solver->solve(term, quiet);
+  progress.update(kStage, 1);
+
+  estimate.scene = summary_of(scene, misfits);
+  CalibrationResult& fit = estimate.fit;
+  fit.findings = std::move(findings);
+  find_overlaps(scene, fit.calibration.rig);
+  for (std::size_t i = 0; i < fit.cameras.size(); ++i) {
+    fit.cameras[i].frames = input.cameras[i].frames;
+    fit.cameras[i].frames_detected = fit.cameras[i].views.size();
+    fit.cameras[i].candidates = lenses[i].candidates;
+  }
+  if (imu) {
+    keep_sure_imu_errors(estimate, input.imus.front(), choices, 1 / imu->signal.period());
+    estimate.continuity = continuity_of(solver->trajectory(), imu->signal);
+  } else if (!are_known) {
+    const Rig& rig = fit.calibration.rig;
+    estimate.unit = rig.cameras.size() > 1 ? rig.T_a_b(1, 0).t.norm() : 1;
+  }
+  for (std::size_t i = 1; i < input.imus.size(); ++i)
+    fit.findings.push_back(
+        {rules::kImuNotUsed, Severity::kWarn,
+         fmt::format("{} was left out: a scene places only the first IMU.", input.imus[i].imu.name),
+         "Calibrate with a board to place the others."});
+  return estimate;
+}
+
+}  // namespace
+
+CalibrationResult calibrate_on_scene(const CalibrationInput& input, const SceneObservations& seen,
+                                     const CalibrationOptions& options, const Progress& progress) {
+  require_scene_choices(options.choices);
+  if (options.known_cameras && !input.has_imu())
+    throw Error("", "with known cameras, no board and no IMU there is nothing to estimate",
+                "Record the IMU too, or test the cameras with 'boresight check'");
+  return conclude(estimate_on_scene(input, seen, options, progress));
+}
+
+}  // namespace boresight::calib
