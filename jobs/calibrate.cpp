@@ -7,11 +7,14 @@
 #include "calib/compare/known_cameras.h"
 #include "core/catalogue/formats.h"
 #include "core/error.h"
+#include "core/setting.h"
 #include "io/calibrations/calibration_file.h"
-#include "jobs/steps/board_input.h"
 #include "jobs/steps/calibration_summary.h"
 #include "jobs/steps/export.h"
+#include "jobs/steps/observations.h"
 #include "jobs/steps/report_inputs.h"
+#include "jobs/steps/target_choice.h"
+#include "jobs/steps/tracking.h"
 #include "report/pages/calibration_report.h"
 
 namespace boresight::jobs {
@@ -38,6 +41,40 @@ std::vector<Export> write_exports(const io::OutputFolder& output, const Calibrat
   return exports;
 }
 
+ObservationFiles files_of(const CalibrateJob& job, const Rig* known) {
+  return {job.inputs,     job.selection, job.target,        job.no_board, job.imus,
+          job.ignore_imu, known,         job.known_cameras, job.detection};
+}
+
+calib::CalibrationResult solve_observations(const Observations& seen, const CalibrateJob& job,
+                                            const calib::CalibrationOptions& options,
+                                            Findings& findings, Stopwatch& stopwatch,
+                                            const Progress& progress) {
+  if (seen.has_board)
+    return job.dropped.empty()
+               ? calib::calibrate_and_test_known(seen.input, options, progress)
+               : calib::calibrate_and_test_known(without_frames(seen, job.dropped, findings),
+                                                 options, progress);
+  calib::SceneObservations scene =
+      observe_scene(seen.recording.cameras, seen.input, options, findings, progress);
+  if (!job.dropped.empty()) drop_frames(scene.tracks, seen, job.dropped, findings);
+  stopwatch.lap("track");
+  return calib::calibrate_on_scene(seen.input, scene, options, progress);
+}
+
+/// A target file that is in the folder already may hold a measured size, so it is replaced only if
+/// it is an earlier one of these, and no input.
+void write_measured_target(const io::OutputFolder& output, const CalibrateJob& job,
+                           const calib::CalibrationResult& result) {
+  const std::filesystem::path there = output.path() / "target.yaml";
+  const bool is_taken =
+      io::is_present(there) && (!job.target.empty() || !own_target_file(job.inputs).empty() ||
+                                !io::is_recognised_target_file(there));
+  output.write(is_taken ? "target-recognised.yaml" : "target.yaml",
+               io::recognised_target_yaml(
+                   {result.measured_board.value(), result.calibration.rig.is_metric}));
+}
+
 }  // namespace
 
 std::vector<std::string> calibrate_file_names() {
@@ -50,18 +87,17 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
   Findings from_reading;
   if (!job.known_cameras.empty())
     options.known_cameras = io::read_calibration(job.known_cameras, from_reading).rig;
-  const std::shared_ptr<const BoardInput> shared =
+  const Rig* const known = options.known_cameras ? &*options.known_cameras : nullptr;
+  if (known && known->lacks_unit())
+    throw Error(job.known_cameras, "its lengths have no unit, so its cameras cannot be kept",
+                "Leave out " + setting("cams") + ", and calibrate them together with the rest");
+  const std::shared_ptr<const Observations> shared =
       job.seen ? job.seen
-               : std::make_shared<const BoardInput>(read_board_input(
-                     {job.inputs, job.selection, job.target, job.imus, job.ignore_imu,
-                      options.known_cameras ? &*options.known_cameras : nullptr, job.known_cameras,
-                      job.detection},
-                     stopwatch, progress));
-  const BoardInput& seen = *shared;
+               : std::make_shared<const Observations>(
+                     read_observations(files_of(job, known), stopwatch, progress));
+  const Observations& seen = *shared;
   calib::CalibrationResult result =
-      job.dropped.empty() ? calib::calibrate_and_test_known(seen.input, options, progress)
-                          : calib::calibrate_and_test_known(
-                                without_frames(seen, job.dropped, from_reading), options, progress);
+      solve_observations(seen, job, options, from_reading, stopwatch, progress);
   append(result.findings, seen.findings);
   append(result.findings, from_reading);
   stopwatch.lap("solve");
@@ -70,8 +106,8 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
   output.write(io::calibration_files(result.calibration, "boresight"));
   output.write(
       io::calibration_files(refit_for_kalibr(result.calibration, result.findings), "kalibr"));
-  report::ReportContext context{{job.inputs.begin(), job.inputs.end()},
-                                targets::describe(seen.input.board)};
+  if (result.measured_board) write_measured_target(output, job, result);
+  report::ReportContext context{{job.inputs.begin(), job.inputs.end()}, board_text(seen, result)};
   if (!job.input_label.empty()) context.inputs = {job.input_label};
   if (!job.known_cameras.empty()) context.facts.push_back({"Cameras fixed to", job.known_cameras});
   output.write("report.html",
@@ -83,13 +119,10 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
 
 CalibrateResult run_calibrate(const CalibrateJob& job, const Progress& progress) {
   Stopwatch stopwatch;
-  std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
-  inputs.insert(inputs.end(), {job.target, job.known_cameras});
-  inputs.insert(inputs.end(), job.imus.begin(), job.imus.end());
   const std::vector<std::string> formats = checked_export_formats(job.exports, !job.ignore_imu);
   std::vector<std::string> planned = calibrate_file_names();
   planned.insert(planned.end(), formats.begin(), formats.end());
-  io::OutputFolder output(job.output, inputs, planned);
+  io::OutputFolder output(job.output, files_of(job, nullptr).all(), planned);
   CalibrateResult result = calibrate_into(output, job, stopwatch, progress);
   Findings findings = result.calibration.findings;
   Json details = calibration_details(result.calibration);

@@ -16,7 +16,8 @@ namespace boresight::jobs {
 struct CalibrateJob {
   std::vector<std::filesystem::path> inputs;
   io::RecordingSelection selection;
-  std::filesystem::path target;
+  std::filesystem::path target;  ///< If empty, see choose_target().
+  bool no_board = false;         ///< The scene alone, whatever is in view.
   /// Kalibr's imu.yaml for each IMU, in order. An IMU whose path is empty or absent has none.
   std::vector<std::filesystem::path> imus;
   /// A calibration whose lenses and rig are kept; may be empty.
@@ -30,13 +31,13 @@ struct CalibrateJob {
   DetectionChoices detection;
   std::vector<FrameName> dropped;
   /// From an earlier run on the same files, which saves finding the board again; may be null.
-  std::shared_ptr<const BoardInput> seen;
+  std::shared_ptr<const Observations> seen;
 };
 
 struct CalibrateResult {
   calib::CalibrationResult calibration;
   JobOutcome outcome;
-  std::shared_ptr<const BoardInput> seen;
+  std::shared_ptr<const Observations> seen;
 };
 
 /// Calibrates all that the recording allows, and writes calibration.yaml, Kalibr's files, the

@@ -7,9 +7,10 @@
 
 #include "io/calibrations/calibration_file.h"
 #include "io/text/yaml.h"
-#include "jobs/steps/board_input.h"
 #include "jobs/steps/calibration_summary.h"
+#include "jobs/steps/observations.h"
 #include "jobs/steps/report_inputs.h"
+#include "jobs/steps/tracking.h"
 #include "report/pages/comparison_report.h"
 
 namespace boresight::jobs {
@@ -53,26 +54,40 @@ Json check_details(const calib::CheckResult& result, const Rig& given) {
   return details;
 }
 
+calib::CheckResult check_scene(const Calibration& given, Observations& seen,
+                               const calib::CheckLimits& limits, Stopwatch& stopwatch,
+                               const Progress& progress) {
+  const std::vector<FeatureTracks> tracks = find_tracks(
+      seen.recording.cameras, given.rig,
+      seen.input.has_imu() ? seen.input.imus.front().samples : std::span<const ImuSample>(),
+      seen.findings, progress);
+  stopwatch.lap("track");
+  return calib::check_on_scene(given, seen.input, tracks, limits, progress);
+}
+
 }  // namespace
 
 CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
   Stopwatch stopwatch;
-  std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
-  inputs.insert(inputs.end(), {job.calibration, job.target, job.imu, job.limits_file});
+  ObservationFiles files{job.inputs, job.selection, job.target, job.no_board, {job.imu}};
+  files.known_file = job.calibration;
+  std::vector<std::filesystem::path> inputs = files.all();
+  inputs.push_back(job.limits_file);
   std::optional<io::OutputFolder> output;
   if (!job.output.empty())
     output.emplace(job.output, inputs, std::vector<std::string>{"report.html", kSummaryFile});
   const calib::CheckLimits limits = read_limits(job);
   Findings from_reading;
   const Calibration given = io::read_calibration(job.calibration, from_reading);
-  const BoardInputFiles files{job.inputs,           job.selection, job.target,     {job.imu},
-                              !given.rig.has_imu(), &given.rig,    job.calibration};
-  BoardInput seen = read_board_input(files, stopwatch, progress);
-  const report::ReportContext context{{job.inputs.begin(), job.inputs.end()},
-                                      targets::describe(seen.input.board),
-                                      {{"Calibration", job.calibration}}};
+  files.ignore_imu = !given.rig.has_imu();
+  files.known = &given.rig;
+  Observations seen = read_observations(files, stopwatch, progress);
 
-  CheckJobResult result{calib::check(given, std::move(seen.input), limits, progress)};
+  CheckJobResult result{seen.has_board ? calib::check(given, seen.input, limits, progress)
+                                       : check_scene(given, seen, limits, stopwatch, progress)};
+  const report::ReportContext context{{job.inputs.begin(), job.inputs.end()},
+                                      board_text(seen, result.check.refit),
+                                      {{"Calibration", job.calibration}}};
   append(result.check.findings, seen.findings);
   append(result.check.findings, from_reading);
   stopwatch.lap("solve");

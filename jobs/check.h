@@ -24,7 +24,8 @@ struct CheckJob {
   std::filesystem::path calibration;
   std::vector<std::filesystem::path> inputs;
   io::RecordingSelection selection;
-  std::filesystem::path target;
+  std::filesystem::path target;  ///< These two as in CalibrateJob.
+  bool no_board = false;
   std::filesystem::path imu;                                    ///< May be empty.
   std::filesystem::path limits_file;                            ///< May be empty.
   std::array<std::optional<double>, kLimitKeys.size()> limits;  ///< These override the file's.

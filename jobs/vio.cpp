@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <memory>
 #include <nlohmann/json.hpp>
 
 #include "calib/characterise/timing/clock_refit.h"
@@ -11,14 +10,13 @@
 #include "core/catalogue/odometry.h"
 #include "core/error.h"
 #include "core/setting.h"
-#include "features/tracking/tracker.h"
 #include "io/base/strings.h"
 #include "io/calibrations/calibration_file.h"
 #include "io/calibrations/kalibr_imu.h"
-#include "io/recordings/image_cursor.h"
 #include "io/trajectory_file.h"
 #include "jobs/steps/odometry_summary.h"
 #include "jobs/steps/rig_match.h"
+#include "jobs/steps/tracking.h"
 #include "jobs/steps/validation.h"
 #include "report/pages/odometry_report.h"
 
@@ -85,14 +83,7 @@ std::vector<std::size_t> chosen_cameras(const VioJob& job, const Rig& rig,
 
 void require_usable(const Camera& camera, const io::CameraStream& stream,
                     std::span<const ImuSample> samples) {
-  if (!stream.has_images() && stream.tracks.empty()) {
-    throw Error(stream.origin,
-                "it holds a board's corners, and odometry needs images or tracks.csv",
-                "Give the recording that they were found in");
-  }
-  if (!stream.timed)
-    throw Error(stream.origin, "its images have no time stamps",
-                "List them with their stamps in a data.csv");
+  require_trackable(stream, "odometry");
   if (samples.empty()) return;
   if (features::imu_time(camera, stream.stamps.back()) <= samples.front().stamp ||
       features::imu_time(camera, stream.stamps.front()) >= samples.back().stamp) {
@@ -133,46 +124,6 @@ const vio::Estimator* chosen_estimator(const VioJob& job,
     throw Error(job.inputs.front(), "the estimator " + *objection,
                 "Use " + setting("estimator") + " window");
   return &estimator;
-}
-
-/// One pass over a recording's images, as a features::ImageReader. Copies share their cursors.
-struct RecordedImages {
-  using Cursors = std::vector<std::optional<io::ImageCursor>>;
-  std::span<const io::CameraStream> cameras;
-  std::shared_ptr<Cursors> cursors = std::make_shared<Cursors>(cameras.size());
-
-  cv::Mat operator()(std::size_t camera, Stamp stamp) const {
-    std::optional<io::ImageCursor>& cursor = (*cursors)[camera];
-    if (!cursor) cursor.emplace(cameras[camera]);
-    const std::vector<Stamp>& stamps = cameras[camera].stamps;
-    return cursor->read(std::ranges::lower_bound(stamps, stamp) - stamps.begin());
-  }
-};
-
-/// Each camera's feature tracks: those that it came with, or those of its images.
-std::vector<FeatureTracks> find_tracks(std::span<const io::CameraStream> cameras, const Rig& rig,
-                                       std::span<const ImuSample> samples, Findings& findings,
-                                       const Progress& progress,
-                                       std::vector<features::Place>* places) {
-  std::vector<std::vector<Stamp>> stamps;
-  features::TrackerOptions options;
-  for (const io::CameraStream& camera : cameras) {
-    stamps.push_back(camera.has_images() ? camera.stamps : std::vector<Stamp>());
-    for (const FeatureFrame& frame : camera.tracks)
-      options.first_id = std::max(options.first_id, frame.features.back().id + 1);
-  }
-  const RecordedImages images{cameras};
-  std::vector<FeatureTracks> tracks =
-      features::track_images(rig, stamps, images, samples, options, places, progress);
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
-    const std::optional<io::ImageCursor>& cursor = (*images.cursors)[i];
-    if (!cursor) {
-      tracks[i] = cameras[i].tracks;
-    } else if (const auto finding = io::report_skipped_images(cameras[i], cursor->skipped())) {
-      findings.push_back(*finding);
-    }
-  }
-  return tracks;
 }
 
 std::string trajectory_name(std::string_view estimator) {

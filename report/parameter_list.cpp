@@ -18,14 +18,14 @@ ParameterRow parameter_row(std::string name, std::string unit, double value, dou
           variance == 0 ? "fixed" : "± " + with_digits(scale * std::sqrt(variance), 2)};
 }
 
-ParameterRows pose_rows(const Pose& pose, const Mat6& covariance) {
+ParameterRows pose_rows(const Pose& pose, const Mat6& covariance, const char* unit = "mm") {
   const Vec3 rotation = so3::log(pose.R);
   ParameterRows rows;
   for (int i = 0; i < 3; ++i)
     rows.push_back(parameter_row(fmt::format("Rotation {}", "xyz"[i]), "°", rotation[i],
                                  covariance(i, i), to_degrees(1), 3));
   for (int i = 0; i < 3; ++i)
-    rows.push_back(parameter_row(fmt::format("Translation {}", "xyz"[i]), "mm", pose.t[i],
+    rows.push_back(parameter_row(fmt::format("Translation {}", "xyz"[i]), unit, pose.t[i],
                                  covariance(3 + i, 3 + i), 1e3, 2));
   return rows;
 }
@@ -66,8 +66,8 @@ ParameterRows stereo_rows(const Calibration& calibration, std::size_t camera) {
   if (covariance.norm() <= 1e-9 * own.norm()) covariance.setZero();
 
   const Vec3 direction = pose.t.normalized();
-  ParameterRows rows = pose_rows(pose, covariance);
-  rows.push_back(parameter_row("Baseline", "mm", pose.t.norm(),
+  ParameterRows rows = pose_rows(pose, covariance, calibration.rig.small_unit());
+  rows.push_back(parameter_row("Baseline", calibration.rig.small_unit(), pose.t.norm(),
                                direction.dot(covariance.bottomRightCorner<3, 3>() * direction), 1e3,
                                2));
   return rows;

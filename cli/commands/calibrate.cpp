@@ -14,7 +14,7 @@ Run declare_calibrate(Options& options) {
   auto& board_shape = options.variable<std::string>("auto");
   const std::vector<std::string_view> models = Lens::models();
   options.recording(job.inputs, job.selection);
-  options.target(job.target);
+  options.optional_target(job.target, job.no_board);
   options.add("--imu", "IMU.yaml", first_imu,
               "The IMU's noise, as Kalibr takes it; measured from the recording if absent");
   options
@@ -46,6 +46,7 @@ Run declare_calibrate(Options& options) {
   options.output(job.output);
 
   return [&](Console& console) {
+    if (job.no_board && !job.target.empty()) throw UsageError("--target cannot go with --no-board");
     if (!job.models.empty() && !job.known_cameras.empty())
       throw UsageError("--cams fixes the lenses, so --models cannot go with it");
     if (job.ignore_imu && !first_imu.empty()) throw UsageError("--imu cannot go with --no-imu");
@@ -66,10 +67,12 @@ Run declare_calibrate(Options& options) {
 }  // namespace
 
 extern const CommandEntry kCalibrateCommand{
-    "calibrate", "Calibrate lenses, rig and camera-IMU from a recording of a board",
+    "calibrate", "Calibrate lenses, rig and camera-IMU from a board or an ordinary scene",
     "Examples:\n"
     "  Cameras and IMU, with no guess of anything:\n"
     "    boresight calibrate recording --target target.yaml --imu imu.yaml -o out\n"
+    "  The same with no board, from a walk through a room:\n"
+    "    boresight calibrate recording -o out\n"
     "  A stereo pair from two folders of images, with a given lens model:\n"
     "    boresight calibrate left right --target target.yaml --models pinhole-radtan -o out\n"
     "  Only the IMU's pose and time shift, for cameras calibrated before:\n"

@@ -6,6 +6,7 @@
 
 #include "cli/shared/calibration_text.h"
 #include "cli/shared/command.h"
+#include "report/pages/comparison_report.h"
 
 namespace boresight::cli {
 namespace {
@@ -14,7 +15,7 @@ Run declare_check(Options& options) {
   auto& job = options.variable<jobs::CheckJob>();
   options.add("CALIB", "", job.calibration, "The calibration to check").required();
   options.recording(job.inputs, job.selection);
-  options.target(job.target);
+  options.optional_target(job.target, job.no_board);
   options.add("--imu", "IMU.yaml", job.imu, "The IMU's stated noise, to be checked too");
   options.add("--limits", "FILE", job.limits_file,
               "Limits as YAML, such as 'max_rotation_deg: 0.2'; the flags below override it");
@@ -31,13 +32,12 @@ Run declare_check(Options& options) {
   options.output(job.output).is_required = false;
 
   return [&](Console& console) {
+    if (job.no_board && !job.target.empty()) throw UsageError("--target cannot go with --no-board");
     const jobs::CheckJobResult result = jobs::run_check(job, console.progress());
     const calib::CheckResult& check = result.check;
     const Rig& rig = check.frozen.calibration.rig;
     for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-      console.print(fmt::format("{}: {:.3f} px RMS as calibrated, {:.3f} px after a refit",
-                                rig.cameras[i].name, check.frozen.cameras[i].rms_px,
-                                check.refit.cameras[i].rms_px));
+      console.print(rig.cameras[i].name + ": " + report::check_error_text(check, i));
     }
     console.print("A refit would move:" + change_text(check.changes));
     return console.conclude(result.outcome);
@@ -47,10 +47,12 @@ Run declare_check(Options& options) {
 }  // namespace
 
 extern const CommandEntry kCheckCommand{
-    "check", "Test whether a calibration still fits its rig, on a new recording of a board",
+    "check", "Test whether a calibration still fits its rig, on a board or on any log",
     "Examples:\n"
     "  As a gate, which exits with 3 if the rig has changed:\n"
     "    boresight check calibration.yaml recording --target target.yaml && deploy\n"
+    "  On an ordinary log, with no board:\n"
+    "    boresight check calibration.yaml run.bag\n"
     "  With a tighter limit, and a report:\n"
     "    boresight check camchain.yaml recording --target target.yaml --max-rotation-deg 0.1 -o "
     "out",

@@ -20,7 +20,8 @@ std::string lens_lines(const Calibration& calibration, std::size_t index) {
   return text;
 }
 
-std::string pose_lines(const std::string& label, const Pose& pose, const Mat6& covariance) {
+std::string pose_lines(const std::string& label, const Pose& pose, const Mat6& covariance,
+                       const char* small_unit = "mm") {
   const Vec6 sigma = covariance.diagonal().cwiseMax(0.0).cwiseSqrt();
   const auto triple = [](const Vec3& v, const Vec3& sigmas, int digits, std::string_view unit) {
     const std::string text =
@@ -32,7 +33,7 @@ std::string pose_lines(const std::string& label, const Pose& pose, const Mat6& c
   return fmt::format(
       "\n  {:<11}  rotation vector {}\n  {:<11}  translation {}", label,
       triple(to_degrees(1) * so3::log(pose.R), to_degrees(1) * sigma.head<3>(), 3, "degrees"), "",
-      triple(1e3 * pose.t, 1e3 * sigma.tail<3>(), 2, "mm"));
+      triple(1e3 * pose.t, 1e3 * sigma.tail<3>(), 2, small_unit));
 }
 
 }  // namespace
@@ -43,16 +44,18 @@ std::string calibration_text(const calib::CalibrationResult& result) {
   for (std::size_t i = 0; i < result.cameras.size(); ++i) {
     const Camera& camera = calibration.rig.cameras[i];
     const calib::CameraFit& fit = result.cameras[i];
-    text +=
-        fmt::format("{}{}: {}, {:.3f} px RMS; a board in {} of {} frames, {} corners, {} outliers",
-                    i > 0 ? "\n" : "", camera.name, camera.lens.model(), fit.rms_px,
-                    fit.frames_detected, fit.frames, fit.corners, fit.outliers);
+    const bool is_scene = result.source == calib::Source::kScene;
+    text += fmt::format("{}{}: {}, {:.3f} px RMS; {} in {} of {} frames, {} {}, {} outliers",
+                        i > 0 ? "\n" : "", camera.name, camera.lens.model(), fit.rms_px,
+                        is_scene ? "the scene" : "a board", fit.frames_detected, fit.frames,
+                        fit.corners, is_scene ? "features" : "corners", fit.outliers);
     text += lens_lines(calibration, i);
     if (camera.line_delay != 0)
       text += fmt::format("\n  {:<11}  {:.3f} µs a row", "line delay", 1e6 * camera.line_delay);
     if (i > 0)
-      text += pose_lines(fmt::format("T_cam{}_cam{}", i, i - 1), calibration.rig.T_a_b(i, i - 1),
-                         calibration.relative_pose_covariance(i, i - 1));
+      text +=
+          pose_lines(fmt::format("T_cam{}_cam{}", i, i - 1), calibration.rig.T_a_b(i, i - 1),
+                     calibration.relative_pose_covariance(i, i - 1), calibration.rig.small_unit());
     if (!calibration.rig.has_imu()) continue;
     text += pose_lines("T_cam_imu", camera.T_cam_body,
                        calibration.covariance.block(parameter_names::pose(i)));
@@ -63,8 +66,9 @@ std::string calibration_text(const calib::CalibrationResult& result) {
   }
   if (result.board) {
     text += fmt::format(
-        "\nboard: {:.2f} mm out of flat and {:.2f} mm out of shape, which is allowed for",
-        1e3 * result.board->out_of_plane, 1e3 * result.board->in_plane);
+        "\nboard: {0:.2f} {2} out of flat and {1:.2f} {2} out of shape, which is allowed for",
+        1e3 * result.board->out_of_plane, 1e3 * result.board->in_plane,
+        calibration.rig.small_unit());
   }
   if (!result.imus.empty()) {
     text += fmt::format("\n{}: {} samples; residuals {:.4f} rad/s and {:.4f} m/s^2 RMS",

@@ -133,6 +133,13 @@ Option& Options::target(std::filesystem::path& path) {
   return add("--target", "FILE", path, "The board, as a Kalibr target file").required();
 }
 
+void Options::optional_target(std::filesystem::path& path, bool& no_board) {
+  add("--target", "FILE", path,
+      "The board, as a Kalibr target file. If absent: the recording's target.yaml, else a board "
+      "recognised in the images, else the scene");
+  flag("--no-board", no_board, "Use the scene alone, whatever is in view");
+}
+
 Option& Options::output(std::filesystem::path& path) {
   Option& option = add("-o,--output", "DIR", path, "The folder for the results");
   return path.empty() ? option.required() : option;

@@ -91,6 +91,8 @@ class Options {
   /// Takes auto, on or off.
   Option& choice(std::string name, Choice& bound, std::string help);
   Option& target(std::filesystem::path& path);
+  /// For a command that can choose its own target, or do without.
+  void optional_target(std::filesystem::path& path, bool& no_board);
   /// Required unless `path` holds a default.
   Option& output(std::filesystem::path& path);
 

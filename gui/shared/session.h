@@ -37,7 +37,7 @@ struct Session {
 
   std::vector<std::string> models;
   std::vector<jobs::FrameName> dropped;
-  std::shared_ptr<const jobs::BoardInput> corners_to_reuse;
+  std::shared_ptr<const jobs::Observations> corners_to_reuse;
 
   std::variant<std::monostate, jobs::CalibrateResult, jobs::CheckJobResult, jobs::ImuNoiseResult>
       result;

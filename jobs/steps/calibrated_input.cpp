@@ -2,24 +2,19 @@
 
 #include <fmt/format.h>
 
-#include "core/catalogue/characterisation.h"
 #include "core/error.h"
 #include "core/setting.h"
 #include "io/base/strings.h"
 #include "io/calibrations/calibration_file.h"
 #include "io/target_file.h"
 #include "jobs/steps/rig_match.h"
+#include "jobs/steps/target_choice.h"
 
 namespace boresight::jobs {
 namespace {
 
 std::filesystem::path target_of(const CalibratedFiles& files) {
-  if (!files.target.empty() || files.inputs.empty()) return files.target;
-  const std::filesystem::path& input = files.inputs.front();
-  const std::filesystem::path found = !io::is_folder(input) ? input.parent_path() / "target.yaml"
-                                      : io::base_name(input) == "mav0" ? input / "../target.yaml"
-                                                                       : input / "target.yaml";
-  return io::is_present(found) ? found : "";
+  return files.target.empty() ? own_target_file(files.inputs) : files.target;
 }
 
 }  // namespace
@@ -36,10 +31,7 @@ CalibratedInput read_calibrated_input(const CalibratedFiles& files, const Progre
   const Rig& rig = result.calibration.rig;
   if (const std::filesystem::path target = target_of(files); !target.empty()) {
     result.board = io::read_board(target);
-    if (files.target.empty())
-      result.findings.push_back({rules::kTargetAssumed, Severity::kInfo,
-                                 fmt::format("Took the board from {}.", target.native()),
-                                 "Name another with " + setting("target") + "."});
+    if (files.target.empty()) result.findings.push_back(target_assumed(target));
   }
   io::RecordingOptions options{
       .selection = files.selection, .read_imus = false, .progress = progress};

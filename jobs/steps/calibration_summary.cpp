@@ -7,16 +7,16 @@
 namespace boresight::jobs {
 namespace {
 
-Json pose_sigma_details(const VecX& sigmas) {
+Json pose_sigma_details(const VecX& sigmas, const Rig& rig) {
   return {{"rotation_deg", json_list(to_degrees(1) * sigmas.head<3>())},
-          {"translation_mm", json_list(1e3 * sigmas.tail<3>())}};
+          {std::string("translation_") + rig.small_unit(), json_list(1e3 * sigmas.tail<3>())}};
 }
 
 Json sigma_details(const Calibration& calibration, std::size_t index) {
   const Covariance& covariance = calibration.covariance;
   const Lens& lens = calibration.rig.cameras[index].lens;
   const auto pose = covariance.sigmas(parameter_names::pose(index));
-  Json sigma = pose ? pose_sigma_details(*pose) : Json::object();
+  Json sigma = pose ? pose_sigma_details(*pose, calibration.rig) : Json::object();
   if (const auto timeshift = covariance.sigmas(parameter_names::timeshift(index)))
     sigma["timeshift_ms"] = 1e3 * (*timeshift)[0];
   if (const auto delay = covariance.sigmas(parameter_names::line_delay(index)))
@@ -62,15 +62,18 @@ Json imu_details(const Imu& imu, const calib::ImuFit& fit) {
 }  // namespace
 
 Json calibration_details(const calib::CalibrationResult& result) {
-  Json details;
+  const Rig& rig = result.calibration.rig;
+  Json details{{"source", calib::kSourceNames[static_cast<std::size_t>(result.source)]},
+               {"length_unit", rig.is_metric ? "m" : "none"}};
   for (std::size_t i = 0; i < result.cameras.size(); ++i)
     details["cameras"].push_back(camera_details(result, i));
   if (result.board_scale)
     details["board_scale"] = {{"value", result.board_scale->value},
                               {"sigma", result.board_scale->sigma}};
   if (result.board)
-    details["board_shape_mm"] = {{"out_of_plane", 1e3 * result.board->out_of_plane},
-                                 {"in_plane", 1e3 * result.board->in_plane}};
+    details[std::string("board_shape_") + rig.small_unit()] = {
+        {"out_of_plane", 1e3 * result.board->out_of_plane},
+        {"in_plane", 1e3 * result.board->in_plane}};
   for (std::size_t i = 0; i < result.imus.size(); ++i) {
     const Imu& imu = result.calibration.rig.imus[i];
     Json& entry = details["imus"].emplace_back(imu_details(imu, result.imus[i]));
@@ -80,7 +83,7 @@ Json calibration_details(const calib::CalibrationResult& result) {
                     {"g_sensitivity", json_rows(imu.intrinsics.g_sensitivity)}});
     const Covariance& covariance = result.calibration.covariance;
     if (const auto pose = covariance.sigmas(parameter_names::imu_pose(i))) {
-      entry["sigma"] = pose_sigma_details(*pose);
+      entry["sigma"] = pose_sigma_details(*pose, result.calibration.rig);
       entry["sigma"]["timeshift_ms"] =
           1e3 * covariance.sigmas(parameter_names::imu_timeshift(i)).value()[0];
     }

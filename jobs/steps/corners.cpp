@@ -16,29 +16,12 @@ namespace {
 
 constexpr std::string_view kDetectionStage = "Finding the board";
 
-/// `skipped` has an entry for each frame, and is told why one cannot be read.
-targets::ImageSequence sequence_of(const io::CameraStream& camera,
-                                   std::span<std::string> skipped = {}) {
-  const auto open = [&camera, skipped] {
-    return [cursor = std::make_shared<io::ImageCursor>(camera), skipped](std::size_t frame) {
-      cv::Mat image = cursor->read(frame);
-      if (image.empty() && !skipped.empty()) skipped[frame] = cursor->skipped().back();
-      return image;
-    };
-  };
-  return {camera.name, camera.size, camera.stamps, open};
-}
-
 /// Throws Error unless every camera can show this board. It is always the first fault that counts.
 std::vector<targets::BoardCheck> check_cameras(const io::Recording& recording,
                                                const targets::Board& board,
                                                const DetectionChoices& choices,
                                                const Progress& progress) {
-  if (recording.cameras.empty()) {
-    throw Error(recording.imus.empty() ? "" : recording.imus.front().origin,
-                "the recording has no camera",
-                "Give one with images; 'boresight inspect' shows what it holds");
-  }
+  require_a_camera(recording);
   for (const io::CameraStream& camera : recording.cameras) {
     if (camera.tracks.empty() || !camera.views.empty()) continue;
     throw Error(camera.origin, "it holds feature tracks, not images or corners of a board",
@@ -67,6 +50,24 @@ targets::LensSolver lens_solver(const io::CameraStream& camera, const std::vecto
 }
 
 }  // namespace
+
+targets::ImageSequence sequence_of(const io::CameraStream& camera, std::span<std::string> skipped) {
+  const auto open = [&camera, skipped] {
+    return [cursor = std::make_shared<io::ImageCursor>(camera), skipped](std::size_t frame) {
+      cv::Mat image = cursor->read(frame);
+      if (image.empty() && !skipped.empty()) skipped[frame] = cursor->skipped().back();
+      return image;
+    };
+  };
+  return {camera.name, camera.size, camera.stamps, open};
+}
+
+void require_a_camera(const io::Recording& recording) {
+  if (!recording.cameras.empty()) return;
+  throw Error(recording.imus.empty() ? "" : recording.imus.front().origin,
+              "the recording has no camera",
+              "Give one with images; 'boresight inspect' shows what it holds");
+}
 
 targets::BoardCheck check_board(const io::CameraStream& camera, const targets::Board& board,
                                 std::optional<targets::Appearance> appearance,

@@ -11,6 +11,14 @@ struct DetectionChoices {
   Choice second_look = Choice::kAuto;
 };
 
+/// The camera must outlive it. `skipped` is empty or has an entry for each frame, and is told why
+/// one cannot be read.
+targets::ImageSequence sequence_of(const io::CameraStream& camera,
+                                   std::span<std::string> skipped = {});
+
+/// Throws Error if it has none.
+void require_a_camera(const io::Recording& recording);
+
 /// Checks a few of a camera's images, or the ids of the corners that came in their place.
 targets::BoardCheck check_board(const io::CameraStream& camera, const targets::Board& board,
                                 std::optional<targets::Appearance> appearance,

@@ -19,28 +19,45 @@ std::optional<FrameName> FrameName::parse(const std::string& text) {
   return FrameName{text.substr(0, colon), static_cast<std::size_t>(*number)};
 }
 
-calib::CalibrationInput without_frames(const BoardInput& seen, std::span<const FrameName> frames,
-                                       Findings& findings) {
-  calib::CalibrationInput input = seen.input;
+namespace {
+
+/// Takes frames out of each camera's list, which `frames_of` gives by the camera's place.
+void drop_named(const Observations& seen, std::span<const FrameName> frames, const auto& frames_of,
+                Findings& findings) {
+  const std::vector<calib::CameraObservations>& cameras = seen.input.cameras;
   std::size_t dropped = 0;
   for (const FrameName& frame : frames) {
     const std::size_t camera =
-        std::ranges::find(input.cameras, frame.camera, &calib::CameraObservations::name) -
-        input.cameras.begin();
-    if (camera == input.cameras.size() ||
-        frame.number > seen.recording.cameras[camera].stamps.size()) {
+        std::ranges::find(cameras, frame.camera, &calib::CameraObservations::name) -
+        cameras.begin();
+    if (camera == cameras.size() || frame.number > seen.recording.cameras[camera].stamps.size()) {
       throw Error("", fmt::format("there is no frame {} to drop", io::in_quotes(frame.text())),
                   "Name a camera and a frame's number from 1, as in cam0:17");
     }
     const Stamp stamp = seen.recording.cameras[camera].stamps[frame.number - 1];
-    dropped += std::erase_if(input.cameras[camera].views,
-                             [stamp](const View& view) { return view.stamp == stamp; });
+    dropped +=
+        std::erase_if(frames_of(camera), [stamp](const auto& own) { return own.stamp == stamp; });
   }
   findings.push_back({rules::kViewsDropped, Severity::kInfo,
                       fmt::format("Left out {}, as asked.", io::count_of(dropped, "view")),
                       "Drop a view for a fault that you can see in it. Dropping for a high error "
                       "alone can hide a poor model."});
+}
+
+}  // namespace
+
+calib::CalibrationInput without_frames(const Observations& seen, std::span<const FrameName> frames,
+                                       Findings& findings) {
+  calib::CalibrationInput input = seen.input;
+  drop_named(
+      seen, frames, [&](std::size_t i) -> auto& { return input.cameras[i].views; }, findings);
   return input;
+}
+
+void drop_frames(std::span<FeatureTracks> tracks, const Observations& seen,
+                 std::span<const FrameName> frames, Findings& findings) {
+  drop_named(
+      seen, frames, [&](std::size_t i) -> auto& { return tracks[i]; }, findings);
 }
 
 }  // namespace boresight::jobs

@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "jobs/steps/board_input.h"
+#include "jobs/steps/observations.h"
 
 namespace boresight::jobs {
 
@@ -21,7 +21,10 @@ struct FrameName {
 
 /// The input without those frames' views, and a finding that says so.
 /// Throws Error for a frame that the recording does not have.
-calib::CalibrationInput without_frames(const BoardInput& seen, std::span<const FrameName> frames,
+calib::CalibrationInput without_frames(const Observations& seen, std::span<const FrameName> frames,
                                        Findings& findings);
+/// The same for a scene's tracks.
+void drop_frames(std::span<FeatureTracks> tracks, const Observations& seen,
+                 std::span<const FrameName> frames, Findings& findings);
 
 }  // namespace boresight::jobs

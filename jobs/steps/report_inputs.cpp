@@ -33,6 +33,7 @@ report::CameraPictures camera_pictures(const io::CameraStream& stream, const Cam
     return image.empty() ? std::string() : io::encode_jpeg(image, 70);
   };
   report::CameraPictures pictures;
+  if (fit.views.empty()) return pictures;
   for (const std::size_t index : worst_views(fit)) {
     const calib::ViewFit& view = fit.views[index];
     pictures.worst.push_back(

@@ -24,16 +24,18 @@ std::vector<blocks::KeyFigure> key_figures(const calib::CalibrationResult& resul
     corners += fit.corners;
     squares += square(fit.rms_px) * static_cast<double>(fit.corners);
   }
+  const bool is_scene = result.source == calib::Source::kScene;
   std::vector<blocks::KeyFigure> figures{
       {"Reprojection error", with_decimals(std::sqrt(squares / static_cast<double>(corners)), 3),
-       "px", "RMS of " + with_commas(corners) + " corners"},
-      {"Board found in", with_commas(detected), "images", "of " + with_commas(frames)}};
+       "px", "RMS of " + with_commas(corners) + (is_scene ? " features" : " corners")},
+      {is_scene ? "Scene taken from" : "Board found in", with_commas(detected), "images",
+       "of " + with_commas(frames)}};
   if (rig.cameras.empty()) return figures;
 
   const Camera& first = rig.cameras.front();
   if (rig.cameras.size() > 1) {
-    figures.push_back({"Baseline", with_decimals(1e3 * rig.T_a_b(1, 0).t.norm(), 2), "mm",
-                       first.name + " to " + rig.cameras[1].name});
+    figures.push_back({"Baseline", with_decimals(1e3 * rig.T_a_b(1, 0).t.norm(), 2),
+                       rig.small_unit(), first.name + " to " + rig.cameras[1].name});
   }
   if (rig.has_imu()) {
     figures.push_back({"Time shift", with_decimals(1e3 * first.timeshift, 3), "ms",
@@ -50,8 +52,9 @@ ReportContext with_board_shape(const calib::CalibrationResult& result, ReportCon
     context.facts.insert(
         context.facts.begin(),
         {"Its shape",
-         fmt::format("{:.2f} mm out of flat and {:.2f} mm out of shape, which is allowed for",
-                     1e3 * result.board->out_of_plane, 1e3 * result.board->in_plane)});
+         fmt::format("{0:.2f} {2} out of flat and {1:.2f} {2} out of shape, which is allowed for",
+                     1e3 * result.board->out_of_plane, 1e3 * result.board->in_plane,
+                     result.calibration.rig.small_unit())});
   }
   return context;
 }
@@ -80,7 +83,8 @@ std::string calibration_report(const calib::CalibrationResult& result, const Rep
                          lens_panels(result.calibration, i, result.cameras[i], own));
   }
   if (result.board)
-    page.add_section("The board as it is", board_panels(result.board_points, *result.board));
+    page.add_section("The board as it is",
+                     board_panels(result.board_points, *result.board, rig.small_unit()));
   for (std::size_t i = 0; i < std::min(result.imus.size(), rig.imus.size()); ++i)
     page.add_section("Fit of " + rig.imus[i].name, imu_panels(rig.imus[i], result.imus[i]));
   if (!timing.empty()) page.add_section("Timing", timing_panels(timing));

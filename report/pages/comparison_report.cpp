@@ -82,6 +82,14 @@ std::string comparison_report(const calib::Comparison& comparison,
   return page.html();
 }
 
+std::string check_error_text(const calib::CheckResult& result, std::size_t camera) {
+  const std::string refit =
+      fmt::format("{:.3f} px RMS after a refit", result.refit.cameras[camera].rms_px);
+  if (result.refit.source == calib::Source::kScene) return refit + " on the scene";
+  return fmt::format("{:.3f} px RMS as calibrated, {:.3f} px after a refit",
+                     result.frozen.cameras[camera].rms_px, result.refit.cameras[camera].rms_px);
+}
+
 std::string check_report(const calib::CheckResult& result, const calib::CheckLimits& limits,
                          const ReportContext& context, std::span<const CameraPictures> pictures) {
   const Rig& rig = result.frozen.calibration.rig;
@@ -89,9 +97,12 @@ std::string check_report(const calib::CheckResult& result, const calib::CheckLim
   std::vector<blocks::KeyFigure> figures;
   Markup lenses;
   for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-    figures.push_back({rig.cameras[i].name + " as calibrated",
-                       with_decimals(result.frozen.cameras[i].rms_px, 3), "px",
-                       with_decimals(result.refit.cameras[i].rms_px, 3) + " px after a refit"});
+    const bool is_scene = result.refit.source == calib::Source::kScene;
+    figures.push_back(
+        {rig.cameras[i].name + (is_scene ? " after a refit" : " as calibrated"),
+         with_decimals(result.frozen.cameras[i].rms_px, 3), "px",
+         is_scene ? "RMS of the scene’s features"
+                  : with_decimals(result.refit.cameras[i].rms_px, 3) + " px after a refit"});
     lenses += lens_difference_panels(rig.cameras[i], result.lenses[i]);
   }
   page.add(blocks::key_figures(figures));
@@ -100,6 +111,7 @@ std::string check_report(const calib::CheckResult& result, const calib::CheckLim
                                           "σ is that of the refit and the calibration together.") +
                                 lenses);
   for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    if (result.frozen.cameras[i].views.empty()) continue;
     page.add_section("Fit of " + rig.cameras[i].name,
                      camera_panels(result.frozen, i, std::nullopt) +
                          worst_view_panels(rig.cameras[i], result.frozen.cameras[i], pictures[i]));

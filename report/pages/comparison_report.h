@@ -18,4 +18,7 @@ std::string comparison_report(const calib::Comparison& comparison,
 std::string check_report(const calib::CheckResult& result, const calib::CheckLimits& limits,
                          const ReportContext& context, std::span<const CameraPictures> pictures);
 
+/// A camera's RMS errors in a check, in words.
+std::string check_error_text(const calib::CheckResult& result, std::size_t camera);
+
 }  // namespace boresight::report

@@ -10,22 +10,25 @@
 namespace boresight::report {
 namespace {
 
-/// The board's outline with a margin, in mm.
-Plot board_plot(std::span<const Vec3> points, double margin) {
+/// The board's outline with a margin, in thousandths of its unit.
+Plot board_plot(std::span<const Vec3> points, double margin, const std::string& unit) {
   Vec3 low = points.front();
   Vec3 high = low;
   for (const Vec3& point : points) {
     low = low.cwiseMin(point);
     high = high.cwiseMax(point);
   }
-  return {.x = {"x on the board (mm)", Range{1e3 * (low.x() - margin), 1e3 * (high.x() + margin)}},
-          .y = {"y on the board (mm)", Range{1e3 * (low.y() - margin), 1e3 * (high.y() + margin)}},
+  return {.x = {"x on the board (" + unit + ")",
+                Range{1e3 * (low.x() - margin), 1e3 * (high.x() + margin)}},
+          .y = {"y on the board (" + unit + ")",
+                Range{1e3 * (low.y() - margin), 1e3 * (high.y() + margin)}},
           .equal_scales = true};
 }
 
-Markup height_panel(std::span<const Vec3> points, const calib::BoardFit& fit, double margin) {
+Markup height_panel(std::span<const Vec3> points, const calib::BoardFit& fit, double margin,
+                    const std::string& unit) {
   constexpr int kCells = 48;
-  Plot plot = board_plot(points, margin);
+  Plot plot = board_plot(points, margin, unit);
   const Range x = *plot.x.range;
   const Range y = *plot.y.range;
   // Each cell shows its nearest corner, so any lattice can be drawn.
@@ -40,15 +43,16 @@ Markup height_panel(std::span<const Vec3> points, const calib::BoardFit& fit, do
     }
   }
   heights.array() -= heights.mean();
-  plot.layers.emplace_back(HeatMap{heights, x, y, {.label = "Height (mm)"}});
-  return blocks::panel(
-      "Out of its plane", draw(plot),
-      fmt::format("{:.2f} mm from the lowest corner to the highest. {}", 1e3 * fit.out_of_plane,
-                  fit.has_free_corners ? "Each corner was estimated."
-                                       : "Only the overall bend was estimated."));
+  plot.layers.emplace_back(HeatMap{heights, x, y, {.label = "Height (" + unit + ")"}});
+  return blocks::panel("Out of its plane", draw(plot),
+                       fmt::format("{:.2f} {} from the lowest corner to the highest. {}",
+                                   1e3 * fit.out_of_plane, unit,
+                                   fit.has_free_corners ? "Each corner was estimated."
+                                                        : "Only the overall bend was estimated."));
 }
 
-Markup shift_panel(std::span<const Vec3> points, const calib::BoardFit& fit, double margin) {
+Markup shift_panel(std::span<const Vec3> points, const calib::BoardFit& fit, double margin,
+                   const std::string& unit) {
   Vec2 mean = Vec2::Zero();
   for (const Vec3& move : fit.displacements)
     mean += move.head<2>() / static_cast<double>(points.size());
@@ -62,20 +66,22 @@ Markup shift_panel(std::span<const Vec3> points, const calib::BoardFit& fit, dou
     arrows.arrows.push_back(
         {1e3 * drawn, 1e3 * (drawn + gain * (fit.displacements[id].head<2>() - mean))});
   }
-  Plot plot = board_plot(points, 2 * margin);
+  Plot plot = board_plot(points, 2 * margin, unit);
   plot.layers.emplace_back(std::move(arrows));
   return blocks::panel(
       "Within its plane", draw(plot),
-      fmt::format("From the drawing to the print, magnified {:g} times. The longest is {:.2f} mm.",
-                  gain, 1e3 * longest));
+      fmt::format("From the drawing to the print, magnified {:g} times. The longest is {:.2f} {}.",
+                  gain, 1e3 * longest, unit));
 }
 
 }  // namespace
 
-Markup board_panels(std::span<const Vec3> points, const calib::BoardFit& fit) {
+Markup board_panels(std::span<const Vec3> points, const calib::BoardFit& fit,
+                    const std::string& unit) {
   // About half the corners' spacing.
   const double margin = 0.4 * (points.back() - points.front()).norm() / std::sqrt(points.size());
-  return blocks::columns(height_panel(points, fit, margin) + shift_panel(points, fit, margin));
+  return blocks::columns(height_panel(points, fit, margin, unit) +
+                         shift_panel(points, fit, margin, unit));
 }
 
 }  // namespace boresight::report

@@ -6,6 +6,7 @@
 namespace boresight::report {
 
 /// How the board departs from its drawing, out of its plane and within it.
-Markup board_panels(std::span<const Vec3> points, const calib::BoardFit& fit);
+Markup board_panels(std::span<const Vec3> points, const calib::BoardFit& fit,
+                    const std::string& unit);
 
 }  // namespace boresight::report

@@ -16,15 +16,19 @@ namespace {
 
 /// The errors of the corners, and a limit that shows nearly all of those used.
 struct Errors {
+  bool of_scene = false;
   std::vector<Vec2> used, removed;
   std::vector<double> lengths;  ///< Of those used.
   double median = NAN;
   double percentile_99 = NAN;
   double limit = 1;
+
+  std::string noun() const { return of_scene ? "feature" : "corner"; }
+  std::string plural() const { return of_scene ? "Features" : "Corners"; }
 };
 
-Errors collect_errors(const calib::CameraFit& fit) {
-  Errors errors;
+Errors collect_errors(const calib::CameraFit& fit, calib::Source source) {
+  Errors errors{source == calib::Source::kScene};
   errors.used.reserve(fit.corners);
   for (const calib::ViewFit& view : fit.views) {
     for (const calib::CornerFit& corner : view.corners) {
@@ -67,14 +71,15 @@ Markup totals_panel(const calib::CameraFit& fit, const Errors& errors) {
     return Markup(with_decimals(value, 3)) + blocks::muted(" px");
   };
   return blocks::panel(
-      "Corners and their error",
-      blocks::table({.rows = {{"Images with the board", of(fit.frames_detected, fit.frames)},
-                              {"Corners used", with_commas(fit.corners)},
+      errors.plural() + " and their error",
+      blocks::table({.rows = {{errors.of_scene ? "Images used" : "Images with the board",
+                               of(fit.frames_detected, fit.frames)},
+                              {errors.plural() + " used", with_commas(fit.corners)},
                               {"Outliers removed", with_commas(fit.outliers)},
                               {"RMS error", pixels(fit.rms_px)},
                               {"Median error", pixels(errors.median)},
                               {"99th percentile", pixels(errors.percentile_99)}}}),
-      "A corner’s error is its measured position minus the predicted one.");
+      "A " + errors.noun() + "’s error is its measured position minus the predicted one.");
 }
 
 Markup candidates_panel(const Camera& camera, const calib::CameraFit& fit) {
@@ -87,9 +92,8 @@ Markup candidates_panel(const Camera& camera, const calib::CameraFit& fit) {
                           rms ? Markup(with_decimals(*rms, 4)) + blocks::muted(" px")
                               : blocks::muted("could not be fitted")});
   }
-  return blocks::panel(
-      "Lens models tried", blocks::table(table),
-      "Each is scored on views that it was not fitted to. The simpler wins a tie.");
+  return blocks::panel("Lens models tried", blocks::table(table),
+                       "Each is scored on data that it was not fitted to. The simpler wins a tie.");
 }
 
 Markup scatter_panel(const Errors& errors) {
@@ -102,7 +106,7 @@ Markup scatter_panel(const Errors& errors) {
                   .equal_scales = true,
                   .layers = {Scatter{errors.removed, {"", Colour::kOrange}}, Scatter{errors.used}}};
   return blocks::panel(
-      "Error of each corner", draw(plot),
+      "Error of each " + errors.noun(), draw(plot),
       fmt::format("A good fit is one round cloud about zero.{}{}",
                   errors.removed.empty() ? "" : " Outliers are orange.",
                   hidden == 0 ? "" : " Outside the frame: " + with_commas(hidden) + "."));
@@ -113,20 +117,21 @@ Markup histogram_panel(const Errors& errors) {
   const int bins = errors.lengths.size() < 3000 ? 25 : 50;
   return blocks::panel("Size of the errors",
                        draw({.x = {"Error (px)", range},
-                             .y = {.label = "Corners", .from_zero = true},
+                             .y = {.label = errors.plural(), .from_zero = true},
                              .layers = {Histogram::of(errors.lengths, range, bins)}}),
                        "Noise alone gives one hump with a short tail. Outliers are not counted.");
 }
 
-Markup coverage_panel(const ImageSize& size, const calib::CameraFit& fit) {
+Markup coverage_panel(const ImageSize& size, const calib::CameraFit& fit, const Errors& errors) {
   const MatX counts = Cells(size, fit, fit.corners < 10'000 ? 16 : 32).count;
   Plot plot = image_plot(size);
   plot.layers.emplace_back(HeatMap{counts.unaryExpr([](double n) { return n > 0 ? n : NAN; }),
                                    *plot.x.range,
                                    *plot.y.range,
-                                   {.label = "Corners in the cell", .from_zero = true}});
-  return blocks::panel("Coverage", draw(plot),
-                       "No corner was used in the white cells, so the lens is extrapolated there.");
+                                   {.label = errors.plural() + " in the cell", .from_zero = true}});
+  return blocks::panel(
+      "Coverage", draw(plot),
+      "No " + errors.noun() + " was used in the white cells, so the lens is extrapolated there.");
 }
 
 Markup field_panel(const ImageSize& size, const calib::CameraFit& fit, const Errors& errors) {
@@ -160,13 +165,12 @@ Markup views_panel(const Camera& camera, const calib::CameraFit& fit, std::optio
     if (std::ranges::any_of(view.corners, &calib::CornerFit::inlier))
       views.points.emplace_back(x, view.rms_px);
   }
-  return blocks::panel(
-      "Error of each view",
-      draw({.x = {origin ? "Time (s)" : "View"},
-            .y = {.label = "RMS error (px)", .from_zero = true},
-            .size = {kHalfWidth.width, 260},
-            .layers = {std::move(views)}}),
-      "Views that stand out are often blurred, or show the board at a steep slant.");
+  return blocks::panel("Error of each view",
+                       draw({.x = {origin ? "Time (s)" : "View"},
+                             .y = {.label = "RMS error (px)", .from_zero = true},
+                             .size = {kHalfWidth.width, 260},
+                             .layers = {std::move(views)}}),
+                       "Views that stand out are often blurred, or show things at a steep slant.");
 }
 
 Markup board_panel(std::span<const Vec3> points, const calib::CameraFit& fit) {
@@ -206,10 +210,11 @@ Markup camera_panels(const calib::CalibrationResult& result, std::size_t index,
                      std::optional<Stamp> origin) {
   const Camera& camera = result.calibration.rig.cameras[index];
   const calib::CameraFit& fit = result.cameras[index];
-  const Errors errors = collect_errors(fit);
+  const Errors errors = collect_errors(fit, result.source);
   return blocks::columns(totals_panel(fit, errors) + candidates_panel(camera, fit)) +
          blocks::columns(scatter_panel(errors) + histogram_panel(errors)) +
-         blocks::columns(coverage_panel(camera.size, fit) + field_panel(camera.size, fit, errors)) +
+         blocks::columns(coverage_panel(camera.size, fit, errors) +
+                         field_panel(camera.size, fit, errors)) +
          blocks::columns(views_panel(camera, fit, origin) + board_panel(result.board_points, fit));
 }
 

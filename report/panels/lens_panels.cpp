@@ -23,7 +23,7 @@ Markup uncertainty_panel(const Camera& camera, const MatX& covariance,
     return projection_sigma(camera.lens, covariance, pixel);
   });
   Plot plot = image_map(camera.size, sigmas, "1 σ (px)");
-  Line outline{fit.covered, {"covered by the board", Colour::kOrange}};
+  Line outline{fit.covered, {"covered", Colour::kOrange}};
   if (!outline.points.empty()) outline.points.push_back(outline.points.front());
   plot.layers.emplace_back(std::move(outline));
   return blocks::panel(

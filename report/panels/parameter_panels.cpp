@@ -43,12 +43,13 @@ Markup matrix_table(const Pose& pose) {
 
 /// The matrix beside its parameters.
 Markup transform_panels(const std::string& from, const std::string& to, const char* key,
-                        const Pose& pose, const ParameterRows& rows, const Markup& note) {
+                        const Pose& pose, const ParameterRows& rows, const Markup& note,
+                        bool is_metric = true) {
   const Markup meaning = Markup::format(
-      "Maps a point in {0}’s frame into {1}’s, in metres: <i>p</i><sub>{1}</sub> = <i>T</i> "
+      "Maps a point in {0}’s frame into {1}’s, {2}: <i>p</i><sub>{1}</sub> = <i>T</i> "
       "<i>p</i><sub>{0}</sub>. The last column is where {0} sits as seen from {1}, whose axes are "
       "x right, y down and z ahead.",
-      from, to);
+      from, to, is_metric ? "in metres" : "up to scale");
   return blocks::columns(
       blocks::panel(Markup::format("{} to {}: {}", from, to, blocks::code(key)), matrix_table(pose),
                     meaning) +
@@ -72,7 +73,7 @@ Markup parameter_panels(const Calibration& calibration) {
         Markup::format("<br><i>t</i><sub>imu</sub> = <i>t</i><sub>cam</sub> + time shift."));
   for (std::size_t i = 1; i < rig.cameras.size(); ++i)
     panels += transform_panels(rig.cameras[i - 1].name, rig.cameras[i].name, "T_cn_cnm1",
-                               rig.T_a_b(i, i - 1), stereo_rows(calibration, i), {});
+                               rig.T_a_b(i, i - 1), stereo_rows(calibration, i), {}, rig.is_metric);
   Markup imus;
   for (std::size_t i = 0; i < rig.imus.size(); ++i) {
     const ParameterRows rows = imu_rows(calibration, i);

@@ -20,8 +20,9 @@ Plot rig_plot(const Rig& rig, RigView view) {
 
   const int vertical = view == RigView::kFromAbove ? 2 : 1;
   const auto flat = [&](const Vec3& point) { return Vec2(point.x(), point[vertical]); };
-  Plot plot{.x = {"Right (mm)", Range{}},
-            .y = {.label = vertical == 2 ? "Ahead (mm)" : "Down (mm)",
+  const std::string unit = fmt::format(" ({})", rig.small_unit());
+  Plot plot{.x = {"Right" + unit, Range{}},
+            .y = {.label = (vertical == 2 ? "Ahead" : "Down") + unit,
                   .range = Range{},
                   .reversed = vertical == 1},
             .equal_scales = true};

@@ -95,7 +95,7 @@ class DirectPass {
 
 std::vector<Odometry> run_direct_together(std::span<const OdometryPass> passes,
                                           const Progress& progress) {
-  constexpr std::size_t kBatch = 4;  // Frame sets. One batch is used while the next is read.
+  constexpr std::size_t kBatch = 8;  // Frame sets. One batch is used while the next is read.
   std::vector<std::unique_ptr<DirectPass>> filters(passes.size());
   tbb::parallel_for(std::size_t{0}, passes.size(), [&](std::size_t i) {
     filters[i] = std::make_unique<DirectPass>(passes[i], progress);

@@ -12,27 +12,36 @@
 
 namespace boresight::jobs {
 
-struct BoardInputFiles {
+struct ObservationFiles {
   std::vector<std::filesystem::path> inputs;
   io::RecordingSelection selection;
-  std::filesystem::path target;
+  std::filesystem::path target;  ///< If empty, see choose_target().
+  bool no_board = false;
   std::vector<std::filesystem::path> imus;  ///< As in CalibrateJob.
   bool ignore_imu = false;
   /// A rig whose cameras the recording must match, and which names them; and its file.
   const Rig* known = nullptr;
   std::filesystem::path known_file;
   DetectionChoices detection;
+
+  /// Every file that is read.
+  std::vector<std::filesystem::path> all() const;
 };
 
-struct BoardInput {
+struct Observations {
   io::Recording recording;
   calib::CalibrationInput input;
+  bool has_board = true;  ///< If not, the input has no views, and the scene is to be tracked.
   Findings findings;
   std::vector<report::StampedStream> timing;
 };
 
-/// Opens a recording of a board and finds its corners. Throws Error or Cancelled.
-BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
-                            const Progress& progress);
+/// Opens a recording, and finds the corners of its board if it has one.
+/// Throws Error or Cancelled.
+Observations read_observations(const ObservationFiles& files, Stopwatch& stopwatch,
+                               const Progress& progress);
+
+/// What a report says of the board that a result came from.
+std::string board_text(const Observations& seen, const calib::CalibrationResult& result);
 
 }  // namespace boresight::jobs

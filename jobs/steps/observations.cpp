@@ -1,4 +1,4 @@
-#include "jobs/steps/board_input.h"
+#include "jobs/steps/observations.h"
 
 #include <fmt/core.h>
 
@@ -7,6 +7,7 @@
 #include "calib/characterise/timing/stream_timing.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
+#include "core/catalogue/scene.h"
 #include "core/error.h"
 #include "core/setting.h"
 #include "io/calibrations/kalibr_imu.h"
@@ -15,12 +16,14 @@
 #include "jobs/steps/corners.h"
 #include "jobs/steps/report_inputs.h"
 #include "jobs/steps/rig_match.h"
+#include "jobs/steps/target_choice.h"
+#include "jobs/steps/tracking.h"
 
 namespace boresight::jobs {
 namespace {
 
 /// What the files, or else the known rig, say of each IMU. There is at least one.
-std::vector<Imu> described_imus(const BoardInputFiles& files) {
+std::vector<Imu> described_imus(const ObservationFiles& files) {
   std::vector<Imu> imus(std::max<std::size_t>(1, files.imus.size()));
   for (std::size_t i = 0; i < files.imus.size() && !files.ignore_imu; ++i) {
     if (!files.imus[i].empty()) imus[i] = io::read_kalibr_imu(files.imus[i]);
@@ -30,12 +33,12 @@ std::vector<Imu> described_imus(const BoardInputFiles& files) {
   return imus;
 }
 
-bool describes_first_imu(const BoardInputFiles& files) {
+bool describes_first_imu(const ObservationFiles& files) {
   return !files.ignore_imu && !files.imus.empty() && !files.imus.front().empty();
 }
 
 /// Moves the IMUs' samples into the input if they can be used, and says why if not.
-void take_imus(const BoardInputFiles& files, std::vector<Imu> imus, io::Recording& recording,
+void take_imus(const ObservationFiles& files, std::vector<Imu> imus, io::Recording& recording,
                calib::CalibrationInput& input) {
   if (files.ignore_imu) return;
   const auto leave_out = [&](const char* why, const std::string& advice) {
@@ -91,9 +94,18 @@ std::map<Stamp, double> recorded_exposures(const io::CameraStream& camera, Findi
 
 }  // namespace
 
-BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
-                            const Progress& progress) {
-  BoardInput result{.input = {io::read_board(files.target)}};
+std::vector<std::filesystem::path> ObservationFiles::all() const {
+  std::vector<std::filesystem::path> paths = selection.files_with(inputs);
+  paths.insert(paths.end(), {target.empty() ? own_target_file(inputs) : target, known_file});
+  paths.insert(paths.end(), imus.begin(), imus.end());
+  return paths;
+}
+
+Observations read_observations(const ObservationFiles& files, Stopwatch& stopwatch,
+                               const Progress& progress) {
+  Observations result;
+  std::optional<io::Target> target;
+  if (!files.target.empty()) target = io::read_target(files.target);
   io::RecordingOptions options{
       .selection = files.selection, .read_imus = !files.ignore_imu, .progress = progress};
   if (files.known) prefer_topics_of(*files.known, options);
@@ -106,7 +118,25 @@ BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
   take_imus(files, imus, recording, result.input);
   stopwatch.lap("read");
 
-  RecordingCorners corners = find_corners(recording, result.input.board, progress, files.detection);
+  require_a_camera(recording);
+  if (files.no_board) {
+    recording.findings.push_back(
+        {rules::kSceneUsed, Severity::kInfo, "The scene alone was used, as asked.",
+         "A board in view counts as part of the scene, so it must stand still."});
+  } else if (!target) {
+    target = choose_target(recording, own_target_file(files.inputs), files.detection,
+                           recording.findings, progress);
+  }
+  result.has_board = target.has_value();
+  RecordingCorners corners{std::vector<std::vector<View>>(recording.cameras.size()),
+                           recording.findings};
+  if (target) {
+    result.input.board = target->board;
+    result.input.board_has_size = target->has_size;
+    corners = find_corners(recording, target->board, progress, files.detection);
+  } else {
+    for (const io::CameraStream& camera : recording.cameras) require_trackable(camera, "a scene");
+  }
   result.findings = std::move(corners.findings);
   for (std::size_t i = 0; i < corners.views.size(); ++i) {
     const io::CameraStream& stream = recording.cameras[i];
@@ -121,6 +151,14 @@ BoardInput read_board_input(const BoardInputFiles& files, Stopwatch& stopwatch,
   }
   stopwatch.lap("detect");
   return result;
+}
+
+std::string board_text(const Observations& seen, const calib::CalibrationResult& result) {
+  if (!seen.has_board) return "None: the scene was used";
+  if (!result.measured_board) return targets::describe(seen.input.board);
+  return result.calibration.rig.is_metric
+             ? targets::describe(*result.measured_board) + ", as measured"
+             : targets::board_traits(*result.measured_board).type + ", of unknown size";
 }
 
 }  // namespace boresight::jobs
