@@ -3,7 +3,6 @@
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace boresight::targets {
 namespace {
@@ -11,15 +10,41 @@ namespace {
 constexpr struct RecognitionOptions {
   std::size_t images = 12;  ///< Of each camera: enough for a few to show the whole board.
   double least_share = 0.25;
+  /// As shares of the image's diagonal: how large the board must be in some image, and how far it
+  /// must move between two. One that is smaller or stays put shows little of a lens.
+  double least_size = 0.15, least_travel = 0.03;
 } kRecognition;
 
-/// The corners that the detector finds in each image.
-std::vector<std::size_t> corner_counts(Images images, const Board& board) {
-  std::vector<std::size_t> counts(images.size());
+std::vector<View> views_of(Images images, const Board& board) {
+  std::vector<View> views(images.size());
   tbb::parallel_for(std::size_t{0}, images.size(), [&](std::size_t i) {
-    counts[i] = Detector(board, Appearance::kPlain).detect(images[i]).corners.size();
+    views[i] = Detector(board, Appearance::kPlain).detect(images[i]);
   });
-  return counts;
+  return views;
+}
+
+bool has_corners(const View& view) {
+  return !view.corners.empty();
+}
+
+/// Whether one camera's views are those of a board that is being shown to it.
+bool is_presented(std::span<const View> views, const cv::Mat& image) {
+  std::vector<Vec<4>> boxes;
+  for (const View& view : views) {
+    if (!has_corners(view)) continue;
+    Vec<4>& box = boxes.emplace_back(view.corners.front().pixel.replicate<2, 1>());
+    for (const Corner& corner : view.corners)
+      box << Vec2(box.head<2>().cwiseMin(corner.pixel)), Vec2(box.tail<2>().cwiseMax(corner.pixel));
+  }
+  double size = 0;
+  double travel = 0;
+  for (const Vec<4>& box : boxes) {
+    size = std::max(size, (box.tail<2>() - box.head<2>()).norm());
+    travel = std::max(travel, (box - boxes.front()).norm());
+  }
+  const double diagonal = std::hypot(image.cols, image.rows);
+  return size >= kRecognition.least_size * diagonal &&
+         travel >= kRecognition.least_travel * diagonal;
 }
 
 struct Recognised {
@@ -33,15 +58,20 @@ std::optional<Recognised> best_of(std::span<const Board> guesses, Images images,
                                   std::span<const std::size_t> ends) {
   std::optional<Recognised> best;
   for (const Board& board : guesses) {
-    const std::vector<std::size_t> counts = corner_counts(images, board);
-    const auto views_in = [&](std::size_t first, std::size_t end) {
-      return std::ranges::count_if(std::span(counts).subspan(first, end - first), std::identity());
-    };
+    const std::vector<View> views = views_of(images, board);
     bool all_see = true;
-    for (std::size_t i = 0; i < ends.size(); ++i)
-      all_see = all_see && views_in(i == 0 ? 0 : ends[i - 1], ends[i]) > 0;
-    const std::size_t corners = std::reduce(counts.begin(), counts.end());
-    if (all_see && views_in(0, counts.size()) >= kRecognition.least_share * std::ssize(counts) &&
+    bool is_target = false;
+    for (std::size_t first = 0; const std::size_t end : ends) {
+      const std::span own = std::span(views).subspan(first, end - first);
+      all_see = all_see && std::ranges::any_of(own, has_corners);
+      is_target = is_target || (all_see && is_presented(own, images[first]));
+      first = end;
+    }
+    std::size_t corners = 0;
+    for (const View& view : views) corners += view.corners.size();
+    const double share =
+        static_cast<double>(std::ranges::count_if(views, has_corners)) / std::ssize(views);
+    if (all_see && is_target && share >= kRecognition.least_share &&
         (!best || corners > best->corners))
       best = {board, corners};
   }
@@ -105,8 +135,7 @@ std::optional<Board> recognise_board(std::span<const ImageSequence> cameras,
 bool shows_board(const ImageSequence& camera, const Board& board, const Progress& progress) {
   const std::vector<cv::Mat> images = sample_images(camera, kRecognition.images, progress);
   return std::ranges::any_of(kAppearances, [&](Appearance appearance) {
-    return std::ranges::any_of(corner_counts(preprocessed(images, appearance), board),
-                               std::identity());
+    return std::ranges::any_of(views_of(preprocessed(images, appearance), board), has_corners);
   });
 }
 

@@ -10,8 +10,9 @@ namespace boresight::targets {
 /// gaps and its dictionary. No image shows a board's size, so that is its kind's default.
 ///
 /// Each kind guesses boards from what it measures, and the detector then tries them. A board counts
-/// only if every camera sees it, and if it is in a quarter of the sample: one that merely stands in
-/// a room is no target. With no `appearance`, each is tried in turn.
+/// only if every camera sees it, if it is in a quarter of the sample, and if it is large and moves
+/// in the images: one that merely stands in a room is no target. With no `appearance`, each is
+/// tried in turn.
 std::optional<Board> recognise_board(std::span<const ImageSequence> cameras,
                                      std::optional<Appearance> appearance,
                                      const Progress& progress);

@@ -34,6 +34,16 @@ Mat3 fit_essential(std::span<const RayPair> pairs) {
   return Mat3(least_eigenvector(normal).data());
 }
 
+/// The translation lies in every epipolar plane, so it is the direction that their normals lack.
+Vec3 best_translation(std::span<const RayPair> pairs, const Mat3& R_second_first) {
+  Mat3 scatter = Mat3::Zero();
+  for (const RayPair& pair : pairs) {
+    const Vec3 normal = so3::hat(pair.second) * Vec3(R_second_first * pair.first);
+    scatter += normal * normal.transpose();
+  }
+  return least_eigenvector(scatter);
+}
+
 std::vector<double> epipolar_errors(std::span<const RayPair> pairs, const Pose& T_second_first) {
   const Mat3 essential = essential_matrix(T_second_first);
   std::vector<double> errors;
@@ -77,15 +87,6 @@ Mat3 pure_rotation(std::span<const RayPair> pairs) {
   Mat3 correlation = Mat3::Zero();
   for (const RayPair& pair : pairs) correlation += pair.second * pair.first.transpose();
   return so3::nearest(correlation);
-}
-
-Vec3 best_translation(std::span<const RayPair> pairs, const Mat3& R_second_first) {
-  Mat3 scatter = Mat3::Zero();
-  for (const RayPair& pair : pairs) {
-    const Vec3 normal = so3::hat(pair.second) * Vec3(R_second_first * pair.first);
-    scatter += normal * normal.transpose();
-  }
-  return least_eigenvector(scatter);
 }
 
 RotationFit refine_rotation(std::span<const RayPair> pairs, const Mat3& R_second_first) {

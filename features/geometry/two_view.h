@@ -34,10 +34,6 @@ std::optional<Mat3> ransac_essential(std::span<const RayPair> pairs, const Ransa
 /// The rotation that best takes each first ray to its second, as if the camera only turned.
 Mat3 pure_rotation(std::span<const RayPair> pairs);
 
-/// The translation's direction, up to its sign. It lies in every epipolar plane, so it is the
-/// direction that their normals lack.
-Vec3 best_translation(std::span<const RayPair> pairs, const Mat3& R_second_first);
-
 struct RotationFit {
   Mat3 R_second_first;
   Mat3
