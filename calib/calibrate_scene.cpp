@@ -91,6 +91,26 @@ SceneSummary summary_of(const Scene& scene, std::vector<Vec2> lens_misfits_px) {
   return {median(parallaxes), 1 / scene.inverse_distance, std::move(lens_misfits_px)};
 }
 
+/// What a lens model lacks moves the rest by an amount that depends on where in the image the
+/// features lie. So the step from the richer solution counts as an error that no residual shows.
+void allow_for_model_choice(const Rig& rich, Estimate& estimate) {
+  Posterior& posterior = estimate.posterior;
+  VecX step = VecX::Zero(posterior.covariance.matrix.rows());
+  const auto add = [&](const std::vector<std::string>& names, const VecX& change) {
+    step +=
+        posterior.covariance.selector(names).topRows(change.size()).transpose().lazyProduct(change);
+  };
+  for (std::size_t i = 0; i < rich.cameras.size(); ++i) {
+    const Camera& own = estimate.fit.calibration.rig.cameras[i];
+    const Camera& other = rich.cameras[i];
+    const Vec2 centre = other.lens.parameters().segment<2>(2) - own.lens.parameters().segment<2>(2);
+    add(parameter_names::pose(i), other.T_cam_body.minus(own.T_cam_body));
+    add(parameter_names::lens(i, own.lens), Vec<4>(0, 0, centre.x(), centre.y()));
+  }
+  posterior.unseen_errors.conservativeResize(Eigen::NoChange, posterior.unseen_errors.cols() + 1);
+  posterior.unseen_errors.rightCols<1>() = step;
+}
+
 /// Cameras overlap if they share landmarks.
 void find_overlaps(const Scene& scene, Rig& rig) {
   constexpr int kLeastShared = 20;  // More than false matches between unlike views come to.
@@ -158,7 +178,11 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
     camera.shutter_is_free = choices.rolling_shutter != Choice::kOff;
   progress.update(kStage, 0.1);
   solver->find_motion(term, quiet);
-  for (SceneCamera& camera : scene.cameras) camera.start.T_cam_body = camera.T_cam_body.value();
+  // The priors move to the poses found, but a lever arm that nothing determines is to stay short.
+  for (SceneCamera& camera : scene.cameras) {
+    camera.start.T_cam_body.R = camera.T_cam_body.base.R;
+    if (!imu) camera.start.T_cam_body.t = camera.T_cam_body.base.t;
+  }
   term.holds_baseline = !imu;
   progress.update(kStage, 0.2);
   solver->fill();
@@ -193,6 +217,7 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
   Estimate estimate = solver->solve(term, quiet);
   progress.update(kStage, 1);
 
+  if (!are_known) allow_for_model_choice(rich.fit.calibration.rig, estimate);
   estimate.scene = summary_of(scene, misfits);
   CalibrationResult& fit = estimate.fit;
   fit.findings = std::move(findings);

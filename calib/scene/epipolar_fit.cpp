@@ -1,8 +1,10 @@
 #include "calib/scene/epipolar_fit.h"
 
-#include <tbb/parallel_for_each.h>
+#include <tbb/parallel_for.h>
 
+#include <Eigen/LU>
 #include <algorithm>
+#include <memory>
 
 #include "features/geometry/two_view.h"
 #include "math/solver/least_squares.h"
@@ -18,27 +20,31 @@ constexpr struct EpipolarFitOptions {
   std::size_t least_pairs = 8;
   std::size_t most_features = 40;   ///< In a pair. The result is only a start.
   std::size_t least_features = 15;  ///< Three times its unknowns.
-  int rounds = 4;  ///< The robust loss narrows, and the translations start afresh, in each.
-  SolveOptions round{.max_iterations = 5, .cost_tolerance = 5e-3};
+  /// The robust loss narrows from round to round. Every start gets the first few, in which the
+  /// principal point, the second radial term and the bias are held. From far off, those would turn
+  /// every pair by a little, which its translation then takes up along with the lens's error.
+  int trial_rounds = 3, last_rounds = 10;
+  double settled = 0.97;  ///< The ratio of a round's noise to the one before that ends them early.
+  std::size_t finalists = 2;
+  SolveOptions round{
+      .max_iterations = 3, .cost_tolerance = 5e-3, .near_solution = true, .max_halvings = 3};
   double loss_sigmas = 3;
   /// The priors' sigmas. The principal point's is a share of the image's diagonal. The first radial
   /// term is 1/3 for a pinhole and -1/6 for an orthographic lens, and the second 2/15 and 1/120.
   double focal_sigma = 1, centre_sigma = 0.02, k1_sigma = 0.3, k2_sigma = 0.1;
-  double rotation_sigma = 0.3, timeshift_sigma = 0.05, bias_sigma = 0.2;
+  double rotation_sigma = 0.3, timeshift_sigma = 0.05, bias_sigma = 0.05;
 } kEpipolar;
 
 struct FramePair {
   TimeSpan span;  ///< In the signal's seconds, by the start's time shift.
   std::vector<std::pair<Vec2, Vec2>> pixels;
-  Mat3 basis = Mat3::Identity();  ///< The translation is basis (heading, 1).
-  Vec2 heading = Vec2::Zero();
   Vec3 turn = Vec3::Zero();  ///< With no gyroscope: the rotation vector of R_second_first.
 };
 
 /// What all pairs share, as steps from a start.
 struct EpipolarModel {
   const EpipolarFit& start;
-  const GyroIntegrator* gyro;  ///< Under the start's bias; null if there is none.
+  std::optional<GyroIntegrator> gyro;  ///< Under the start's bias.
   bool holds_lens;
   Vec<5> lens = Vec<5>::Zero();      ///< The logarithm of the focal length, cx, cy, k1 and k2.
   Vec<7> mounting = Vec<7>::Zero();  ///< The rotation, the time shift and the gyroscope's bias.
@@ -82,66 +88,105 @@ std::vector<std::optional<FeatureRays>> rays_under(const Lens& lens, const Frame
   return all;
 }
 
-VecX sampson_errors(std::span<const std::optional<FeatureRays>> all, const Pose& T_second_first) {
+using PairRays = std::span<const std::optional<FeatureRays>>;
+
+/// |de / d(p, q)|^2
+double sampson_variance(const FeatureRays& own, const Mat3& essential) {
+  return (own.d_first.transpose() * Vec3(essential.transpose() * own.rays.second)).squaredNorm() +
+         (own.d_second.transpose() * Vec3(essential * own.rays.first)).squaredNorm() + 1e-30;
+}
+
+VecX sampson_errors(PairRays all, const Pose& T_second_first) {
   constexpr double kNoRayPx = 1e3;  // Far beyond the robust loss's scale.
   const Mat3 essential = features::essential_matrix(T_second_first);
   VecX errors = VecX::Constant(std::ssize(all), kNoRayPx);
   for (Eigen::Index i = 0; i < errors.size(); ++i) {
-    const std::optional<FeatureRays>& own = all[i];
-    if (!own) continue;
-    const Vec3 by_second = essential * own->rays.first;
-    const Vec3 by_first = essential.transpose() * own->rays.second;
-    errors[i] = own->rays.second.dot(by_second) /
-                std::sqrt((own->d_first.transpose() * by_first).squaredNorm() +
-                          (own->d_second.transpose() * by_second).squaredNorm() + 1e-30);
+    if (const std::optional<FeatureRays>& own = all[i])
+      errors[i] = own->rays.second.dot(essential * own->rays.first) /
+                  std::sqrt(sampson_variance(*own, essential));
   }
   return errors;
 }
 
-/// A pair's errors in sigmas, each as the signed root of Cauchy's loss. The derivatives are forward
-/// differences, since those of Sampson's denominator would need the lens's second ones.
+/// The translation's direction that suits a rotation, by reweighted least squares. It lies in
+/// every epipolar plane, so it is the direction that their normals lack.
+Vec3 heading_for(PairRays all, const Mat3& R_second_first, double noise_px) {
+  constexpr int kRounds = 4;
+  const Loss loss = Loss::cauchy(kEpipolar.loss_sigmas * noise_px);
+  Vec3 heading = Vec3::Zero();
+  for (int round = 0; round < kRounds; ++round) {
+    const Mat3 essential = features::essential_matrix({R_second_first, heading});
+    Mat3 scatter = Mat3::Zero();
+    for (const std::optional<FeatureRays>& own : all) {
+      if (!own) continue;
+      const Vec3 normal = so3::hat(own->rays.second) * Vec3(R_second_first * own->rays.first);
+      // At first every plane counts alike, so that no one false track decides.
+      const double variance =
+          round == 0 ? normal.squaredNorm() + 1e-30 : sampson_variance(*own, essential);
+      scatter += loss.weight(square(heading.dot(normal)) / variance) / variance * normal *
+                 normal.transpose();
+    }
+    heading = so3::main_axis(scatter.trace() * Mat3::Identity() - scatter);
+  }
+  return heading;
+}
+
+/// A pair's errors in sigmas, each as the signed root of Cauchy's loss. Its translation is solved
+/// for in each evaluation and projected out of the Jacobian, which straightens the valley in which
+/// it trades against the lens. The derivatives are forward differences, since those of Sampson's
+/// denominator would need the lens's second ones.
 class PairCost : public Residual {
  public:
   PairCost(EpipolarModel& model, FramePair& pair, double noise_px)
       : model_(model), pair_(pair), noise_px_(noise_px) {
-    add_blocks(model.lens, pair.heading);
+    add_blocks(model.lens);
     add_block(model.gyro ? block_of(model.mounting) : block_of(pair.turn));
     set_num_residuals(static_cast<int>(pair.pixels.size()));
   }
 
   bool Evaluate(double const* const* parameters, double* residuals,
                 double** jacobians) const override {
-    enum { kLens, kHeading, kRotation, kBlocks };
     constexpr double kStep = 1e-6;
-    std::array<VecX, kBlocks> values;
-    for (int block = 0; block < kBlocks; ++block)
-      values[block] = Eigen::Map<const VecX>(parameters[block], parameter_block_sizes()[block]);
-    const auto rays_now = [&] { return rays_under(model_.lens_at(values[kLens].data()), pair_); };
-    const auto errors_of = [&](std::span<const std::optional<FeatureRays>> rays) -> VecX {
-      const Pose motion{model_.rotation_at(pair_, values[kRotation].data()),
-                        pair_.basis * Vec3(values[kHeading][0], values[kHeading][1], 1)};
-      return (sampson_errors(rays, motion) / noise_px_).unaryExpr([](double error) {
-        return std::copysign(std::sqrt(Loss::cauchy(kEpipolar.loss_sigmas).cost(square(error))),
-                             error);
-      });
-    };
-    const std::vector<std::optional<FeatureRays>> rays = rays_now();
-    const VecX errors = errors_of(rays);
+    const auto rays = rays_under(model_.lens_at(parameters[0]), pair_);
+    const Mat3 R = model_.rotation_at(pair_, parameters[1]);
+    const Vec3 t = heading_for(rays, R, noise_px_);
+    const VecX errors = errors_of(rays, {R, t});
     std::ranges::copy(errors, residuals);
-    for (int block = 0; jacobians && block < kBlocks; ++block) {
-      if (!jacobians[block]) continue;
-      JacobianMap<> jacobian(jacobians[block], errors.size(), values[block].size());
-      for (Eigen::Index i = 0; i < jacobian.cols(); ++i) {
-        values[block][i] += kStep;
-        jacobian.col(i) =
-            ((block == kLens ? errors_of(rays_now()) : errors_of(rays)) - errors) / kStep;
-        values[block][i] = parameters[block][i];
+    if (!jacobians) return errors.allFinite();
+
+    const Mat3 across = so3::aligning(Vec3::UnitZ(), t);
+    MatX d_heading(errors.size(), 2);
+    for (int i = 0; i < 2; ++i)
+      d_heading.col(i) = (errors_of(rays, {R, t + kStep * across.col(i)}) - errors) / kStep;
+    // With no parallax the translation is arbitrary, so it has a prior of a radian.
+    const Mat2 covariance =
+        Mat2(d_heading.transpose().lazyProduct(d_heading) + Mat2::Identity()).inverse();
+    for (int block = 0; block < 2; ++block) {
+      const int size = parameter_block_sizes()[block];
+      for (int i = 0; jacobians[block] && i < size; ++i) {
+        const VecX moved =
+            Eigen::Map<const VecX>(parameters[block], size) + kStep * VecX::Unit(size, i);
+        const VecX slope =
+            ((block == 0 ? errors_of(rays_under(model_.lens_at(moved.data()), pair_), {R, t})
+                         : errors_of(rays, {model_.rotation_at(pair_, moved.data()), t})) -
+             errors) /
+            kStep;
+        JacobianMap<>(jacobians[block], errors.size(), size).col(i) =
+            slope -
+            d_heading.lazyProduct(Vec2(covariance * d_heading.transpose().lazyProduct(slope)));
       }
     }
     return errors.allFinite();
   }
 
  private:
+  VecX errors_of(PairRays rays, const Pose& T_second_first) const {
+    return (sampson_errors(rays, T_second_first) / noise_px_).unaryExpr([](double error) {
+      return std::copysign(std::sqrt(Loss::cauchy(kEpipolar.loss_sigmas).cost(square(error))),
+                           error);
+    });
+  }
+
   const EpipolarModel& model_;
   const FramePair& pair_;
   double noise_px_;
@@ -182,67 +227,85 @@ std::vector<FramePair> choose_pairs(const Camera& camera, const FeatureTracks& f
   return pairs;
 }
 
-/// Starts each pair's own parameters afresh, and gives the robust sigma of all errors.
-double restart_pairs(const EpipolarModel& model, std::span<FramePair> pairs) {
+/// The robust sigma of all errors, given the one before. With no gyroscope it also starts each
+/// pair's turn afresh, where that fits better.
+double review_pairs(const EpipolarModel& model, std::span<FramePair> pairs, double noise_px) {
   const Lens lens = model.lens_at(model.lens.data());
-  std::vector<VecX> errors(pairs.size());
-  tbb::parallel_for_each(pairs, [&](FramePair& pair) {
+  std::vector<std::vector<double>> errors(pairs.size());
+  tbb::parallel_for(std::size_t{0}, pairs.size(), [&](std::size_t i) {
+    FramePair& pair = pairs[i];
     const std::vector<std::optional<FeatureRays>> all = rays_under(lens, pair);
+    const auto errors_at = [&](const Mat3& R) {
+      const VecX sizes = sampson_errors(all, {R, heading_for(all, R, noise_px)}).cwiseAbs();
+      return std::vector<double>(sizes.begin(), sizes.end());
+    };
+    errors[i] =
+        errors_at(model.rotation_at(pair, model.gyro ? model.mounting.data() : pair.turn.data()));
     std::vector<features::RayPair> rays;
     for (const std::optional<FeatureRays>& own : all) {
       if (own) rays.push_back(own->rays);
     }
-    const auto errors_at = [&](const Mat3& R, const Vec3& t) -> VecX {
-      return sampson_errors(all, {R, t}).cwiseAbs();
-    };
-    const auto middle = [](const VecX& sizes) { return median({sizes.begin(), sizes.end()}); };
-    Mat3 R = model.rotation_at(pair, model.gyro ? model.mounting.data() : pair.turn.data());
-    Vec3 t = pair.basis * Vec3(pair.heading.x(), pair.heading.y(), 1);
-    VecX& own = errors[&pair - pairs.data()] = errors_at(R, t);
-    if (rays.size() >= kEpipolar.least_features) {
-      const Mat3 R_fresh =
-          model.gyro
-              ? R
-              : features::refine_rotation(rays, features::pure_rotation(rays)).R_second_first;
-      const Vec3 t_fresh = features::best_translation(rays, R_fresh);
-      if (const VecX fresh = errors_at(R_fresh, t_fresh); middle(fresh) < middle(own))
-        std::tie(R, t, own) = std::tuple(R_fresh, t_fresh, fresh);
+    if (model.gyro || rays.size() < kEpipolar.least_features) return;
+    const Mat3 R = features::refine_rotation(rays, features::pure_rotation(rays)).R_second_first;
+    if (std::vector<double> fresh = errors_at(R); median(fresh) < median(errors[i])) {
+      pair.turn = so3::log(R);
+      errors[i] = std::move(fresh);
     }
-    pair.turn = so3::log(R);
-    pair.basis = so3::aligning(Vec3::UnitZ(), t);
-    pair.heading.setZero();
   });
   std::vector<double> sizes;
-  for (const VecX& own : errors) sizes.insert(sizes.end(), own.begin(), own.end());
+  for (const std::vector<double>& own : errors) sizes.insert(sizes.end(), own.begin(), own.end());
   return mad_sigma(sizes) + 1e-3;
 }
 
-void solve_pairs(EpipolarModel& model, std::span<FramePair> pairs, double noise_px,
+void solve_pairs(EpipolarModel& model, std::span<FramePair> pairs, double noise_px, bool is_trial,
                  const Progress& progress) {
   LeastSquares problem;
   const auto add_shared = [&](auto& block, const VecX& mean, const VecX& sigmas) {
     problem.add_shared_block(block_of(block));
     problem.add_prior(block.data(), mean, sigmas);
   };
-  const double centre_sigma = kEpipolar.centre_sigma * model.start.camera.size.diagonal();
+  constexpr double kHeld = 1e-6;
+  const double freedom = is_trial ? kHeld : 1;
+  const double centre_sigma = freedom * kEpipolar.centre_sigma * model.start.camera.size.diagonal();
   if (!model.holds_lens)
     add_shared(model.lens, Vec<5>::Zero(),
                Vec<5>(kEpipolar.focal_sigma, centre_sigma, centre_sigma, kEpipolar.k1_sigma,
-                      kEpipolar.k2_sigma));
+                      freedom * kEpipolar.k2_sigma));
   if (model.gyro)
-    add_shared(model.mounting, (Vec<7>() << Vec<4>::Zero(), -model.start.gyro_bias).finished(),
+    add_shared(model.mounting, Vec<7>::Zero(),
                (Vec<7>() << Vec3::Constant(kEpipolar.rotation_sigma), kEpipolar.timeshift_sigma,
-                Vec3::Constant(kEpipolar.bias_sigma))
+                Vec3::Constant(freedom * kEpipolar.bias_sigma))
                    .finished());
   for (double place = 0; FramePair & pair : pairs) {
-    problem.add_local_block(block_of(pair.heading), ++place);
-    // With no parallax the translation is arbitrary.
-    problem.add_prior(pair.heading.data(), Vec2::Zero(), Vec2::Ones());
-    if (!model.gyro) problem.add_local_block(block_of(pair.turn), place);
+    if (!model.gyro) problem.add_local_block(block_of(pair.turn), ++place);
     problem.add(std::make_unique<PairCost>(model, pair, noise_px));
   }
   problem.solve(kEpipolar.round, progress);
 }
+
+/// One start on its way.
+struct EpipolarRun {
+  std::size_t place;
+  EpipolarModel model;
+  std::vector<FramePair> pairs;
+  double noise_px = review_pairs(model, pairs, INFINITY);
+
+  void refine(bool is_trial, const Progress& progress) {
+    for (int i = 0; i < (is_trial ? kEpipolar.trial_rounds : kEpipolar.last_rounds); ++i) {
+      solve_pairs(model, pairs, noise_px, is_trial, progress);
+      const double before = std::exchange(noise_px, review_pairs(model, pairs, noise_px));
+      if (noise_px > kEpipolar.settled * before) return;
+    }
+  }
+
+  EpipolarFit result() const {
+    EpipolarFit fit{model.start.camera, model.start.gyro_bias + model.mounting.tail<3>(), noise_px};
+    fit.camera.lens = model.lens_at(model.lens.data());
+    fit.camera.T_cam_body.R = so3::exp(model.mounting.head<3>()) * fit.camera.T_cam_body.R;
+    fit.camera.timeshift += model.mounting[3];
+    return fit;
+  }
+};
 
 }  // namespace
 
@@ -250,22 +313,26 @@ Lens equidistant_lens(const ImageSize& size, double corner_angle) {
   return Lens::starts("pinhole-equi", size.diagonal() / 2 / corner_angle, size.centre()).front();
 }
 
-EpipolarFit fit_epipolar(const EpipolarFit& start, const FeatureTracks& frames,
-                         const ImuSignal* signal, bool holds_lens, const Progress& progress) {
-  std::vector<FramePair> pairs = choose_pairs(start.camera, frames, signal);
-  if (pairs.size() < kEpipolar.least_pairs) return {start.camera, start.gyro_bias};
-  std::optional<GyroIntegrator> gyro;
-  if (signal) gyro.emplace(*signal, start.gyro_bias);
-  EpipolarModel model{start, gyro ? &*gyro : nullptr, holds_lens};
-  for (int round = 0; round < kEpipolar.rounds; ++round)
-    solve_pairs(model, pairs, restart_pairs(model, pairs), progress);
-
-  EpipolarFit fit{start.camera, start.gyro_bias + model.mounting.tail<3>(),
-                  restart_pairs(model, pairs)};
-  fit.camera.lens = model.lens_at(model.lens.data());
-  fit.camera.T_cam_body.R = so3::exp(model.mounting.head<3>()) * start.camera.T_cam_body.R;
-  fit.camera.timeshift += model.mounting[3];
-  return fit;
+std::pair<std::size_t, EpipolarFit> fit_epipolar(std::span<const EpipolarFit> starts,
+                                                 const FeatureTracks& frames,
+                                                 const ImuSignal* signal, bool holds_lens,
+                                                 const Progress& progress) {
+  std::vector<std::unique_ptr<EpipolarRun>> runs;
+  for (std::size_t i = 0; i < starts.size(); ++i) {
+    std::vector<FramePair> pairs = choose_pairs(starts[i].camera, frames, signal);
+    if (pairs.size() < kEpipolar.least_pairs) continue;
+    EpipolarModel model{starts[i], std::nullopt, holds_lens};
+    if (signal) model.gyro.emplace(*signal, starts[i].gyro_bias);
+    runs.push_back(
+        std::make_unique<EpipolarRun>(EpipolarRun{i, std::move(model), std::move(pairs)}));
+  }
+  if (runs.empty()) return {};
+  for (const bool is_trial : {true, false}) {
+    for (const auto& run : runs) run->refine(is_trial, progress);
+    std::ranges::stable_sort(runs, {}, &EpipolarRun::noise_px);
+    runs.resize(std::min(runs.size(), kEpipolar.finalists));
+  }
+  return {runs.front()->place, runs.front()->result()};
 }
 
 }  // namespace boresight::calib

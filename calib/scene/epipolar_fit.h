@@ -1,6 +1,7 @@
 #pragma once
 
-#include <optional>
+#include <span>
+#include <utility>
 
 #include "calib/terms/imu_signal.h"
 #include "core/progress.h"
@@ -20,12 +21,15 @@ struct EpipolarFit {
 /// With two more terms it stands in for any lens, from a narrow one to one past 180 degrees.
 Lens equidistant_lens(const ImageSize& size, double corner_angle);
 
-/// Refines a start by Sampson's distance in pixels. With x and y a feature's rays in two frames,
-/// and p and q its pixels:
+/// Refines several starts by Sampson's distance in pixels, and gives the best with its place among
+/// them. With x and y a feature's rays in two frames, and p and q its pixels:
 ///   e = y . (t x R x),   r = e / |de / d(p, q)|
 /// Each pair has a direction t of its own. R is the gyroscope's turn in the camera's frame, or with
-/// a null `signal` the pair's own too. Unless it is held, the lens must be from equidistant_lens().
-EpipolarFit fit_epipolar(const EpipolarFit& start, const FeatureTracks& frames,
-                         const ImuSignal* signal, bool holds_lens, const Progress& progress);
+/// a null `signal` the pair's own too. Unless they are held, the lenses must be from
+/// equidistant_lens().
+std::pair<std::size_t, EpipolarFit> fit_epipolar(std::span<const EpipolarFit> starts,
+                                                 const FeatureTracks& frames,
+                                                 const ImuSignal* signal, bool holds_lens,
+                                                 const Progress& progress);
 
 }  // namespace boresight::calib

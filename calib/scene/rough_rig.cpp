@@ -17,13 +17,16 @@ namespace boresight::calib {
 namespace {
 
 constexpr struct RoughRigOptions {
-  /// Radians from the axis to the image's corners, in steps that fit_epipolar() can bridge.
-  std::array<double, 7> corner_angles{0.17, 0.26, 0.4, 0.6, 0.9, 1.35, 2.05};
+  /// Radians from the axis to the image's corners, in steps that fit_epipolar() can bridge. It
+  /// does so best from a lens that is too wide.
+  std::array<double, 7> corner_angles{0.2, 0.35, 0.6, 0.9, 1.35, 2, 3};
   double nominal_angle = 0.9;
-  std::size_t refined_starts = 2;
   std::size_t most_turns = 200;
   /// What the gyroscope leaves of a camera's rates, as a share. Unrelated motions leave all.
   double most_misfit = 0.6;
+  /// Two views can mistake a move for a turn, so that counts only if the pairs also miss the
+  /// gyroscope's turns by this many pixels, which is more than any tracker's noise.
+  double most_noise_px = 1;
   double most_ambiguous_misfit = 0.5;  ///< Above it neither of two shifts fits.
   /// The RMS rate across the main axis, over that about it, below which the rotation about that
   /// axis is too rough to start from: a camera's rates are good to a tenth or so.
@@ -107,19 +110,22 @@ GyroStart fit_to_gyro(const Camera& camera, const FeatureTracks& frames, const I
     fit.gyro_bias = found->gyro_bias(fit.camera.T_cam_body.R);
   }
   std::ranges::stable_sort(starts, {}, &GyroStart::misfit);
-  starts.resize(std::min(starts.size(), kRough.refined_starts));
   if (starts.empty()) throw_too_few_features(camera);
-  if (const RateAlignment& best = starts.front().rates;
-      starts.front().misfit() > kRough.most_misfit)
+  const GyroStart by_rates = starts.front();
+  std::vector<EpipolarFit> fits;
+  for (const GyroStart& start : starts) fits.push_back(start.fit);
+  const auto [index, fit] = fit_epipolar(fits, frames, &signal, is_known, progress);
+  if (!std::isfinite(fit.noise_px)) throw_too_few_features(camera);
+  const GyroStart best{fit, starts[index].rates};
+  if (by_rates.misfit() > kRough.most_misfit &&
+      best.fit.noise_px > kRough.most_noise_px * camera.size.pixel_scale())
     throw Error(camera.name,
                 fmt::format("its rotation does not match the gyroscope's at any time shift: the "
                             "gyroscope reads about {:.2f} rad/s, and at best they differ by {:.2f}",
-                            best.gyro_spread, best.misfit),
+                            by_rates.rates.gyro_spread, by_rates.rates.misfit),
                 "Check that the scene stood still, that stabilisation is off, that both are from "
                 "one recording, and that the gyroscope is right-handed and in rad/s");
-  for (GyroStart& start : starts)
-    start.fit = fit_epipolar(start.fit, frames, &signal, is_known, progress);
-  return std::ranges::min(starts, {}, [](const GyroStart& start) { return start.fit.noise_px; });
+  return best;
 }
 
 void start_with_gyro(RoughRig& rough, const ImuSignal& signal,
@@ -136,7 +142,6 @@ void start_with_gyro(RoughRig& rough, const ImuSignal& signal,
     progress.update("Finding a start", static_cast<double>(i) / std::ssize(tracks));
     Camera& camera = rough.rig.cameras[i];
     const GyroStart start = fit_to_gyro(camera, tracks[i], signal, are_known, progress);
-    if (!std::isfinite(start.fit.noise_px)) throw_too_few_features(camera);
     camera = start.fit.camera;
     if (start.rates.ambiguous_timeshift && start.misfit() < kRough.most_ambiguous_misfit)
       rough.findings.push_back(ambiguous_timeshift_finding(camera.name, start.rates));
@@ -173,16 +178,12 @@ void start_without_gyro(Rig& rig, std::span<const FeatureTracks> tracks, const P
       speeds.push_back(turn.rate.norm());
     if (speeds.empty()) throw_too_few_features(camera);
     require_turning(camera.name, quantile(speeds, 0.75));
-    // Without a gyroscope a fit travels further, so every other trial is enough.
-    EpipolarFit best{camera};
-    for (std::size_t trial = 0; trial < kRough.corner_angles.size(); trial += 2) {
-      EpipolarFit start{camera};
-      start.camera.lens = equidistant_lens(camera.size, kRough.corner_angles[trial]);
-      const EpipolarFit fit = fit_epipolar(start, tracks[i], nullptr, false, progress);
-      if (fit.noise_px < best.noise_px) best = fit;
-    }
+    std::vector<EpipolarFit> fits;
+    for (const Lens& lens : trial_lenses(camera, false))
+      fits.emplace_back(EpipolarFit{camera}).camera.lens = lens;
+    const EpipolarFit best = fit_epipolar(fits, tracks[i], nullptr, false, progress).second;
     if (!std::isfinite(best.noise_px)) throw_too_few_features(camera);
-    camera.lens = best.camera.lens;
+    camera = best.camera;
     turns.push_back(find_turns(camera.lens, tracks[i], epoch, duration, tracks[i].size() + 1));
     if (i > 0) camera.T_cam_body = {rotation_between(turns.back(), turns.front())};
   }

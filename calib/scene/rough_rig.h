@@ -26,7 +26,7 @@ struct RoughRig {
 Rig nominal_rig(const CalibrationInput& input, const CalibrationOptions& options);
 
 /// For each camera, lenses from narrow to past 180 degrees are tried. The turns that each gives are
-/// lined up with the gyroscope by align_rates(), and the best are refined by fit_epipolar(). With
+/// lined up with the gyroscope by align_rates(), and are refined by fit_epipolar(). With
 /// no IMU, the first camera's turns stand in for it. Some twenty seconds of tracks are enough.
 /// Throws Error if the rig hardly turned, if too little was tracked, or if the sensors disagree.
 RoughRig find_rough_rig(const CalibrationInput& input, const CalibrationOptions& options,

@@ -78,7 +78,8 @@ void widen_at_rest(Calibration& calibration, const UncertaintyOptions& options) 
   }
 }
 
-void floor_lens_sigmas(Calibration& calibration, const UncertaintyOptions& options) {
+void floor_lens_sigmas(Calibration& calibration, const CalibrationResult& fit,
+                       const UncertaintyOptions& options) {
   MatX& matrix = calibration.covariance.matrix;
   for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
     const Lens& lens = calibration.rig.cameras[i].lens;
@@ -88,7 +89,10 @@ void floor_lens_sigmas(Calibration& calibration, const UncertaintyOptions& optio
       matrix += std::max(0.0, square(floor) - variance) * gram(direction);
     };
     raise(0, options.focal_floor * lens.parameters()[0], rows.row(0) + rows.row(1));
-    for (const int centre : {2, 3}) raise(centre, options.centre_floor_px, rows.row(centre));
+    const double floor_px = fit.source == Source::kScene
+                                ? options.centre_floor_of_track_error * fit.cameras[i].rms_px
+                                : options.centre_floor_px;
+    for (const int centre : {2, 3}) raise(centre, floor_px, rows.row(centre));
   }
 }
 
@@ -144,7 +148,7 @@ Uncertainty assess_uncertainty(const Estimate& estimate, const UncertaintyOption
   // Axes that swing at different frequencies get different delays, which passes for a rotation.
   if (estimate.filter_spread > 0 && result.excitation)
     widen_rotations(calibration, estimate.filter_spread * result.excitation->rate);
-  floor_lens_sigmas(calibration, options);
+  floor_lens_sigmas(calibration, estimate.fit, options);
   if (estimate.fit.board_scale && estimate.fit.measured_board)
     calibration.covariance.matrix +=
         gram(options.accel_scale * estimate.fit.board_scale->value *
