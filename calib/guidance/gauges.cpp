@@ -39,18 +39,22 @@ ViewGauges::ViewGauges(const ImageSize& size, std::span<const Vec3> board_points
   model_.sigma_px = 3 * size.pixel_scale();
 }
 
+void ViewGauges::cover(const View& view) {
+  std::set<int> cells;
+  for (const Corner& corner : view.corners) cells.insert(grid_.cell_of(corner.pixel));
+  for (const int cell : cells) ++counts_(cell / grid_.columns, cell % grid_.columns);
+}
+
 void ViewGauges::add(const View& view) {
   frames_without_ = view.corners.empty() ? frames_without_ + 1 : 0;
   if (view.corners.empty()) return;
-  std::set<int> cells;
+  cover(view);
   std::vector<double> blurs;
   ViewFit fit;
   for (const Corner& corner : view.corners) {
-    cells.insert(grid_.cell_of(corner.pixel));
     blurs.push_back(corner.blur_px);
     fit.corners.push_back({corner});
   }
-  for (const int cell : cells) ++counts_(cell / grid_.columns, cell % grid_.columns);
   blur_px_ = std::lerp(blur_px_, median(blurs) / grid_.size.pixel_scale(), 0.3);
   if (fixes_a_pose(fit, model_.points) && std::isfinite(find_pose(model_, fit, 4)))
     add_pose(fit.T_cam_board);
@@ -76,7 +80,7 @@ void ViewGauges::take_fit(const Lens& lens, const CameraFit& fit) {
   }
 }
 
-Gauge ViewGauges::coverage(const std::string& image) const {
+Gauge ViewGauges::coverage(std::string_view what, const std::string& image) const {
   constexpr double kPlenty = 0.9;
   double cells = 0;
   double seen = 0;
@@ -99,7 +103,7 @@ Gauge ViewGauges::coverage(const std::string& image) const {
                                       return entry.second;
                                     })->first;
   return clamped_gauge("Coverage", seen / (kPlenty * cells),
-                       fmt::format("Bring the board to the {} of {}.", where, image));
+                       fmt::format("Bring {} to the {} of {}.", what, where, image));
 }
 
 Gauge ViewGauges::tilt() const {

@@ -24,13 +24,15 @@ class ViewGauges {
 
   /// `view` has no corners if the board was not found.
   void add(const View& view);
+  /// Counts its corners for the coverage alone.
+  void cover(const View& view);
   /// Judges tilt and distance afresh, with a better lens than the guess that it starts with.
   void take_fit(const Lens& lens, const CameraFit& fit);
 
   /// For each cell of the image, the views that had a corner there.
   const MatX& coverage_map() const { return counts_; }
-  /// `image` names the image in the advice.
-  Gauge coverage(const std::string& image) const;
+  /// The advice is to bring `what` into `image`.
+  Gauge coverage(std::string_view what, const std::string& image) const;
   Gauge tilt() const;
   Gauge distance() const;
   Gauge sharpness() const;  ///< Of the last few frames.

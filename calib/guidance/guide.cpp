@@ -64,7 +64,8 @@ Guidance Guide::guidance() const {
     const ViewGauges& camera = cameras_[i];
     result.coverage.push_back(camera.coverage_map());
     const std::vector<Gauge> own{
-        camera.coverage(cameras_.size() > 1 ? input_.cameras[i].name + "'s image" : "the image"),
+        camera.coverage("the board",
+                        cameras_.size() > 1 ? input_.cameras[i].name + "'s image" : "the image"),
         camera.tilt(), camera.distance(), camera.sharpness()};
     if (i == 0) result.gauges = own;
     for (std::size_t g = 0; g < own.size(); ++g) {

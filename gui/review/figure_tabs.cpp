@@ -17,6 +17,7 @@
 #include "gui/shared/text.h"
 #include "gui/widgets/plot_view.h"
 #include "report/numbers.h"
+#include "report/pages/comparison_report.h"
 #include "report/pages/noise_report.h"
 #include "report/panels/rig_panels.h"
 #include "report/parameter_list.h"
@@ -83,12 +84,10 @@ QWidget* make_changes_tab(const calib::CheckResult& check) {
     const std::size_t i = change.sensor;
     QTreeWidgetItem*& group = groups[{is_of_imu(change.quantity), i}];
     if (group == nullptr) {
-      group = &add_group(
-          *list, is_of_imu(change.quantity)
-                     ? change.sensor_name
-                     : fmt::format("{}: {:.3f} px RMS as calibrated, {:.3f} px after a refit",
-                                   change.sensor_name, check.frozen.cameras[i].rms_px,
-                                   check.refit.cameras[i].rms_px));
+      group =
+          &add_group(*list, is_of_imu(change.quantity)
+                                ? change.sensor_name
+                                : change.sensor_name + ": " + report::check_error_text(check, i));
     }
     const QuantityName& name = name_of(change.quantity);
     add_row(

@@ -59,6 +59,7 @@ std::string command_line(const jobs::CalibrateJob& job) {
   return ShellLine("calibrate")
       .recording(job.inputs, job.selection)
       .value("--target", job.target)
+      .flag("--no-board", job.no_board)
       .value("--imu", job.imus.empty() ? "" : job.imus.front())
       .list("--models", job.models)
       .flag("--no-imu", job.ignore_imu)
@@ -71,6 +72,7 @@ std::string command_line(const jobs::CheckJob& job) {
       .word(job.calibration)
       .recording(job.inputs, job.selection)
       .value("--target", job.target)
+      .flag("--no-board", job.no_board)
       .value("--imu", job.imu)
       .into(job.output);
 }

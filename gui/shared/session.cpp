@@ -28,6 +28,7 @@ std::filesystem::path calibration_file_of(const Session& session) {
 
 jobs::CalibrateJob Session::calibrate_job() const {
   return on_recording(*this, jobs::CalibrateJob{.target = target,
+                                                .no_board = !board,
                                                 .imus = {imu},
                                                 .models = models,
                                                 .ignore_imu = !uses_imu(),
@@ -38,6 +39,7 @@ jobs::CalibrateJob Session::calibrate_job() const {
 jobs::CheckJob Session::check_job() const {
   return on_recording(*this, jobs::CheckJob{.calibration = calibration_to_check,
                                             .target = target,
+                                            .no_board = !board,
                                             .imu = imu,
                                             .output = folder / "check"});
 }
@@ -67,10 +69,14 @@ std::string Session::solve_command() const {
 }
 
 std::string Session::source_key() const {
-  return fmt::format("{} {} {} {}x{} {} {}", static_cast<int>(goal), static_cast<int>(source),
-                     fmt::join(cameras.devices, " "), cameras.size.width, cameras.size.height,
-                     command_line(jobs::CalibrateJob{.inputs = inputs, .selection = selection}),
-                     io::board_yaml(board));
+  return fmt::format(
+      "{} {} {} {} {}x{} {} {}", board_is_default, static_cast<int>(goal), static_cast<int>(source),
+      fmt::join(cameras.devices, " "), cameras.size.width, cameras.size.height,
+      command_line(jobs::CalibrateJob{.inputs = inputs, .selection = selection}), board_yaml());
+}
+
+std::string Session::board_yaml() const {
+  return board ? io::board_yaml(*board) : "";
 }
 
 const jobs::JobOutcome& Session::outcome() const {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -25,8 +26,10 @@ struct Session {
   std::filesystem::path folder;  ///< For all that is written.
   std::filesystem::path calibration_to_check;
 
-  targets::Board board;
+  std::optional<targets::Board> board = targets::Board();  ///< Absent for the scene alone.
   std::filesystem::path target;
+  /// The board's page was passed as it opened, so a recording's own target file takes its place.
+  bool board_is_default = true;
 
   SourceKind source = SourceKind::kRecording;
   std::vector<std::filesystem::path> inputs;
@@ -43,7 +46,9 @@ struct Session {
       result;
   int solves = 0;  ///< Counts the results, so that a page knows whether it shows the latest.
 
-  bool uses_board() const { return goal != Goal::kImuNoise; }
+  bool uses_cameras() const { return goal != Goal::kImuNoise; }
+  /// Empty for the scene alone.
+  std::string board_yaml() const;
   bool uses_imu() const { return goal != Goal::kCamera && goal != Goal::kRig; }
 
   jobs::CalibrateJob calibrate_job() const;

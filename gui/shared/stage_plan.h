@@ -17,9 +17,17 @@ class StagePlan {
     double weight = 0;      ///< Its usual share of the time.
   };
 
-  explicit StagePlan(Goal goal = Goal::kCamera) {
+  explicit StagePlan(Goal goal = Goal::kCamera, bool has_board = true) {
     if (goal == Goal::kImuNoise) {
       stages_ = {{"Reading", 0.5}, {"Analysing the noise", 0.5}};
+      return;
+    }
+    if (!has_board) {
+      stages_ = {{"Reading", 0.02},
+                 {"Tracking features", 0.3},
+                 {"Fitting the scene", 0.5},
+                 {"Writing", 0.03}};
+      if (goal != Goal::kCheck) stages_.insert(stages_.begin() + 1, {"Finding a start", 0.15});
       return;
     }
     stages_ = {{"Reading", 0.03}, {"Finding the board", 0.45}, {"Fitting lenses", 0.15}};

@@ -30,10 +30,11 @@ class BoardStep : public Step {
   explicit BoardStep(Session& shared) : Step(shared, "Board") {
     set_heading("Choose a board",
                 "Print it at 100 % on matt paper, as large as you can, and glue it to something "
-                "flat and stiff. Or describe the board that you have.");
+                "flat and stiff. Or describe the board that you have, or do without one.");
     std::erase_if(presets_, [](const auto& preset) { return preset.label.empty(); });
     for (const auto& preset : presets_) kind_->addItem(qt(preset.label));
     kind_->addItem("From a target file (ChArUco and circles too)");
+    kind_->addItem("No board: an ordinary room");
     for (const targets::Paper& paper : targets::papers()) paper_->addItem(qt(paper.name));
     paper_->setCurrentText("A3");
     for (QSpinBox* count : {columns_, rows_}) count->setRange(3, 200);
@@ -57,19 +58,26 @@ class BoardStep : public Step {
     connect(span_, &QDoubleSpinBox::textChanged, this,
             [this] { measure(span_->value() / 1e3 / span_in_elements(), span_); });
     file_->on_change = [this] {
-      if (!file_->path().empty()) kind_->setCurrentIndex(kind_->count() - 1);
+      if (!file_->path().empty()) kind_->setCurrentIndex(static_cast<int>(presets_.size()));
       redesign();
     };
     take_kind();
+    is_untouched_ = true;
   }
 
-  bool applies() const override { return session().uses_board(); }
-  bool is_complete() const override { return drawn_.has_value(); }
+  bool applies() const override { return session().uses_cameras(); }
+  bool is_complete() const override { return is_scene() || drawn_.has_value(); }
   void take_files(const std::vector<std::filesystem::path>& files) override {
     file_->set_paths({files.front()});
   }
 
   void commit() override {
+    session().board_is_default = is_untouched_;
+    if (is_scene()) {
+      session().board.reset();
+      session().target.clear();
+      return;
+    }
     const targets::Board board = targets::with_element_size(drawn_.value(), measured_);
     const std::string yaml = io::board_yaml(board);
     session().board = io::parse_board(yaml, "The board");
@@ -89,6 +97,7 @@ class BoardStep : public Step {
 
  private:
   bool is_from_file() const { return kind_->currentIndex() == std::ssize(presets_); }
+  bool is_scene() const { return kind_->currentIndex() > std::ssize(presets_); }
 
   void lay_out_page() {
     form_->setVerticalSpacing(8);
@@ -100,27 +109,33 @@ class BoardStep : public Step {
     form_->addRow("&Paper", paper_);
     form_->addRow("", save_);
     save_->setSizePolicy(QSizePolicy::Fixed, QSizePolicy::Fixed);
-    QLabel* const heading = text_label("Then measure the print", "heading");
-    heading->setContentsMargins(0, 14, 0, 0);
-    form_->addRow(heading);
+    measuring_->setContentsMargins(0, 14, 0, 0);
+    form_->addRow(measuring_);
     form_->addRow(how_to_measure_);
     form_->addRow("&Whole pattern", span_);
     form_->addRow("&One tag or square", size_);
     body().addLayout(hbox({{form_, 1}, {preview_, 1}}, 24), 1);
   }
 
+  void show_row(QWidget* field, bool is_shown) {
+    field->setVisible(is_shown);
+    if (QWidget* label = form_->labelForField(field)) label->setVisible(is_shown);
+  }
+
   void take_kind() {
-    const auto& preset = presets_[is_from_file() ? 0 : kind_->currentIndex()];
+    const bool is_preset = !is_from_file() && !is_scene();
+    const auto& preset = presets_[!is_preset ? 0 : kind_->currentIndex()];
     const auto value = [&](targets::Role role) { return targets::field_value(preset.board, role); };
     const QSignalBlocker quiet_columns(columns_), quiet_rows(rows_);
     columns_->setValue(static_cast<int>(value(targets::Role::kColumns).value_or(0)));
     rows_->setValue(static_cast<int>(value(targets::Role::kRows).value_or(0)));
     for (QSpinBox* count : {columns_, rows_}) count->setSuffix(qt(' ' + preset.counted));
     for (QWidget* field : std::array<QWidget*, 4>{columns_, rows_, paper_, spacing_}) {
-      const bool applies = !is_from_file() && (field != spacing_ || value(targets::Role::kGap));
-      field->setVisible(applies);
-      form_->labelForField(field)->setVisible(applies);
+      show_row(field, is_preset && (field != spacing_ || value(targets::Role::kGap)));
     }
+    for (QWidget* field : std::array<QWidget*, 5>{file_, save_, measuring_, span_, size_})
+      show_row(field, !is_scene());
+    preview_->setVisible(!is_scene());
     redesign();
   }
 
@@ -129,7 +144,16 @@ class BoardStep : public Step {
     drawn_.reset();
     sheet_ = {};
     clear_notice();
-    if (!is_from_file() || !file_->path().empty()) attempt([this] { draw(); });
+    is_untouched_ = false;
+    if (is_scene()) {
+      how_to_measure_->setText(
+          "Walk through a still, well-lit room for a minute, a metre or two from things. Keep "
+          "nodding, panning and rolling the rig, and sway it from side to side. With no IMU, a "
+          "rig's "
+          "lengths come out with no unit.");
+    } else if (!is_from_file() || !file_->path().empty()) {
+      attempt([this] { draw(); });
+    }
     preview_->show_sheet(sheet_);
     for (QWidget* field : std::array<QWidget*, 3>{save_, size_, span_})
       field->setEnabled(drawn_.has_value());
@@ -169,6 +193,7 @@ class BoardStep : public Step {
   void measure(double metres, const QWidget* typed) {
     const QSignalBlocker quiet_size(size_), quiet_span(span_);
     measured_ = metres;
+    is_untouched_ = false;
     if (typed != size_) size_->setValue(1e3 * metres);
     if (typed != span_) span_->setValue(1e3 * metres * span_in_elements());
   }
@@ -179,6 +204,7 @@ class BoardStep : public Step {
     if (name.isEmpty()) return;
     attempt([&] {
       io::replace_file(path_from(name), targets::sheet_pdf(sheet_));
+      is_untouched_ = false;
       show_notice("Saved " + name + ". Print it at 100 %, not fitted to the page.", "pass");
     });
   }
@@ -191,6 +217,7 @@ class BoardStep : public Step {
   QDoubleSpinBox* spacing_ = new QDoubleSpinBox;
   QComboBox* paper_ = new QComboBox;
   QPushButton* save_ = button("&Save the PDF…", "save-pdf", [this] { save_pdf(); });
+  QLabel* measuring_ = text_label("Then measure the print", "heading");
   QLabel* how_to_measure_ = text_label({}, "muted");
   QDoubleSpinBox* span_ = named(new QDoubleSpinBox, "board-span");
   QDoubleSpinBox* size_ = named(new QDoubleSpinBox, "board-size");
@@ -201,6 +228,7 @@ class BoardStep : public Step {
   targets::Sheet sheet_;
   double measured_ = 0;  ///< One tag or square, in metres.
   std::filesystem::path written_;
+  bool is_untouched_ = false;
 };
 
 }  // namespace

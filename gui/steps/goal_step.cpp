@@ -32,15 +32,16 @@ constexpr std::array<GoalChoice, 5> kGoals{{
      "The noise densities and random walks that estimators ask for, from hours of the IMU lying "
      "still."},
     {Goal::kCheck, "goal-check", "&Check an existing calibration",
-     "Whether it still fits the rig, on a new recording of a board."},
+     "Whether it still fits the rig, on a new recording, with a board or without."},
 }};
 
 class GoalStep : public Step {
  public:
   explicit GoalStep(Session& shared) : Step(shared, "Goal") {
-    set_heading("What do you want to calibrate?",
-                "You need a printer and a stiff, flat board to glue the print to. The next pages "
-                "help with the rest.");
+    set_heading(
+        "What do you want to calibrate?",
+        "A printed board gives the best result, and the next pages help you make one. A walk "
+        "through a room will do too.");
     for (const GoalChoice& choice : kGoals) {
       auto* option = named(new QRadioButton(choice.title, this), choice.name);
       option->setProperty("role", "heading");

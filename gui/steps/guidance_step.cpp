@@ -91,19 +91,20 @@ class GuidanceStep : public Step {
     task_.on_cancelled = [this] { settle(); };
   }
 
-  bool applies() const override { return session().uses_board(); }
+  bool applies() const override { return session().uses_cameras(); }
 
   void enter() override {
     set_heading(is_capturing() ? "Record" : "What the recording covers",
                 is_capturing() ? "Follow the sentence until it says that there is enough. Every "
-                                 "frame is saved. Orange cells have not seen the board yet."
+                                 "frame is saved. Orange cells have seen no corner yet."
                                : "The recording is played quickly; you need not wait for its end. "
-                                 "Orange cells never saw the board.");
+                                 "Orange cells never saw a corner.");
     if (shown_key_ != session().source_key() || (is_capturing() && session().capture.empty())) {
       shown_key_ = session().source_key();
       clear_notice();
       show_scene({});
-      advice_->setText("Press Start, and show the board to the cameras.");
+      advice_->setText(session().board ? "Press Start, and show the board to the cameras."
+                                       : "Press Start, and walk about while you turn the cameras.");
       if (!is_capturing()) start();
     }
     settle();

@@ -22,9 +22,10 @@ QString fit_summary(const calib::CalibrationResult& fit) {
   std::string text;
   for (std::size_t i = 0; i < fit.cameras.size(); ++i) {
     const calib::CameraFit& camera = fit.cameras[i];
-    text += fmt::format("{}: {}, {:.3f} px RMS, with the board in {} of {} frames.\n",
+    text += fmt::format("{}: {}, {:.3f} px RMS, with the {} in {} of {} frames.\n",
                         fit.calibration.rig.cameras[i].name,
                         fit.calibration.rig.cameras[i].lens.model(), camera.rms_px,
+                        fit.source == calib::Source::kScene ? "scene" : "board",
                         camera.frames_detected, camera.frames);
   }
   return qt(text);

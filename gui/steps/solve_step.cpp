@@ -15,7 +15,6 @@
 
 #include "gui/shared/stage_plan.h"
 #include "gui/shared/step.h"
-#include "io/target_file.h"
 
 namespace boresight::gui {
 namespace {
@@ -49,7 +48,7 @@ class SolveStep : public Step {
 
   void enter() override {
     for (QWidget* widget : std::array<QWidget*, 2>{model_label_, model_})
-      widget->setVisible(session().uses_board() && session().goal != Goal::kCheck);
+      widget->setVisible(session().uses_cameras() && session().goal != Goal::kCheck);
     if (!is_complete()) start();
   }
 
@@ -61,7 +60,7 @@ class SolveStep : public Step {
   bool is_complete() const override { return !task_.is_running() && solved_key_ == key(); }
 
  private:
-  std::string key() const { return session().solve_command() + io::board_yaml(session().board); }
+  std::string key() const { return session().solve_command() + session().board_yaml(); }
 
   void start() {
     Session& own = session();
@@ -82,7 +81,7 @@ class SolveStep : public Step {
       task_.start(jobs::run_calibrate, job, done);
     }
     solved_key_.clear();
-    plan_ = StagePlan(own.goal);
+    plan_ = StagePlan(own.goal, own.board.has_value());
     clock_.start();
     ticker_.start(100);
     clear_notice();

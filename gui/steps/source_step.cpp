@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <QCheckBox>
 #include <QComboBox>
 #include <QGridLayout>
@@ -24,7 +26,8 @@
 #include "gui/widgets/scrubber.h"
 #include "gui/widgets/stream_table.h"
 #include "io/calibrations/kalibr_imu.h"
-#include "jobs/steps/corners.h"
+#include "jobs/steps/target_choice.h"
+#include "jobs/steps/tracking.h"
 
 namespace boresight::gui {
 namespace {
@@ -33,17 +36,46 @@ struct OpenedSource {
   std::vector<io::CameraStream> cameras;
   jobs::Inspection inspection;
   std::vector<std::optional<targets::BoardMismatch>> mismatches;  ///< For each camera.
+  /// The board, and the recording's own target file if that is where it is from.
+  std::optional<targets::Board> board{};
+  std::filesystem::path own_target{};
+  std::string on_board{};  ///< What the user should know of that choice.
 };
+
+/// A recording's own target file replaces a board that nobody chose, and is named if it differs
+/// from one that somebody did.
+void choose_board(const Session& session, OpenedSource& opened) {
+  opened.board = session.board;
+  if (!session.board) return;
+  const std::filesystem::path own = jobs::own_target_file(session.inputs);
+  if (session.board_is_default && !own.empty()) {
+    opened.board = io::read_board(opened.own_target = own);
+    opened.on_board = fmt::format("The board is that of {}: a {}.", own.native(),
+                                  targets::describe(*opened.board));
+  } else if (session.board_is_default) {
+    opened.on_board = fmt::format(
+        "The board is still the default one: a {}. If yours differs, go back and describe it.",
+        targets::describe(*session.board));
+  } else if (!own.empty() && io::board_yaml(io::read_target(own).board) != session.board_yaml()) {
+    opened.on_board = fmt::format("{} describes another board than the one that you chose: a {}.",
+                                  own.native(), targets::describe(*session.board));
+  }
+}
 
 OpenedSource open_source(const Session& session, const Progress& progress) {
   // Hours of IMU samples are read compactly.
-  if (!session.uses_board())
+  if (!session.uses_cameras())
     return {{}, jobs::inspect_imu_log(session.inputs, session.selection, progress)};
   io::Recording recording =
       io::open_recording(session.inputs, {.selection = session.selection, .progress = progress});
   OpenedSource opened{{}, jobs::inspect(recording)};
-  for (const io::CameraStream& camera : recording.cameras)
-    opened.mismatches.push_back(jobs::check_board(camera, session.board, {}, progress).mismatch);
+  choose_board(session, opened);
+  for (const io::CameraStream& camera : recording.cameras) {
+    if (!opened.board) jobs::require_trackable(camera, "a scene");
+    opened.mismatches.push_back(
+        opened.board ? jobs::check_board(camera, *opened.board, {}, progress).mismatch
+                     : std::nullopt);
+  }
   opened.cameras = std::move(recording.cameras);
   return opened;
 }
@@ -75,10 +107,12 @@ class SourceStep : public Step {
   }
 
   void enter() override {
-    const bool has_board = session().uses_board();
-    if (has_board) {
+    const bool has_cameras = session().uses_cameras();
+    if (has_cameras) {
       set_heading("Open a recording, or connect a camera",
-                  session().goal == Goal::kInertial
+                  !session().board
+                      ? "Walk through a room for a minute, while you turn and sway the rig."
+                  : session().goal == Goal::kInertial
                       ? "Fix the board and move the rig before it for a minute: turn and move it "
                         "briskly about and along every axis, with the board in view."
                       : "Show the board in every part of the image: near and far, and at a slant.");
@@ -89,15 +123,18 @@ class SourceStep : public Step {
       kind_->setCurrentIndex(0);
     }
     for (QWidget* field : std::array<QWidget*, 2>{kind_, side_by_side_})
-      field->setEnabled(has_board);
+      field->setEnabled(has_cameras);
     for (QWidget* field : {imu_data_, imu_file_})
       field->setEnabled(session().uses_imu() && !is_live());
     sources_->setCurrentIndex(is_live() ? 1 : 0);
     streams_->setVisible(!is_live());
-    scrubber_->setVisible(!is_live() && has_board);
+    scrubber_->setVisible(!is_live() && has_cameras);
     if (is_live() && devices_->count() == 0) {
       for (const std::string& device : video_devices()) devices_->addItem(qt(device));
     }
+    // Coming from the board's page, the session holds what was chosen there.
+    if (taken_target_.empty() || session().target != taken_target_)
+      chosen_ = {session().board, session().target};
     is_entered_ = true;
     open();
   }
@@ -113,6 +150,10 @@ class SourceStep : public Step {
   void commit() override {
     Session& own = session();
     take_fields(own);
+    taken_target_ = opened_ ? opened_->own_target : "";
+    std::tie(own.board, own.target) = chosen_;
+    if (opened_ && !opened_->own_target.empty())
+      std::tie(own.board, own.target) = std::pair(opened_->board, opened_->own_target);
     if (!own.imu.empty()) io::read_kalibr_imu(own.imu);
     if (!is_live()) {
       own.selection.topics = ticked_topics();
@@ -168,7 +209,9 @@ class SourceStep : public Step {
 
   void open() {
     if (!is_entered_) return;
-    Session asked{.goal = session().goal, .board = session().board};
+    Session asked{.goal = session().goal,
+                  .board = chosen_.first,
+                  .board_is_default = session().board_is_default};
     take_fields(asked);
     if (std::exchange(opened_key_, asked.source_key()) == asked.source_key()) return;
     task_.abandon();
@@ -186,7 +229,7 @@ class SourceStep : public Step {
                            wants_one ? 1 : std::numeric_limits<std::size_t>::max(),
                            session().uses_imu());
     scrubber_->show_cameras(opened_ ? opened_->cameras : std::vector<io::CameraStream>(),
-                            session().board);
+                            opened_ ? opened_->board : std::nullopt);
     judge();
   }
 
@@ -226,7 +269,7 @@ class SourceStep : public Step {
   void require_streams() {
     const jobs::Inspection& inspection = opened_.value().inspection;
     const std::vector<std::size_t> cameras = streams_->ticked_cameras();
-    if (session().uses_board()) require_camera_count(cameras.size());
+    if (session().uses_cameras()) require_camera_count(cameras.size());
     if (side_by_side_->isChecked() && cameras.size() < inspection.cameras.size())
       throw Error("", "the halves of an image go together", "Tick all the cameras");
     for (const std::size_t i : cameras) {
@@ -244,7 +287,11 @@ class SourceStep : public Step {
     const auto warning =
         std::ranges::find(inspection.findings, Severity::kWarn, &Finding::severity);
     if (warning != inspection.findings.end())
-      show_notice(qt(warning->message + '\n' + warning->advice), "warn");
+      show_notice(qt(warning->message + '\n' + warning->advice +
+                     (opened_->on_board.empty() ? "" : "\n") + opened_->on_board),
+                  "warn");
+    else if (!opened_->on_board.empty())
+      show_notice(qt(opened_->on_board), opened_->own_target.empty() ? "warn" : "info");
   }
 
   /// Only as many as it takes to say what was ticked.
@@ -277,6 +324,9 @@ class SourceStep : public Step {
 
   bool is_entered_ = false;
   bool is_usable_ = false;
+  /// The board of the page before with its file, and the recording's own file if that was taken.
+  std::pair<std::optional<targets::Board>, std::filesystem::path> chosen_;
+  std::filesystem::path taken_target_;
   std::string opened_key_;
   std::string committed_key_;
   std::optional<OpenedSource> opened_;

@@ -7,6 +7,7 @@
 #include <QWidget>
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -29,7 +30,8 @@ class Scrubber : public QWidget {
   }
 
   /// With no cameras it shows the placeholder.
-  void show_cameras(std::vector<io::CameraStream> cameras, const targets::Board& board) {
+  void show_cameras(std::vector<io::CameraStream> cameras,
+                    const std::optional<targets::Board>& board) {
     cameras_ = std::make_shared<const std::vector<io::CameraStream>>(std::move(cameras));
     board_ = board;
     view_->show_tiles({});
@@ -49,7 +51,8 @@ class Scrubber : public QWidget {
       for (const io::CameraStream& camera : *cameras) {
         const std::size_t frame = jobs::frame_near(camera, cameras->front().stamps[place]);
         jobs::FramePreview preview = jobs::preview_frame(camera, frame, board, kShownSide);
-        const std::string found = preview.corners.empty()
+        const std::string found = !board ? "the scene"
+                                  : preview.corners.empty()
                                       ? "no board"
                                       : fmt::format("{} corners", preview.corners.size());
         tiles.push_back({fmt::format("{}, frame {} of {}: {}", camera.name, frame + 1,
@@ -63,7 +66,7 @@ class Scrubber : public QWidget {
   ImageView* view_;
   QSlider* slider_ = new QSlider(Qt::Horizontal);
   std::shared_ptr<const std::vector<io::CameraStream>> cameras_;
-  targets::Board board_;
+  std::optional<targets::Board> board_;
 };
 
 }  // namespace boresight::gui

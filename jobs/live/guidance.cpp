@@ -12,6 +12,8 @@
 #include <mutex>
 #include <utility>
 
+#include "calib/guidance/scene_guide.h"
+#include "features/tracking/tracker.h"
 #include "io/recordings/euroc_writer.h"
 #include "targets/detector.h"
 
@@ -147,29 +149,22 @@ class Predictor {
   std::future<std::optional<calib::Prediction>> running_;  ///< Last, as in Grabber.
 };
 
-}  // namespace
-
-GuidanceState run_guidance(FrameSource& source, const GuidanceJob& job, const Progress& progress) {
-  calib::CalibrationInput rig{job.board};
-  std::vector<targets::Detector> detectors;
-  for (const io::CameraStream& camera : source.cameras()) {
-    rig.cameras.push_back({camera.name, camera.topic, camera.size});
-    detectors.emplace_back(job.board);
-  }
-  calib::Guide guide(rig, source.has_imu());
-  GuidanceState state{std::vector<LiveFrame>(detectors.size())};
-  const auto report = [&] {
+/// Gives a guide every step of a source, with the corners that `find` sees in each image. `after`
+/// is called after each step, and with true at the end.
+template <class AnyGuide>
+GuidanceState follow(FrameSource& source, const GuidanceJob& job, AnyGuide& guide, const auto& find,
+                     const auto& after, const Progress& progress) {
+  GuidanceState state{std::vector<LiveFrame>(source.cameras().size())};
+  const auto report = [&](bool is_last) {
+    after(is_last);
     state.guidance = guide.guidance();
     if (job.on_state) job.on_state(state);
   };
-
-  Predictor predictor(progress);
   Grabber grabber(source, job.capture, progress);
   while (std::optional<LiveStep> step = grabber.take(state)) {
     if (progress.stop_requested()) continue;
     tbb::parallel_for_each(step->frames, [&](LiveFrame& frame) {
-      if (frame.image.empty()) return;
-      View found = detectors[frame.camera].detect(frame.image);
+      View found = find(frame);
       found.stamp = frame.view.stamp;
       frame.view = std::move(found);
     });
@@ -179,12 +174,56 @@ GuidanceState run_guidance(FrameSource& source, const GuidanceJob& job, const Pr
       state.frames[frame.camera] = std::move(frame);
     }
     state.fraction = step->fraction;
-    predictor.poll(guide);
-    report();
+    report(false);
   }
-  if (!progress.stop_requested()) predictor.conclude(guide);
-  report();
+  report(true);
   return state;
+}
+
+/// The features that a tracker would start with in a frame, or those that it came with.
+View trackable_features(const LiveFrame& frame, const io::CameraStream& camera) {
+  View view;
+  if (frame.image.empty()) {
+    const auto own =
+        std::ranges::lower_bound(camera.tracks, frame.view.stamp, {}, &FeatureFrame::stamp);
+    if (own == camera.tracks.end()) return view;
+    for (const Feature& feature : own->features) view.corners.push_back({feature.pixel});
+    return view;
+  }
+  const features::TrackedImage image{.image = features::prepare_image(frame.image)};
+  for (const features::PatchTrack& track :
+       features::select_features(image, features::TrackerOptions().features))
+    view.corners.push_back({image.image.to_camera(track.warp.pixel)});
+  return view;
+}
+
+}  // namespace
+
+GuidanceState run_guidance(FrameSource& source, const GuidanceJob& job, const Progress& progress) {
+  calib::CalibrationInput rig;
+  for (const io::CameraStream& camera : source.cameras())
+    rig.cameras.push_back({camera.name, camera.topic, camera.size});
+  if (!job.board) {
+    calib::SceneGuide guide(rig.cameras, source.has_imu());
+    const auto find = [&](const LiveFrame& frame) {
+      return trackable_features(frame, source.cameras()[frame.camera]);
+    };
+    return follow(
+        source, job, guide, find, [](bool) {}, progress);
+  }
+  rig.board = *job.board;
+  std::vector<targets::Detector> detectors;
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) detectors.emplace_back(rig.board);
+  calib::Guide guide(rig, source.has_imu());
+  Predictor predictor(progress);
+  const auto find = [&](const LiveFrame& frame) {
+    return frame.image.empty() ? frame.view : detectors[frame.camera].detect(frame.image);
+  };
+  const auto predict = [&](bool is_last) {
+    if (!is_last) predictor.poll(guide);
+    if (is_last && !progress.stop_requested()) predictor.conclude(guide);
+  };
+  return follow(source, job, guide, find, predict, progress);
 }
 
 }  // namespace boresight::jobs

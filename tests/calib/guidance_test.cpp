@@ -105,7 +105,7 @@ TEST(ViewGauges, NameTheEmptySideTheMissingSlantAndBlur) {
     for (int v = 0; v < 480; v += 20) most.corners.push_back({Vec2(u, v)});
   }
   gauges.add(most);
-  EXPECT_THAT(gauges.coverage("it").advice, HasSubstr("to the right of it"));
+  EXPECT_THAT(gauges.coverage("the board", "it").advice, HasSubstr("to the right of it"));
 }
 
 TEST(MotionGauges, DoNotTakeTurningInGravityForAcceleration) {
