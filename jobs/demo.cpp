@@ -12,7 +12,7 @@ namespace boresight::jobs {
 DemoResult run_demo(const DemoJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   std::vector<std::string> planned = calibrate_file_names();
-  planned.insert(planned.end(), {"mav0", "truth", "walk", "trajectory.txt",
+  planned.insert(planned.end(), {"mav0", "truth", "walk", "no-board", "trajectory.txt",
                                  "trajectory-covariance.txt", "vio-report.html"});
   io::OutputFolder output(job.output, {}, planned);
   DemoResult result{
@@ -38,9 +38,20 @@ DemoResult run_demo(const DemoJob& job, const Progress& progress) {
   result.validation =
       validate_into(output, odometry, "vio-report.html", stopwatch, progress).front();
 
+  io::OutputFolder no_board(output.staged("no-board"), {});
+  result.without_board =
+      calibrate_into(
+          no_board,
+          {.inputs = odometry.inputs, .no_board = true, .input_label = odometry.input_label},
+          stopwatch, progress)
+          .calibration;
+  no_board.commit();
+
   Findings findings = result.calibration.findings;
   append(findings, result.validation.findings);
   Json details = calibration_details(result.calibration);
+  details["no_board"] = calibration_details(result.without_board);
+  details["no_board"]["verdict"] = to_string(verdict_of(result.without_board.findings));
   details["vio"] = validation_details(result.validation);
   if (result.validation.errors) details["ate_m"] = result.validation.errors->position_rmse;
   result.outcome = finish_job(output, findings, details, stopwatch, progress);

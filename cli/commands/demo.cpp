@@ -9,18 +9,19 @@
 namespace boresight::cli {
 namespace {
 
-void print_beside_truth(Console& console, const jobs::DemoResult& result, std::size_t index) {
-  const Calibration& calibration = result.calibration.calibration;
+void print_beside_truth(Console& console, const calib::CalibrationResult& result,
+                        const Rig& true_rig, std::size_t index) {
+  const Calibration& calibration = result.calibration;
   const Camera& camera = calibration.rig.cameras[index];
-  const Camera& truth = result.truth.cameras[index];
+  const Camera& truth = true_rig.cameras[index];
   const auto row = [&](const std::string& name, double estimate, double sigma, double true_value) {
     console.print(
         fmt::format("  {:<28}{:>10.3f} ±{:<8.3f}{:>10.3f}", name, estimate, sigma, true_value));
   };
-  console.print(fmt::format(
-      "{:<30}{:>10}{:>20}",
-      fmt::format("{}, {:.3f} px RMS", camera.name, result.calibration.cameras[index].rms_px),
-      "estimate", "truth"));
+  console.print(
+      fmt::format("{:<30}{:>10}{:>20}",
+                  fmt::format("{}, {:.3f} px RMS", camera.name, result.cameras[index].rms_px),
+                  "estimate", "truth"));
   const VecX lens =
       calibration.covariance.sigmas(parameter_names::lens(index, camera.lens)).value();
   if (camera.lens.model() == truth.lens.model()) {
@@ -52,8 +53,11 @@ Run declare_demo(Options& options) {
   return [&](Console& console) {
     const jobs::DemoResult result = jobs::run_demo(job, console.progress());
     for (std::size_t i = 0; i < result.truth.cameras.size(); ++i)
-      print_beside_truth(console, result, i);
+      print_beside_truth(console, result.calibration, result.truth, i);
     console.print(report::odometry_text(result.validation));
+    console.print(fmt::format("\nWith no board, from that walk alone (verdict: {}):",
+                              to_string(verdict_of(result.without_board.findings))));
+    print_beside_truth(console, result.without_board, result.truth, 0);
     return console.conclude(result.outcome);
   };
 }
@@ -61,7 +65,7 @@ Run declare_demo(Options& options) {
 }  // namespace
 
 extern const CommandEntry kDemoCommand{
-    "demo", "Simulate a rig, calibrate it beside its truth, and navigate on the result",
+    "demo", "Calibrate a simulated rig with a board and without, and navigate on it",
     "Examples:\n"
     "  Needs no data. Then open boresight-demo/report.html:\n"
     "    boresight demo",
