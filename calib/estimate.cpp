@@ -160,9 +160,7 @@ targets::Board as_measured(std::span<CameraState> cameras, const CalibrationInpu
     board = targets::with_fields(board, {{targets::Role::kGap, std::round(1e3 * *gap) / 1e3}});
   std::optional<double> scale;
   if (options.known_cameras) scale = scale_by_baseline(cameras, board, *options.known_cameras);
-  if (const auto run =
-          input.has_imu() ? longest_run(input.imus.front().samples) : std::span<const ImuSample>();
-      !scale && run.size() > 1)
+  if (const std::span run = longest_run(input.samples()); !scale && run.size() > 1)
     scale = rough_board_scale(
         std::ranges::max(cameras, {}, [](const CameraState& own) { return own.views.size(); }),
         targets::board_symmetries(board), ImuSignal(run));

@@ -4,7 +4,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "calib/board_and_scene.h"
 #include "calib/compare/known_cameras.h"
+#include "calib/scene/selection.h"
 #include "core/catalogue/formats.h"
 #include "core/error.h"
 #include "core/setting.h"
@@ -12,6 +14,7 @@
 #include "jobs/steps/calibration_summary.h"
 #include "jobs/steps/export.h"
 #include "jobs/steps/observations.h"
+#include "jobs/steps/previews.h"
 #include "jobs/steps/report_inputs.h"
 #include "jobs/steps/target_choice.h"
 #include "jobs/steps/tracking.h"
@@ -46,15 +49,45 @@ ObservationFiles files_of(const CalibrateJob& job, const Rig* known) {
           job.ignore_imu, known,         job.known_cameras, job.detection};
 }
 
+bool wants_scene(const Observations& seen, const calib::CalibrationOptions& options,
+                 const calib::CalibrationResult& board) {
+  const auto is_video = [](const io::CameraStream& camera) {
+    return camera.has_images() && camera.timed;
+  };
+  return !options.known_cameras && std::ranges::all_of(seen.recording.cameras, is_video) &&
+         (options.choices.scene == Choice::kOn ||
+          (options.choices.scene == Choice::kAuto && calib::scene_may_help(board)));
+}
+
+calib::CalibrationResult with_scene(calib::CalibrationResult board, const Observations& seen,
+                                    const calib::ModelChoices& choices, const Progress& progress) {
+  // A few lively stretches fix the rim, and cost about as much again as the board did.
+  std::vector<io::CameraStream> cameras = seen.recording.cameras;
+  for (io::CameraStream& camera : cameras) {
+    std::vector<std::size_t> frames;
+    for (const Stamp stamp : calib::liveliest_stamps(camera.stamps, seen.input.samples()))
+      frames.push_back(frame_near(camera, stamp));
+    camera.keep_frames(std::move(frames));
+  }
+  Findings said_before;
+  std::vector<FeatureTracks> tracks =
+      find_tracks(cameras, board.calibration.rig, seen.input.samples(), said_before, progress);
+  return calib::join_scene(std::move(board), seen.input, std::move(tracks), choices, progress);
+}
+
 calib::CalibrationResult solve_observations(const Observations& seen, const CalibrateJob& job,
                                             const calib::CalibrationOptions& options,
                                             Findings& findings, Stopwatch& stopwatch,
                                             const Progress& progress) {
-  if (seen.has_board)
-    return job.dropped.empty()
-               ? calib::calibrate_and_test_known(seen.input, options, progress)
-               : calib::calibrate_and_test_known(without_frames(seen, job.dropped, findings),
-                                                 options, progress);
+  if (seen.has_board) {
+    calib::CalibrationResult result =
+        job.dropped.empty() ? calib::calibrate_and_test_known(seen.input, options, progress)
+                            : calib::calibrate_and_test_known(
+                                  without_frames(seen, job.dropped, findings), options, progress);
+    return wants_scene(seen, options, result)
+               ? with_scene(std::move(result), seen, options.choices, progress)
+               : result;
+  }
   calib::SceneObservations scene =
       observe_scene(seen.recording.cameras, seen.input, options, findings, progress);
   if (!job.dropped.empty()) drop_frames(scene.tracks, seen, job.dropped, findings);

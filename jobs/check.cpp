@@ -57,10 +57,8 @@ Json check_details(const calib::CheckResult& result, const Rig& given) {
 calib::CheckResult check_scene(const Calibration& given, Observations& seen,
                                const calib::CheckLimits& limits, Stopwatch& stopwatch,
                                const Progress& progress) {
-  const std::vector<FeatureTracks> tracks = find_tracks(
-      seen.recording.cameras, given.rig,
-      seen.input.has_imu() ? seen.input.imus.front().samples : std::span<const ImuSample>(),
-      seen.findings, progress);
+  const std::vector<FeatureTracks> tracks =
+      find_tracks(seen.recording.cameras, given.rig, seen.input.samples(), seen.findings, progress);
   stopwatch.lap("track");
   return calib::check_on_scene(given, seen.input, tracks, limits, progress);
 }

@@ -57,6 +57,13 @@ std::vector<Vec2> covered_region(std::span<const ViewFit> views) {
   return region;
 }
 
+bool is_within(std::span<const Vec2> hull, const Vec2& pixel) {
+  std::vector<cv::Point2f> points;
+  for (const Vec2& corner : hull) points.emplace_back(corner.x(), corner.y());
+  return points.size() >= 3 &&
+         cv::pointPolygonTest(points, cv::Point2d(pixel.x(), pixel.y()), false) >= 0;
+}
+
 std::vector<Vec2> covered_pixels(const ImageSize& size, std::span<const ViewFit> views) {
   const ImageGrid grid(size, 16);
   const Vec2 centre = size.centre();

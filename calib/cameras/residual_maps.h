@@ -19,5 +19,7 @@ void count_errors(CameraFit& fit);
 
 /// The convex hull of the corners used. Outside it the lens is extrapolated.
 std::vector<Vec2> covered_region(std::span<const ViewFit> views);
+/// Whether a pixel lies in such a hull.
+bool is_within(std::span<const Vec2> hull, const Vec2& pixel);
 
 }  // namespace boresight::calib

@@ -221,8 +221,7 @@ CheckResult check_on_scene(const Calibration& given, const CalibrationInput& inp
   const bool tests_imu = given.rig.has_imu() && input.has_imu();
   Calibration tested = given;
   if (!tests_imu) tested.rig.imus.clear();
-  const RefitStart start = find_refit_start(
-      {tested.rig, tracks, tests_imu ? input.imus.front().samples : std::span<const ImuSample>()});
+  const RefitStart start = find_refit_start({tested.rig, tracks, input.samples()});
   const SceneRefit refit = refit_on_scene(start, tracks, {}, {{}, progress.should_stop});
   ChangeLimits rough = limits.changes;
   rough.has_rough_sigmas = true;

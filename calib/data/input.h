@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -37,6 +38,10 @@ struct CalibrationInput {
   bool board_has_size = true;
 
   bool has_imu() const { return !imus.empty() && !imus.front().samples.empty(); }
+  /// The first IMU's; none if there is none.
+  std::span<const ImuSample> samples() const {
+    return imus.empty() ? std::span<const ImuSample>() : imus.front().samples;
+  }
 };
 
 enum class BoardShapeChoice {
@@ -60,6 +65,7 @@ struct ModelChoices {
   Choice clock_refit = Choice::kAuto;
   std::vector<ImuModelChoice> imu_models;  ///< One for each IMU; the last serves those that remain.
   Choice accel_lag = Choice::kAuto;
+  Choice scene = Choice::kAuto;  ///< Whether the scene beside a board is tried; see join_scene().
 
   /// The same with nothing of the IMUs, the clocks or the shutters left to choose.
   ModelChoices without_extensions() const {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <opencv2/imgproc.hpp>
 
 #include "calib/cameras/residual_maps.h"
 #include "core/catalogue/calibration.h"
@@ -71,17 +70,10 @@ void judge_model(const Camera& camera, const CameraFit& fit, Findings& findings)
                  " spline-equi, and look for a window or cover that bends the light."});
 }
 
-std::vector<cv::Point2f> cv_points(std::span<const Vec2> pixels) {
-  std::vector<cv::Point2f> points;
-  for (const Vec2& pixel : pixels) points.emplace_back(pixel.x(), pixel.y());
-  return points;
-}
-
 void judge_coverage(const Camera& camera, const CameraFit& fit, Source source, Findings& findings) {
   const char* const what = source == Source::kBoard ? "the board" : "texture";
   if (fit.covered.size() < 3) return;
   // Within the largest ellipse only, since a fisheye's corners are dark.
-  const std::vector<cv::Point2f> hull = cv_points(fit.covered);
   const ImageGrid grid(camera.size, 40);
   double cells = 0;
   double missed = 0;
@@ -95,7 +87,7 @@ void judge_coverage(const Camera& camera, const CameraFit& fit, Source source, F
     const std::optional<Vec3> ray = camera.lens.unproject(pixel);
     if (!ray) ++folded;
     if (ray) widest = std::max(widest, std::acos(ray->z()));
-    if (!ray || cv::pointPolygonTest(hull, cv::Point2d(pixel.x(), pixel.y()), false) >= 0) continue;
+    if (!ray || is_within(fit.covered, pixel)) continue;
     ++missed;
     towards += (pixel - camera.size.centre()).normalized();
   }

@@ -83,8 +83,8 @@ std::vector<SceneView> select_views(const Rig& rig, std::span<const FeatureTrack
   return views;
 }
 
-std::vector<Stamp> stamps_to_start_from(std::span<const Stamp> stamps,
-                                        std::span<const ImuSample> samples) {
+std::vector<Stamp> liveliest_stamps(std::span<const Stamp> stamps,
+                                    std::span<const ImuSample> samples) {
   // Several, so that one dark or crowded place does not decide.
   constexpr double kStretchSeconds = 5;
   constexpr double kMostSeconds = 20;

@@ -29,10 +29,10 @@ struct SelectionOptions {
 std::vector<SceneView> select_views(const Rig& rig, std::span<const FeatureTracks> tracks,
                                     const ImuSignal* signal, const SelectionOptions& options = {});
 
-/// The stamps of the few short stretches that turn most, which are enough for a rough rig. With no
+/// The stamps of the few short stretches that turn most, some twenty seconds in all. With no
 /// samples at those times, the stretches are spread evenly.
-std::vector<Stamp> stamps_to_start_from(std::span<const Stamp> stamps,
-                                        std::span<const ImuSample> samples);
+std::vector<Stamp> liveliest_stamps(std::span<const Stamp> stamps,
+                                    std::span<const ImuSample> samples);
 
 /// The longest tracks through the scene's views, at the scene's typical
 /// distance.

@@ -89,9 +89,8 @@ void floor_lens_sigmas(Calibration& calibration, const CalibrationResult& fit,
       matrix += std::max(0.0, square(floor) - variance) * gram(direction);
     };
     raise(0, options.focal_floor * lens.parameters()[0], rows.row(0) + rows.row(1));
-    const double floor_px = fit.source == Source::kScene
-                                ? options.centre_floor_of_track_error * fit.cameras[i].rms_px
-                                : options.centre_floor_px;
+    const double floor_px =
+        source == Source::kScene ? options.scene_centre_floor_px : options.centre_floor_px;
     for (const int centre : {2, 3}) raise(centre, floor_px, rows.row(centre));
   }
 }
@@ -148,7 +147,7 @@ Uncertainty assess_uncertainty(const Estimate& estimate, const UncertaintyOption
   // Axes that swing at different frequencies get different delays, which passes for a rotation.
   if (estimate.filter_spread > 0 && result.excitation)
     widen_rotations(calibration, estimate.filter_spread * result.excitation->rate);
-  floor_lens_sigmas(calibration, estimate.fit, options);
+  floor_lens_sigmas(calibration, estimate.fit.source, options);
   if (estimate.fit.board_scale && estimate.fit.measured_board)
     calibration.covariance.matrix +=
         gram(options.accel_scale * estimate.fit.board_scale->value *

@@ -20,9 +20,7 @@ struct UncertaintyOptions {
   /// measured on rendered images.
   double focal_floor = 1e-4;  ///< As a share.
   double centre_floor_px = 0.005;
-  /// The same for tracks, in their RMS errors. A patch's bias comes from the same changes of its
-  /// look as its noise does.
-  double centre_floor_of_track_error = 1;
+  double scene_centre_floor_px = 0.03;  ///< The same for a bias common to all tracks.
 };
 
 /// How the body turned. A lever arm shows only through turning about the axes across it.

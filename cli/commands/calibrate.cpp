@@ -28,6 +28,8 @@ Run declare_calibrate(Options& options) {
            "Whether to estimate the board's bend and print errors; auto does if the data show "
            "them")
       .one_of({"auto", "perfect", "estimate"});
+  options.choice("--scene", job.choices.scene,
+                 "Try the scene beside the board, for the rim of the images");
   options.choice("--rolling-shutter", job.choices.rolling_shutter,
                  "Estimate each camera's line delay");
   options.choice("--pupil-shift", job.choices.pupil_shift, "Let a wide lens's entrance pupil move");

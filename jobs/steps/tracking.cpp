@@ -21,7 +21,7 @@ std::vector<FeatureTracks> first_tracks(std::span<const io::CameraStream> camera
   tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
     tracks[i] = cameras[i].tracks;
     if (!cameras[i].has_images()) return;
-    const std::vector<Stamp> stamps = calib::stamps_to_start_from(cameras[i].stamps, samples);
+    const std::vector<Stamp> stamps = calib::liveliest_stamps(cameras[i].stamps, samples);
     const auto update = [&](std::string_view, double fraction) {
       if (i == 0) progress.update("Finding a start", 0.7 * fraction);
     };
@@ -81,8 +81,7 @@ calib::SceneObservations observe_scene(std::span<const io::CameraStream> cameras
                                        const calib::CalibrationInput& input,
                                        const calib::CalibrationOptions& options, Findings& findings,
                                        const Progress& progress) {
-  std::vector<ImuSample> samples;
-  if (input.has_imu()) samples = input.imus.front().samples;
+  std::vector<ImuSample> samples(input.samples().begin(), input.samples().end());
   const std::vector<FeatureTracks> first =
       first_tracks(cameras, calib::nominal_rig(input, options), samples, progress);
   calib::SceneObservations seen{
