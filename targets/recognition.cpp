@@ -2,7 +2,11 @@
 
 #include <tbb/parallel_for.h>
 
+#include <Eigen/Geometry>
 #include <algorithm>
+#include <limits>
+
+#include "math/statistics.h"
 
 namespace boresight::targets {
 namespace {
@@ -10,9 +14,11 @@ namespace {
 constexpr struct RecognitionOptions {
   std::size_t images = 12;  ///< Of each camera: enough for a few to show the whole board.
   double least_share = 0.25;
-  /// As shares of the image's diagonal: how large the board must be in some image, and how far it
-  /// must move between two. One that is smaller or stays put shows little of a lens.
-  double least_size = 0.15, least_travel = 0.03;
+  /// How large the board must be in some image, as a share of its diagonal. A smaller one is part
+  /// of the scene, and shows little of a lens.
+  double least_size = 0.15;
+  std::size_t least_poses = 3;       ///< The fewest views of a plane that determine a pinhole.
+  double least_displacement_px = 2;  ///< Between poses: well beyond noise and a rig's vibration.
 } kRecognition;
 
 std::vector<View> views_of(Images images, const Board& board) {
@@ -27,24 +33,40 @@ bool has_corners(const View& view) {
   return !view.corners.empty();
 }
 
+/// How far the corners of `view` typically lie from the nearest of `other`, px. Unlike an outline,
+/// this does not change when a detector finds another part of a board that has not moved.
+double displacement(const View& view, const View& other) {
+  std::vector<double> distances;
+  for (const Corner& corner : view.corners) {
+    double nearest = std::numeric_limits<double>::infinity();
+    for (const Corner& candidate : other.corners)
+      nearest = std::min(nearest, (corner.pixel - candidate.pixel).norm());
+    distances.push_back(nearest);
+  }
+  return median(distances);
+}
+
+double diagonal_of(const View& view) {
+  Eigen::AlignedBox2d box;
+  for (const Corner& corner : view.corners) box.extend(corner.pixel);
+  return box.diagonal().norm();
+}
+
 /// Whether one camera's views are those of a board that is being shown to it.
 bool is_presented(std::span<const View> views, const cv::Mat& image) {
-  std::vector<Vec<4>> boxes;
+  std::vector<const View*> poses;
+  double size = 0;
   for (const View& view : views) {
     if (!has_corners(view)) continue;
-    Vec<4>& box = boxes.emplace_back(view.corners.front().pixel.replicate<2, 1>());
-    for (const Corner& corner : view.corners)
-      box << Vec2(box.head<2>().cwiseMin(corner.pixel)), Vec2(box.tail<2>().cwiseMax(corner.pixel));
+    size = std::max(size, diagonal_of(view));
+    const auto is_apart = [&](const View* other) {
+      return std::min(displacement(view, *other), displacement(*other, view)) >=
+             kRecognition.least_displacement_px;
+    };
+    if (std::ranges::all_of(poses, is_apart)) poses.push_back(&view);
   }
-  double size = 0;
-  double travel = 0;
-  for (const Vec<4>& box : boxes) {
-    size = std::max(size, (box.tail<2>() - box.head<2>()).norm());
-    travel = std::max(travel, (box - boxes.front()).norm());
-  }
-  const double diagonal = std::hypot(image.cols, image.rows);
-  return size >= kRecognition.least_size * diagonal &&
-         travel >= kRecognition.least_travel * diagonal;
+  return size >= kRecognition.least_size * std::hypot(image.cols, image.rows) &&
+         poses.size() >= kRecognition.least_poses;
 }
 
 struct Recognised {

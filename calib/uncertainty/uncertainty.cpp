@@ -78,8 +78,7 @@ void widen_at_rest(Calibration& calibration, const UncertaintyOptions& options) 
   }
 }
 
-void floor_lens_sigmas(Calibration& calibration, const CalibrationResult& fit,
-                       const UncertaintyOptions& options) {
+void floor_lens_sigmas(Calibration& calibration, Source source, const UncertaintyOptions& options) {
   MatX& matrix = calibration.covariance.matrix;
   for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
     const Lens& lens = calibration.rig.cameras[i].lens;
