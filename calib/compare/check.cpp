@@ -221,6 +221,9 @@ CheckResult check_on_scene(const Calibration& given, const CalibrationInput& inp
   const bool tests_imu = given.rig.has_imu() && input.has_imu();
   Calibration tested = given;
   if (!tests_imu) tested.rig.imus.clear();
+  // The limits are in millimetres, and were made for a rig of about this baseline.
+  constexpr double kUsualBaseline = 0.1;
+  if (tested.rig.lacks_unit()) tested.scale_lengths(kUsualBaseline);
   const RefitStart start = find_refit_start({tested.rig, tracks, input.samples()});
   const SceneRefit refit = refit_on_scene(start, tracks, {}, {{}, progress.should_stop});
   ChangeLimits rough = limits.changes;

@@ -149,8 +149,7 @@ class BoardStep : public Step {
       how_to_measure_->setText(
           "Walk through a still, well-lit room for a minute, a metre or two from things. Keep "
           "nodding, panning and rolling the rig, and sway it from side to side. With no IMU, a "
-          "rig's "
-          "lengths come out with no unit.");
+          "rig's lengths come out with no unit.");
     } else if (!is_from_file() || !file_->path().empty()) {
       attempt([this] { draw(); });
     }
