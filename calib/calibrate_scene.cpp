@@ -186,6 +186,11 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
   term.holds_baseline = !imu;
   progress.update(kStage, 0.2);
   solver->fill();
+  if (!imu) {
+    // Nothing but the features ties one stretch's scale to the next, so it takes all of them.
+    solver->find_motion(term, quiet);
+    solver->fill();
+  }
   const Estimate rich = solver->solve(term, quiet);
   const Covariance covariance = assess_uncertainty(rich).covariance;
 

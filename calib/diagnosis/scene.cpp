@@ -9,6 +9,17 @@
 namespace boresight::calib {
 namespace {
 
+/// The share of the outliers that a still point's track could not give.
+double restless_share(const CameraFit& fit, double pixel_scale) {
+  constexpr double kDriftPx = 0.25;  // In a clean image, this much is already many sigmas.
+  Vec2 counts = Vec2::Zero();
+  for (const ViewFit& view : fit.views) {
+    for (const auto& [corner, error, is_inlier] : view.corners)
+      counts += Vec2(!is_inlier && error.norm() > kDriftPx * pixel_scale ? 1 : 0, 1);
+  }
+  return counts[0] / std::max(1.0, counts[1]);
+}
+
 void judge_features(const Camera& camera, const CameraFit& fit, const Vec2& misfit_px,
                     Findings& findings) {
   const double scale = camera.size.pixel_scale();
@@ -17,10 +28,11 @@ void judge_features(const Camera& camera, const CameraFit& fit, const Vec2& misf
         {rules::kSceneError, *severity,
          fmt::format("{}'s features miss by {:.2f} px RMS.", camera.name, fit.rms_px),
          "Turn off stabilisation and autofocus, add light, and move more smoothly."});
-  if (const auto severity = rules::kSceneOutliers.if_above(fit.outlier_share()))
+  const double restless = restless_share(fit, scale);
+  if (const auto severity = rules::kSceneOutliers.if_above(restless))
     findings.push_back({rules::kSceneOutliers, *severity,
                         fmt::format("{:.0f} % of {}'s features do not belong to a still scene.",
-                                    100 * fit.outlier_share(), camera.name),
+                                    100 * restless, camera.name),
                         "Record where little moves, away from mirrors, windows and screens."});
   if (const auto severity = rules::kSceneLensMisfit.if_above(misfit_px[0] / scale);
       severity && misfit_px[0] > 3 * misfit_px[1])

@@ -31,9 +31,9 @@ inline constexpr Rule kNoUnit{"no-unit"};
 /// up.
 inline constexpr Rule kSceneError{"high-error", 1.5, 3};
 
-/// The share of the features that lie beyond five sigmas.
-/// Why: corners where a near edge crosses a far one make up to a tenth in a still room. With a
-/// third gone, the fit may have kept the wrong ones.
+/// The share of the features that lie beyond five sigmas, and beyond the quarter of a pixel by
+/// which any track drifts. Why: corners where a near edge crosses a far one make up to a tenth in a
+/// still room. With a third gone, the fit may have kept the wrong ones.
 inline constexpr Rule kSceneOutliers{"many-outliers", 0.2, 0.33};
 
 /// How far the median landmark's views move it against the far distance, in sigmas of a feature,
