@@ -14,7 +14,7 @@ namespace {
 constexpr struct RecognitionOptions {
   std::size_t images = 12;  ///< Of each camera: enough for a few to show the whole board.
   double least_share = 0.25;
-  /// How large the board must be in some image, as a share of its diagonal. A smaller one is part
+  /// How large the board must be in a pose, as a share of the diagonal. A smaller one is part
   /// of the scene, and shows little of a lens.
   double least_size = 0.15;
   std::size_t least_poses = 3;       ///< The fewest views of a plane that determine a pinhole.
@@ -55,18 +55,16 @@ double diagonal_of(const View& view) {
 /// Whether one camera's views are those of a board that is being shown to it.
 bool is_presented(std::span<const View> views, const cv::Mat& image) {
   std::vector<const View*> poses;
-  double size = 0;
+  const double least_diagonal = kRecognition.least_size * std::hypot(image.cols, image.rows);
   for (const View& view : views) {
-    if (!has_corners(view)) continue;
-    size = std::max(size, diagonal_of(view));
+    if (!has_corners(view) || diagonal_of(view) < least_diagonal) continue;
     const auto is_apart = [&](const View* other) {
       return std::min(displacement(view, *other), displacement(*other, view)) >=
              kRecognition.least_displacement_px;
     };
     if (std::ranges::all_of(poses, is_apart)) poses.push_back(&view);
   }
-  return size >= kRecognition.least_size * std::hypot(image.cols, image.rows) &&
-         poses.size() >= kRecognition.least_poses;
+  return poses.size() >= kRecognition.least_poses;
 }
 
 struct Recognised {
@@ -94,7 +92,7 @@ std::optional<Recognised> best_of(std::span<const Board> guesses, Images images,
     const double share =
         static_cast<double>(std::ranges::count_if(views, has_corners)) / std::ssize(views);
     if (all_see && is_target && share >= kRecognition.least_share &&
-        (!best || corners > best->corners))
+        (!best || corners > best->corners) && !diagnose_board(images, board))
       best = {board, corners};
   }
   return best;
