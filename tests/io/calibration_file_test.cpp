@@ -236,6 +236,22 @@ TEST(OurFormat, ReadsVersionTwoAndWritesItBackAsItWas) {
               FailsWith("gains", "two numbers"));
 }
 
+TEST(OurFormat, MarksLengthsWithNoUnitWhichNoExportPassesOffAsMetres) {
+  const std::string sample =
+      test::read_file(test::source_path("tests/io/samples/calibration-v3.yaml"));
+  const Calibration calibration = load_calibration(sample);
+  EXPECT_TRUE(calibration.rig.lacks_unit());
+  EXPECT_NEAR(calibration.rig.T_a_b(1, 0).t.norm(), 1, 1e-9);
+  for (const char* format : {"boresight", "kalibr"}) {
+    const std::string written = calibration_files(calibration, format).at(0).content;
+    EXPECT_THAT(written, HasSubstr("NOT IN METRES"));
+    EXPECT_TRUE(load_calibration(written).rig.lacks_unit()) << format;
+  }
+  for (const char* format : {"ros", "opencv", "orbslam3"})
+    EXPECT_THAT([&] { calibration_files(calibration, format); }, FailsWith("unit")) << format;
+  EXPECT_THAT(loading(replaced(sample, "length_unit: none", "length_unit: mm")), FailsWith("none"));
+}
+
 TEST(OurFormat, HoldsAClockDriftAndItsReferenceExactly) {
   const std::string sample =
       test::read_file(test::source_path("tests/io/samples/calibration-v2-drift.yaml"));
