@@ -92,6 +92,15 @@ struct FeatureCase : InScene {
   FeatureCost residual{scene, scene.landmarks[0], scene.landmarks[0].observations[Index]};
 };
 
+/// Once a lens model is chosen, its own parameters take the correction's place.
+struct WithOwnLens : InScene {
+  WithOwnLens() { scene.cameras[0].take_lens(camera.lens); }
+};
+
+struct OwnLensCase : WithOwnLens {
+  FeatureCost residual{scene, scene.landmarks[0], scene.landmarks[0].observations[1]};
+};
+
 struct ViewPoseCase : InScene {
   ViewPoseCost residual{scene, scene.views[1], trajectory};
 };
@@ -157,8 +166,9 @@ struct ViewCase {
 
 template <class Case>
 class EveryResidual : public testing::Test {};
-using ResidualCases = testing::Types<ImuCase<true>, ImuCase<false>, FrameCase, FeatureCase<0>,
-                                     FeatureCase<1>, ViewPoseCase, LinkCase, RayCase, ViewCase>;
+using ResidualCases =
+    testing::Types<ImuCase<true>, ImuCase<false>, FrameCase, FeatureCase<0>, FeatureCase<1>,
+                   OwnLensCase, ViewPoseCase, LinkCase, RayCase, ViewCase>;
 TYPED_TEST_SUITE(EveryResidual, ResidualCases, );
 
 TYPED_TEST(EveryResidual, HasTheDerivativesThatFiniteDifferencesGive) {

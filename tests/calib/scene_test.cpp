@@ -36,18 +36,6 @@ void change_lens(Camera& camera, const std::function<void(VecX&)>& change) {
   camera.lens = camera.lens.with_parameters(parameters);
 }
 
-sim::WalkRecording moving_as(const Rig& rig, const std::function<Pose(double)>& T_world_cam) {
-  PoseTrack path;
-  for (int i = 0; i < 300; ++i)
-    path.poses.push_back(
-        {to_nanoseconds(0.05 * i), T_world_cam(0.05 * i) * rig.cameras[0].T_cam_body});
-  return sim::simulate_walk(
-      rig, sim::SplineMotion(path, ""), 0,
-      {.frame_rate_hz = 10, .tracks = {40}, .imu = {.initial_bias = {{0.08, 0.02, -0.05}}}});
-}
-
-const Mat3 kLevel = so3::exp(Vec3(-kPi / 2, 0, 0));
-
 TEST(SceneRefit, PassesATrueCalibrationWithinItsSigmasAtAnyGyroBias) {
   std::uint64_t seed = 0;
   for (const Rig& rig :

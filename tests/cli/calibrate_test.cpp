@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "io/calibrations/calibration_file.h"
+#include "math/lie/so3.h"
 #include "tests/cli/program.h"
 #include "tests/support/matchers.h"
 
@@ -87,6 +88,42 @@ TEST(CalibrateCommand, TheDemoFindsItsTruthAndItsRecordingServesEveryOption) {
   EXPECT_EQ(apart.status, 1);
   EXPECT_THAT(apart.err, HasSubstr("span only 0.005 s"));
   EXPECT_FALSE(std::filesystem::exists(folder / "no"));
+}
+
+TEST(CalibrateCommand, TakesTheSceneWithNoTargetAndChecksOnIt) {
+  const TempFolder folder;
+  const auto run = [&](const std::vector<std::string>& arguments) {
+    const ProgramResult result = run_boresight(folder.path(), arguments);
+    EXPECT_EQ(result.status, 0) << result.out << result.err;
+  };
+  run({"simulate", "--data", "tracks", "--seconds", "25", "--rate", "10", "-o", "walk"});
+  run({"calibrate", "walk", "-o", "out"});
+  EXPECT_EQ(summary_in(folder / "out")["source"], "scene");
+  expect_rig_near(folder / "out/camchain.yaml", folder / "walk/truth/camchain.yaml", 0.15, 0.01,
+                  5e-4);
+  run({"check", "out/calibration.yaml", "walk"});
+
+  Calibration turned = io::read_calibration(folder / "walk/truth/calibration.yaml");
+  for (Camera& camera : turned.rig.cameras)
+    camera.T_cam_body.R *= so3::exp(Vec3(0, to_radians(2), 0));
+  folder.write("turned.yaml", io::calibration_files(turned, "boresight").at(0).content);
+  const ProgramResult gate = run_boresight(folder.path(), {"check", "turned.yaml", "walk"});
+  EXPECT_EQ(gate.status, 3);
+  EXPECT_THAT(gate.out, HasSubstr("wrong-rotation"));
+}
+
+TEST(CalibrateCommand, RealRecordingsNeedNoBoardButMustMove) {
+  SKIP_WITHOUT_SHARED_DATA();
+  const TempFolder folder;
+  const std::filesystem::path flight = shared_data("recordings/euroc-mh03");
+  ASSERT_EQ(run_boresight(folder.path(), {"calibrate", flight, "-o", "out"}).status, 0);
+  expect_rig_near(folder / "out/camchain.yaml", flight / "reference/board-camchain.yaml", 0.3, 0.02,
+                  3e-4);
+  // A checkerboard stands in this room.
+  const ProgramResult rest = run_boresight(
+      folder.path(), {"calibrate", shared_data("recordings/euroc-v101-rest"), "-o", "rest"});
+  EXPECT_EQ(rest.status, 1);
+  EXPECT_THAT(rest.err, HasSubstr("hardly"));
 }
 
 TEST(CalibrateCommand, TumViAgreesWithItsPublishedCalibration) {

@@ -136,6 +136,49 @@ TEST(Wizard, GoesFromTheFirstPageToExportWithTheCommandLinesResult) {
                                    "export/openvins/kalibr_imucam_chain.yaml"});
 }
 
+TEST(Wizard, TakesARecordingsOwnBoardInPlaceOfTheDefault) {
+  const User user;
+  const std::filesystem::path recording = user.home / "recording";
+  std::filesystem::create_directory(recording);
+  std::filesystem::create_directory_symlink(simulated() / "mav0", recording / "mav0");
+  std::filesystem::copy(simulated_target(), recording);
+  user.click("goal-inertial");
+  user.type("results", qt_path(user.results));
+  user.next();
+  user.next();
+  user.drop(recording);
+  wait_for_corners(user, "frames");
+  EXPECT_THAT(user.text("notice"), HasSubstr(recording / "target.yaml"));
+}
+
+TEST(Wizard, CalibratesWithNoBoardAsTheCommandLineDoes) {
+  const User user;
+  const jobs::SimulateJob walk{.data = jobs::SimulatedData::kRoomImages,
+                               .seconds = 20,
+                               .frame_rate_hz = 10,
+                               .output = user.home / "walk"};
+  jobs::run_simulate(walk);
+  user.click("goal-inertial");
+  user.type("results", qt_path(user.results));
+  user.next();
+  user.choose("board-kind", "No board");
+  user.look("no-board");
+  user.next();
+  user.drop(walk.output);
+  user.next();
+  user.wait_until([&] { return user.find<QPushButton>("start-stop").text() == "&Play again"; });
+  user.look("no-board-guidance");
+  user.next();
+  user.wait_for_page("Review");
+  EXPECT_THAT(user.text("verdict"), testing::Not(HasSubstr("FAIL")));
+  for (const char* tab : {"Findings", "Parameters", "Views", "Previews", "Rig"}) {
+    user.open_tab(tab);
+    user.look(std::string("no-board-") + tab);
+  }
+  user.next();
+  expect_commands_to_repeat(user, {"calibration/camchain.yaml"});
+}
+
 TEST(Wizard, DropsAViewThatWasClickedAndSolvesAgain) {
   const User user;
   user.begin("goal-camera", simulated_target(), simulated());

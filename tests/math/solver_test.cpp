@@ -11,11 +11,11 @@ namespace boresight::inline math {
 namespace {
 
 TEST(Dense, SubtractsOuterProductsAtAnySize) {
-  sim::Random random(3);
+  RandomValues random;
   for (int size = 1; size < 12; ++size) {
     for (int count = 0; count < 4; ++count) {
-      const MatX W = MatX::NullaryExpr(size, count, [&] { return random.normal(); });
-      MatX C = MatX::NullaryExpr(size, size, [&] { return random.normal(); });
+      const MatX W = MatX::NullaryExpr(size, count, [&] { return random.normal(1); });
+      MatX C = MatX::NullaryExpr(size, size, [&] { return random.normal(1); });
       const MatX expected = C - W.lazyProduct(W.transpose());
       subtract_outer_products(C, W);
       EXPECT_LT((C - expected).norm(), 1e-12) << size << ' ' << count;

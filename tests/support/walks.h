@@ -1,11 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "core/finding.h"
+#include "math/lie/so3.h"
 #include "sim/spline_motion.h"
 #include "sim/walk_recording.h"
 #include "sim/walks.h"
@@ -19,6 +21,20 @@ inline sim::WalkRecording walk(const Rig& rig, double seconds = 25,
       sim::walk_round_a_room(rig.cameras[0], seconds, sim::Random(options.seed)), "");
   return sim::simulate_walk(rig, motion, motion.start(), options);
 }
+
+inline sim::WalkRecording moving_as(const Rig& rig,
+                                    const std::function<Pose(double)>& T_world_cam) {
+  PoseTrack path;
+  for (int i = 0; i < 300; ++i)
+    path.poses.push_back(
+        {to_nanoseconds(0.05 * i), T_world_cam(0.05 * i) * rig.cameras[0].T_cam_body});
+  return sim::simulate_walk(
+      rig, sim::SplineMotion(path, ""), 0,
+      {.frame_rate_hz = 10, .tracks = {40}, .imu = {.initial_bias = {{0.08, 0.02, -0.05}}}});
+}
+
+/// A camera that looks at the horizon.
+inline const Mat3 kLevel = so3::exp(Vec3(-kPi / 2, 0, 0));
 
 /// Moves each feature on along its track until its row is exposed.
 inline void roll_shutter(FeatureTracks& frames, const ImageSize& size, double line_delay) {
