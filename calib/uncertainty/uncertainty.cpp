@@ -78,6 +78,14 @@ void widen_at_rest(Calibration& calibration, const UncertaintyOptions& options) 
   }
 }
 
+/// At rest, no landmark's distance is known but from its disparity. So one camera may turn against
+/// another by as much as a disparity, and the distances take that up.
+void widen_stereo_rotations(Calibration& calibration, double radians) {
+  Covariance& covariance = calibration.covariance;
+  for (std::size_t i = 1; i < calibration.rig.cameras.size(); ++i)
+    covariance.matrix += gram(radians * covariance.selector(parameter_names::pose(i)).topRows<3>());
+}
+
 void floor_lens_sigmas(Calibration& calibration, Source source, const UncertaintyOptions& options) {
   MatX& matrix = calibration.covariance.matrix;
   for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
@@ -141,8 +149,11 @@ Uncertainty assess_uncertainty(const Estimate& estimate, const UncertaintyOption
   else
     result.halves = compare_halves(calibration.rig, posterior);
   if (result.excitation && result.excitation->undetermined == 3 &&
-      result.excitation->acceleration < options.rest_acceleration)
+      result.excitation->acceleration < options.rest_acceleration) {
     widen_at_rest(calibration, options);
+    if (estimate.fit.source == Source::kScene)
+      widen_stereo_rotations(calibration, options.open_disparity);
+  }
   // Axes that swing at different frequencies get different delays, which passes for a rotation.
   if (estimate.filter_spread > 0 && result.excitation)
     widen_rotations(calibration, estimate.filter_spread * result.excitation->rate);

@@ -10,6 +10,7 @@ namespace boresight::calib {
 struct UncertaintyOptions {
   double rig_size = 0.3;  ///< Metres: how far off a lever arm that nothing determines may be.
   double open_timeshift = 0.05;  ///< Seconds: the same for a time shift, which is a frame or so.
+  double open_disparity = 0.03;  ///< Radians: that of a 10 cm baseline, across a room.
   /// A rig that does not turn, and accelerates by less than this RMS in m/s^2, is at rest. At a
   /// swing a second, a millisecond then moves it by 30 micrometres, which no camera sees.
   double rest_acceleration = 0.2;
