@@ -71,6 +71,22 @@ Findings test_known_on_scene(Rig known, Calibration rich) {
   return findings;
 }
 
+/// Puts the cameras' starts back in their known relative poses, and gives their lenses as chosen.
+std::vector<ChosenLens> take_known_cameras(const Rig& known, const Covariance& covariance,
+                                           Scene& scene) {
+  std::vector<ChosenLens> lenses;
+  for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
+    SceneCamera& camera = scene.cameras[i];
+    const CorrectionEffect effect = correction_effect(scene, i);
+    lenses.push_back({camera.start.lens,
+                      {},
+                      {effect.misfit_px(camera.correction.values),
+                       effect.misfit_sigma_px(covariance.block(correction_names(i)))}});
+    camera.start.T_cam_body = known.T_a_b(i, 0) * scene.cameras.front().start.T_cam_body;
+  }
+  return lenses;
+}
+
 /// Holds each line delay that is not told apart from none, or as the user says.
 void choose_shutters(Scene& scene, const Covariance& covariance, Choice choice) {
   for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
@@ -200,16 +216,7 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
   if (are_known) {
     append(findings,
            test_known_on_scene(*options.known_cameras, {rich.fit.calibration.rig, covariance}));
-    for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
-      SceneCamera& camera = scene.cameras[i];
-      const CorrectionEffect effect = correction_effect(scene, i);
-      lenses.push_back({camera.start.lens,
-                        {},
-                        {effect.misfit_px(camera.correction.values),
-                         effect.misfit_sigma_px(covariance.block(correction_names(i)))}});
-      camera.start.T_cam_body =
-          options.known_cameras->T_a_b(i, 0) * scene.cameras.front().start.T_cam_body;
-    }
+    lenses = take_known_cameras(*options.known_cameras, covariance, scene);
     term.holds_lenses = term.holds_rig = true;
   } else {
     lenses = choose_scene_lenses(scene, rich, models);

@@ -116,7 +116,7 @@ GyroStart fit_to_gyro(const Camera& camera, const FeatureTracks& frames, const I
   for (const GyroStart& start : starts) fits.push_back(start.fit);
   const auto [index, fit] = fit_epipolar(fits, frames, &signal, is_known, progress);
   if (!std::isfinite(fit.noise_px)) throw_too_few_features(camera);
-  const GyroStart best{fit, starts[index].rates};
+  GyroStart best{fit, starts[index].rates};
   if (by_rates.misfit() > kRough.most_misfit &&
       best.fit.noise_px > kRough.most_noise_px * camera.size.pixel_scale())
     throw Error(camera.name,

@@ -28,7 +28,7 @@ std::optional<Vec2> project_feature(const SceneCamera& camera, const double* val
                                     double* d_values) {
   if (!camera.is_corrected()) {
     thread_local MatX d_lens;
-    const std::optional<Vec2> pixel =
+    std::optional<Vec2> pixel =
         lens_with(camera.start.lens, values).project(point, d_point, d_values ? &d_lens : nullptr);
     if (pixel && d_point) *d_point *= weight;
     if (pixel && d_values) JacobianMap<>(d_values, 2, d_lens.cols()) = weight * d_lens;
