@@ -9,6 +9,7 @@
 
 #include "calib/compare/known_cameras.h"
 #include "calib/scene/judgement.h"
+#include "calib/uncertainty/uncertainty.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/scene.h"
 #include "core/error.h"
@@ -229,11 +230,16 @@ CheckResult check_on_scene(const Calibration& given, const CalibrationInput& inp
   ChangeLimits rough = limits.changes;
   rough.has_rough_sigmas = true;
   RefitEvidence evidence = judge_refit(tested, start, refit, rough);
-  if (!refit.fit) {
-    // A gate must not open for a recording that tested nothing.
-    if (verdict_of(evidence.findings) != Verdict::kFail)
+  // A gate must not open for a recording that tested nothing.
+  if (verdict_of(evidence.findings) != Verdict::kFail) {
+    if (!refit.fit)
       throw Error("", "the calibration cannot be checked on this scene, as " + refit.failure,
                   "Record a still place with more texture in view, or a board");
+    if (const std::optional<Excitation>& motion = refit.fit->excitation;
+        motion && motion->undetermined == 3 &&
+        motion->acceleration < UncertaintyOptions().rest_acceleration)
+      throw Error("", "the calibration cannot be checked on this scene, as the rig hardly moved",
+                  "Record a minute of walking through a room, while turning the rig");
   }
   CheckResult result{.refit = refit.fit ? refit.fit->result : CalibrationResult{tested},
                      .changes = std::move(evidence.changes),

@@ -105,6 +105,13 @@ TEST(NoBoard, NamesWhatTheMotionLeavesUndetermined) {
   EXPECT_THAT(refusal(rig, moving_as(rig, driving)), HasSubstr("height"));
 }
 
+TEST(NoBoard, TheGateStaysShutForARecordingAtRest) {
+  const Rig rig = sim::example_rigs::mono();
+  const sim::WalkRecording rest = moving_as(rig, [](double) { return Pose{kLevel}; });
+  EXPECT_THAT([&] { check_on_scene({rig}, input_of(rig, rest, true), rest.tracks); },
+              FailsWith("hardly moved"));
+}
+
 TEST(NoBoard, NamesABlankWallAndADistantScene) {
   const Rig rig = sim::example_rigs::mono();
   EXPECT_THAT(refusal(rig, walk(rig, 15, {.frame_rate_hz = 10, .tracks = {2}})),
