@@ -4,12 +4,13 @@ pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET GLOBAL
                   libdeflate libturbojpeg spng libtiff-4>=4.5)
 pkg_check_modules(PACKING REQUIRED IMPORTED_TARGET GLOBAL zlib libzstd liblz4 sqlite3)
 find_package(BZip2 REQUIRED GLOBAL)
+find_package(nlohmann_json 3 REQUIRED GLOBAL)
 pkg_check_modules(LIBAV REQUIRED libavformat libavcodec libswscale)
 boresight_find_opencv(core imgproc)
 
 boresight_library(io
   PUBLIC boresight::targets opencv_core
   PRIVATE Boost::headers BZip2::BZip2 opencv_imgproc PkgConfig::CODECS PkgConfig::PACKING yaml-cpp
-          ${CMAKE_DL_LIBS})
+          nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 # FFmpeg is loaded when a video is opened.
 target_include_directories(boresight_io SYSTEM PRIVATE ${LIBAV_INCLUDE_DIRS})

@@ -8,7 +8,7 @@
 
 #include "core/error.h"
 #include "core/progress.h"
-#include "io/bags/byte_source.h"
+#include "io/base/byte_source.h"
 
 namespace boresight::io::bags {
 

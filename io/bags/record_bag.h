@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "io/bags/bag_file.h"
-#include "io/bags/byte_source.h"
 #include "io/bags/decompress.h"
+#include "io/base/byte_source.h"
 
 namespace boresight::io::bags {
 

@@ -131,6 +131,28 @@ std::vector<fs::path> list_folder(const fs::path& folder) {
   return entries;
 }
 
+fs::path find_entry(const fs::path& folder, const std::function<bool(const std::string&)>& test) {
+  std::string first;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder, error); !error && entry != fs::directory_iterator();
+       entry.increment(error)) {
+    const std::string name = entry->path().filename();
+    if (!name.starts_with('.') && test(to_lower(name)) &&
+        (first.empty() || natural_less(name, first)))
+      first = name;
+  }
+  return first.empty() ? fs::path() : folder / first;
+}
+
+fs::path folder_of(const fs::path& file) {
+  return file.has_parent_path() ? file.parent_path() : ".";
+}
+
+bool is_same_file(const fs::path& a, const fs::path& b) {
+  std::error_code ignored;
+  return fs::equivalent(a, b, ignored);
+}
+
 bool is_present(const fs::path& path) {
   std::error_code ignored;
   return fs::exists(path, ignored);

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -39,9 +40,18 @@ void append_bytes(const std::filesystem::path& path, std::string_view content);
 /// A folder's entries in natural order, hidden ones left out. Throws Error.
 std::vector<std::filesystem::path> list_folder(const std::filesystem::path& folder);
 
+/// The first in natural order of a folder's entries whose name, in lower case, passes the test.
+/// Empty if there is none, or if the folder cannot be listed.
+std::filesystem::path find_entry(const std::filesystem::path& folder,
+                                 const std::function<bool(const std::string&)>& test);
+
+/// The folder that holds a file; "." for a bare name.
+std::filesystem::path folder_of(const std::filesystem::path& file);
+
 /// These follow links, and say no where std::filesystem would throw.
 bool is_present(const std::filesystem::path& path);
 bool is_folder(const std::filesystem::path& path);
+bool is_same_file(const std::filesystem::path& a, const std::filesystem::path& b);
 
 /// The last part of a path, also of "cam0/" and ".".
 std::string base_name(const std::filesystem::path& path);

@@ -14,6 +14,8 @@ inline constexpr std::size_t kBlockBytes = std::size_t{1} << 30;
 inline constexpr std::uint64_t kCompressionRatio = 2000;
 inline constexpr std::uint64_t kRatioExemptBytes = std::uint64_t{512} << 20;
 inline constexpr std::size_t kTopics = 10'000;
+/// Of one sensor in a video's track or in an autopilot's log: nine hours at 3,200 Hz.
+inline constexpr std::size_t kTrackSamples = 100'000'000;
 /// A file of settings or a calibration, once it is decompressed.
 inline constexpr std::size_t kSettingsBytes = std::size_t{16} << 20;
 inline constexpr std::size_t kTableBytes = std::size_t{8} << 30;

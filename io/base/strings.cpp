@@ -40,6 +40,12 @@ std::string to_lower(std::string_view text) {
   return lower;
 }
 
+bool mentions_any(std::string_view text, std::initializer_list<std::string_view> words) {
+  const std::string lower = to_lower(text);
+  return std::ranges::any_of(
+      words, [&](std::string_view word) { return lower.find(word) != std::string::npos; });
+}
+
 std::string_view trim(std::string_view text) {
   const auto is_space = [](char c) { return c == ' ' || c == '\t' || c == '\r'; };
   while (!text.empty() && is_space(text.front())) text.remove_prefix(1);

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -14,6 +15,9 @@ constexpr bool is_digit(char c) {
 
 /// Of ASCII letters only, whatever the locale.
 std::string to_lower(std::string_view text);
+
+/// Whether the text holds one of these lower-case words, in any letter case.
+bool mentions_any(std::string_view text, std::initializer_list<std::string_view> words);
 
 /// Without spaces, tabs and carriage returns at either end.
 std::string_view trim(std::string_view text);

@@ -26,11 +26,7 @@ HeadingPattern exposure_heading() {
 std::vector<double> exposures_in_order(const std::filesystem::path& path, Findings& findings) {
   Table table(path);
   // Without headings, columns go by their places.
-  const bool has_headings = std::ranges::any_of(table.layout().header_rows, [](const TextRow& row) {
-    std::vector<Heading> headings;
-    for (const std::string& cell : row) headings.push_back(parse_heading(cell));
-    return !find_headings(headings, exposure_heading()).empty();
-  });
+  const bool has_headings = table.has_heading(exposure_heading());
   std::vector<Column> columns(has_headings ? 1 : std::max<std::size_t>(1, table.layout().width),
                               {"label", CellType::kText});
   columns.back() = {"exposure", CellType::kNumber, exposure_heading()};
@@ -67,6 +63,16 @@ std::filesystem::path find_table(const std::filesystem::path& folder, std::strin
     }
   }
   return folder / fmt::format("{}.csv", stem);
+}
+
+std::filesystem::path find_table_in_any_case(const std::filesystem::path& folder,
+                                             std::string_view stem, bool is_ending) {
+  return find_entry(folder, [&](const std::string& name) {
+    if (name.find(stem) == std::string::npos || !has_table_extension(name)) return false;
+    std::filesystem::path own = std::filesystem::path(name).stem();
+    if (name.ends_with(".gz")) own = own.stem();
+    return is_ending ? own.native().ends_with(stem) : own == stem;
+  });
 }
 
 std::filesystem::path exposure_table_of(const CameraStream& camera) {

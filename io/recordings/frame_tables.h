@@ -22,6 +22,11 @@ bool has_table_extension(const std::filesystem::path& path);
 /// The table called `stem` in a folder, with any such ending; "stem.csv" if there is none.
 std::filesystem::path find_table(const std::filesystem::path& folder, std::string_view stem);
 
+/// The same in any letter case, as a file may come from a phone or from Windows; `stem` is in lower
+/// case. With `is_ending`, anything may come before it. Empty if there is none.
+std::filesystem::path find_table_in_any_case(const std::filesystem::path& folder,
+                                             std::string_view stem, bool is_ending = false);
+
 /// The table of exposure times that lies with a camera's images; empty if there is none.
 std::filesystem::path exposure_table_of(const CameraStream& camera);
 

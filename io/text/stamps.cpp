@@ -93,6 +93,20 @@ std::vector<std::size_t> ascending_places(
   return places;
 }
 
+Stamp usual_period(std::span<const Stamp> stamps) {
+  std::vector<double> intervals;
+  for (std::size_t i = 1; i < stamps.size(); ++i)
+    intervals.push_back(to_seconds(stamps[i] - stamps[i - 1]));
+  return std::max<Stamp>(1, to_nanoseconds(median(intervals)));
+}
+
+std::size_t nearest_place(std::span<const Stamp> stamps, Stamp stamp) {
+  const std::size_t after = std::ranges::lower_bound(stamps, stamp) - stamps.begin();
+  if (after == 0) return 0;
+  return after == stamps.size() || stamp - stamps[after - 1] <= stamps[after] - stamp ? after - 1
+                                                                                      : after;
+}
+
 std::string_view stamp_unit_name(Stamp unit) {
   return std::ranges::find(kTimeUnits, unit, &TimeUnit::nanoseconds)->names.front();
 }

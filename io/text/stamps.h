@@ -54,6 +54,12 @@ void put_in_order(std::vector<Item>& items, const std::string& origin, Findings&
 
 Error coinciding_stamps(const std::string& origin, std::size_t repeats, std::size_t total);
 
+/// The median interval between ascending stamps; at least a nanosecond.
+Stamp usual_period(std::span<const Stamp> stamps);
+
+/// The place of the nearest of some ascending stamps, of which there is at least one.
+std::size_t nearest_place(std::span<const Stamp> stamps, Stamp stamp);
+
 // Units of time are given in nanoseconds.
 
 /// "s", "ms", "us" or "ns".

@@ -262,6 +262,14 @@ Table::Table(const std::filesystem::path& path) : file_(path), stream_(path, lim
   }
 }
 
+bool Table::has_heading(const HeadingPattern& pattern) const {
+  return std::ranges::any_of(layout_.header_rows, [&](const TextRow& row) {
+    std::vector<Heading> headings;
+    for (const std::string& cell : row) headings.push_back(parse_heading(cell));
+    return !find_headings(headings, pattern).empty();
+  });
+}
+
 void Table::read(std::span<const Column> columns, Findings& findings,
                  const std::function<void(Row)>& on_row) {
   places_ = place_columns(layout_, columns, file_);

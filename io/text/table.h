@@ -29,6 +29,9 @@ class Table {
 
   const TableLayout& layout() const { return layout_; }
 
+  /// Whether a line above the data has such a heading.
+  bool has_heading(const HeadingPattern& pattern) const;
+
   /// Passes each row's `columns` to `on_row`. Call it once.
   ///
   /// Rows that lack a value, and a last line that may be half-written, are skipped and added to

@@ -37,12 +37,6 @@ std::vector<BagTopic*> topics_named(const std::vector<BagTopic*>& topics,
   return found;
 }
 
-bool mentions_any(std::string_view text, std::initializer_list<std::string_view> words) {
-  const std::string lower = to_lower(text);
-  return std::ranges::any_of(
-      words, [&](std::string_view word) { return lower.find(word) != std::string::npos; });
-}
-
 bool is_depth_map(const BagTopic& topic) {
   // Not "/depthai/left", nor the infrared image of a "/depth_camera".
   const bool is_named_so =

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace boresight::io::bags {
+namespace boresight::io {
 
 /// A file that is read at any place, by any number of threads. It is not mapped into memory: that
 /// would count it all against the process, and crash if the file shrank.
@@ -47,4 +47,4 @@ class ByteSource {
   std::uint64_t window_start_ = 0;
 };
 
-}  // namespace boresight::io::bags
+}  // namespace boresight::io

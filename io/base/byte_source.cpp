@@ -1,4 +1,4 @@
-#include "io/bags/byte_source.h"
+#include "io/base/byte_source.h"
 
 #include <unistd.h>
 
@@ -10,7 +10,7 @@
 #include "io/base/files.h"
 #include "io/base/strings.h"
 
-namespace boresight::io::bags {
+namespace boresight::io {
 
 OpenFile::OpenFile(const std::filesystem::path& path, std::string name)
     : name_(std::move(name)),
@@ -48,4 +48,4 @@ std::string_view ByteSource::read(std::uint64_t offset, std::uint64_t count) {
   return std::string_view{window_}.substr(offset - window_start_, count);
 }
 
-}  // namespace boresight::io::bags
+}  // namespace boresight::io
