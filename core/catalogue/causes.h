@@ -39,7 +39,8 @@ inline constexpr Rule kBoardSways{"board-moved", NAN, 1};
 /// pose comes near a quarter of the diagonal.
 inline constexpr Rule kBoardJumps{"board-moved", NAN, 0.25};
 
-/// The image is turned against the rig's quick turns, by this many degrees RMS.
+/// The image is turned against the rig's quick turns, by this many degrees RMS. It is also raised
+/// when the camera's own file says that stabilisation was on; `inspect` then only warns.
 /// Why: the rotation at which `check` warns.
 inline constexpr Rule kStabilised{"stabilised", NAN, 0.2};
 

@@ -94,6 +94,9 @@ inline constexpr Rule kEstimatorCaveat{"estimator-caveat"};
 /// Why: as for `lens-refitted`.
 inline constexpr Rule kDistortionMixUp{"estimator-caveat", 0.3, NAN};
 
+/// A warning: a file names the topic of a gyroscope alone, or an accelerometer alone, as the IMU's.
+inline constexpr Rule kHalfImuTopic{"half-imu-topic"};
+
 /// A failure: `calibrate --export` could not write a format.
 inline constexpr Rule kExportFailed{"export-failed"};
 

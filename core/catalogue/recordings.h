@@ -12,7 +12,8 @@ namespace boresight::inline core::rules {
 /// cut is read.
 inline constexpr Rule kTruncatedRecording{"truncated-recording"};
 
-/// A warning: a chunk or a page of a bag is damaged, and is skipped.
+/// A warning: a chunk or a page of a bag is damaged, and is skipped. Of a video's IMU track or an
+/// autopilot's log, what precedes the damage is read.
 inline constexpr Rule kDamagedRecording{"damaged-recording"};
 
 /// Information: a ROS 1 bag was not closed, and is read without its index.
@@ -25,9 +26,36 @@ inline constexpr Rule kSkippedMessages{"skipped-messages"};
 /// by name, the run stops instead.
 inline constexpr Rule kUnusableStream{"unusable-stream"};
 
-/// Information: the gyroscope and the accelerometer have a topic each. The specific force is
-/// interpolated linearly to the gyroscope's stamps.
+/// Information: the gyroscope and the accelerometer have a topic or a table each. The specific
+/// force is interpolated linearly to the gyroscope's stamps.
 inline constexpr Rule kJoinedImu{"joined-imu"};
+
+/// A track, topic, table or folder looks like a camera's or an IMU's, and was not used. It is a
+/// warning if that leaves the recording with no IMU, or if a camera cannot be read. Otherwise it is
+/// information.
+inline constexpr Rule kUnusedStream{"unused-stream"};
+
+/// Information: names the track or log that an IMU was read from. It is a warning if the file ties
+/// its frames to the IMU's clock only to some milliseconds, as GoPros before HERO8 do.
+inline constexpr Rule kDeviceImu{"device-imu"};
+
+/// Information: the files that a camera cut one recording into were joined.
+inline constexpr Rule kJoinedChapters{"joined-chapters"};
+
+/// Information: the device states its exposure times, so each stamp was moved to the middle of its
+/// exposure. The time shift holds for stamps that are moved likewise.
+inline constexpr Rule kMidExposureStamps{"mid-exposure-stamps"};
+
+/// Information: the device states its readout time, and the estimate starts from there.
+inline constexpr Rule kStatedReadout{"stated-readout"};
+
+/// A warning: the video was stored turned by a quarter, so its rolling shutter runs along the rows.
+/// A line delay cannot describe that.
+inline constexpr Rule kSidewaysShutter{"sideways-shutter"};
+
+/// A warning: the camera states a lens mode that stretches its images unevenly, which no lens
+/// model fits.
+inline constexpr Rule kStretchedImages{"stretched-images"};
 
 /// Information: names the topic that is taken as the ground truth.
 inline constexpr Rule kTruthFromTopic{"truth-from-topic"};

@@ -41,6 +41,11 @@ struct CameraStream {
   bool is_thinned = false;               ///< Frames were left out to lower the rate.
   std::vector<std::string> frame_names;  ///< Each frame's file name, if frames are files.
 
+  // What its device states, if anything.
+  std::vector<double> exposures;  ///< Of each frame, in seconds. The stamps are their middles.
+  double readout = 0;             ///< Seconds from the top row to the bottom one.
+  Findings notes;                 ///< They become the recording's findings if the camera is used.
+
   /// Starts a reader; may be called from several threads. Empty if there are no images.
   /// ImageCursor is the usual way to use it.
   std::function<FrameReader()> open_images;
@@ -62,7 +67,8 @@ struct ImuStream {
   std::vector<ImuSample> samples;  ///< At least two, finite, with strictly ascending stamps.
   ImuUnits units;                  ///< That they came in.
   std::optional<double> stated_rate_hz;
-  ImuLog earlier;  ///< With `compact_imus`: what came before `samples`, as it was read.
+  ImuLog earlier;           ///< With `compact_imus`: what came before `samples`, as it was read.
+  std::string accel_topic;  ///< If `topic` has only the gyroscope.
 
   std::vector<Stamp> stamps() const;
 };
@@ -75,12 +81,29 @@ struct TopicCount {
   bool is_usable_kind = false;  ///< Of images, IMU samples or poses.
 };
 
+/// A track, topic, table or folder that looks like a sensor's, and was not read.
+struct UnusedStream {
+  enum class Kind { kCamera, kImu };
+
+  Kind kind = Kind::kImu;
+  std::string origin;
+  std::string why;     ///< A clause.
+  std::string advice;  ///< Whole sentences.
+  /// It holds nothing that the streams in use lack, or may well be of no sensor at all.
+  bool is_minor = false;
+};
+
 struct Recording {
   std::vector<CameraStream> cameras;
   std::vector<ImuStream> imus;
   Findings findings;               ///< What was skipped or put in order.
   std::optional<PoseTrack> truth;  ///< Of the IMU, if it was asked for and is there.
   std::vector<TopicCount> topics;  ///< Of bags.
+
+  // For open_recording(), which makes findings of what was passed over.
+  std::vector<UnusedStream> unused;
+  /// What a format has read or reported, besides the streams' origins.
+  std::vector<std::filesystem::path> files_seen;
 };
 
 struct RecordingOptions {
@@ -88,7 +111,8 @@ struct RecordingOptions {
   bool read_imus = true;
   bool compact_imus = false;  ///< For open_imu_log().
   bool read_truth = false;
-  bool allow_no_sensor = false;  ///< For a bag, whose topics are then all there is to tell.
+  bool read_calibration = false;  ///< For read_bag_contents(): CameraInfo and static transforms.
+  bool allow_no_sensor = false;   ///< For a bag, whose topics are then all there is to tell.
   /// A calibration's topics. If a bag has them, they are taken unless the selection names others.
   std::vector<std::string> known_topics;
   std::string known_imu_topic;

@@ -11,17 +11,13 @@
 #include "core/catalogue/recordings.h"
 #include "core/error.h"
 #include "core/setting.h"
-#include "math/statistics.h"
+#include "io/text/stamps.h"
 
 namespace boresight::io {
 namespace {
 
 double usual_interval(const CameraStream& camera) {
-  std::vector<double> intervals;
-  for (std::size_t i = 1; i < camera.stamps.size(); ++i) {
-    intervals.push_back(to_seconds(camera.stamps[i] - camera.stamps[i - 1]));
-  }
-  return median(intervals);
+  return to_seconds(usual_period(camera.stamps));
 }
 
 /// The first frame of each slot in time. Slots begin between the frames of `lead`, so that jitter
@@ -43,6 +39,9 @@ std::optional<std::size_t> find_stream(const std::vector<Stream>& streams, const
                                        bool is_bag) {
   for (std::size_t i = 0; i < streams.size(); ++i) {
     if (same_topic(streams[i].topic, name)) return i;
+    if constexpr (std::is_same_v<Stream, ImuStream>) {
+      if (!name.empty() && same_topic(streams[i].accel_topic, name)) return i;
+    }
   }
   for (std::size_t i = 0; i < streams.size() && !is_bag; ++i) {
     const std::string label = std::filesystem::path(streams[i].origin).stem();
@@ -143,7 +142,9 @@ void choose_streams(Recording& recording, std::span<const std::string> names,
     if (const auto camera = find_stream(recording.cameras, name, is_bag)) {
       cameras.push_back(*camera);
     } else if (const auto imu = find_stream(recording.imus, name, is_bag)) {
-      imus.push_back(*imu);
+      // Both halves of one IMU may be named.
+      const bool is_halved = !recording.imus[*imu].accel_topic.empty();
+      if (!is_halved || std::ranges::count(imus, *imu) == 0) imus.push_back(*imu);
     } else if (topic == recording.topics.end()) {
       throw Error(input, fmt::format("it has no topic '{}'", name),
                   "Choose among " + list_topics(recording));
