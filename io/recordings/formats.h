@@ -24,8 +24,12 @@ struct RecordingFormat {
 };
 
 /// Adds the IMU tables that lie loose in a folder, as kalibr_bagcreater takes them: "imu*.csv".
+/// If there is none, a gyroscope's table and an accelerometer's make one.
 void add_loose_imus(const std::filesystem::path& folder, const RecordingOptions& options,
                     Recording& recording);
+
+/// The Gyroflow log that has a video's name; empty if there is none.
+std::filesystem::path gcsv_beside(const std::filesystem::path& video);
 
 /// Images that were named one by one: each folder's are taken as if it held no others.
 std::vector<CameraStream> cameras_of_image_inputs(std::span<const std::filesystem::path> files);

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "core/error.h"
+#include "io/base/strings.h"
 
 namespace boresight::io {
 namespace {
@@ -41,6 +42,14 @@ Libav load_libav() {
 const Libav& libav() {
   static const Libav functions = load_libav();
   return functions;
+}
+
+void check_libav(int status, const std::string& name, const char* what) {
+  if (status >= 0) return;
+  std::array<char, AV_ERROR_MAX_STRING_SIZE> reason{};
+  libav().av_strerror(status, reason.data(), reason.size());
+  throw Error(name, fmt::format("{} ({})", what, to_lower(reason.data())),
+              "Check that it plays; an MP4 file that was cut short does not");
 }
 
 }  // namespace boresight::io

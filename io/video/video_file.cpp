@@ -1,15 +1,14 @@
 #include "io/video/video_file.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
-#include <optional>
-#include <thread>
+#include <cmath>
 
 #include "core/error.h"
 #include "io/base/strings.h"
-#include "io/video/decoder.h"
+#include "io/images/codecs.h"
+#include "io/text/stamps.h"
+#include "io/video/container.h"
 
 namespace boresight::io {
 namespace {
@@ -20,21 +19,25 @@ constexpr double kDurationSlack = 0.5;
 constexpr double kFramesSlack = 3;
 
 struct PacketList {
-  std::vector<std::int64_t> times;  ///< Ascending.
+  std::vector<std::int64_t> times;  ///< Of presentation; ascending.
   std::vector<std::int64_t> key_times;
+  std::vector<std::int64_t> decoding_times;
+  std::int64_t packets = 0;
   bool starts_with_key = false;
   bool ends_damaged = false;
 };
 
-PacketList list_packets(VideoDecoder& decoder, const Progress& progress) {
+PacketList list_packets(Container& container, const Progress& progress) {
   PacketList list;
-  while (const AVPacket* packet = decoder.next_packet()) {
+  while (const AVPacket* packet = container.next_packet()) {
     progress.throw_if_cancelled();
+    ++list.packets;
     const bool is_key = (packet->flags & AV_PKT_FLAG_KEY) != 0;
     if (list.times.empty() && is_key) list.starts_with_key = true;
     list.ends_damaged = (packet->flags & AV_PKT_FLAG_CORRUPT) != 0;
     if ((packet->flags & AV_PKT_FLAG_DISCARD) != 0) continue;
     list.times.push_back(packet->pts);
+    list.decoding_times.push_back(packet->dts);
     if (is_key) list.key_times.push_back(packet->pts);
   }
   std::ranges::sort(list.times);
@@ -50,122 +53,135 @@ double stated_rate(const AVStream& stream) {
   return kUsualHz;
 }
 
+/// Kept within some years, so that sums and differences of such times are stamps too.
+Stamp in_nanoseconds(std::int64_t time, const AVStream& stream) {
+  constexpr Stamp kLatest = Stamp{1} << 58;
+  return std::clamp(libav().av_rescale_q(time, stream.time_base, {1, 1'000'000'000}), -kLatest,
+                    kLatest);
+}
+
+bool are_all_times(const std::vector<std::int64_t>& times) {
+  return times.front() != AV_NOPTS_VALUE &&
+         std::ranges::adjacent_find(times, std::greater_equal()) == times.end();
+}
+
+/// For a container with no presentation times, such as AVI. A decoder that reorders gives each
+/// frame some packets late, and its time is that packet's decoding time.
+std::vector<Stamp> times_of_counted_frames(const PacketList& packets, const AVStream& stream) {
+  const std::vector<std::int64_t>& decoded = packets.decoding_times;
+  const auto delay = static_cast<std::size_t>(std::max(0, stream.codecpar->video_delay));
+  std::vector<Stamp> times;
+  if (are_all_times(decoded)) {
+    for (std::size_t i = delay; i < decoded.size(); ++i)
+      times.push_back(in_nanoseconds(decoded[i], stream) - in_nanoseconds(decoded[delay], stream));
+  }
+  if (times.empty()) times.push_back(0);
+  const double rate = times.size() > 1 ? 1 / to_seconds(usual_period(times)) : stated_rate(stream);
+  const Stamp last = times.back();
+  for (double late = 1; times.size() < decoded.size(); ++late)
+    times.push_back(last + to_nanoseconds(late / rate));
+  return times;
+}
+
+/// An MP4's index tells how many samples a track has, and outlives a cut if it comes first.
+bool lacks_indexed_samples(const AVStream& stream, std::int64_t packets) {
+  return libav().avformat_index_get_entries_count(&stream) > packets;
+}
+
+std::string tag_of(const AVStream& stream) {
+  std::string tag;
+  for (std::uint32_t code = stream.codecpar->codec_tag; code != 0; code >>= 8)
+    tag += static_cast<char>(code & 0xFF);
+  return tag;
+}
+
 }  // namespace
 
 bool has_video_extension(const std::filesystem::path& path) {
-  constexpr std::array<std::string_view, 22> kExtensions{
+  constexpr std::array<std::string_view, 23> kExtensions{
       ".mp4",  ".m4v", ".mov",  ".mkv",  ".webm", ".avi",  ".ts",   ".mts",
       ".m2ts", ".mpg", ".mpeg", ".h264", ".264",  ".h265", ".hevc", ".mjpeg",
-      ".mjpg", ".y4m", ".nut",  ".ogv",  ".flv",  ".wmv"};
+      ".mjpg", ".y4m", ".nut",  ".ogv",  ".flv",  ".wmv",  ".insv"};
   return std::ranges::count(kExtensions, to_lower(path.extension().native())) > 0;
 }
 
-struct VideoFile::Cursor {
-  std::optional<VideoDecoder> decoder;
-  std::size_t next = 0;  ///< The frame that it will give.
-};
+std::vector<Track> list_tracks(const std::filesystem::path& path) {
+  const Container container(path);
+  std::vector<Track> tracks;
+  for (const AVStream* stream : container.streams()) {
+    const AVMediaType type = stream->codecpar->codec_type;
+    if (type == AVMEDIA_TYPE_AUDIO || type == AVMEDIA_TYPE_SUBTITLE ||
+        type == AVMEDIA_TYPE_ATTACHMENT || (stream->disposition & AV_DISPOSITION_ATTACHED_PIC) != 0)
+      continue;
+    const AVDictionaryEntry* const handler =
+        libav().av_dict_get(stream->metadata, "handler_name", nullptr, 0);
+    Track& track = tracks.emplace_back(Track{stream->index, Track::Kind::kData, tag_of(*stream)});
+    if (handler != nullptr) track.handler = trim(handler->value);
+    if (type != AVMEDIA_TYPE_VIDEO) continue;
+    track.kind = libav().avcodec_find_decoder(stream->codecpar->codec_id) != nullptr
+                     ? Track::Kind::kPicture
+                     : Track::Kind::kUndecodablePicture;
+  }
+  if (std::ranges::count(tracks, Track::Kind::kPicture, &Track::kind) == 0)
+    throw Error(path, "it has no video that can be decoded", "Check that it plays");
+  return tracks;
+}
 
-VideoFile::VideoFile(std::filesystem::path path, const Progress& progress)
-    : path_(std::move(path)) {
-  VideoDecoder decoder(path_);
-  const AVStream& stream = decoder.stream();
-  width_ = stream.codecpar->width;
-  height_ = stream.codecpar->height;
-  PacketList packets = list_packets(decoder, progress);
-  if (packets.times.empty()) throw Error(path_, "it holds no frame", "Check that it plays");
+PictureTrack open_picture_track(const std::filesystem::path& path, int index,
+                                const Progress& progress) {
+  Container container(path, index);
+  const AVStream& stream = container.stream();
+  PictureTrack track{.width = stream.codecpar->width, .height = stream.codecpar->height};
+  try {
+    codecs::check_size(track.width, track.height);
+  } catch (const Malformed& bad) {
+    throw Error(path, bad.what(), "Check that this is a video, and that it was copied whole");
+  }
+  PacketList packets = list_packets(container, progress);
+  if (packets.times.empty()) throw Error(path, "it holds no frame", "Check that it plays");
 
-  const bool names_every_frame = packets.times.front() != AV_NOPTS_VALUE &&
-                                 std::ranges::adjacent_find(packets.times) == packets.times.end();
-  if (names_every_frame) {
-    labels_ = std::move(packets.times);
-    for (const std::int64_t label : labels_) {
-      times_.push_back(
-          libav().av_rescale_q(label - labels_[0], stream.time_base, {1, 1'000'000'000}));
-    }
-    for (const std::int64_t time : packets.key_times) {
-      key_frames_.push_back(std::ranges::lower_bound(labels_, time) - labels_.begin());
-    }
+  FrameIndex frames{packets.times.size()};
+  if (are_all_times(packets.times)) {
+    frames.labels = std::move(packets.times);
+    for (const std::int64_t label : frames.labels)
+      track.times.push_back(in_nanoseconds(label, stream));
+    for (const std::int64_t time : packets.key_times)
+      frames.key_frames.push_back(std::ranges::lower_bound(frames.labels, time) -
+                                  frames.labels.begin());
   } else if (packets.starts_with_key) {
-    for (std::size_t i = 0; i < packets.times.size(); ++i) {
-      times_.push_back(to_nanoseconds(static_cast<double>(i) / stated_rate(stream)));
-    }
+    track.times = times_of_counted_frames(packets, stream);
   } else {
-    throw Error(path_,
+    throw Error(path,
                 "it has no times and begins between key frames, so its frames cannot be counted",
                 "Record it from its start, or into a container such as MKV");
   }
-  const double lacking = decoder.stated_duration() - to_seconds(times_.back());
-  is_cut_ = packets.ends_damaged || lacking > kDurationSlack + kFramesSlack / stated_rate(stream);
+  track.period =
+      frames.count > 1 ? usual_period(track.times) : to_nanoseconds(1 / stated_rate(stream));
+  const double lacking =
+      container.stated_duration() - to_seconds(track.times.back() - track.times.front());
+  track.is_cut = packets.ends_damaged || lacks_indexed_samples(stream, packets.packets) ||
+                 lacking > kDurationSlack + kFramesSlack / stated_rate(stream);
+  track.video = std::make_shared<Video>(
+      path, std::move(frames), [path, index] { return std::make_unique<Container>(path, index); });
+  return track;
 }
 
-VideoFile::~VideoFile() = default;
-
-std::size_t VideoFile::key_frame_before(std::size_t frame) const {
-  return std::ranges::upper_bound(key_frames_, frame)[-1];
-}
-
-/// The one that stopped nearest before the frame. Another thread's is not sent far ahead, as that
-/// thread will want it back.
-std::unique_ptr<VideoFile::Cursor> VideoFile::take_cursor(std::size_t frame) {
-  const std::size_t most = std::size_t{2} * std::max(std::thread::hardware_concurrency(), 2U);
-  const std::scoped_lock lock(mutex_);
-  auto best = idle_.end();
-  for (auto cursor = idle_.begin(); cursor != idle_.end(); ++cursor) {
-    const std::size_t next = (*cursor)->next;
-    const bool is_on_the_way = next <= frame && next >= key_frame_before(frame);
-    if (is_on_the_way && (best == idle_.end() || next > (*best)->next)) best = cursor;
+bool read_data_track(const std::filesystem::path& path, int index, const Progress& progress,
+                     const std::function<void(const DataSample&)>& on_sample) {
+  Container container(path, index);
+  const AVStream& stream = container.stream();
+  std::int64_t packets = 0;
+  while (const AVPacket* packet = container.next_packet()) {
+    progress.throw_if_cancelled();
+    ++packets;
+    if (packet->pts == AV_NOPTS_VALUE) continue;
+    on_sample(
+        {in_nanoseconds(packet->pts, stream),
+         in_nanoseconds(packet->duration, stream),
+         {reinterpret_cast<const char*>(packet->data), static_cast<std::size_t>(packet->size)}});
+    if ((packet->flags & AV_PKT_FLAG_CORRUPT) != 0) return false;
   }
-  if (best == idle_.end() && idle_.size() < most) return std::make_unique<Cursor>();
-  if (best == idle_.end()) best = idle_.begin();
-  std::unique_ptr<Cursor> taken = std::move(*best);
-  idle_.erase(best);
-  return taken;
-}
-
-void VideoFile::rewind(Cursor& cursor, std::size_t key_frame) const {
-  if (key_frame == 0 || !cursor.decoder) cursor.decoder.emplace(path_);
-  cursor.next = key_frame;
-  if (key_frame > 0 && !cursor.decoder->seek(labels_[key_frame])) rewind(cursor, 0);
-}
-
-bool VideoFile::advance(Cursor& cursor, std::size_t frame) const {
-  while (const AVFrame* decoded = cursor.decoder->next_frame()) {
-    if (labels_.empty()) {
-      if (cursor.decoder->met_damage()) break;  // The count is lost.
-      ++cursor.next;
-    } else {
-      const auto label = std::ranges::lower_bound(labels_, decoded->pts);
-      if (label == labels_.end() || *label != decoded->pts) continue;
-      cursor.next = label - labels_.begin() + 1;
-    }
-    if (cursor.next <= frame) continue;
-    const bool is_damaged =
-        (decoded->flags & AV_FRAME_FLAG_CORRUPT) != 0 || decoded->decode_error_flags != 0;
-    return cursor.next == frame + 1 && !is_damaged;
-  }
-  cursor.next = times_.size();
-  return false;
-}
-
-cv::Mat VideoFile::read(std::size_t frame) {
-  std::unique_ptr<Cursor> cursor = take_cursor(frame);
-  const std::size_t key_frame = key_frame_before(frame);
-  if (!cursor->decoder || cursor->next > frame || cursor->next < key_frame) {
-    rewind(*cursor, key_frame);
-  }
-  bool found = advance(*cursor, frame);
-  // Some containers seek roughly, and land past the key frame.
-  for (std::size_t key = key_frame, tries = 0; !found && key > 0 && tries < 2; ++tries) {
-    key = key_frame_before(key - 1);
-    rewind(*cursor, key);
-    found = advance(*cursor, frame);
-  }
-  cv::Mat image = found ? cursor->decoder->grey_frame() : cv::Mat();
-  const std::scoped_lock lock(mutex_);
-  idle_.push_back(std::move(cursor));
-  if (found) return image;
-  throw Error(fmt::format("{}, frame {}", path_.native(), frame), "it cannot be decoded",
-              "Check that the video plays");
+  return !lacks_indexed_samples(stream, packets);
 }
 
 }  // namespace boresight::io

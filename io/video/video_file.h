@@ -1,56 +1,55 @@
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
-#include <mutex>
-#include <opencv2/core/mat.hpp>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "core/progress.h"
 #include "core/stamp.h"
+#include "io/video/video.h"
 
 namespace boresight::io {
 
+// The tracks of a video file. All of it throws Error or Cancelled.
+
 bool has_video_extension(const std::filesystem::path& path);
 
-/// A video's frames, in any order and on any number of threads. Decoders are kept where they
-/// stopped, so each thread is quickest in ascending order.
-class VideoFile {
- public:
-  /// Lists the frames without decoding them. Throws Error or Cancelled.
-  VideoFile(std::filesystem::path path, const Progress& progress);
-  ~VideoFile();
+struct Track {
+  enum class Kind { kPicture, kUndecodablePicture, kData };
 
-  int width() const { return width_; }
-  int height() const { return height_; }
-  /// Of each frame, since the first.
-  const std::vector<Stamp>& times() const { return times_; }
-  bool is_cut() const { return is_cut_; }
-
-  /// Grey, as the sensor gave it: a stated rotation is ignored. Throws Error.
-  cv::Mat read(std::size_t frame);
-
- private:
-  struct Cursor;
-
-  std::size_t key_frame_before(std::size_t frame) const;
-  std::unique_ptr<Cursor> take_cursor(std::size_t frame);
-  void rewind(Cursor& cursor, std::size_t key_frame) const;
-  bool advance(Cursor& cursor, std::size_t frame) const;
-
-  std::filesystem::path path_;
-  int width_ = 0;
-  int height_ = 0;
-  bool is_cut_ = false;
-  std::vector<Stamp> times_;
-  /// Each frame's time in the container's unit, which names it. Empty if the container does not
-  /// give them all: frames are then counted from the start.
-  std::vector<std::int64_t> labels_;
-  std::vector<std::size_t> key_frames_{0};
-  std::mutex mutex_;
-  std::vector<std::unique_ptr<Cursor>> idle_;
+  int index = 0;
+  Kind kind = Kind::kData;
+  std::string tag;      ///< Four letters that name its format, such as "gpmd"; may be empty.
+  std::string handler;  ///< What its writer calls it; may be empty.
 };
+
+/// All but sound, subtitles and cover pictures. At least one is a picture that can be decoded.
+std::vector<Track> list_tracks(const std::filesystem::path& path);
+
+struct PictureTrack {
+  std::shared_ptr<Video> video;
+  int width = 0;
+  int height = 0;
+  std::vector<Stamp> times;  ///< Of each frame, on the file's clock.
+  Stamp period = 0;          ///< The usual time from one frame to the next.
+  bool is_cut = false;
+};
+
+/// Lists the frames without decoding them.
+PictureTrack open_picture_track(const std::filesystem::path& path, int index,
+                                const Progress& progress);
+
+struct DataSample {
+  Stamp time = 0;  ///< On the file's clock.
+  Stamp duration = 0;
+  std::string_view bytes;
+};
+
+/// Passes on each sample of a data track. False if the file ends before the track does.
+bool read_data_track(const std::filesystem::path& path, int index, const Progress& progress,
+                     const std::function<void(const DataSample&)>& on_sample);
 
 }  // namespace boresight::io
