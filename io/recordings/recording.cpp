@@ -20,18 +20,27 @@
 #include "io/recordings/imu_table.h"
 #include "io/recordings/pairing.h"
 #include "io/recordings/selecting.h"
+#include "io/recordings/unused_streams.h"
+#include "io/telemetry/gcsv.h"
+#include "io/video/video_file.h"
 
 namespace boresight::io {
 
 // The registry. The first format that recognises an input opens it.
-extern const RecordingFormat kBags, kEurocFolder, kImageFolder, kImuTable, kVideos;
-constexpr std::array kRecordingFormats{&kEurocFolder, &kBags, &kImageFolder, &kVideos, &kImuTable};
+extern const RecordingFormat kBags, kEurocFolder, kImageFolder, kImuTable, kKittiRaw, kMarsLogger,
+    kOpenCameraSensors, kPx4Log, kSensorLogger, kSpectacularAi, kStrayScanner, kVideos;
+constexpr std::array kRecordingFormats{
+    &kEurocFolder,   &kBags,         &kKittiRaw,     &kMarsLogger,
+    &kSpectacularAi, &kSensorLogger, &kStrayScanner, &kOpenCameraSensors,
+    &kImageFolder,   &kVideos,       &kPx4Log,       &kImuTable};
 
 namespace {
 
 namespace fs = std::filesystem;
 
-const RecordingFormat& format_of(const fs::path& input) {
+const RecordingFormat& format_of(const fs::path& input, const RecordingOptions& options) {
+  // The user's stamps replace whatever a logger wrote beside its video.
+  if (!options.selection.stamp_files.empty() && kVideos.recognises(input)) return kVideos;
   std::string known;
   for (const RecordingFormat* format : kRecordingFormats) {
     if (format->recognises(input)) return *format;
@@ -68,7 +77,11 @@ Recording open_inputs(std::span<const fs::path> inputs, const RecordingOptions& 
   }
   std::vector<std::pair<const RecordingFormat*, std::vector<fs::path>>> groups;
   for (const fs::path& input : inputs) {
-    const RecordingFormat* const format = &format_of(input);
+    const auto has_as_log = [&](const fs::path& video) {
+      return has_video_extension(video) && is_same_file(gcsv_beside(video), input);
+    };
+    if (std::ranges::any_of(inputs, has_as_log)) continue;  // It is read with its video.
+    const RecordingFormat* const format = &format_of(input, options);
     auto group = std::ranges::find_if(groups, [&](const auto& g) { return g.first == format; });
     if (group == groups.end() || !format->joins_inputs)
       group = groups.insert(groups.end(), {format, {}});
@@ -79,10 +92,29 @@ Recording open_inputs(std::span<const fs::path> inputs, const RecordingOptions& 
     std::ranges::move(part.topics, std::back_inserter(all.topics));
     std::ranges::move(part.cameras, std::back_inserter(all.cameras));
     std::ranges::move(part.imus, std::back_inserter(all.imus));
+    std::ranges::move(part.unused, std::back_inserter(all.unused));
+    std::ranges::move(part.files_seen, std::back_inserter(all.files_seen));
     if (!all.truth) all.truth = std::move(part.truth);
     append(all.findings, part.findings);
   }
   return all;
+}
+
+/// From a table, whatever it is called, or from anything else that holds an IMU.
+void take_given_imu(Recording& recording, const RecordingOptions& options) {
+  const fs::path& source = options.selection.imu_data;
+  recording.imus.clear();
+  if (!is_folder(source) && !is_gcsv(source) && !kPx4Log.recognises(source)) {
+    recording.imus.push_back(read_imu_table(source, recording.findings, options));
+    return;
+  }
+  Recording given = open_inputs(
+      {&source, 1}, {.compact_imus = options.compact_imus, .progress = options.progress});
+  if (given.imus.empty())
+    throw Error(source, "it holds no IMU with both a gyroscope and an accelerometer",
+                "Give the IMU's table, or the folder of its two sensors' tables");
+  recording.imus.push_back(std::move(given.imus.front()));
+  append(recording.findings, given.findings);
 }
 
 /// Names go by place. So do topics, unless the recording gives each stream its own.
@@ -161,6 +193,7 @@ void CameraStream::keep_frames(std::vector<std::size_t> frames) {
   };
   pick(stamps);
   if (!frame_names.empty()) pick(frame_names);
+  if (!exposures.empty()) pick(exposures);
   const auto is_gone = [&](const auto& item) {
     return !std::ranges::binary_search(stamps, item.stamp);
   };
@@ -188,13 +221,13 @@ Recording open_recording(std::span<const fs::path> inputs, const RecordingOption
         selection.stamp_files.front(), "stamp files are for videos, and no input is one",
         "Leave out " + setting("stamps") + ", or list the images with their stamps in a data.csv");
   }
-  if (options.read_imus && !selection.imu_data.empty()) {
-    recording.imus.clear();
-    recording.imus.push_back(read_imu_table(selection.imu_data, recording.findings, options));
-  }
+  if (options.read_imus && !selection.imu_data.empty()) take_given_imu(recording, options);
+  report_unused_streams(inputs, options, recording);
   if (!options.allow_no_sensor) require_sensor(recording, inputs.front());
   name_streams(recording);
   choose_streams(recording, selection.topics, inputs.front());
+  for (CameraStream& camera : recording.cameras)
+    append(recording.findings, std::exchange(camera.notes, {}));
   complete_stamps(recording);
   start_videos_with_imu(recording);
   cut_recording(recording, selection);

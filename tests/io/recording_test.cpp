@@ -128,16 +128,28 @@ TEST_F(Recordings, BadImagesAreSkippedAndReportedThoughOneComesFirst) {
   add_image("cam0/data/1.pgm", 1, 8);
   folder.write("cam0/data/2.pgm", "P5 4 2 255\ncut");
   for (const int n : {4, 5, 6}) add_image(fmt::format("cam0/data/{}.pgm", n), n);
-  const CameraStream camera = open().cameras.at(0);
-  EXPECT_THAT(shades(camera), ElementsAre(0, 0, 0, 4, 5, 6));
+  const Recording recording = open();
+  ASSERT_THAT(codes(recording), ElementsAre("skipped-images"));
+  EXPECT_THAT(recording.findings[0].message,
+              HasSubstr("6 images, of which 1 is absent, first '3.pgm'"));
+  const CameraStream& camera = recording.cameras.at(0);
+  EXPECT_THAT(shades(camera), ElementsAre(0, 0, 4, 5, 6));
 
   ImageCursor cursor(camera);
-  for (std::size_t frame = 0; frame < 6; ++frame) cursor.read(frame);
-  EXPECT_THAT(report_skipped_images(camera, cursor.skipped()).value().message,
-              testing::AllOf(HasSubstr("3 of 6"), HasSubstr("1.pgm: it is 8 x 2"),
-                             HasSubstr("cut short"), HasSubstr("3.pgm: there is no such file")));
+  for (std::size_t frame = 0; frame < 5; ++frame) cursor.read(frame);
+  EXPECT_THAT(
+      report_skipped_images(camera, cursor.skipped()).value().message,
+      testing::AllOf(HasSubstr("2 of 5"), HasSubstr("1.pgm: it is 8 x 2"), HasSubstr("cut short")));
   fs::remove_all(folder / "cam0/data");
   EXPECT_THAT([&] { open(); }, FailsWith("cam0", "none of its 6 images"));
+}
+
+TEST_F(Recordings, AListStillServesImagesThatWereConverted) {
+  folder.write("cam0/data.csv", "1000000000,1.png\n2000000000,2.PNG\n3000000000,3\n");
+  for (const int n : {1, 2, 3}) add_image(fmt::format("cam0/data/{}.pgm", n), n);
+  const Recording recording = open();
+  EXPECT_THAT(codes(recording), testing::IsEmpty());
+  EXPECT_THAT(shades(recording.cameras.at(0)), ElementsAre(1, 2, 3));
 }
 
 TEST_F(Recordings, StampsAreSortedAndRepeatsDropped) {

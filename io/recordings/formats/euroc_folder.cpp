@@ -1,13 +1,18 @@
 // The EuRoC/ASL layout: a folder for each sensor, with or without mav0/ above them.
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
+#include <map>
 #include <optional>
 
 #include "core/catalogue/odometry.h"
+#include "core/catalogue/recordings.h"
 #include "core/error.h"
 #include "io/base/files.h"
 #include "io/base/strings.h"
+#include "io/images/image_file.h"
 #include "io/recordings/formats.h"
 #include "io/recordings/frame_tables.h"
 #include "io/recordings/imu_table.h"
@@ -55,6 +60,28 @@ std::optional<YamlNode> load_sensor_file(const fs::path& folder) {
   return YamlNode::load(folder / "sensor.yaml");
 }
 
+/// Finds listed images in their folder, also after they were converted to another format.
+class ImageFinder {
+ public:
+  explicit ImageFinder(fs::path folder) : folder_(std::move(folder)) {}
+
+  /// Empty if there is none.
+  fs::path find(const std::string& name) {
+    if (fs::path listed = folder_ / name; is_present(listed)) return listed;
+    if (!by_stem_) {
+      by_stem_.emplace();
+      for (const fs::path& file : images_in(folder_)) by_stem_->try_emplace(file.stem(), file);
+    }
+    const fs::path file_name = fs::path(name).filename();
+    const auto found = by_stem_->find(has_image_extension(name) ? file_name.stem() : file_name);
+    return found == by_stem_->end() ? fs::path() : found->second;
+  }
+
+ private:
+  fs::path folder_;
+  std::optional<std::map<std::string, fs::path>> by_stem_;
+};
+
 void read_image_list(const fs::path& folder, CameraStream& camera, Findings& findings) {
   struct ListedImage {
     Stamp stamp;
@@ -74,11 +101,30 @@ void read_image_list(const fs::path& folder, CameraStream& camera, Findings& fin
                 "Record again with this camera running, or remove its folder");
   }
   put_in_order(images, list, findings, std::equal_to());
-  const fs::path image_folder = is_folder(folder / "data") ? folder / "data" : folder;
+  ImageFinder finder(is_folder(folder / "data") ? folder / "data" : folder);
   std::vector<fs::path> files;
+  std::string first_absent;
   for (const ListedImage& image : images) {
+    fs::path file = finder.find(image.name);
+    if (file.empty() && first_absent.empty()) first_absent = in_quotes(image.name);
+    if (file.empty()) continue;
     camera.stamps.push_back(image.stamp);
-    files.push_back(image_folder / image.name);
+    files.push_back(std::move(file));
+  }
+  if (files.empty()) {
+    throw Error(list,
+                fmt::format("none of its {} images can be read ({} is absent, like the rest)",
+                            images.size(), first_absent),
+                "Check that the images were copied whole, under the names that are listed");
+  }
+  if (files.size() < images.size()) {
+    findings.push_back(
+        {rules::kSkippedImages, Severity::kWarn,
+         fmt::format("{} lists {}, of which {} {} absent, first {}. {} {} read.", list.native(),
+                     count_of(images.size(), "image"), images.size() - files.size(),
+                     images.size() - files.size() == 1 ? "is" : "are", first_absent, files.size(),
+                     files.size() == 1 ? "is" : "are"),
+         "Check that the recording was copied whole."});
   }
   set_image_files(camera, files);
 }

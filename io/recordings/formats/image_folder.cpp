@@ -152,6 +152,7 @@ Recording open_image_folder(std::span<const fs::path> inputs, const RecordingOpt
     if (std::ranges::count(chosen, folder) > 0) continue;
     recording.findings.push_back(unused_images(folder, "the images in this folder"));
   }
+  recording.files_seen = subfolders;
   add_loose_imus(input, options, recording);
   return recording;
 }
