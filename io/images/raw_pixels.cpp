@@ -10,6 +10,7 @@
 
 #include "io/base/strings.h"
 #include "io/images/codecs.h"
+#include "math/statistics.h"
 
 namespace boresight::io {
 namespace {
@@ -27,6 +28,8 @@ struct PixelLayout {
 const std::vector<PixelLayout> kPixelLayouts{
     {{"mono8", "8uc1"}, CV_8UC1},
     {{"mono16", "16uc1"}, CV_16UC1},
+    {{"32fc1"}, CV_32FC1},
+    {{"64fc1"}, CV_64FC1},
     {{"rgb8"}, CV_8UC3, cv::COLOR_RGB2GRAY},
     {{"bgr8", "8uc3"}, CV_8UC3, cv::COLOR_BGR2GRAY},
     {{"rgba8"}, CV_8UC4, cv::COLOR_RGBA2GRAY},
@@ -72,7 +75,7 @@ cv::Mat convert_to_grey(const cv::Mat& image, const PixelLayout& layout) {
 cv::Mat grey_image(const RawPixels& pixels) {
   const PixelLayout* const layout = find_pixel_layout(pixels.encoding);
   if (layout == nullptr) {
-    throw Malformed(fmt::format("its encoding {} is not mono, RGB, BGR, Bayer or YUV",
+    throw Malformed(fmt::format("its encoding {} is not mono, float, RGB, BGR, Bayer or YUV",
                                 in_quotes(pixels.encoding)));
   }
   codecs::check_size(pixels.width, pixels.height);
@@ -86,14 +89,40 @@ cv::Mat grey_image(const RawPixels& pixels) {
                                 pixels.height, to_lower(pixels.encoding), size));
   }
   cv::Mat image = codecs::allocate(pixels.width, pixels.height, layout->type);
-  const bool swaps =
-      image.depth() == CV_16U && pixels.is_big_endian != (std::endian::native == std::endian::big);
+  const auto step_of_value = static_cast<std::int64_t>(image.elemSize1());
+  const bool swaps = pixels.is_big_endian != (std::endian::native == std::endian::big);
   for (int row = 0; row < image.rows; ++row) {
     char* const out = image.ptr<char>(row);
     std::copy_n(pixels.bytes.data() + row * step, used, out);
-    for (std::int64_t i = 0; swaps && i < used; i += 2) std::swap(out[i], out[i + 1]);
+    for (std::int64_t i = 0; swaps && i < used; i += step_of_value)
+      std::reverse(out + i, out + i + step_of_value);
   }
+  if (image.depth() == CV_64F) image.convertTo(image, CV_32F);
   return convert_to_grey(image, *layout);
+}
+
+void FloatRange::add(const cv::Mat& image) {
+  // Dead pixels read anything, so the range is that of all but a hundredth at either end.
+  std::vector<double> values;
+  for (const float value : cv::Mat1f(image)) {
+    if (std::isfinite(value)) values.push_back(value);
+  }
+  if (values.empty()) return;
+  low = std::min(low, quantile(values, 0.01));
+  high = std::max(high, quantile(values, 0.99));
+}
+
+cv::Mat FloatRange::to_16_bits(const cv::Mat& image) const {
+  constexpr double kLargest = 65535;
+  const double span = high > low ? high - low : 1;
+  const double lowest = (high >= low ? low : 0) - span;
+  cv::Mat1w grey(image.size());
+  std::transform(image.begin<float>(), image.end<float>(), grey.begin(), [&](float value) {
+    const double level = kLargest * (value - lowest) / (3 * span);
+    return static_cast<std::uint16_t>(
+        std::isnan(level) ? 0 : std::lround(std::clamp(level, 0.0, kLargest)));
+  });
+  return grey;
 }
 
 cv::Mat demosaic_if_bayer(const cv::Mat& image, std::string_view encoding) {

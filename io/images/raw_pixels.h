@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <opencv2/core/mat.hpp>
 #include <string_view>
@@ -16,8 +17,19 @@ struct RawPixels {
   std::string_view bytes;
 };
 
-/// Grey CV_8UC1 or CV_16UC1, with pixels of its own. Throws Malformed.
+/// Grey CV_8UC1, CV_16UC1 or CV_32FC1, with pixels of its own. Throws Malformed.
 cv::Mat grey_image(const RawPixels& pixels);
+
+/// The values that a camera's CV_32FC1 images hold, such as a thermal camera's temperatures.
+struct FloatRange {
+  double low = INFINITY;
+  double high = -INFINITY;
+
+  void add(const cv::Mat& image);
+  /// One scale serves every image, so that brightness does not change with what is in view. The
+  /// range takes the middle third of the 16 bits, which leaves room for warmer and colder scenes.
+  cv::Mat to_16_bits(const cv::Mat& image) const;
+};
 
 cv::Mat demosaic_if_bayer(const cv::Mat& image, std::string_view encoding);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "io/base/limits.h"
 #include "io/base/strings.h"
 #include "io/recordings/imu_log.h"
 
@@ -60,30 +61,68 @@ class BagGatherer {
   }
 
   bool is_wanted(const BagTopic& topic) const {
-    if (topic.content == Content::kImu) return options_.wants_own_imus();
+    if (topic.holds_imu()) return options_.wants_own_imus();
     return topic.holds_images() || (topic.holds_poses() && options_.read_truth);
+  }
+
+  static void add_calibration(BagTopic& topic, const bags::Message& message,
+                              bags::MessageSource& source) {
+    const bool is_static =
+        topic.content == Content::kTransforms && topic.topic.name.ends_with("tf_static");
+    const bool is_first_info = topic.content == Content::kCameraInfo && !topic.camera_info;
+    const bool is_first_pose = topic.content == Content::kTransform && topic.transforms.empty();
+    if (!is_static && !is_first_info && !is_first_pose) return;
+    const bags::RosMessage fields(source, message.place, topic.topic, topic.content,
+                                  limits::kBlockBytes);
+    if (is_first_pose) topic.transforms.push_back({"", "", fields.pose()});
+    if (is_static && topic.transforms.size() < limits::kTopics)
+      std::ranges::move(fields.transforms(), std::back_inserter(topic.transforms));
+    if (!is_first_info) return;
+    topic.frame_name = fields.frame();
+    if (bags::CameraInfo info = fields.camera_info(); info.K(0, 0) != 0)
+      topic.camera_info = std::move(info);
+  }
+
+  static void add_frame(BagTopic& topic, const bags::RosMessage& fields, BagFrame frame) {
+    if (topic.frames.empty()) {
+      topic.image_encoding = fields.image_encoding();
+      if (topic.content != Content::kImage) topic.codec = video_codec_named(topic.image_encoding);
+    }
+    if (topic.codec) {
+      const bags::EncodedPicture picture = fields.encoded_picture();
+      frame.packet = describe_packet(*topic.codec, picture.bytes, picture.is_whole);
+    }
+    topic.frames.push_back(frame);
   }
 
   void add_message(BagTopic& topic, const bags::Message& message, bags::MessageSource& source) {
     ++topic.messages;
-    if (!is_wanted(topic)) return;
     try {
-      const bags::RosMessage fields(source, message.place, topic.topic.serialisation,
-                                    bags::RosMessage::kHeadBytes);
+      if (options_.read_calibration) add_calibration(topic, message, source);
+      if (!is_wanted(topic)) return;
+      // Foxglove names its format last.
+      const bool needs_all = topic.content == Content::kFoxgloveVideo && topic.frames.empty();
+      const bags::RosMessage fields(source, message.place, topic.topic, topic.content,
+                                    needs_all ? limits::kBlockBytes : bags::RosMessage::kHeadBytes);
+      if (topic.frame_name.empty()) topic.frame_name = fields.frame();
       const bool is_stamped = fields.stamp() != 0;
       constexpr Stamp kLatest = Stamp{1} << 62;
       const Stamp stamp =
           is_stamped ? fields.stamp() : -std::clamp<Stamp>(message.arrival, 0, kLatest);
       if (topic.holds_images()) {
-        if (topic.frames.empty()) topic.image_encoding = fields.image_encoding(topic.content);
-        topic.frames.push_back({stamp, files_.size(), message.place});
+        add_frame(topic, fields, {stamp, files_.size(), message.place});
       } else if (topic.holds_poses()) {
-        topic.poses.push_back({stamp, fields.pose(topic.content)});
+        topic.poses.push_back({stamp, fields.pose()});
       } else {
         topic.samples.push_back(fields.imu());
         topic.samples.back().stamp = stamp;
-        if (options_.compact_imus && topic.unstamped == 0 && is_stamped)
+        if (const auto late = fields.accel_stamp(); late && is_stamped) {
+          if (topic.late_accel.empty() || topic.late_accel.back().stamp != *late)
+            topic.late_accel.push_back({*late, topic.samples.back().accel});
+        } else if (options_.compact_imus && topic.late_accel.empty() && topic.unstamped == 0 &&
+                   is_stamped) {
           compact_imu_samples(topic.samples, topic.earlier);
+        }
       }
       if (!is_stamped) ++topic.unstamped;
     } catch (const Malformed& fault) {
@@ -114,6 +153,14 @@ class BagGatherer {
 };
 
 }  // namespace
+
+bool BagTopic::holds_only(Vec3 ImuSample::*sensor) const {
+  const auto is_blank = [&](Vec3 ImuSample::*which) {
+    return std::ranges::all_of(samples, [&](const ImuSample& s) { return (s.*which).isZero(0); });
+  };
+  return !is_blank(sensor) &&
+         is_blank(sensor == &ImuSample::gyro ? &ImuSample::accel : &ImuSample::gyro);
+}
 
 BagContents read_bag_contents(std::span<const std::filesystem::path> files,
                               const RecordingOptions& options, Findings& findings) {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -10,6 +11,8 @@
 #include "io/bags/bag_file.h"
 #include "io/bags/messages.h"
 #include "io/recordings/recording.h"
+#include "io/telemetry/telemetry.h"
+#include "io/video/packet_video.h"
 
 namespace boresight::io {
 
@@ -17,6 +20,7 @@ struct BagFrame {
   Stamp stamp = 0;
   std::size_t file = 0;
   bags::MessagePlace place;
+  VideoPacket packet;  ///< Of a topic that holds a video; without its stamp.
 };
 
 /// What one pass through the files keeps of a topic. Its content tells which of the lists is used.
@@ -29,7 +33,13 @@ struct BagTopic {
   std::vector<ImuSample> samples;
   ImuLog earlier;  ///< As in ImuStream.
   std::vector<StampedPose> poses;
-  std::string image_encoding;  ///< Of the first frame.
+  std::vector<Reading> late_accel;  ///< Of messages that stamp their accelerometer apart.
+  std::string image_encoding;       ///< Of the first frame.
+  std::optional<VideoCodec> codec;
+  std::string frame_name;  ///< In its first message's header.
+  // With `read_calibration`.
+  std::optional<bags::CameraInfo> camera_info;  ///< The first that is not blank.
+  std::vector<bags::FrameTransform> transforms;
 
   std::size_t unstamped = 0;  ///< Of those in the list; they carry their arrival times, negated.
   std::size_t malformed = 0;
@@ -38,12 +48,11 @@ struct BagTopic {
   /// Two files that hold it at once.
   std::string overlap;
 
-  bool holds_images() const {
-    return content == bags::Content::kImage || content == bags::Content::kCompressedImage;
-  }
-  bool holds_poses() const {
-    return content == bags::Content::kPose || content == bags::Content::kPoseOfAChild;
-  }
+  bool holds_images() const { return bags::is_picture(content); }
+  bool holds_imu() const { return bags::is_inertial(content); }
+  bool holds_poses() const { return bags::is_pose(content); }
+  /// One half of an IMU: its messages have zeros for the other sensor.
+  bool holds_only(Vec3 ImuSample::*sensor) const;
 };
 
 using BagFiles = std::vector<std::shared_ptr<const bags::BagFile>>;
@@ -52,6 +61,10 @@ struct BagContents {
   BagFiles files;
   std::vector<BagTopic> topics;  ///< In natural order.
 };
+
+/// The files of a bag that is named by one of them, by its folder or by its metadata.yaml. Empty if
+/// the input is no bag.
+std::vector<std::filesystem::path> bag_files_of(const std::filesystem::path& input);
 
 /// Takes the files as the parts of one recording. Images stay in them. Throws Error or Cancelled.
 BagContents read_bag_contents(std::span<const std::filesystem::path> files,
@@ -66,7 +79,8 @@ PoseTrack poses_of_topic(BagTopic& topic, const std::string& origin, Findings& f
 
 /// Some cameras publish their gyroscope and their accelerometer apart, with zeros for the other.
 /// Makes one IMU of such a pair, at the gyroscope's stamps.
-void join_half_imus(std::vector<ImuStream>& imus, Findings& findings);
+ImuStream imu_of_half_topics(BagTopic& gyro, BagTopic& accel, const std::string& bag,
+                             Findings& findings);
 
 struct ChosenTopics {
   std::vector<BagTopic*> topics;
@@ -76,7 +90,14 @@ struct ChosenTopics {
 // Which of a bag's topics to take, by the rules in docs/inputs.md.
 ChosenTopics choose_camera_topics(std::vector<BagTopic>& topics, const RecordingOptions& options,
                                   Findings& findings);
-ChosenTopics choose_imu_topics(std::vector<BagTopic>& topics, const RecordingOptions& options);
+/// A gyroscope's half stands for itself and for its accelerometer's. Those that are left out go to
+/// `unused`.
+ChosenTopics choose_imu_topics(std::vector<BagTopic>& topics, const RecordingOptions& options,
+                               std::vector<UnusedStream>& unused);
+/// The other half of an IMU, by the longest start that their names share; null if there is none.
+BagTopic* other_half_of(const BagTopic& half, std::vector<BagTopic>& topics);
+/// Adds the topics of types that cannot be read, whose type or name is a camera's or an IMU's.
+void note_unreadable_topics(const std::vector<BagTopic>& topics, std::vector<UnusedStream>& unused);
 /// At most one.
 ChosenTopics choose_truth_topic(std::vector<BagTopic>& topics, const RecordingOptions& options);
 

@@ -32,23 +32,6 @@ bool has_bag_extension(const fs::path& file) {
                              [&](const char* end) { return name.ends_with(end); });
 }
 
-std::vector<fs::path> bag_files_of(const fs::path& input) {
-  if (input.filename() == kBagMetadata) return bag_files_of(fs::absolute(input).parent_path());
-  if (!is_folder(input)) {
-    if (has_bag_extension(input) || bags::is_bag_file(input)) return {input};
-    return {};
-  }
-  std::vector<fs::path> files = list_folder(input);
-  std::erase_if(files, [&](const fs::path& file) {
-    // Playing a compressed bag leaves a decompressed copy, and reindexing leaves the original.
-    const fs::path decompressed = input / decompressed_name(file);
-    return !has_bag_extension(file) || is_folder(file) || file.native().ends_with(".orig.bag") ||
-           file.native().ends_with(".bag.orig.active") ||
-           (decompressed != file && is_present(decompressed));
-  });
-  return files;
-}
-
 /// The files themselves say all else that metadata.yaml does.
 void check_parts(const fs::path& folder, std::span<const fs::path> files, Findings& findings) {
   std::vector<std::string> missing;
@@ -107,8 +90,11 @@ Recording open_bags(std::span<const fs::path> inputs, const RecordingOptions& op
   BagContents contents = read_bag_contents(files, options, findings);
   for (const BagTopic& topic : contents.topics) {
     recording.topics.push_back({topic.topic.name, topic.topic.type, topic.messages,
-                                topic.content != bags::Content::kOther});
+                                topic.holds_images() || topic.holds_imu() || topic.holds_poses()});
   }
+
+  note_unreadable_topics(contents.topics, recording.unused);
+  recording.files_seen = files;
 
   const std::string bag = inputs.front();
   take_topics(
@@ -117,11 +103,13 @@ Recording open_bags(std::span<const fs::path> inputs, const RecordingOptions& op
         recording.cameras.push_back(camera_of_topic(topic, contents.files, origin, findings));
       });
   if (options.wants_own_imus()) {
-    take_topics(choose_imu_topics(contents.topics, options), bag, findings,
+    take_topics(choose_imu_topics(contents.topics, options, recording.unused), bag, findings,
                 [&](BagTopic& topic, const std::string& origin) {
-                  recording.imus.push_back(imu_of_topic(topic, origin, findings));
+                  BagTopic* const accel = other_half_of(topic, contents.topics);
+                  recording.imus.push_back(accel != nullptr
+                                               ? imu_of_half_topics(topic, *accel, bag, findings)
+                                               : imu_of_topic(topic, origin, findings));
                 });
-    join_half_imus(recording.imus, findings);
   }
   if (options.read_truth) {
     take_topics(
@@ -138,6 +126,23 @@ Recording open_bags(std::span<const fs::path> inputs, const RecordingOptions& op
 }
 
 }  // namespace
+
+std::vector<fs::path> bag_files_of(const fs::path& input) {
+  if (input.filename() == kBagMetadata) return bag_files_of(fs::absolute(input).parent_path());
+  if (!is_folder(input)) {
+    if (has_bag_extension(input) || bags::is_bag_file(input)) return {input};
+    return {};
+  }
+  std::vector<fs::path> files = list_folder(input);
+  std::erase_if(files, [&](const fs::path& file) {
+    // Playing a compressed bag leaves a decompressed copy, and reindexing leaves the original.
+    const fs::path decompressed = input / decompressed_name(file);
+    return !has_bag_extension(file) || is_folder(file) || file.native().ends_with(".orig.bag") ||
+           file.native().ends_with(".bag.orig.active") ||
+           (decompressed != file && is_present(decompressed));
+  });
+  return files;
+}
 
 extern const RecordingFormat kBags{"a ROS 1 or ROS 2 bag", is_bag, open_bags, true};
 
