@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 #include "core/catalogue/formats.h"
+#include "io/base/strings.h"
 #include "io/calibrations/opencv_yaml.h"
 #include "io/text/yaml_values.h"
 #include "models/stereo_pair.h"
@@ -64,6 +66,17 @@ Pose pose_from_rectification(const Rectification& rectification, const Lens& len
   // Cameras that were rectified together have the same focal lengths.
   source.shared_frame = fmt::format("camera_info {:.3f} {:.3f}", P(0, 0), P(1, 1));
   return {R_cam_rectified, R_cam_rectified * Vec3(P(0, 3) / P(0, 0), P(1, 3) / P(1, 1), 0)};
+}
+
+std::string_view camera_info_model(std::string_view name, const Blamed& place) {
+  const std::string lower = to_lower(name);
+  if (lower.empty() || lower == "none" || mentions_any(lower, {"brown conrady"}))
+    return kRadtanModel;
+  if (mentions_any(lower, {"kannala"})) return kEquidistantModel;
+  const auto* const known = std::ranges::find(kCameraInfoLenses, lower, &LensName::name);
+  if (known == kCameraInfoLenses.end())
+    place.fail("Boresight has no lens model " + in_quotes(name), "Calibrate the camera afresh");
+  return known->model;
 }
 
 VecX camera_info_coefficients(const Lens& lens) {

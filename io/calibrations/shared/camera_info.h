@@ -30,6 +30,9 @@ std::vector<Rectification> rectifications(const Rig& rig, std::string_view title
 Pose pose_from_rectification(const Rectification& rectification, const Lens& lens,
                              const Blamed& place, CalibrationSource& source);
 
+/// Our model for the name in a CameraInfo message, ROS's or librealsense's. Throws Error.
+std::string_view camera_info_model(std::string_view name, const Blamed& place);
+
 /// ROS pads radial-tangential coefficients to five.
 VecX camera_info_coefficients(const Lens& lens);
 
