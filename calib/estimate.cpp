@@ -28,6 +28,7 @@ std::vector<CameraState> camera_states(const CalibrationInput& input,
     CameraState& camera =
         cameras.emplace_back(camera_state(seen.name, seen.size, points, seen.views));
     camera.exposures = seen.exposures;
+    camera.stated_readout = seen.stated_readout;
     if (!options.known_cameras) continue;
     const Camera& known = options.known_cameras->cameras.at(cameras.size() - 1);
     camera.model.lens = known.lens;

@@ -129,8 +129,9 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
                : std::make_shared<const Observations>(
                      read_observations(files_of(job, known), stopwatch, progress));
   const Observations& seen = *shared;
-  calib::CalibrationResult result =
-      solve_observations(seen, job, options, from_reading, stopwatch, progress);
+  calib::CalibrationResult result = naming_stabilisation(seen.findings, [&] {
+    return solve_observations(seen, job, options, from_reading, stopwatch, progress);
+  });
   append(result.findings, seen.findings);
   append(result.findings, from_reading);
   stopwatch.lap("solve");

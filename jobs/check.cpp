@@ -81,8 +81,10 @@ CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
   files.known = &given.rig;
   Observations seen = read_observations(files, stopwatch, progress);
 
-  CheckJobResult result{seen.has_board ? calib::check(given, seen.input, limits, progress)
-                                       : check_scene(given, seen, limits, stopwatch, progress)};
+  CheckJobResult result{naming_stabilisation(seen.findings, [&] {
+    return seen.has_board ? calib::check(given, seen.input, limits, progress)
+                          : check_scene(given, seen, limits, stopwatch, progress);
+  })};
   const report::ReportContext context{{job.inputs.begin(), job.inputs.end()},
                                       board_text(seen, result.check.refit),
                                       {{"Calibration", job.calibration}}};

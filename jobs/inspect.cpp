@@ -70,6 +70,7 @@ Json inspection_details(const Inspection& inspection) {
     Json& entry = details["cameras"].emplace_back(stream_details(camera, "frames"));
     entry["resolution"] = {camera.size.width, camera.size.height};
     entry["content"] = camera.content;
+    if (camera.stated_readout != 0) entry["stated_readout_ms"] = 1e3 * camera.stated_readout;
     for (const auto& [key, lag] : {std::pair("to_first_camera", camera.to_first_camera),
                                    std::pair("to_imu", camera.to_imu)}) {
       if (!lag) continue;
@@ -81,6 +82,9 @@ Json inspection_details(const Inspection& inspection) {
   for (const InspectedImu& imu : inspection.imus) {
     Json& entry = details["imus"].emplace_back(stream_details(imu, "samples"));
     entry["duplicates"] = imu.statistics.duplicates;
+    const auto& [stamp, gyro, accel] = imu.first_sample;
+    entry["first_sample"] = {{"gyro", {gyro.x(), gyro.y(), gyro.z()}},
+                             {"accel", {accel.x(), accel.y(), accel.z()}}};
     entry["units"] = {
         {"stamp", imu.units.stamp}, {"gyro", imu.units.gyro}, {"accel", imu.units.accel}};
   }
@@ -94,6 +98,9 @@ Inspection inspect(const io::Recording& recording) {
   Inspection result{.topics = recording.topics,
                     .true_poses = recording.truth ? recording.truth->poses.size() : 0,
                     .findings = recording.findings};
+  // What would fail a calibration does not keep a recording from being inspected.
+  for (Finding& finding : result.findings)
+    finding.severity = std::min(finding.severity, Severity::kWarn);
   const std::vector<Stamp> imu_stamps =
       recording.imus.empty() ? std::vector<Stamp>() : recording.imus.front().stamps();
   for (const io::CameraStream& stream : recording.cameras) {
@@ -101,6 +108,7 @@ Inspection inspect(const io::Recording& recording) {
         InspectedCamera{{stream.name, stream.topic, stream.origin, stream.stamps.size()},
                         stream.size,
                         content_of_camera(stream)});
+    camera.stated_readout = stream.readout;
     if (!stream.timed) continue;
     camera.first = stream.stamps.front();
     camera.timing = calib::find_timing(stream.stamps);
@@ -127,7 +135,8 @@ Inspection inspect(const io::Recording& recording) {
         InspectedImu{{stream.name, stream.topic, stream.origin, stream.samples.size(),
                       stream.samples.front().stamp, calib::find_timing(stream.stamps())},
                      stream.units,
-                     calib::sample_statistics(stream.samples)});
+                     calib::sample_statistics(stream.samples),
+                     stream.samples.front()});
     append(result.findings, calib::diagnose_imu_timing(imu.name, imu.timing));
     append(result.findings, diagnose_imu_values(imu));
   }

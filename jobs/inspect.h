@@ -33,11 +33,13 @@ struct InspectedCamera : InspectedStream {
   std::string content;  ///< "8-bit images", "corners", ...
   std::optional<calib::Asynchrony> to_first_camera;
   std::optional<calib::Asynchrony> to_imu;
+  double stated_readout = 0;  ///< Seconds; zero if its device states none.
 };
 
 struct InspectedImu : InspectedStream {
   io::ImuUnits units;
   calib::SampleStatistics statistics;
+  ImuSample first_sample;
 };
 
 struct Inspection {

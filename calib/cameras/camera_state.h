@@ -26,6 +26,7 @@ struct CameraState {
   std::vector<ViewFit> views;  ///< In order of time.
   std::vector<ModelScore> candidates;
   std::map<Stamp, double> exposures;  ///< As in CameraObservations, by the recorded stamps.
+  double stated_readout = 0;          ///< Likewise.
   double clock_sigma = 0;  ///< Seconds: the error of its stamps' mean, if they were refitted.
 };
 

@@ -105,8 +105,14 @@ bool initialise_rolling_shutters(std::span<CameraState> cameras,
     find_motions(camera, symmetries);
     if (choice == Choice::kOff) continue;
     const auto first = probe_readout(camera);
-    if (!first || (choice == Choice::kAuto && !is_rolling(first->first, first->second))) continue;
-    camera.model.readout = first->first;
+    if (!first) continue;
+    const bool is_seen = is_rolling(first->first, first->second);
+    const bool is_stated = camera.stated_readout != 0;
+    if (choice == Choice::kAuto && !is_seen && !is_stated) continue;
+    // A camera that is upside down states the same time, and reads the other way.
+    camera.model.readout = !is_stated ? first->first
+                           : is_seen  ? std::copysign(camera.stated_readout, first->first)
+                                      : camera.stated_readout;
     refine_view_motions(camera, symmetries);
     if (const auto second = probe_readout(camera)) camera.model.readout = second->first;
     refine_view_motions(camera, symmetries);

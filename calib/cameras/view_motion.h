@@ -19,8 +19,8 @@ void find_motions(CameraState& camera, std::span<const targets::BoardSymmetry> s
 /// Whether a readout time is told apart from none, and is long enough to matter.
 bool is_rolling(double readout, double sigma);
 
-/// Frees the readout time of each camera whose views show one, or as told, and gives it a first
-/// value. The cameras must have lenses and poses. Returns whether there is any.
+/// Frees the readout time of each camera whose views or device tell of one, or as told, and gives
+/// it a first value. The cameras must have lenses and poses. Returns whether there is any.
 bool initialise_rolling_shutters(std::span<CameraState> cameras,
                                  std::span<const targets::BoardSymmetry> symmetries, Choice choice);
 

@@ -21,6 +21,7 @@ struct CameraObservations {
   std::size_t frames = 0;             ///< With or without a board.
   std::vector<View> views;            ///< In order of time.
   std::map<Stamp, double> exposures;  ///< In any unit, for the frames that have one recorded.
+  double stated_readout = 0;  ///< Seconds for the whole image, if the device says: a first value.
 };
 
 struct ImuObservations {

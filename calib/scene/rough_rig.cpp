@@ -195,6 +195,8 @@ Rig nominal_rig(const CalibrationInput& input, const CalibrationOptions& options
   Rig rig;
   for (const CameraObservations& seen : input.cameras) {
     Camera camera{.lens = equidistant_lens(seen.size, kRough.nominal_angle)};
+    if (options.choices.rolling_shutter != Choice::kOff)
+      camera.line_delay = seen.stated_readout / seen.size.height;
     if (options.known_cameras) {
       camera = options.known_cameras->cameras.at(rig.cameras.size());
       camera.T_cam_body = options.known_cameras->T_a_b(rig.cameras.size(), 0);

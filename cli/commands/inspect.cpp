@@ -1,6 +1,6 @@
 #include "jobs/inspect.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -65,6 +65,9 @@ void print_streams(const jobs::Inspection& inspection, Console& console) {
     print_head(imu, fmt::format("{} in {}, stamped in {}", io::count_of(imu.count, "sample"), units,
                                 imu.units.stamp));
     if (is_raw) continue;
+    console.print(fmt::format("  first sample {:.6g} rad/s, {:.6g} m/s^2",
+                              fmt::join(imu.first_sample.gyro, " "),
+                              fmt::join(imu.first_sample.accel, " ")));
     console.print(fmt::format("  median specific force {:.2f} m/s^2, peak rate {:.2f} rad/s",
                               imu.statistics.median_force, imu.statistics.max_rate));
   }
@@ -93,6 +96,8 @@ extern const CommandEntry kInspectCommand{
     "Examples:\n"
     "  See what a bag holds, and which streams would be calibrated:\n"
     "    boresight inspect recording.bag\n"
+    "  See the IMU and the settings in a camera's own file:\n"
+    "    boresight inspect GX010001.MP4\n"
     "  Check a video against its stamps and an IMU log:\n"
     "    boresight inspect left.mp4 --stamps left.txt --imu-data imu.csv",
     declare_inspect};

@@ -7,6 +7,7 @@
 #include "calib/characterise/timing/stream_timing.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
+#include "core/catalogue/formats.h"
 #include "core/catalogue/scene.h"
 #include "core/error.h"
 #include "core/setting.h"
@@ -69,6 +70,14 @@ void take_imus(const ObservationFiles& files, std::vector<Imu> imus, io::Recordi
     // The first IMU keeps the name and the topic of its file.
     if (i > 0) imus[i].name = stream.name;
     if (i > 0 || !describes_first_imu(files)) imus[i].topic = stream.topic;
+    if (!stream.accel_topic.empty() && imus[i].topic == stream.topic) {
+      recording.findings.push_back(
+          {rules::kHalfImuTopic, Severity::kWarn,
+           fmt::format("The files name {} as {}'s topic, though it holds the gyroscope alone.",
+                       stream.topic, imus[i].name),
+           "Boresight joins the two halves, but your estimator will not. Publish both in one "
+           "topic, and name that one in its files."});
+    }
     correct_samples(stream, imus[i].intrinsics, recording.findings);
     input.imus.push_back({imus[i], std::move(stream.samples)});
   }
@@ -78,9 +87,9 @@ void take_imus(const ObservationFiles& files, std::vector<Imu> imus, io::Recordi
 std::map<Stamp, double> recorded_exposures(const io::CameraStream& camera, Findings& findings) {
   const std::filesystem::path table = io::exposure_table_of(camera);
   std::map<Stamp, double> by_stamp;
-  if (table.empty()) return by_stamp;
   try {
-    const std::vector<double> exposures = io::read_exposures(table, camera, findings);
+    const std::vector<double> exposures =
+        table.empty() ? camera.exposures : io::read_exposures(table, camera, findings);
     for (std::size_t i = 0; i < exposures.size(); ++i) {
       if (exposures[i] > 0) by_stamp[camera.stamps[i]] = exposures[i];
     }
@@ -133,7 +142,9 @@ Observations read_observations(const ObservationFiles& files, Stopwatch& stopwat
   if (target) {
     result.input.board = target->board;
     result.input.board_has_size = target->has_size;
-    corners = find_corners(recording, target->board, progress, files.detection);
+    corners = naming_stabilisation(recording.findings, [&] {
+      return find_corners(recording, target->board, progress, files.detection);
+    });
   } else {
     for (const io::CameraStream& camera : recording.cameras) require_trackable(camera, "a scene");
   }
@@ -147,10 +158,18 @@ Observations read_observations(const ObservationFiles& files, Stopwatch& stopwat
     }
     result.input.cameras.push_back({name, stream.topic, stream.size, stream.stamps.size(),
                                     std::move(corners.views[i]),
-                                    recorded_exposures(stream, result.findings)});
+                                    recorded_exposures(stream, result.findings), stream.readout});
   }
   stopwatch.lap("detect");
   return result;
+}
+
+void refuse_if_stabilised(const Findings& findings) {
+  const auto stated = std::ranges::find(findings, rules::kStabilised, &Finding::rule);
+  if (stated == findings.end()) return;
+  const auto as_clause = [](const std::string& text) { return text.substr(0, text.size() - 1); };
+  throw Error(fmt::format("[{}]", stated->code()), as_clause(stated->message),
+              as_clause(stated->advice));
 }
 
 std::string board_text(const Observations& seen, const calib::CalibrationResult& result) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "calib/calibrate.h"
+#include "core/error.h"
 #include "io/recordings/recording.h"
 #include "io/recordings/selection.h"
 #include "jobs/steps/corners.h"
@@ -43,5 +44,19 @@ Observations read_observations(const ObservationFiles& files, Stopwatch& stopwat
 
 /// What a report says of the board that a result came from.
 std::string board_text(const Observations& seen, const calib::CalibrationResult& result);
+
+/// Throws Error if the findings say that the images were stabilised.
+void refuse_if_stabilised(const Findings& findings);
+
+/// Does the work. Stabilised images defeat it in many ways, and then the Error names that cause.
+template <class Work>
+auto naming_stabilisation(const Findings& findings, const Work& work) {
+  try {
+    return work();
+  } catch (const Error&) {
+    refuse_if_stabilised(findings);
+    throw;
+  }
+}
 
 }  // namespace boresight::jobs
