@@ -18,6 +18,18 @@ namespace {
 constexpr const char* kCheckCamera =
     "Check its cable, that no other program uses it, and that you are in the group 'video'";
 
+/// OpenCV asks for YUYV first, and many cameras offer their large sizes only as MJPEG.
+void ask_for_size(cv::VideoCapture& capture, const ImageSize& size) {
+  const auto is_granted = [&] {
+    capture.set(cv::CAP_PROP_FRAME_WIDTH, size.width);
+    capture.set(cv::CAP_PROP_FRAME_HEIGHT, size.height);
+    return capture.get(cv::CAP_PROP_FRAME_WIDTH) == size.width &&
+           capture.get(cv::CAP_PROP_FRAME_HEIGHT) == size.height;
+  };
+  if (is_granted()) return;
+  if (capture.set(cv::CAP_PROP_FOURCC, cv::VideoWriter::fourcc('M', 'J', 'P', 'G'))) is_granted();
+}
+
 class Cameras : public jobs::FrameSource {
  public:
   Cameras(const CameraSettings& settings, bool side_by_side) : halves_(side_by_side ? 2 : 1) {
@@ -28,10 +40,7 @@ class Cameras : public jobs::FrameSource {
                     "Plug it in, and look for it among /dev/video*");
       if (!device.capture.open(path, cv::CAP_V4L2))
         throw Error(path, "it cannot be opened as a camera", kCheckCamera);
-      if (settings.size.width > 0) {
-        device.capture.set(cv::CAP_PROP_FRAME_WIDTH, settings.size.width);
-        device.capture.set(cv::CAP_PROP_FRAME_HEIGHT, settings.size.height);
-      }
+      if (settings.size.width > 0) ask_for_size(device.capture, settings.size);
       grab(device);
       const cv::Mat image = retrieve(device);
       if (settings.size.width > 0 && ImageSize{image.cols, image.rows} != settings.size) {
