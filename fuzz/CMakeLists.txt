@@ -7,7 +7,8 @@ endif()
 
 # The readers alone: the folders that io/ builds on would take minutes under the sanitizers.
 add_executable(fuzz_readers readers.cpp)
-foreach(pattern bags/* base/* images/* recordings/* recordings/*/* text/* video/* trajectory_file)
+foreach(pattern bags/* base/* images/* recordings/* recordings/*/* telemetry/* text/* video/*
+                trajectory_file)
   file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/io/${pattern}.cpp)
   target_sources(fuzz_readers PRIVATE ${sources})
 endforeach()

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <cstdlib>
 #include <numeric>
 #include <opencv2/core.hpp>
 #include <random>
 
+#include "tests/io/device_writers.h"
 #include "tests/io/recordings.h"
 #include "tests/support/files.h"
 #include "tests/support/matchers.h"
@@ -20,25 +20,8 @@ constexpr int kVideoFrames = 50;
 
 class Videos : public testing::Test {
  protected:
-  /// At 20 Hz, with a white bar in the left half whose place is the frame's number.
   std::filesystem::path encode(const std::string& name, const std::string& options) const {
-    std::string pixels;
-    for (int frame = 0; frame < kVideoFrames; ++frame) {
-      cv::Mat1b image(32, 256, 20);
-      image.colRange(2 * frame, 2 * frame + 2) = 230;
-      pixels.append(image.ptr<char>(), image.total());
-    }
-    const std::string command =
-        fmt::format("ffmpeg -v error -y -f rawvideo -pix_fmt gray -s 256x32 -r 20 -i '{}' {} '{}'",
-                    folder.write("raw", pixels).native(), options, (folder / name).native());
-    EXPECT_EQ(std::system(command.c_str()), 0);  // NOLINT(concurrency-mt-unsafe, cert-env33-c)
-    return folder / name;
-  }
-
-  static int number_of(const cv::Mat& image) {
-    cv::Point brightest(-2, 0);
-    if (!image.empty()) cv::minMaxLoc(image.row(16), nullptr, nullptr, nullptr, &brightest);
-    return brightest.x / 2;
+    return encode_numbered_video(folder / name, kVideoFrames, options);
   }
 
   TempFolder folder;
@@ -100,6 +83,29 @@ TEST_F(Videos, ACutOneGivesWhatPrecedesTheCutOrAClearError) {
   EXPECT_NEAR(recording.cameras.at(0).stamps.size(), 25, 1);
   EXPECT_THAT(codes(recording), testing::Contains("truncated-recording"));
   EXPECT_THAT([&] { open_one(half("a.mp4", "-c:v mjpeg")); }, FailsWith("a.mp4", "cut short"));
+}
+
+TEST_F(Videos, DroppedFramesLeaveGapsThoughTheContainerHasOnlyDecodingTimes) {
+  for (const char* reordering : {"-bf 0", "-bf 2"}) {
+    const std::string options = fmt::format(
+        R"(-vf "select='not(eq(n,10)+eq(n,30)+eq(n,31))'" -vsync vfr -c:v libx264 {})", reordering);
+    const CameraStream camera = open_one(encode("a.avi", options)).cameras.at(0);
+    ASSERT_EQ(camera.stamps.size(), kVideoFrames - 3);
+    ImageCursor cursor(camera);
+    for (std::size_t frame = 0; frame < camera.stamps.size(); ++frame)
+      EXPECT_EQ(camera.stamps[frame], number_of(cursor.read(frame)) * Stamp{50'000'000})
+          << reordering;
+  }
+}
+
+TEST_F(Videos, EachPictureStreamIsACamera) {
+  const Recording recording = open_one(encode(
+      "a.mp4",
+      R"(-filter_complex "[0]split[a][b];[b]crop=128:32:0:0[c]" -map "[a]" -map "[c]" -c:v mjpeg)"));
+  ASSERT_EQ(recording.cameras.size(), 2);
+  EXPECT_EQ(recording.cameras[1].size, (ImageSize{128, 32}));
+  for (const CameraStream& camera : recording.cameras)
+    EXPECT_EQ(number_of(ImageCursor(camera).read(17)), 17);
 }
 
 TEST_F(Videos, APlaylistLeadsToNoOtherFile) {
