@@ -70,7 +70,7 @@ void find_lags(std::span<CameraState> cameras, bool has_imu, Findings& findings)
 RigLinks link(std::span<CameraState> cameras, const CalibrationInput& input,
               const CalibrationOptions& options) {
   RigLinks links = link_cameras(cameras, targets::board_symmetries(input.board));
-  if (!options.known_cameras) return links;
+  if (!options.keeps_relative_poses()) return links;
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     links.root[i] = 0;
     links.T_cam_root[i] = i == 0 ? Pose() : options.known_cameras->T_a_b(i, 0);
@@ -93,7 +93,7 @@ void place_sensors(std::span<CameraState> cameras, RigLinks links, const Calibra
     links = link(cameras, input, options);
   }
   refine_models(cameras, input.board, options.choices, estimate.fit.findings, progress);
-  RigSolution solution = solve_rig(cameras, links, options.known_cameras.has_value(), progress);
+  RigSolution solution = solve_rig(cameras, links, options.keeps_relative_poses(), progress);
   for (std::size_t i = 0; i < cameras.size(); ++i)
     estimate.fit.calibration.rig.cameras[i].T_cam_body = solution.T_cam_rig[i];
   estimate.posterior = std::move(solution.posterior);
@@ -160,7 +160,8 @@ targets::Board as_measured(std::span<CameraState> cameras, const CalibrationInpu
   if (const std::optional<double> gap = apparent_gap(cameras.front().model, board); gap > 0)
     board = targets::with_fields(board, {{targets::Role::kGap, std::round(1e3 * *gap) / 1e3}});
   std::optional<double> scale;
-  if (options.known_cameras) scale = scale_by_baseline(cameras, board, *options.known_cameras);
+  if (options.keeps_relative_poses())
+    scale = scale_by_baseline(cameras, board, *options.known_cameras);
   if (const std::span run = longest_run(input.samples()); !scale && run.size() > 1)
     scale = rough_board_scale(
         std::ranges::max(cameras, {}, [](const CameraState& own) { return own.views.size(); }),
@@ -235,7 +236,8 @@ Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& o
   const double size = targets::element_size(mended.value());
   result.measured_board =
       targets::with_element_size(*mended, size * result.board_scale.value_or(BoardScale()).value);
-  if (!rig.has_imu() && (!options.known_cameras || cameras.size() == 1)) estimate.unit = size;
+  if (!rig.has_imu() && (!options.keeps_relative_poses() || cameras.size() == 1))
+    estimate.unit = size;
   return estimate;
 }
 

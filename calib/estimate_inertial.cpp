@@ -98,12 +98,17 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
   const PreparedImu prepared = prepare_imu(input.imus.front(), choices.clock_refit, findings);
   const ImuSignal& body = prepared.signal;
   const auto initialise = [&](Findings& into) {
-    return initialise_inertial(cameras, links, options.known_cameras.has_value(),
+    return initialise_inertial(cameras, links, options.keeps_relative_poses(),
                                targets::board_symmetries(input.board), body, into);
   };
   InertialGuess guess = initialise(findings);
   const Screening screening = screen_views(cameras, guess, body, estimate);
   if (Findings repeated; screening.changed_views) guess = initialise(repeated);
+  // Only now, as views are screened against the gyroscope at the shift that fits them.
+  if (choices.zero_timeshifts) {
+    for (CameraExtrinsics& camera : guess.extrinsics.cameras)
+      camera.clock = {guess.trajectory.epoch};
+  }
   // Further parameters would only soak up a fault that has been named.
   const bool is_shaken = vibrates(guess.imu.noise, input.imus.front().imu.name, findings);
   const bool is_spoilt =
@@ -116,9 +121,9 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
       std::hypot(estimate.timeshift_wander, estimate.filter_spread,
                  std::ranges::max_element(cameras, {}, &CameraState::clock_sigma)->clock_sigma);
   // Known cameras have their baseline in metres, and not in the board's unit.
-  if (is_long && !is_spoilt && !options.known_cameras)
+  if (is_long && !is_spoilt && !options.keeps_relative_poses())
     guess.trajectory.scale_use = Use::kScoreTested;
-  if (!input.board_has_size && (!options.known_cameras || cameras.size() == 1))
+  if (!input.board_has_size && (!options.keeps_relative_poses() || cameras.size() == 1))
     guess.trajectory.scale_use = Use::kOn;
   refine_models(cameras, input.board, choices, findings, progress);
   // Linearised views cannot move a curved lens far, so it is first brought to its minimum.

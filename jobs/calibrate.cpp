@@ -143,7 +143,10 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
   if (result.measured_board) write_measured_target(output, job, result);
   report::ReportContext context{{job.inputs.begin(), job.inputs.end()}, board_text(seen, result)};
   if (!job.input_label.empty()) context.inputs = {job.input_label};
-  if (!job.known_cameras.empty()) context.facts.push_back({"Cameras fixed to", job.known_cameras});
+  if (known)
+    context.facts.push_back(
+        {options.keeps_relative_poses() ? "Cameras fixed to" : "Lenses fixed to",
+         job.known_cameras});
   output.write("report.html",
                report::calibration_report(result, context, report_pictures(seen.recording, result),
                                           seen.timing));

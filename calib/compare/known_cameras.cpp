@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "calib/compare/zero_timeshift.h"
 #include "core/catalogue/causes.h"
 #include "core/catalogue/changes.h"
 #include "core/error.h"
@@ -12,20 +13,44 @@
 namespace boresight::calib {
 namespace {
 
+bool is_relative_pose(const ParameterChange& change) {
+  return change.quantity == Quantity::kStereoRotation ||
+         change.quantity == Quantity::kStereoTranslation;
+}
+
 /// What a refit of the cameras alone finds wrong. A recording for an IMU need not determine the
 /// lenses, so what it cannot test is no finding.
-Findings test_cameras(const CalibrationInput& input, const Rig& known, const ModelChoices& choices,
+Findings test_cameras(const CalibrationInput& input, const CalibrationOptions& given,
                       const Progress& progress) {
-  CalibrationOptions options{.choices = choices};
+  const Rig& known = given.known_cameras.value();
+  CalibrationOptions options{.choices = given.choices};
   for (const Camera& camera : known.cameras) options.models.emplace_back(camera.lens.model());
   Calibration refit =
       calibrate({input.board, input.cameras, {}, input.board_has_size}, options, progress)
           .calibration;
   take_size_of(known, refit);
-  if (const std::optional<Finding> swapped = find_swapped_cameras(known, refit.rig))
+  std::vector<ParameterChange> changes = parameter_changes({known}, refit);
+  if (!given.keeps_relative_poses())
+    std::erase_if(changes, is_relative_pose);
+  else if (const std::optional<Finding> swapped = find_swapped_cameras(known, refit.rig))
     return {*swapped};
-  Findings findings = judge_changes(parameter_changes({known}, refit), kCheckLimits, "A refit");
+  Findings findings = judge_changes(changes, kCheckLimits, "A refit");
   std::erase_if(findings, [](const Finding& f) { return f.rule.code == rules::kUntested.code; });
+  return findings;
+}
+
+/// Says how far the poses between the cameras moved from those that were given.
+Findings report_relative_poses(const Rig& given, const Calibration& refit) {
+  Findings findings;
+  for (const ParameterChange& change : parameter_changes({given}, refit)) {
+    if (!is_relative_pose(change)) continue;
+    const QuantityName& name = name_of(change.quantity);
+    findings.push_back(
+        {rules::kDifferent.of(name.key), Severity::kInfo,
+         fmt::format("{} was estimated again, and moved by {:.2f} ± {:.2f} {}.", change.subject(),
+                     change.size(), change.joint_sigma(), name.unit),
+         "Use the new camera chain in place of the given one."});
+  }
   return findings;
 }
 
@@ -58,10 +83,12 @@ std::optional<Finding> find_swapped_cameras(const Rig& given, const Rig& refit) 
 
 CalibrationResult calibrate_and_test_known(const CalibrationInput& input,
                                            CalibrationOptions options, const Progress& progress) {
-  if (!options.known_cameras) return calibrate(input, options, progress);
+  const auto solve =
+      options.choices.zero_timeshifts ? calibrate_and_test_zero_timeshifts : calibrate;
+  if (!options.known_cameras) return solve(input, options, progress);
   Findings findings;
   try {
-    findings = test_cameras(input, *options.known_cameras, options.choices, progress);
+    findings = test_cameras(input, options, progress);
   } catch (const Error& error) {
     findings.push_back(
         {rules::kUntested.of("focal-length"), Severity::kInfo,
@@ -72,7 +99,9 @@ CalibrationResult calibrate_and_test_known(const CalibrationInput& input,
   }
   const bool are_wrong = verdict_of(findings) == Verdict::kFail;
   if (are_wrong) options.choices = options.choices.without_extensions();
-  CalibrationResult result = calibrate(input, options, progress);
+  CalibrationResult result = solve(input, options, progress);
+  if (!options.keeps_relative_poses())
+    append(result.findings, report_relative_poses(*options.known_cameras, result.calibration));
   // Through a wrong lens, the cameras' motion is wrong too, so nothing that follows from it counts.
   if (!are_wrong) append(findings, result.findings);
   result.findings = std::move(findings);

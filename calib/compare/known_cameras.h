@@ -14,6 +14,7 @@ void take_size_of(const Rig& given, Calibration& refit);
 std::optional<Finding> find_swapped_cameras(const Rig& given, const Rig& refit);
 
 /// calibrate(), but first any known cameras are tested against the recording, as check() would.
+/// So are time shifts that are to be held at zero.
 CalibrationResult calibrate_and_test_known(const CalibrationInput& input,
                                            CalibrationOptions options,
                                            const Progress& progress = {});

@@ -67,6 +67,10 @@ struct ModelChoices {
   std::vector<ImuModelChoice> imu_models;  ///< One for each IMU; the last serves those that remain.
   Choice accel_lag = Choice::kAuto;
   Choice scene = Choice::kAuto;  ///< Whether the scene beside a board is tried; see join_scene().
+  /// These two hold with a board only. The first holds each camera's time shift at zero. The second
+  /// estimates the poses between known cameras, and keeps only their lenses.
+  bool zero_timeshifts = false;
+  bool refit_relative_poses = false;
 
   /// The same with nothing of the IMUs, the clocks or the shutters left to choose.
   ModelChoices without_extensions() const {
@@ -86,6 +90,10 @@ struct CalibrationOptions {
   /// Lenses and relative poses to keep, in the input's order.
   std::optional<Rig> known_cameras;
   ModelChoices choices;
+
+  bool keeps_relative_poses() const {
+    return known_cameras && (!choices.refit_relative_poses || known_cameras->cameras.size() == 1);
+  }
 };
 
 }  // namespace boresight::calib

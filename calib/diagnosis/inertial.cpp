@@ -52,9 +52,10 @@ void judge_pose_sigmas(const Rig& rig, const Covariance& covariance, const std::
         to_degrees(std::sqrt(turn_axis.dot(pose.topLeftCorner<3, 3>() * turn_axis)));
     const double millimetres =
         1e3 * std::sqrt(shift_axis.dot(pose.bottomRightCorner<3, 3>() * shift_axis));
+    // A time shift that was held has no sigma.
+    const std::optional<VecX> seconds = covariance.sigmas(parameter_names::timeshift(i));
     const double milliseconds =
-        1e3 *
-        std::sqrt(covariance.block(parameter_names::timeshift(i))(0, 0) - square(timeshift_wander));
+        seconds ? 1e3 * std::sqrt(square((*seconds)[0]) - square(timeshift_wander)) : 0;
     if (const auto severity = weakness(degrees, millimetres, milliseconds)) {
       findings.push_back(
           {rules::kWeakExcitation, *severity,

@@ -48,7 +48,8 @@ BoardViewTerm::BoardViewTerm(std::span<CameraState> cameras, RigExtrinsics extri
                              const ModelChoices& choices)
     : cameras_(cameras), extrinsics_(std::move(extrinsics)), shared_(cameras) {
   for (const CameraState& camera : cameras)
-    uses_.push_back({use_of(choices.clock_drift),
+    uses_.push_back({!choices.zero_timeshifts,
+                     choices.zero_timeshifts ? Use::kOff : use_of(choices.clock_drift),
                      camera.model.readout_is_free ? Use::kOn : use_of(choices.rolling_shutter)});
 }
 
@@ -64,7 +65,8 @@ void BoardViewTerm::add_to(Problem& problem, Trajectory& trajectory) {
     CameraExtrinsics& camera = extrinsics_.cameras[i];
     problem.name(extrinsics_.T_rig_body[camera.rig].step.data(), parameter_names::pose(i),
                  product_jacobian_second(camera.T_cam_rig));
-    problem.add_timeshift(camera.clock.timeshift, parameter_names::timeshift(i));
+    if (uses_[i].timeshift_is_free)
+      problem.add_timeshift(camera.clock.timeshift, parameter_names::timeshift(i));
     // A line through n stamps has sqrt(12) times its mean's error from end to end.
     const double least_drift =
         std::max(1e-3 * rules::kClockDrift.warn, 4 * std::sqrt(12.0) * cameras_[i].clock_sigma);

@@ -43,6 +43,7 @@ class BoardViewTerm : public Term {
 
  private:
   struct CameraUses {
+    bool timeshift_is_free;
     Use drift;
     Use readout;
     double view_noise = 1;  ///< See add_view_noise().
