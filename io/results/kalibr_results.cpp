@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <sstream>
 
+#include "calib/data/input.h"
 #include "core/error.h"
 #include "math/lie/so3.h"
 #include "math/statistics.h"
@@ -50,12 +52,12 @@ std::string numpy_row(const VecX& values) {
   return fmt::format("[{: .8f}]", fmt::join(values.begin(), values.end(), " "));
 }
 
-std::string numpy_matrix(const Pose& pose, std::string_view indent = "") {
-  const Mat4 matrix = pose.matrix();
+std::string numpy_matrix(const MatX& matrix, std::string_view indent = "") {
   std::string text;
-  for (int row = 0; row < 4; ++row) {
-    text += fmt::format("{}{}{}{}\n", indent, row == 0 ? '[' : ' ',
-                        numpy_row(matrix.row(row).transpose()), row == 3 ? "]" : "");
+  for (int row = 0; row < matrix.rows(); ++row) {
+    text +=
+        fmt::format("{}{}{}{}\n", indent, row == 0 ? '[' : ' ',
+                    numpy_row(matrix.row(row).transpose()), row + 1 == matrix.rows() ? "]" : "");
   }
   return text;
 }
@@ -95,23 +97,24 @@ std::string kalibr_target_lines(const targets::Board& board) {
                                        : traits.kalibr_results;
 }
 
+/// A lens's parameters, or their sigmas, as Kalibr's projection and distortion.
+std::pair<std::string, std::string> kalibr_lens_rows(const Camera& camera, const VecX& all) {
+  const int shape = kalibr_labels(camera).shape_size();
+  VecX projection(shape + 4);
+  projection.head(shape) = all.segment(4, shape);
+  projection.tail(4) = all.head(4);
+  return {numpy_row(projection), numpy_row(all.tail(all.size() - 4 - shape))};
+}
+
 std::string kalibr_lens_estimate(const calib::CalibrationResult& result, std::size_t index) {
   const Camera& camera = result.calibration.rig.cameras[index];
   const KalibrLabels& labels = kalibr_labels(camera);
-  const int shape = labels.shape_size();
-  const auto projection = [&](const VecX& all) {
-    VecX part(shape + 4);
-    part.head(shape) = all.segment(4, shape);
-    part.tail(4) = all.head(4);
-    return numpy_row(part);
-  };
-  const auto distortion = [&](const VecX& all) {
-    return numpy_row(all.tail(all.size() - 4 - shape));
-  };
   const VecX values = camera.lens.parameters();
   const VecX sigmas =
       result.calibration.covariance.sigmas(parameter_names::lens(index, camera.lens))
           .value_or(VecX::Zero(values.size()));
+  const auto [projection, distortion] = kalibr_lens_rows(camera, values);
+  const auto [projection_sigmas, distortion_sigmas] = kalibr_lens_rows(camera, sigmas);
   const calib::CameraFit& fit = result.cameras[index];
   const Spread u = spread_of(corner_figures(fit, [](const Vec2& error) { return error.x(); }));
   const Spread v = spread_of(corner_figures(fit, [](const Vec2& error) { return error.y(); }));
@@ -119,8 +122,8 @@ std::string kalibr_lens_estimate(const calib::CalibrationResult& result, std::si
       "cam{} ({}):\n    type: <class 'aslam_cv.libaslam_cv_python.{}CameraGeometry'>\n"
       "    distortion: {} +- {}\n    projection: {} +- {}\n"
       "    reprojection error: [{:f}, {:f}] +- [{:f}, {:f}]\n\n",
-      index, camera.topic, labels.geometry, distortion(values), distortion(sigmas),
-      projection(values), projection(sigmas), u.mean, v.mean, u.deviation, v.deviation);
+      index, camera.topic, labels.geometry, distortion, distortion_sigmas, projection,
+      projection_sigmas, u.mean, v.mean, u.deviation, v.deviation);
 }
 
 std::string kalibr_lens_settings(const Camera& camera) {
@@ -157,29 +160,62 @@ std::string kalibr_residual_tables(const calib::CalibrationResult& result, doubl
         corner_figures(result.cameras[i], [](const Vec2& error) { return error.norm(); }),
         corner_sigma_px);
   }
-  std::vector<double> gyro;
-  std::vector<double> accel;
-  for (const calib::ImuSampleFit& sample : result.imus.at(0).samples) {
-    gyro.push_back((sample.measured.gyro - sample.predicted.gyro).norm());
-    accel.push_back((sample.measured.accel - sample.predicted.accel).norm());
+  for (std::size_t i = 0; i < result.imus.size(); ++i) {
+    std::vector<double> gyro;
+    std::vector<double> accel;
+    for (const calib::ImuSampleFit& sample : result.imus[i].samples) {
+      gyro.push_back((sample.measured.gyro - sample.predicted.gyro).norm());
+      accel.push_back((sample.measured.accel - sample.predicted.accel).norm());
+    }
+    const ImuNoise& noise = result.calibration.rig.imus[i].noise.value();
+    const double per_sample = std::sqrt(noise.rate_hz);
+    add(fmt::format("Gyroscope error (imu{})", i), "rad/s", gyro, noise.gyro_density * per_sample);
+    add(fmt::format("Accelerometer error (imu{})", i), "m/s^2", accel,
+        noise.accel_density * per_sample);
   }
-  const ImuNoise& noise = result.calibration.rig.imus.front().noise.value();
-  add("Gyroscope error (imu0)", "rad/s", gyro, noise.gyro_density * std::sqrt(noise.rate_hz));
-  add("Accelerometer error (imu0)", "m/s^2", accel, noise.accel_density * std::sqrt(noise.rate_hz));
   return normalised + '\n' + plain;
 }
 
-std::string kalibr_imu_settings(const ImuNoise& noise) {
+calib::ImuModelChoice kalibr_imu_model(const ImuIntrinsics& intrinsics) {
+  using enum calib::ImuModelChoice;
+  if (intrinsics.is_ideal()) return kCalibrated;
+  return intrinsics.accel_levers.isZero(0) ? kScaleMisalignment : kSizeEffect;
+}
+
+/// Kalibr's gyroscope reads M C_gyro_i w + A C_gyro_i f, and its accelerometer M f.
+std::string kalibr_imu_matrices(const ImuIntrinsics& intrinsics) {
+  const calib::ImuModelChoice model = kalibr_imu_model(intrinsics);
+  if (model == calib::ImuModelChoice::kCalibrated) return "";
+  constexpr std::string_view kIndent = "      ";
+  const auto [M, C] = split_off_rotation(intrinsics.gyro_matrix);
+  std::string text = fmt::format(
+      "  Gyroscope: \n    M:\n{}    A [(rad/s)/(m/s^2)]:\n{}    C_gyro_i:\n{}"
+      "  Accelerometer: \n    M:\n{}",
+      numpy_matrix(M, kIndent),
+      numpy_matrix(Mat3(intrinsics.g_sensitivity * C.transpose()), kIndent),
+      numpy_matrix(C, kIndent), numpy_matrix(intrinsics.accel_matrix, kIndent));
+  for (int axis = 0; axis < 3 && model == calib::ImuModelChoice::kSizeEffect; ++axis) {
+    text += fmt::format("    r{}_i [m]:\n{}{}\n", "xyz"[axis], kIndent,
+                        numpy_row(intrinsics.accel_levers.col(axis)));
+  }
+  return text;
+}
+
+std::string kalibr_imu_settings(const Imu& imu, std::size_t index) {
+  const ImuNoise& noise = imu.noise.value();
   const auto sensor = [&](std::string_view name, double density, double walk) {
     return fmt::format(
         "  {}:\n    Noise density: {}\n    Noise density (discrete): {}\n    Random walk: {}\n",
         name, density, density * std::sqrt(noise.rate_hz), walk);
   };
   return fmt::format(
-      "IMU0:\n ----------------------------\n  Model: calibrated\n  Update rate: {:#}\n{}{}"
-      "  T_ib (imu0 to imu0)\n{}  time offset with respect to IMU0: 0.0 [s]\n",
+      "IMU{0}:\n ----------------------------\n  Model: {1}\n  Update rate: {2:#}\n{3}{4}"
+      "  T_ib (imu0 to imu{0})\n{5}  time offset with respect to IMU0: {6:#} [s]\n{7}",
+      index, calib::kImuModelNames[static_cast<std::size_t>(kalibr_imu_model(imu.intrinsics))],
       noise.rate_hz, sensor("Accelerometer", noise.accel_density, noise.accel_walk),
-      sensor("Gyroscope", noise.gyro_density, noise.gyro_walk), numpy_matrix(Pose(), "    "));
+      sensor("Gyroscope", noise.gyro_density, noise.gyro_walk),
+      numpy_matrix(imu.T_imu_body.matrix(), "    "), imu.timeshift,
+      kalibr_imu_matrices(imu.intrinsics));
 }
 
 }  // namespace
@@ -211,14 +247,14 @@ std::string kalibr_imu_results(const calib::CalibrationResult& result, const tar
         "\nTransformation (cam{0}):\n-----------------------\nT_ci:  (imu0 to cam{0}): \n{1}\n"
         "T_ic:  (cam{0} to imu0): \n{2}\n"
         "timeshift cam{0} to imu0: [s] (t_imu = t_cam + shift)\n{3}\n\n",
-        i, numpy_matrix(camera.T_cam_body), numpy_matrix(camera.T_cam_body.inverse()),
-        camera.timeshift);
+        i, numpy_matrix(camera.T_cam_body.matrix()),
+        numpy_matrix(camera.T_cam_body.inverse().matrix()), camera.timeshift);
   }
   if (rig.cameras.size() > 1) text += "Baselines:\n----------\n";
   for (std::size_t i = 1; i < rig.cameras.size(); ++i) {
     const Pose baseline = rig.T_a_b(i, i - 1);
     text += fmt::format("Baseline (cam{} to cam{}): \n{}baseline norm:  {} [m]\n\n", i - 1, i,
-                        numpy_matrix(baseline), baseline.t.norm());
+                        numpy_matrix(baseline.matrix()), baseline.t.norm());
   }
   text += fmt::format(
       "\nGravity vector in target coords: [m/s^2]\n{}\n\n\n"
@@ -228,8 +264,27 @@ std::string kalibr_imu_results(const calib::CalibrationResult& result, const tar
     text += fmt::format("cam{}\n-----\n{}{}\n", i, kalibr_lens_settings(rig.cameras[i]),
                         kalibr_target_lines(board));
   }
-  return text + "\n\nIMU configuration\n=================\n\n" +
-         kalibr_imu_settings(rig.imus.front().noise.value());
+  text += "\n\nIMU configuration\n=================\n";
+  for (std::size_t i = 0; i < rig.imus.size(); ++i)
+    text += '\n' + kalibr_imu_settings(rig.imus[i], i);
+  return text;
+}
+
+std::string kalibr_shutter_results(const Camera& camera) {
+  const auto [projection, distortion] = kalibr_lens_rows(camera, camera.lens.parameters());
+  return fmt::format(
+      "{}Intrinsics:\n{}\nDistortion:\n{}",
+      camera.line_delay == 0 ? "" : fmt::format("LineDelay:\n{}\n", camera.line_delay), projection,
+      distortion);
+}
+
+std::string camchain_without_timeshifts(const std::string& camchain) {
+  std::string text;
+  std::istringstream lines(camchain);
+  for (std::string line; std::getline(lines, line);) {
+    if (!line.starts_with("  timeshift_cam_imu:")) text += line + '\n';
+  }
+  return text;
 }
 
 std::string kalibr_poses(const calib::CalibrationResult& result) {
