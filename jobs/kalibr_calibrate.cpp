@@ -87,6 +87,18 @@ void require_kalibr_sensors(const KalibrJob& job, const std::vector<std::string>
   }
 }
 
+/// With no views close in time the solver keeps a global shutter, whatever was asked for.
+void require_line_delay(const KalibrJob& job, const calib::CalibrationResult& result) {
+  if (job.choices.rolling_shutter != Choice::kOn ||
+      result.calibration.covariance.sigmas(parameter_names::line_delay(0)))
+    return;
+  throw Error(
+      job.bag,
+      "too few of its frames follow each other closely, with the board in view, to show a "
+      "line delay",
+      "Record at 10 frames a second or more, and do not thin them with " + setting("bag-freq"));
+}
+
 /// Calibrates in a folder of its own, and copies out the files that need only another name.
 calib::CalibrationResult calibrate_for_kalibr(const io::OutputFolder& output, const KalibrJob& job,
                                               std::string& camchain, Stopwatch& stopwatch,
@@ -100,7 +112,7 @@ calib::CalibrationResult calibrate_for_kalibr(const io::OutputFolder& output, co
                            .imus = job.imus,
                            .known_cameras = job.camchain,
                            .models = job.models,
-                           .choices = {.imu_models = job.imu_models},
+                           .choices = job.choices,
                            .ignore_imu = !inertial};
   calibration.selection.topics = topics;
   for (const std::filesystem::path& file : job.imus)
@@ -110,6 +122,7 @@ calib::CalibrationResult calibrate_for_kalibr(const io::OutputFolder& output, co
   calib::CalibrationResult result =
       calibrate_into(scratch, calibration, stopwatch, progress).calibration;
   require_kalibr_sensors(job, topics, result);
+  require_line_delay(job, result);
 
   const auto written = [&](std::string_view name) {
     return io::read_bytes(scratch.staged(name), std::size_t{1} << 30);
@@ -118,6 +131,7 @@ calib::CalibrationResult calibrate_for_kalibr(const io::OutputFolder& output, co
   output.write(names.report, written("report.html"));
   output.write(names.calibration, written("calibration.yaml"));
   camchain = written("camchain.yaml");
+  if (job.choices.zero_timeshifts) camchain = io::camchain_without_timeshifts(camchain);
   // The text must agree with the camera chain, in which a given lens may have been refitted.
   const Rig chain = io::read_calibration(scratch.staged("camchain.yaml")).rig;
   for (std::size_t i = 0; i < chain.cameras.size(); ++i) {

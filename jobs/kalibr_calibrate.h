@@ -17,7 +17,7 @@ struct KalibrJob {
   std::vector<std::string> models;
   std::filesystem::path camchain;
   std::vector<std::filesystem::path> imus;
-  std::vector<calib::ImuModelChoice> imu_models;
+  calib::ModelChoices choices;
   double corner_sigma_px = 1;  ///< Only scales the text's normalised residuals.
   bool export_poses = false;
   std::filesystem::path output;  ///< The bag's folder, if empty.

@@ -1,4 +1,4 @@
-// kalibr_calibrate_cameras and kalibr_calibrate_imu_camera.
+// kalibr_calibrate_cameras, kalibr_calibrate_rs_cameras and kalibr_calibrate_imu_camera.
 
 #include <fmt/core.h>
 
@@ -6,17 +6,19 @@
 #include "cli/shared/calibration_text.h"
 #include "cli/shared/command.h"
 #include "core/catalogue/formats.h"
+#include "io/results/kalibr_results.h"
 #include "jobs/kalibr_calibrate.h"
 
 namespace boresight::cli {
 namespace {
 
 constexpr const char* kNoWindow = "no window opens, and the report is an HTML file";
+constexpr const char* kNoIterationLimit = "the solver warns if it does not settle";
 
 /// Declares one step's own flags. What it returns checks them, and puts them into the job.
 using DeclareStep = std::function<void()> (*)(Options&, jobs::KalibrJob&, ForeignFlags&);
 
-/// What the two steps share.
+/// What the steps share.
 template <DeclareStep declare_step>
 Run declare_kalibr(Options& options) {
   auto& job = options.variable<jobs::KalibrJob>();
@@ -52,6 +54,10 @@ Run declare_kalibr(Options& options) {
     }
     const jobs::CalibrateResult result = jobs::run_kalibr(job, console.progress());
     console.print(calibration_text(result.calibration));
+    // Only the rolling-shutter program chooses the shutter. Scripts read its results from here.
+    if (job.choices.rolling_shutter != Choice::kAuto)
+      console.print('\n' +
+                    io::kalibr_shutter_results(result.calibration.calibration.rig.cameras[0]));
     const Verdict verdict = console.conclude(result.outcome);
     if (verdict != Verdict::kFail) return verdict;
     // Kalibr has no verdict, so its users' scripts do not look for one on standard output.
@@ -91,35 +97,55 @@ std::function<void()> camera_step(Options& options, jobs::KalibrJob& job, Foreig
   };
 }
 
+std::function<void()> shutter_step(Options& options, jobs::KalibrJob& job, ForeignFlags& foreign) {
+  auto& topic = options.variable<std::string>();
+  auto& model = options.variable<std::string>();
+  options.add("--topic", "TOPIC", topic, "The camera's topic").required();
+  options.add("--model", "MODEL", model, "The lens model, with -rs for a rolling shutter")
+      .one_of({"pinhole-radtan-rs", "pinhole-equi-rs", "omni-radtan-rs", "pinhole-radtan",
+               "pinhole-equi", "omni-radtan"})
+      .required();
+  using enum ForeignFlags::Answer;
+  foreign.add(options, kNotice, "--frame-rate", "HZ", "the frames' stamps are used");
+  foreign.add(options, kNotice, "--inverse-feature-variance", "X",
+              "the corners' noise is measured");
+  foreign.add(options, kNotice, "--max-iter", "N", kNoIterationLimit);
+
+  return [&] {
+    const bool is_rolling = model.ends_with("-rs");
+    job.selection.topics = {topic};
+    job.models = {is_rolling ? model.substr(0, model.rfind('-')) : model};
+    job.choices.rolling_shutter = is_rolling ? Choice::kOn : Choice::kOff;
+  };
+}
+
 std::function<void()> imu_step(Options& options, jobs::KalibrJob& job, ForeignFlags& foreign) {
   auto& corner_sigma_px = options.variable<std::optional<double>>();
   options.add("--cams", "CAMCHAIN", job.camchain, "The cameras, with their topics").required();
   options.add("--imu", "IMU.yaml", job.imus, "Each IMU's noise and topic").required();
-  options.imu_models(job.imu_models);
+  options.imu_models(job.choices.imu_models);
   options
       .add("--reprojection-sigma", "PX", corner_sigma_px,
            "Scales the normalised residuals only: the corners' noise is measured")
       .within(1e-6, 1e6);
+  options.flag("--recompute-camera-chain-extrinsics", job.choices.refit_relative_poses,
+               "Estimate the poses between the cameras too, and keep only their lenses");
+  options.flag("--no-time-calibration", job.choices.zero_timeshifts,
+               "Hold the cameras' time shifts at zero, and fail if the recording shows otherwise");
   using enum ForeignFlags::Answer;
-  foreign.add(options, kRefusal, "--recompute-camera-chain-extrinsics", "",
-              "the poses between cameras stay as given, and 'boresight calibrate' without --cams "
-              "estimates them with the IMU");
-  foreign.add(options, kRefusal, "--no-time-calibration", "",
-              "the time shift cannot be held at zero; without the flag it is estimated and "
-              "written as timeshift_cam_imu");
   foreign.add(options, kRefusal, "--perform-synchronization", "",
               "header stamps are never corrected; without the flag they are used as they are");
   foreign.add(options, kNotice, "--imu-delay-by-correlation", "",
               "each IMU's time offset is always searched for");
-  foreign.add(options, kNotice, "--max-iter", "N", "the solver warns if it does not settle");
+  foreign.add(options, kNotice, "--max-iter", "N", kNoIterationLimit);
   foreign.add(options, kNotice, "--timeoffset-padding", "S", "the time shift is searched for");
   foreign.add(options, kNotice, "--recover-covariance", "", "sigmas are always computed");
   foreign.add(options, kNotice, "--extraction-stepping", "", kNoWindow);
 
   return [&] {
-    if (job.imu_models.empty())
-      job.imu_models.assign(job.imus.size(), calib::ImuModelChoice::kCalibrated);
-    if (job.imu_models.size() != job.imus.size())
+    std::vector<calib::ImuModelChoice>& models = job.choices.imu_models;
+    if (models.empty()) models.assign(job.imus.size(), calib::ImuModelChoice::kCalibrated);
+    if (models.size() != job.imus.size())
       throw UsageError("--imu-models takes one model for each IMU");
     job.corner_sigma_px = corner_sigma_px.value_or(job.corner_sigma_px);
     if (corner_sigma_px) {
@@ -139,6 +165,14 @@ extern const CommandEntry kKalibrCamerasProgram{
     "    kalibr_calibrate_cameras --bag run.bag --target april.yaml \\\n"
     "      --topics /cam0/image_raw /cam1/image_raw --models pinhole-equi pinhole-equi",
     declare_kalibr<camera_step>};
+
+extern const CommandEntry kKalibrShutterProgram{
+    "kalibr_calibrate_rs_cameras", "Calibrate a rolling-shutter camera, with Kalibr's flags",
+    "Examples:\n"
+    "  The lens and the line delay, into run-camchain.yaml:\n"
+    "    kalibr_calibrate_rs_cameras --bag run.bag --target april.yaml \\\n"
+    "      --topic /cam0/image_raw --model pinhole-radtan-rs",
+    declare_kalibr<shutter_step>};
 
 extern const CommandEntry kKalibrImuProgram{
     "kalibr_calibrate_imu_camera", "Calibrate camera-IMU, with Kalibr's flags and file names",

@@ -1,15 +1,17 @@
-// kalibr_calibrate_cameras and kalibr_calibrate_imu_camera, on simulated corners.
+// The kalibr_calibrate_* programs, on simulated corners.
 
 #include <algorithm>
 #include <cstdlib>
 #include <iterator>
 #include <sstream>
+#include <tuple>
 
 #include "io/base/files.h"
 #include "io/base/strings.h"
 #include "io/calibrations/calibration_file.h"
 #include "io/text/yaml_values.h"
 #include "io/trajectory_file.h"
+#include "sim/example_rigs.h"
 #include "tests/cli/program.h"
 #include "tests/support/matchers.h"
 
@@ -17,6 +19,7 @@ namespace boresight::cli {
 namespace {
 
 using ::testing::HasSubstr;
+using ::testing::Not;
 
 std::vector<std::string> words_of(const std::string& text) {
   std::istringstream stream(text);
@@ -32,6 +35,10 @@ VecX numbers_after(const std::string& text, const std::string& label, int count)
   VecX numbers(count);
   for (int i = 0; i < count; ++i) numbers[i] = io::parse_number(words.at(i)).value();
   return numbers;
+}
+
+Mat3 matrix_after(const std::string& text, const std::string& label) {
+  return numbers_after(text, label, 9).reshaped(3, 3).transpose();
 }
 
 /// The words of each line that has any, with "#" for every number.
@@ -57,6 +64,20 @@ class KalibrSteps : public ::testing::Test {
         run_boresight(folder.path(), {"simulate", "--data", "corners", "--rig", rig, "--seconds",
                                       "15", "--noise", noise_px, "-o", "data/run"});
     ASSERT_EQ(run.status, 0) << run.err;
+  }
+
+  /// The same for one of the example rigs, with another time shift and line delay.
+  void simulate_timing(Rig rig, double timeshift, double line_delay = 0) const {
+    for (Camera& camera : rig.cameras) {
+      camera.timeshift = timeshift;
+      camera.line_delay = line_delay;
+    }
+    write_chain("rig.yaml", rig);
+    simulate("rig.yaml");
+  }
+
+  void write_chain(const std::string& name, const Rig& rig) const {
+    folder.write(name, io::calibration_files({rig}, "kalibr").front().content);
   }
 
   ProgramResult step(const std::string& name, const std::string& flags) const {
@@ -215,12 +236,9 @@ TEST_F(KalibrSteps, EachFlagThatIsNotCarriedOutIsAnswered) {
   EXPECT_THAT(warned.out, HasSubstr("Verdict: warn"));
   EXPECT_THAT(read_file(folder / "out/run-summary-cam.json"), HasSubstr("flag-not-honoured"));
 
-  for (const char* flag : {"--no-time-calibration", "--recompute-camera-chain-extrinsics",
-                           "--perform-synchronization"}) {
-    const ProgramResult refused = imu(std::string("--cams out/run-camchain.yaml ") + flag);
-    EXPECT_EQ(refused.status, 2);
-    EXPECT_THAT(refused.err, HasSubstr(std::string(flag) + " is not supported"));
-  }
+  const ProgramResult refused = imu("--cams out/run-camchain.yaml --perform-synchronization");
+  EXPECT_EQ(refused.status, 2);
+  EXPECT_THAT(refused.err, HasSubstr("--perform-synchronization is not supported"));
   EXPECT_EQ(io::list_folder(folder / "data").size(), 1);
 }
 
@@ -237,6 +255,123 @@ TEST_F(KalibrSteps, EachImuGetsItsModelAndItsPlace) {
   EXPECT_EQ(imus["imu0"]["model"].text(), "calibrated");
   EXPECT_EQ(imus["imu1"]["model"].text(), "scale-misalignment");
   EXPECT_NEAR(imus["imu1"]["time_offset"].number(), 0, 1e-4);
+}
+
+TEST_F(KalibrSteps, TheTextHasEachImusModelAndMatrices) {
+  simulate("mono");
+  std::string noise = read_file(folder / "data/run/truth/imu.yaml");
+  folder.write("second.yaml", noise.replace(noise.find("/imu0"), 5, "/imu1"));
+  // The second IMU rides on the same motion. Its gyroscope is turned by 0.0283 rad about z.
+  const std::string truth =
+      "gyroscopes:\n"
+      "  M: [[1.02, 0, 0], [0.01, 0.98, 0], [-0.015, 0.005, 1.01]]\n"
+      "  A: [[0.002, 0, 0], [0, 0, -0.001], [0, 0.003, 0]]\n"
+      "  C_gyro_i: [[0.9996, -0.0283, 0], [0.0283, 0.9996, 0], [0, 0, 1]]\n"
+      "accelerometers:\n"
+      "  M: [[0.99, 0, 0], [-0.01, 1.015, 0], [0.02, 0.01, 1.005]]\n"
+      "  rx_i: [0, 0, 0]\n  ry_i: [0.02, 0, 0]\n  rz_i: [0, -0.03, 0]\n";
+  folder.write("skewed.yaml", noise + truth);
+  ASSERT_EQ(run_boresight(folder.path(), words_of("simulate --data corners --rig mono --seconds 15 "
+                                                  "--imu skewed.yaml -o other"))
+                .status,
+            0);
+  std::filesystem::copy(folder / "other/mav0/imu0", folder / "data/run/mav0/imu1");
+  const ProgramResult run =
+      imu("second.yaml --cams data/run/truth/camchain.yaml "
+          "--imu-models calibrated scale-misalignment-size-effect");
+  ASSERT_EQ(run.status, 0) << run.out << run.err;
+
+  const std::string text = result("results-imucam.txt");
+  EXPECT_THAT(text, HasSubstr("Accelerometer error (imu1) [m/s^2]: mean"));
+  const std::size_t second_at = text.find("IMU1:");
+  ASSERT_NE(second_at, std::string::npos) << text;
+  EXPECT_THAT(text.substr(0, second_at), HasSubstr("Model: calibrated\n"));
+  EXPECT_THAT(text.substr(0, second_at), Not(HasSubstr("C_gyro_i")));
+  const std::string second = text.substr(second_at);
+  EXPECT_THAT(second, HasSubstr("Model: scale-misalignment-size-effect\n"));
+  EXPECT_THAT(second, HasSubstr("T_ib (imu0 to imu1)"));
+  for (const auto& [printed, stated, tolerance] :
+       {std::tuple("Gyroscope: \n    M:", "gyroscopes:\n  M:", 2e-3),
+        {"A [(rad/s)/(m/s^2)]:", "A:", 3e-4},
+        {"C_gyro_i:", "C_gyro_i:", 2e-3},
+        {"Accelerometer: \n    M:", "accelerometers:\n  M:", 2e-3}})
+    EXPECT_THAT(matrix_after(second, printed), MatrixNear(matrix_after(truth, stated), tolerance))
+        << printed;
+  EXPECT_THAT(numbers_after(second, "ry_i [m]:", 3), MatrixNear(Vec3(0.02, 0, 0), 4e-3));
+  EXPECT_THAT(numbers_after(second, "rz_i [m]:", 3), MatrixNear(Vec3(0, -0.03, 0), 4e-3));
+}
+
+TEST_F(KalibrSteps, WithNoTimeCalibrationTheShiftIsZeroAndNotWritten) {
+  const Rig truth = sim::example_rigs::stereo();
+  simulate_timing(truth, 2e-4);
+  const ProgramResult run = imu("--cams rig.yaml --no-time-calibration");
+  ASSERT_EQ(run.status, 0) << run.out << run.err;
+  EXPECT_THAT(run.out, HasSubstr("Verdict: pass"));
+  EXPECT_NEAR(numbers_after(run.out, "the recording puts it at", 1)[0], 0.2, 0.1);
+  EXPECT_THAT(result("camchain-imucam.yaml"), Not(HasSubstr("timeshift")));
+  EXPECT_THAT(rig_in("data/run-camchain-imucam.yaml").cameras[1].T_cam_body,
+              PoseNear(truth.cameras[1].T_cam_body, 0.15, 3e-3));
+  for (const Camera& camera : rig_in("data/run-calibration-imucam.yaml").cameras)
+    EXPECT_EQ(camera.timeshift, 0);
+}
+
+TEST_F(KalibrSteps, WithNoTimeCalibrationATrueShiftIsNoSuccess) {
+  simulate("mono");
+  const ProgramResult failed = imu("--cams data/run/truth/camchain.yaml --no-time-calibration");
+  EXPECT_EQ(failed.status, 3) << failed.out << failed.err;
+  EXPECT_THAT(failed.out, HasSubstr("fail [wrong-timeshift]"));
+  EXPECT_NEAR(numbers_after(failed.err, "the recording puts it at", 1)[0], 6.2, 0.2);
+  EXPECT_THAT(result("camchain-imucam.yaml"), ::testing::StartsWith("# FAILED"));
+
+  simulate_timing(sim::example_rigs::mono(), -0.4);
+  const ProgramResult refused = imu("--cams rig.yaml --no-time-calibration");
+  EXPECT_EQ(refused.status, 1);
+  EXPECT_THAT(refused.err, HasSubstr("-0.400 s, which is too far from zero"));
+}
+
+TEST_F(KalibrSteps, RecomputingTheChainMendsItsPosesAndKeepsItsLenses) {
+  simulate("stereo");
+  const Rig truth = sim::example_rigs::stereo();
+  Rig knocked = truth;
+  knocked.cameras[1].T_cam_body =
+      Pose{so3::exp(Vec3(0, 0.02, 0)), Vec3(0.005, 0, 0)} * truth.cameras[1].T_cam_body;
+  write_chain("knocked.yaml", knocked);
+  const std::string flags = "--cams knocked.yaml --recompute-camera-chain-extrinsics";
+  const ProgramResult run = imu(flags);
+  ASSERT_EQ(run.status, 0) << run.out << run.err;
+  EXPECT_THAT(run.out, HasSubstr("info [different-stereo-rotation]"));
+  const Rig rig = rig_in("data/run-camchain-imucam.yaml");
+  EXPECT_THAT(rig.T_a_b(1, 0), PoseNear(truth.T_a_b(1, 0), 0.02, 3e-4));
+  for (const std::size_t i : {0, 1}) {
+    EXPECT_EQ(rig.cameras[i].lens.parameters(), truth.cameras[i].lens.parameters());
+    EXPECT_THAT(rig.cameras[i].T_cam_body, PoseNear(truth.cameras[i].T_cam_body, 0.15, 3e-3));
+  }
+
+  // The lenses are still tested.
+  VecX longer = truth.cameras[1].lens.parameters();
+  longer.head<2>() *= 1.02;
+  knocked.cameras[1].lens = Lens("pinhole-radtan", longer);
+  write_chain("knocked.yaml", knocked);
+  EXPECT_THAT(imu(flags).out, HasSubstr("fail [wrong-focal-length]"));
+}
+
+TEST_F(KalibrSteps, TheRollingShutterProgramFindsTheLineDelay) {
+  simulate_timing(sim::example_rigs::mono(), 0, 4e-5);
+  const std::string flags = "--topic /cam0/image_raw --frame-rate 20 --inverse-feature-variance 1 ";
+  const ProgramResult run = step("rs_cameras", flags + "--model pinhole-radtan-rs");
+  ASSERT_EQ(run.status, 0) << run.out << run.err;
+  EXPECT_NEAR(numbers_after(run.out, "LineDelay:", 1)[0], 4e-5, 1e-6);
+  EXPECT_THAT(numbers_after(run.out, "Intrinsics:", 4),
+              MatrixNear(Vec<4>(421.3, 420.1, 324.6, 235.2), 1.0));
+  EXPECT_NEAR(numbers_after(result("camchain.yaml"), "line_delay:", 1)[0], 4e-5, 1e-6);
+
+  const ProgramResult global = step("rs_cameras", flags + "--model pinhole-radtan");
+  EXPECT_THAT(global.out, ::testing::AllOf(HasSubstr("Intrinsics:"), Not(HasSubstr("LineDelay"))));
+  EXPECT_THAT(result("camchain.yaml"), Not(HasSubstr("line_delay")));
+
+  const ProgramResult sparse = step("rs_cameras", flags + "--model pinhole-radtan-rs --bag-freq 4");
+  EXPECT_EQ(sparse.status, 1);
+  EXPECT_THAT(sparse.err, HasSubstr("to show a line delay"));
 }
 
 TEST_F(KalibrSteps, AWrongCommandLineExitsWithTwoAndNamesTheSlip) {
