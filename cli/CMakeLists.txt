@@ -18,7 +18,7 @@ add_custom_command(TARGET boresight POST_BUILD VERBATIM
 # Kalibr's programs are links to ours, which looks at the name that it was started under.
 set(link ${CMAKE_COMMAND} -E create_symlink)
 foreach(name kalibr_calibrate_cameras kalibr_calibrate_rs_cameras kalibr_calibrate_imu_camera
-             kalibr_create_target_pdf)
+             kalibr_create_target_pdf kalibr_bagcreater kalibr_bagextractor)
   add_custom_command(TARGET boresight POST_BUILD VERBATIM
     COMMAND ${link} boresight ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${name}
     COMMAND ${link} boresight.1.gz ${manual}/man/${name}.1.gz

@@ -17,7 +17,7 @@ install(DIRECTORY ${PROJECT_BINARY_DIR}/manual/bash/ DESTINATION ${BORESIGHT_BAS
 install(DIRECTORY ${PROJECT_BINARY_DIR}/manual/zsh/
         DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/zsh/vendor-completions)
 install(DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/ TYPE BIN FILES_MATCHING
-        REGEX "/kalibr_(calibrate|create)_[a-z_]+$")
+        REGEX "/kalibr_(bag|calibrate_|create_)[a-z_]+$")
 
 # The library, for find_package(Boresight).
 include(CMakePackageConfigHelpers)

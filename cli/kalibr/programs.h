@@ -10,12 +10,13 @@
 namespace boresight::cli {
 
 extern const CommandEntry kKalibrCamerasProgram, kKalibrShutterProgram, kKalibrImuProgram,
-    kKalibrTargetProgram;
+    kKalibrTargetProgram, kKalibrBagCreatorProgram, kKalibrBagExtractorProgram;
 
 /// The commands that run when the program is started under their name. cli/CMakeLists.txt makes
 /// a link for each.
-inline constexpr std::array kKalibrPrograms{&kKalibrCamerasProgram, &kKalibrShutterProgram,
-                                            &kKalibrImuProgram, &kKalibrTargetProgram};
+inline constexpr std::array kKalibrPrograms{&kKalibrCamerasProgram,    &kKalibrShutterProgram,
+                                            &kKalibrImuProgram,        &kKalibrTargetProgram,
+                                            &kKalibrBagCreatorProgram, &kKalibrBagExtractorProgram};
 
 /// The one that a path such as argv[0] names, or null.
 const CommandEntry* kalibr_program_at(std::string_view path);
