@@ -15,6 +15,9 @@ add_test(NAME Fleet.RunsUnderParallelAndItsReportsOpenInABrowser
 add_test(NAME Convert.EachExportProjectsRightlyUnderItsConsumersRules
          COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/convert_consumers.py
                  $<TARGET_FILE:boresight>)
+add_test(NAME KalibrBags.RosbagReadsThemAndTheyComeBackWhole
+         COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/kalibr/bags.py
+                 $<TARGET_FILE:boresight>)
 
 set(released /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/released/interface.py)
 add_test(NAME Released.FlagsStay COMMAND ${released} flags $<TARGET_FILE:boresight>)

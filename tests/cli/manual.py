@@ -22,8 +22,11 @@ ENVIRONMENT = {
     "LC_ALL": "C.UTF-8",
 }
 KALIBR_PROGRAMS = [
+    "kalibr_bagcreater",
+    "kalibr_bagextractor",
     "kalibr_calibrate_cameras",
     "kalibr_calibrate_imu_camera",
+    "kalibr_calibrate_rs_cameras",
     "kalibr_create_target_pdf",
 ]
 # Each shell finds the completions by itself, and prints a line in place of running it.

@@ -24,8 +24,11 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
 KALIBR_PROGRAMS = [
+    "kalibr_bagcreater",
+    "kalibr_bagextractor",
     "kalibr_calibrate_cameras",
     "kalibr_calibrate_imu_camera",
+    "kalibr_calibrate_rs_cameras",
     "kalibr_create_target_pdf",
 ]
 # Their summaries come from calibrate_test.cpp and odometry_test.cpp.
