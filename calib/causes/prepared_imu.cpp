@@ -39,7 +39,7 @@ PreparedImu prepare_imu(const ImuObservations& seen, Choice refit, Findings& fin
              "{}'s gyroscope reports slow turns as zero, in {} samples, which were left out.",
              seen.imu.name, signal.zeroed()),
          "Turn off the dead band in its firmware or driver: an estimator cannot track its bias."});
-  ImuTermOptions options;
+  ImuTermOptions options{.accel_independence = seen.accel_independence};
   const bool filtered = is_filtered(samples, signal.period(), seen.imu, findings);
   if (filtered) {
     options.least_noise.gyro_density = seen.imu.noise->gyro_density;

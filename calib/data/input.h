@@ -27,6 +27,8 @@ struct CameraObservations {
 struct ImuObservations {
   Imu imu;  ///< Its noise, if stated, goes into the result; the solver uses the noise that it sees.
   std::vector<ImuSample> samples;  ///< With rising stamps, and corrected by its intrinsics.
+  /// The share of independent readings that the specific forces are worth, if interpolated.
+  double accel_independence = 1;
 };
 
 struct CalibrationInput {

@@ -142,9 +142,10 @@ void ImuTerm::add_readings(Problem& problem, Trajectory& trajectory) {
       const int rows = 3 * static_cast<int>(measured.size());
       if (rows == 0) continue;
       const double spare = options_.is_band_limited ? 3 - rows : 0;
+      const double accel_spare = std::min(spare, (options_.accel_independence - 1) * rows);
       problem.add(
           cost(measured, noise_.gyro_density * per_sample, noise_.accel_density * per_sample),
-          {{gyro, rows, spare}, {accel, rows, spare}});
+          {{gyro, rows, spare}, {accel, rows, accel_spare}});
     }
   }
 }

@@ -40,6 +40,9 @@ struct ImuTermOptions {
   /// The readings hold no frequency that the spline cannot follow. A segment's then count as one
   /// reading when the noise is estimated, since the others add nothing that it could miss.
   bool is_band_limited = false;
+  /// Interpolated specific forces scatter less than their noise density implies, by this share of
+  /// its variance. They count as so many fewer when the noise is estimated.
+  double accel_independence = 1;
 };
 
 /// A first estimate of an IMU.

@@ -66,7 +66,10 @@ void write_euroc_tracks(const OutputFolder& output, std::size_t place, const Cam
 void write_euroc_imu(const OutputFolder& output, std::size_t place, const ImuStream& imu) {
   output.write(fmt::format("mav0/imu{}/data.csv", place), imu_table(imu.samples));
   output.write(fmt::format("mav0/imu{}/sensor.yaml", place),
-               "sensor_type: imu\n" + topic_line(imu.topic));
+               "sensor_type: imu\n" + topic_line(imu.topic) +
+                   (imu.accel_independence < 1 ? fmt::format("accel_independence: {}\n",
+                                                             yaml_number(imu.accel_independence))
+                                               : ""));
 }
 
 CaptureWriter::CaptureWriter(std::filesystem::path folder, std::vector<CameraStream> cameras)

@@ -43,7 +43,7 @@ void put_readings_in_order(std::vector<Reading>& readings, const std::string& or
                [](const Reading& a, const Reading& b) { return a.value == b.value; });
 }
 
-std::vector<ImuSample> join_sensors(std::span<const Reading> gyro, std::span<const Reading> accel) {
+JoinedSensors join_sensors(std::span<const Reading> gyro, std::span<const Reading> accel) {
   // Stamps that come in bursts leave shorter holes than this, and so does a lost sample or two.
   constexpr double kGapPeriods = 5;
   if (accel.size() < 2) return {};
@@ -51,6 +51,7 @@ std::vector<ImuSample> join_sensors(std::span<const Reading> gyro, std::span<con
       to_seconds(accel.back().stamp - accel.front().stamp) / static_cast<double>(accel.size() - 1);
   std::vector<ImuSample> samples;
   samples.reserve(gyro.size());
+  double variance = 0;  // Of the interpolated values, summed, in units of a reading's.
   for (const auto& [stamp, rate] : gyro) {
     const auto after =
         std::ranges::upper_bound(accel.subspan(1, accel.size() - 2), stamp, {}, &Reading::stamp);
@@ -61,8 +62,13 @@ std::vector<ImuSample> join_sensors(std::span<const Reading> gyro, std::span<con
     if (is_in_gap || part < -1 || part > 2) continue;
     const double weight = std::clamp(part, 0.0, 1.0);
     samples.push_back({stamp, rate, (1 - weight) * before.value + weight * after->value});
+    variance += square(1 - weight) + square(weight);
   }
-  return samples;
+  if (samples.empty()) return {};
+  const double per_reading = rate_of(gyro) * mean_period;
+  const double independence = variance / static_cast<double>(samples.size()) / per_reading;
+  // What is within a hundredth of one is the rates' rounding.
+  return {std::move(samples), independence < 0.99 ? independence : 1};
 }
 
 ImuStream imu_of_readings(std::vector<Reading> gyro, std::vector<Reading> accel,
@@ -71,7 +77,11 @@ ImuStream imu_of_readings(std::vector<Reading> gyro, std::vector<Reading> accel,
   Findings said_of_gyro;
   put_readings_in_order(gyro, origin, findings);
   put_readings_in_order(accel, origin + " (accelerometer)", share_stamps ? said_of_gyro : findings);
-  ImuStream imu{.origin = origin, .samples = join_sensors(gyro, accel), .units = stated};
+  JoinedSensors joined = join_sensors(gyro, accel);
+  ImuStream imu{.origin = origin,
+                .samples = std::move(joined.samples),
+                .units = stated,
+                .accel_independence = joined.accel_independence};
   if (imu.samples.size() < 2 && gyro.size() > 1 && accel.size() > 1) {
     throw Error(origin, "its gyroscope and its accelerometer have no time in common",
                 "Check that they are of one recording, and stamped by one clock");

@@ -16,10 +16,15 @@ namespace boresight::io {
 void put_readings_in_order(std::vector<Reading>& readings, const std::string& origin,
                            Findings& findings);
 
+struct JoinedSensors {
+  std::vector<ImuSample> samples;
+  double accel_independence = 1;  ///< As in ImuStream.
+};
+
 /// A sample at each of the gyroscope's stamps, with the specific force interpolated linearly. There
 /// is none where the accelerometer has a gap, or more than an interval beyond its ends. The stamps
 /// of both ascend strictly.
-std::vector<ImuSample> join_sensors(std::span<const Reading> gyro, std::span<const Reading> accel);
+JoinedSensors join_sensors(std::span<const Reading> gyro, std::span<const Reading> accel);
 
 /// From readings in any order, as ImuStream promises it. Throws Error.
 ImuStream imu_of_readings(std::vector<Reading> gyro, std::vector<Reading> accel,

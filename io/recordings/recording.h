@@ -67,7 +67,10 @@ struct ImuStream {
   std::vector<ImuSample> samples;  ///< At least two, finite, with strictly ascending stamps.
   ImuUnits units;                  ///< That they came in.
   std::optional<double> stated_rate_hz;
-  ImuLog earlier;           ///< With `compact_imus`: what came before `samples`, as it was read.
+  ImuLog earlier;  ///< With `compact_imus`: what came before `samples`, as it was read.
+  /// Below 1 if the specific forces were interpolated from fewer readings: their variance over that
+  /// of independent samples with the accelerometer's noise density.
+  double accel_independence = 1;
   std::string accel_topic;  ///< If `topic` has only the gyroscope.
 
   std::vector<Stamp> stamps() const;

@@ -79,7 +79,7 @@ void take_imus(const ObservationFiles& files, std::vector<Imu> imus, io::Recordi
            "topic, and name that one in its files."});
     }
     correct_samples(stream, imus[i].intrinsics, recording.findings);
-    input.imus.push_back({imus[i], std::move(stream.samples)});
+    input.imus.push_back({imus[i], std::move(stream.samples), stream.accel_independence});
   }
 }
 

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <random>
+
+#include "io/recordings/inertial_sensors.h"
 #include "tests/io/device_samples.h"
 
 namespace boresight::io {
@@ -178,6 +181,20 @@ TEST_F(Loggers, TwoSensorsTablesMakeOneImuHoweverTheyAreNamed) {
     EXPECT_LT(worst_error(recording.imus[0]), kInterpolation);
   }
   EXPECT_THAT([&] { open_one(gyro); }, FailsWith("Gyro.csv", "a gyroscope alone"));
+}
+
+TEST_F(Loggers, InterpolatedForcesSayHowMuchNoiseTheyHide) {
+  std::mt19937 random(1);
+  std::normal_distribution<double> noise;
+  std::vector<Reading> accel = readings_at(103, 60, true_force);
+  for (Reading& reading : accel) reading.value.x() = noise(random);
+  const JoinedSensors joined = join_sensors(readings_at(400, 60, true_rate), accel);
+  double variance = 0;
+  for (const ImuSample& sample : joined.samples)
+    variance += square(sample.accel.x()) / static_cast<double>(joined.samples.size());
+  // Unit noise at 103 Hz has the density of a variance of 400 / 103 at 400 Hz.
+  EXPECT_NEAR(variance / joined.accel_independence, 400.0 / 103, 0.2);
+  EXPECT_EQ(join_sensors(accel, accel).accel_independence, 1);
 }
 
 TEST_F(Loggers, NoForceIsMadeUpAcrossAGap) {

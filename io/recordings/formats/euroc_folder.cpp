@@ -173,6 +173,8 @@ ImuStream open_imu(const fs::path& folder, const RecordingOptions& options, Find
   if (const auto sensor = load_sensor_file(folder)) {
     imu.topic = text_or(*sensor, "rostopic", imu.topic);
     if (const auto rate = sensor->find("rate_hz")) imu.stated_rate_hz = parse_number(rate->text());
+    if (const auto share = sensor->find("accel_independence"))
+      imu.accel_independence = std::min(1.0, share->positive_number());
   }
   return imu;
 }

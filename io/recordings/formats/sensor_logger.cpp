@@ -78,7 +78,7 @@ std::optional<SensorTable> read_logged_force(const fs::path& folder, Recording& 
   SensorTable of_gravity = read_sensor_table(gravity, recording.findings);
   put_readings_in_order(force.readings, linear, recording.findings);
   put_readings_in_order(of_gravity.readings, gravity, recording.findings);
-  const std::vector<ImuSample> pairs = join_sensors(force.readings, of_gravity.readings);
+  const std::vector<ImuSample> pairs = join_sensors(force.readings, of_gravity.readings).samples;
   force.readings.clear();
   for (const auto& [stamp, first, second] : pairs)
     force.readings.push_back({stamp, first + second});
