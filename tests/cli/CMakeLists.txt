@@ -1,6 +1,6 @@
 boresight_test(cli
   LIBRARIES boresight::io boresight::sim nlohmann_json::nlohmann_json)
-target_sources(cli_test PRIVATE ../calib/posed_imu.cpp)
+target_sources(cli_test PRIVATE ../calib/posed_imu.cpp ../io/device_writers.cpp)
 target_compile_definitions(cli_test PRIVATE BORESIGHT_PROGRAM="$<TARGET_FILE:boresight>")
 add_dependencies(cli_test boresight)
 
