@@ -1,5 +1,3 @@
-find_package(nlohmann_json 3 REQUIRED GLOBAL)
-
 boresight_library(jobs
   PUBLIC boresight::calib
          boresight::io

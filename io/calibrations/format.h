@@ -9,6 +9,7 @@
 #include "core/finding.h"
 #include "io/base/files.h"
 #include "io/calibrations/lens_names.h"
+#include "io/text/json.h"
 #include "io/text/yaml.h"
 #include "models/calibration.h"
 
@@ -29,6 +30,7 @@ struct CalibrationSource {
   std::string shared_frame;
 
   YamlNode yaml() const { return YamlNode::parse(text, path); }
+  YamlNode json() const { return json_node(text, path); }
   /// The path of a file that this one refers to, which is noted as read.
   std::filesystem::path beside(const std::filesystem::path& name);
   /// Takes the first of the companions, which is noted as read.
