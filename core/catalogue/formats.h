@@ -94,6 +94,16 @@ inline constexpr Rule kEstimatorCaveat{"estimator-caveat"};
 /// Why: as for `lens-refitted`.
 inline constexpr Rule kDistortionMixUp{"estimator-caveat", 0.3, NAN};
 
+/// The share of the first camera's image that the second sees, in a format whose estimator takes
+/// them for a stereo pair. It warns below the limit.
+/// Why: such an estimator starts from features that both cameras see, and needs a few dozen of its
+/// 150 or so.
+inline constexpr Rule kPairDoesNotOverlap{"estimator-caveat", 0.2, NAN};
+
+/// A warning: a camera's topic is a compressed one, which the estimator cannot subscribe to, so its
+/// file names the raw topic.
+inline constexpr Rule kCompressedTopic{"compressed-topic"};
+
 /// A warning: a file names the topic of a gyroscope alone, or an accelerometer alone, as the IMU's.
 inline constexpr Rule kHalfImuTopic{"half-imu-topic"};
 

@@ -53,7 +53,9 @@ enum class Trait {
   kLineDelay,
   kNames,
   kTopics,
+  kRawImageTopics,  ///< Its consumer subscribes to sensor_msgs/Image alone.
   kOverlaps,
+  kStereoPair,    ///< Its consumer takes the first two cameras to overlap.
   kNoUnit,        ///< It can say that lengths are not in metres.
   kOneLensModel,  ///< All cameras must have the same.
   kOneImageSize,

@@ -9,6 +9,8 @@
 #include "core/catalogue/formats.h"
 #include "core/error.h"
 #include "core/setting.h"
+#include "io/calibrations/topics.h"
+#include "models/view_overlap.h"
 
 namespace boresight::io {
 namespace {
@@ -69,6 +71,24 @@ struct Trimmer {
              "VINS-Mono models a rolling one.");
       camera.line_delay = 0;
     }
+  }
+
+  void overlap() const {
+    if (!has(Trait::kStereoPair) || rig.cameras.size() < 2) return;
+    const double share = view_overlap(rig, 0, 1);
+    if (!rules::kPairDoesNotOverlap.if_below(share)) return;
+    findings.push_back(
+        {rules::kPairDoesNotOverlap, Severity::kWarn,
+         fmt::format("{} takes {} and {} for a stereo pair, but they overlap in only {:.0f} % of "
+                     "the first one's image.",
+                     format.title, rig.cameras[0].name, rig.cameras[1].name, 100 * share),
+         "Choose cameras that overlap with " + setting("cameras") +
+             " in boresight convert, or use OpenVINS, which tracks each camera alone."});
+  }
+
+  void topics() const {
+    if (has(Trait::kRawImageTopics)) use_raw_image_topics(rig, format.title, findings);
+    if (has(Trait::kTopics)) report_half_imu_topics(rig, format.title, findings);
   }
 
   void lenses() const {
@@ -207,11 +227,16 @@ std::optional<std::vector<Lens>> exact_lenses(const Rig& rig, const FormatLimits
 
 Calibration within_limits(Calibration calibration, const CalibrationFormat& format,
                           Findings& findings) {
-  if (format.limits.has(Trait::kEverything)) return calibration;
+  if (format.limits.has(Trait::kEverything)) {
+    report_half_imu_topics(calibration.rig, format.title, findings);
+    return calibration;
+  }
   const Trimmer trim{calibration.rig, format, findings};
   trim.cameras();
+  trim.overlap();
   trim.lenses();
   trim.imus();
+  trim.topics();
   trim.timeshifts();
   trim.details(std::exchange(calibration.covariance, {}));
   return calibration;

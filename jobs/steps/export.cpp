@@ -10,6 +10,7 @@
 #include "core/setting.h"
 #include "io/calibrations/calibration_file.h"
 #include "io/calibrations/format_limits.h"
+#include "io/calibrations/topics.h"
 
 namespace boresight::jobs {
 namespace {
@@ -88,6 +89,7 @@ Calibration refit_for_kalibr(Calibration calibration, Findings& findings) {
     finding.advice = "calibration.yaml has the lens as estimated.";
     calibration.covariance = {};
   }
+  io::report_half_imu_topics(calibration.rig, "imu.yaml", findings);
   return calibration;
 }
 

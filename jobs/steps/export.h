@@ -36,7 +36,8 @@ struct Export {
 Export export_calibration(const Calibration& calibration, std::string_view format);
 
 /// The lenses in Kalibr's models, for the camchain.yaml that is written beside a calibration.yaml.
-/// Nobody asked for that file, so its loss is a warning at worst.
+/// Nobody asked for that file, so its loss is a warning at worst. Also warns of a topic that
+/// is of no use in the imu.yaml.
 Calibration refit_for_kalibr(Calibration calibration, Findings& findings);
 
 /// The names without repeats. Throws Error for an unknown one or, with `has_imu` false, for one

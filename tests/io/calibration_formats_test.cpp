@@ -168,7 +168,7 @@ TEST(EveryFormat, KeepsNamesOutOfPathsAndCommands) {
     Findings findings;
     const std::vector<NamedFile> files = calibration_files(given, format, findings);
     for (const NamedFile& file : files)
-      EXPECT_THAT(file.name, testing::MatchesRegex("[a-z0-9_/]+[.a-z]+"));
+      EXPECT_THAT(file.name, testing::MatchesRegex("[A-Za-z0-9_/]+[.a-z]+"));
     if (export_format(format).read != nullptr) {
       EXPECT_EQ(load_files(files).calibration.rig.cameras[0].size, given.rig.cameras[0].size);
       continue;

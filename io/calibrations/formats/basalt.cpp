@@ -226,7 +226,7 @@ bool is_basalt(std::string_view text) {
 /// The lenses are those that every version has.
 const FormatLimits kBasaltLimits{{kEquidistantModel, "eucm-none", "ds-none", kPinholeModel},
                                  {Trait::kImu, Trait::kOneTimeshift, Trait::kImuNoise,
-                                  Trait::kImuIntrinsics, Trait::kEstimator}};
+                                  Trait::kImuIntrinsics, Trait::kStereoPair, Trait::kEstimator}};
 
 }  // namespace
 

@@ -1,11 +1,13 @@
-// COLMAP's cameras.txt and, for several cameras, rigs.txt. The top-left pixel's centre is at
-// (0.5, 0.5) there. A rig's poses map from its first camera, with quaternions as w x y z.
+// A COLMAP model that has cameras and no images, and the same rig as rig_config.json for its
+// rig_configurator. The top-left pixel's centre is at (0.5, 0.5) there. A rig's poses map from its
+// first camera, with quaternions as w x y z.
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <map>
+#include <nlohmann/json.hpp>
 
 #include "core/catalogue/formats.h"
 #include "io/base/strings.h"
@@ -49,6 +51,7 @@ std::vector<NamedFile> write_colmap(const Calibration& calibration, Findings& /*
       "TZ\n"
       "1 {} CAMERA 1",
       cameras.size());
+  nlohmann::json config;
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     const Camera& camera = cameras[i];
     VecX parameters = camera.lens.parameters();
@@ -59,9 +62,23 @@ std::vector<NamedFile> write_colmap(const Calibration& calibration, Findings& /*
     const Vec<4> q = so3::to_quaternion(camera.T_cam_body.R);
     Vec<7> pose;
     pose << q.w(), q.head<3>(), camera.T_cam_body.t;
-    if (i > 0) rig += fmt::format(" CAMERA {} 1 {}", i + 1, spaced_numbers(pose));
+    nlohmann::json& entry = config["cameras"][i];
+    entry = {{"image_prefix", default_camera_name(i) + '/'},
+             {"camera_model_name", kind->name},
+             {"camera_params", json_list(parameters)}};
+    if (i == 0) {
+      entry["ref_sensor"] = true;
+      continue;
+    }
+    entry["cam_from_rig_rotation"] = json_list(pose.head<4>());
+    entry["cam_from_rig_translation"] = json_list(pose.tail<3>());
+    rig += fmt::format(" CAMERA {} 1 {}", i + 1, spaced_numbers(pose));
   }
-  std::vector<NamedFile> files{{"cameras.txt", lenses}};
+  // COLMAP loads no model without these two, even if they list nothing.
+  std::vector<NamedFile> files{{"cameras.txt", lenses},
+                               {"images.txt", "# No images.\n"},
+                               {"points3D.txt", "# No points.\n"},
+                               {"rig_config.json", json_text(nlohmann::json::array({config}))}};
   if (cameras.size() > 1) files.push_back({"rigs.txt", rig + '\n'});
   return files;
 }

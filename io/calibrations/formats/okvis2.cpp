@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "core/catalogue/formats.h"
 #include "io/calibrations/shared/okvis_sensors.h"
 
 namespace boresight::io {
@@ -45,14 +46,24 @@ estimator_parameters:
   realtime_num_threads: 2
   full_graph_iterations: 20
   full_graph_num_threads: 2
+  p_dbow: 0.4
+  drift_percentage_heuristic: 1.35
 
 output_parameters:
   display_matches: false
   display_overhead: false
 )";
 
-std::vector<NamedFile> write_okvis2(const Calibration& calibration, Findings& /*findings*/) {
+std::vector<NamedFile> write_okvis2(const Calibration& calibration, Findings& findings) {
   const Rig& rig = calibration.rig;
+  if (const double shift = rig.cameras.front().timeshift; shift != 0) {
+    findings.push_back(
+        {rules::kEstimatorCaveat, Severity::kInfo,
+         fmt::format("Older versions of OKVIS2 (smartroboticslab's) ignore image_delay, which is "
+                     "{:+.3f} ms.",
+                     -1e3 * shift),
+         "Use ethz-mrl's version, or subtract image_delay from the images' stamps."});
+  }
   std::vector<int> places(rig.cameras.size());
   std::iota(places.begin(), places.end(), 0);
   return {{"okvis2.yaml",

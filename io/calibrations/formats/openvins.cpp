@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "core/catalogue/formats.h"
 #include "io/calibrations/formats/kalibr.h"
 #include "io/calibrations/kalibr_imu.h"
 #include "io/calibrations/opencv_yaml.h"
@@ -51,12 +52,17 @@ zupt_noise_multiplier: 10.0
 zupt_max_disparity: 0.4
 zupt_only_at_beginning: true
 
-# It starts when the rig is picked up from rest. Set init_dyn_use to start in motion.
+# Starting. Hold the rig still for two seconds and then pick it up briskly. Or, since init_dyn_use
+# is on, begin in motion: move and turn the rig in front of a near scene with texture.
+# If it does not start, set verbosity to "DEBUG" to see why, and try these in turn:
+#   init_window_time: 3.0    for slow motion
+#   init_max_features: 150   for a scene in which few features last
+#   init_imu_thresh: 0.3     for a gentle start from rest
 init_window_time: 1.5
 init_imu_thresh: 0.6
 init_max_disparity: 8.0
 init_max_features: 60
-init_dyn_use: false
+init_dyn_use: true
 init_dyn_mle_opt_calib: false
 init_dyn_mle_max_iter: 40
 init_dyn_mle_max_time: 0.1
@@ -116,9 +122,20 @@ std::string openvins_imu_yaml(const Imu& imu) {
       yaml_rows(model.g_sensitivity, 4));
 }
 
-std::vector<NamedFile> write_openvins(const Calibration& calibration, Findings& /*findings*/) {
+/// With use_stereo, OpenVINS runs Lucas-Kanade from one image to the other.
+bool suits_openvins_stereo(const Rig& rig, Findings& findings) {
+  if (rig.cameras.size() != 2 || !rectify_first_pair(rig)) return false;
+  if (rig.cameras[0].size == rig.cameras[1].size) return true;
+  findings.push_back({rules::kEstimatorCaveat, Severity::kInfo,
+                      "OpenVINS matches only images of one size, so use_stereo is off and it will "
+                      "track each camera alone.",
+                      "For stereo matches, run both cameras at one resolution."});
+  return false;
+}
+
+std::vector<NamedFile> write_openvins(const Calibration& calibration, Findings& findings) {
   const Rig& rig = calibration.rig;
-  const bool is_stereo = rig.cameras.size() == 2 && rectify_first_pair(rig);
+  const bool is_stereo = suits_openvins_stereo(rig, findings);
   return {
       {"estimator_config.yaml", fmt::format("{}max_cameras: {}\nuse_stereo: {}\n{}", kOpenCvHeader,
                                             rig.cameras.size(), is_stereo, kOpenVinsSettings)},
@@ -144,7 +161,7 @@ bool is_openvins(std::string_view text) {
 const FormatLimits kOpenVinsLimits{
     {kRadtanModel, kEquidistantModel},
     {Trait::kImu, Trait::kNeedsImu, Trait::kOneTimeshift, Trait::kImuNoise, Trait::kImuIntrinsics,
-     Trait::kTopics, Trait::kOverlaps, Trait::kEstimator}};
+     Trait::kTopics, Trait::kRawImageTopics, Trait::kOverlaps, Trait::kEstimator}};
 
 }  // namespace
 

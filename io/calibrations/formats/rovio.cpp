@@ -113,6 +113,10 @@ std::string rovio_settings(const ImuNoise& noise) {
          rovio_prediction(noise) + rovio_image_update() + rovio_outside_updates();
 }
 
+std::string rovio_lens_file(std::size_t camera) {
+  return fmt::format("rovio_cam{}.yaml", camera);
+}
+
 std::string rovio_remap(std::string_view own, const std::string& topic, Findings& findings) {
   if (is_ros_topic(topic)) return fmt::format("    <remap from=\"{}\" to=\"{}\"/>\n", own, topic);
   findings.push_back(
@@ -129,11 +133,12 @@ std::vector<NamedFile> write_rovio(const Calibration& calibration, Findings& fin
   std::string launch = rovio_remap("imu0", rig.imus.front().topic, findings);
   for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
     const Camera& camera = rig.cameras[i];
-    const std::string file = fmt::format("rovio_cam{}.yaml", i);
+    const std::string file = rovio_lens_file(i);
     files.push_back({file, camera_info_yaml(camera, lone_rectification(camera.lens))});
     Vec<7> pose;
     pose << so3::to_quaternion(camera.T_cam_body.R), camera.T_cam_body.inverse().t;
-    info += fmt::format("Camera{}\n{{\n  CalibrationFile {}\n", i, file);
+    // ROVIO would open a file that is named here from its working folder, and abort.
+    info += fmt::format("Camera{}\n{{\n  CalibrationFile ; rovio.launch names it.\n", i);
     for (int k = 0; k < pose.size(); ++k)
       info += fmt::format("  {} {}\n", kRovioPoseKeys[k], yaml_number(pose[k]));
     info += "}\n";
@@ -214,12 +219,15 @@ ImuNoise read_rovio_noise(const InfoFile& info, CalibrationSource& source) {
 }
 
 /// ROVIO's own files leave CalibrationFile empty, and are told the lenses' files when launched.
+/// So do ours, whose lenses' files lie beside them.
 std::vector<std::filesystem::path> rovio_lens_files(const InfoFile& info,
                                                     CalibrationSource& source) {
   std::vector<std::filesystem::path> files;
   const bool are_named = !source.companions.empty();
   while (info.has(fmt::format("Camera{}", files.size()))) {
-    const std::string own = info.text(fmt::format("Camera{}.CalibrationFile", files.size()));
+    std::string own = info.text(fmt::format("Camera{}.CalibrationFile", files.size()));
+    if (own.empty() && is_present(source.path.parent_path() / rovio_lens_file(files.size())))
+      own = rovio_lens_file(files.size());
     if (are_named ? source.companions.empty() : own.empty()) break;
     files.push_back(are_named ? source.take_companion() : source.beside(own));
   }
@@ -259,7 +267,7 @@ bool is_rovio(std::string_view text) {
 
 const FormatLimits kRovioLimits{{kRadtanModel, kEquidistantModel, kRadtan5Model, "ds-none"},
                                 {Trait::kImu, Trait::kNeedsImu, Trait::kImuNoise, Trait::kNames,
-                                 Trait::kTopics, Trait::kEstimator},
+                                 Trait::kTopics, Trait::kRawImageTopics, Trait::kEstimator},
                                 /*cameras=*/2};
 
 }  // namespace

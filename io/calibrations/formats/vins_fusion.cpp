@@ -68,7 +68,7 @@ bool is_vins_fusion(std::string_view text) {
 const FormatLimits kVinsFusionLimits{
     kVinsModels,
     {Trait::kOneImageSize, Trait::kImu, Trait::kOneTimeshift, Trait::kImuNoise, Trait::kNames,
-     Trait::kTopics, Trait::kEstimator},
+     Trait::kTopics, Trait::kRawImageTopics, Trait::kStereoPair, Trait::kEstimator},
     /*cameras=*/2};
 
 }  // namespace

@@ -59,7 +59,7 @@ bool is_vins_mono(std::string_view text) {
 const FormatLimits kVinsMonoLimits{
     kVinsModels,
     {Trait::kImu, Trait::kNeedsImu, Trait::kOneTimeshift, Trait::kImuNoise, Trait::kLineDelay,
-     Trait::kNames, Trait::kTopics, Trait::kEstimator},
+     Trait::kNames, Trait::kTopics, Trait::kRawImageTopics, Trait::kEstimator},
     /*cameras=*/1};
 
 }  // namespace

@@ -27,7 +27,6 @@ constexpr std::array<VinsNoiseKey, 4> kVinsNoiseKeys{{{"acc_n", &ImuNoise::accel
 constexpr std::string_view kVinsSettings = R"(
 # The calibration is trusted.
 estimate_extrinsic: 0
-estimate_td: 0
 g_norm: 9.80665
 
 # Tracking.
@@ -52,7 +51,12 @@ save_image: 0
 }  // namespace
 
 std::string vins_settings_yaml(const Rig& rig) {
-  if (!rig.has_imu()) return std::string(kVinsSettings);
+  std::string settings =
+      std::string(kVinsSettings) +
+      (rig.cameras.front().line_delay == 0
+           ? "\nestimate_td: 0\n"
+           : "\n# The rolling shutter is modelled only while td is estimated.\nestimate_td: 1\n");
+  if (!rig.has_imu()) return settings;
   const ImuNoise noise = rig.imus.front().noise.value();
   std::string text = fmt::format(
       "\nimu_topic: {}\n# Seconds that are added to an image's stamp.\ntd: {}\n"
@@ -63,7 +67,7 @@ std::string vins_settings_yaml(const Rig& rig) {
     text += fmt::format("{}: {}\n", key.name,
                         yaml_number(noise.*key.density * std::sqrt(key.samples * noise.rate_hz)));
   }
-  return text + std::string(kVinsSettings);
+  return text + settings;
 }
 
 bool vins_places_imu(const YamlNode& top, CalibrationSource& source) {
