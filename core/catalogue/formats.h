@@ -45,6 +45,11 @@ inline constexpr Rule kImuFileNotUsed{"imu-not-used"};
 /// reject features that miss by 2 px.
 inline constexpr Rule kLensRefitted{"lens-refitted", 0.3, 2};
 
+/// What remains, in pixels RMS, when a device's thin-prism and tilt terms are fitted by a turn of
+/// the camera and tangential distortion. Below the limit it is information.
+/// Why: as for a refit in an export.
+inline constexpr Rule kTiltAbsorbed{"lens-refitted", 0.3, NAN};
+
 /// The format has no time offset, or one for all cameras. The limit is on what is lost, in ms, and
 /// applies if the format places the IMU; otherwise this is information.
 /// Why: at a turn of 2 rad/s and a focal length of 500 px, 0.1 ms moves a point by 0.1 px.
