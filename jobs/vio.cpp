@@ -40,6 +40,7 @@ Calibration read_inertial_calibration(const VioJob& job, Findings& findings) {
     const Imu given = io::read_kalibr_imu(job.imu);
     imu.noise = given.noise;
     if (!given.intrinsics.is_ideal()) imu.intrinsics = given.intrinsics;
+    io::take_imu_time_shift(job.imu, calibration.rig, findings);
     erase_findings(findings, rules::kImuRateAssumed);
   }
   if (!imu.noise) {

@@ -6,6 +6,7 @@
 #include <array>
 #include <sstream>
 
+#include "core/catalogue/formats.h"
 #include "core/error.h"
 #include "core/setting.h"
 #include "io/calibrations/format.h"
@@ -125,6 +126,22 @@ Imu read_kalibr_imu(const std::filesystem::path& path, Findings& findings) {
 Imu read_kalibr_imu(const std::filesystem::path& path) {
   Findings unreported;
   return read_kalibr_imu(path, unreported);
+}
+
+void take_imu_time_shift(const std::filesystem::path& path, Rig& rig, Findings& findings) {
+  const std::optional<YamlNode> key = YamlNode::load(path).find(kImuTimeShiftKey);
+  const double shift = key ? key->number() : 0;
+  if (shift == 0 || shift == rig.cameras.front().timeshift) return;
+  if (std::ranges::all_of(rig.cameras, [](const Camera& c) { return c.timeshift == 0; })) {
+    for (Camera& camera : rig.cameras) camera.timeshift = shift;
+    return;
+  }
+  findings.push_back(
+      {rules::kNotRead, Severity::kWarn,
+       fmt::format("{} has an {} of {:+.3f} ms, but the calibration's own {:+.3f} ms was kept.",
+                   path.native(), kImuTimeShiftKey, 1e3 * shift,
+                   1e3 * rig.cameras.front().timeshift),
+       "Remove whichever is out of date."});
 }
 
 std::string kalibr_imu_yaml(const Imu& imu, const NoiseBounds& bounds) {

@@ -7,7 +7,7 @@
 
 #include "core/finding.h"
 #include "io/text/yaml.h"
-#include "models/imu/imu.h"
+#include "models/rig.h"
 
 namespace boresight::io {
 
@@ -16,6 +16,11 @@ namespace boresight::io {
 /// too. The noise is always set. Throws Error.
 Imu read_kalibr_imu(const std::filesystem::path& path, Findings& findings);
 Imu read_kalibr_imu(const std::filesystem::path& path);
+
+/// Kimera-VIO keeps the cameras' time shift in the IMU's file.
+inline constexpr std::string_view kImuTimeShiftKey = "imu_time_shift";
+/// Gives such a shift to a rig that has none. If the rig has another, that is a finding.
+void take_imu_time_shift(const std::filesystem::path& path, Rig& rig, Findings& findings);
 
 /// The noise values that are only upper bounds.
 using NoiseBounds = std::vector<double ImuNoise::*>;

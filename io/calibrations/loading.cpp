@@ -159,6 +159,7 @@ void take_imu_file(LoadedCalibration& loaded, const fs::path& file) {
   imu.noise = given.noise;
   if (has_yaml_key(read_text(file), "rostopic")) imu.topic = given.topic;
   if (!given.intrinsics.is_ideal()) imu.intrinsics = given.intrinsics;
+  take_imu_time_shift(file, rig, loaded.findings);
   erase_findings(loaded.findings, rules::kImuRateAssumed);
 }
 
