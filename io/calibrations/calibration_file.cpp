@@ -14,14 +14,16 @@ namespace boresight::io {
 // format is preferred: so a configuration comes before the files that it refers to.
 extern const CalibrationFormat kBoresightFormat, kOpenVinsFormat, kKalibrFormat, kVinsFusionFormat,
     kVinsMonoFormat, kVinsCameraFormat, kOrbSlamFormat, kOkvisFormat, kOkvis2Format, kRovioFormat,
-    kBasaltFormat, kKimeraFormat, kEurocSensorFormat, kOpenCvFormat, kRosYamlFormat, kRosIniFormat,
-    kMrcalFormat, kColmapFormat, kUrdfFormat, kStaticTransformsFormat;
+    kBasaltFormat, kCuvslamFormat, kStellaFormat, kKimeraFormat, kEurocSensorFormat, kOpenCvFormat,
+    kRosYamlFormat, kRosIniFormat, kMrcalFormat, kColmapFormat, kUrdfFormat,
+    kStaticTransformsFormat;
 constexpr std::array kCalibrationFormats{
-    &kBoresightFormat,   &kOpenVinsFormat,   &kKalibrFormat,  &kVinsFusionFormat,
-    &kVinsMonoFormat,    &kVinsCameraFormat, &kOrbSlamFormat, &kOkvisFormat,
-    &kOkvis2Format,      &kRovioFormat,      &kBasaltFormat,  &kKimeraFormat,
-    &kEurocSensorFormat, &kOpenCvFormat,     &kRosYamlFormat, &kRosIniFormat,
-    &kMrcalFormat,       &kColmapFormat,     &kUrdfFormat,    &kStaticTransformsFormat};
+    &kBoresightFormat, &kOpenVinsFormat,        &kKalibrFormat,      &kVinsFusionFormat,
+    &kVinsMonoFormat,  &kVinsCameraFormat,      &kOrbSlamFormat,     &kOkvisFormat,
+    &kOkvis2Format,    &kRovioFormat,           &kBasaltFormat,      &kCuvslamFormat,
+    &kStellaFormat,    &kKimeraFormat,          &kEurocSensorFormat, &kOpenCvFormat,
+    &kRosYamlFormat,   &kRosIniFormat,          &kMrcalFormat,       &kColmapFormat,
+    &kUrdfFormat,      &kStaticTransformsFormat};
 
 std::span<const CalibrationFormat* const> calibration_formats() {
   return kCalibrationFormats;

@@ -56,8 +56,8 @@ void refuse_near_miss(std::string_view text, const fs::path& path) {
 
 /// Spares reading the images and bags that share the folder.
 bool may_be_calibration(const fs::path& file) {
-  static const std::set<std::string> kExtensions{".yaml", ".yml", ".json", ".xml",
-                                                 ".ini",  ".txt", ".info", ".cameramodel"};
+  static const std::set<std::string> kExtensions{
+      ".yaml", ".yml", ".json", ".xml", ".ini", ".txt", ".info", ".cameramodel", ".conf", ".edex"};
   std::error_code error;
   return kExtensions.contains(to_lower(file.extension().native())) &&
          fs::file_size(file, error) <= limits::kSettingsBytes && !error;
