@@ -99,6 +99,11 @@ inline constexpr Rule kEstimatorCaveat{"estimator-caveat"};
 /// Why: as for `lens-refitted`.
 inline constexpr Rule kDistortionMixUp{"estimator-caveat", 0.3, NAN};
 
+/// How far UMI moves the top and bottom rows by taking fx for fy, in pixels. Below the limit it is
+/// information.
+/// Why: as for `lens-refitted`.
+inline constexpr Rule kOneFocalLength{"estimator-caveat", 0.3, NAN};
+
 /// The share of the first camera's image that the second sees, in a format whose estimator takes
 /// them for a stereo pair. It warns below the limit.
 /// Why: such an estimator starts from features that both cameras see, and needs a few dozen of its

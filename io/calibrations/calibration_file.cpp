@@ -13,17 +13,18 @@ namespace boresight::io {
 // The registry. The first format that recognises a file reads it, and in a folder the earlier
 // format is preferred: so a configuration comes before the files that it refers to.
 extern const CalibrationFormat kBoresightFormat, kOpenVinsFormat, kKalibrFormat, kVinsFusionFormat,
-    kVinsMonoFormat, kVinsCameraFormat, kOrbSlamFormat, kOkvisFormat, kOkvis2Format, kRovioFormat,
-    kBasaltFormat, kCuvslamFormat, kStellaFormat, kKimeraFormat, kEurocSensorFormat, kOpenCvFormat,
-    kRosYamlFormat, kRosIniFormat, kMrcalFormat, kColmapFormat, kUrdfFormat,
-    kStaticTransformsFormat;
+    kVinsMonoFormat, kVinsCameraFormat, kOpenIccFormat, kOrbSlamFormat, kOkvisFormat, kOkvis2Format,
+    kRovioFormat, kBasaltFormat, kCuvslamFormat, kStellaFormat, kKimeraFormat, kEurocSensorFormat,
+    kSpectacularFormat, kGyroflowFormat, kOpenCvFormat, kRosYamlFormat, kRosIniFormat, kMrcalFormat,
+    kColmapFormat, kUrdfFormat, kStaticTransformsFormat;
 constexpr std::array kCalibrationFormats{
-    &kBoresightFormat, &kOpenVinsFormat,        &kKalibrFormat,      &kVinsFusionFormat,
-    &kVinsMonoFormat,  &kVinsCameraFormat,      &kOrbSlamFormat,     &kOkvisFormat,
-    &kOkvis2Format,    &kRovioFormat,           &kBasaltFormat,      &kCuvslamFormat,
-    &kStellaFormat,    &kKimeraFormat,          &kEurocSensorFormat, &kOpenCvFormat,
-    &kRosYamlFormat,   &kRosIniFormat,          &kMrcalFormat,       &kColmapFormat,
-    &kUrdfFormat,      &kStaticTransformsFormat};
+    &kBoresightFormat,       &kOpenVinsFormat,   &kKalibrFormat,  &kVinsFusionFormat,
+    &kVinsMonoFormat,        &kVinsCameraFormat, &kOpenIccFormat, &kOrbSlamFormat,
+    &kOkvisFormat,           &kOkvis2Format,     &kRovioFormat,   &kBasaltFormat,
+    &kCuvslamFormat,         &kStellaFormat,     &kKimeraFormat,  &kEurocSensorFormat,
+    &kSpectacularFormat,     &kGyroflowFormat,   &kOpenCvFormat,  &kRosYamlFormat,
+    &kRosIniFormat,          &kMrcalFormat,      &kColmapFormat,  &kUrdfFormat,
+    &kStaticTransformsFormat};
 
 std::span<const CalibrationFormat* const> calibration_formats() {
   return kCalibrationFormats;

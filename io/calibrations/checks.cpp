@@ -24,7 +24,8 @@ Lens checked_lens(const Blamed& place, std::string_view model, const VecX& param
   for (int i = 0; i < lens.size(); ++i) {
     const double value = parameters[i];
     const bool is_focal_length = i < 2;
-    if (value < lower[i] || value > upper[i] || (is_focal_length && value <= 0)) {
+    if (!std::isfinite(value) || value < lower[i] || value > upper[i] ||
+        (is_focal_length && value <= 0)) {
       place.fail(
           fmt::format("{} cannot be {} in a {} lens", lens.parameter_names()[i], value, model),
           "Check the model's name and the order of the numbers");

@@ -58,10 +58,9 @@ void refer_to_first_camera(Rig& rig) {
   rig.cameras.front().T_cam_body = {};
 }
 
-Finding frame_rate_assumed(std::string_view file, std::string_view key) {
+Finding frame_rate_assumed(std::string_view file, std::string_view key, int rate_hz) {
   return {rules::kFrameRateAssumed, Severity::kInfo,
-          fmt::format("A calibration holds no frame rate, so {} says {} Hz.", file,
-                      kAssumedFrameRateHz),
+          fmt::format("A calibration holds no frame rate, so {} says {} Hz.", file, rate_hz),
           fmt::format("Set {} to your camera's.", key)};
 }
 

@@ -60,6 +60,7 @@ enum class Trait {
   kOneLensModel,  ///< All cameras must have the same.
   kOneImageSize,
   kEstimator,   ///< It needs the IMU's noise, and has settings besides.
+  kFactory,     ///< It comes with a device, and may be for more cameras or another video mode.
   kEverything,  ///< No limit applies.
 };
 
@@ -102,7 +103,8 @@ void refer_to_first_camera(Rig& rig);
 
 /// For formats that need a frame rate, which is no part of a calibration.
 inline constexpr int kAssumedFrameRateHz = 20;
-Finding frame_rate_assumed(std::string_view file, std::string_view key);
+Finding frame_rate_assumed(std::string_view file, std::string_view key,
+                           int rate_hz = kAssumedFrameRateHz);
 
 /// The IMU's rate under `imu_rate`. Boresight adds that key to formats that have none; without it
 /// the rate is assumed, with a finding, which is a warning where the noise depends on the rate.

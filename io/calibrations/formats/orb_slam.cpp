@@ -1,6 +1,8 @@
 // ORB-SLAM3's settings. IMU.T_b_c1 maps from camera 1 to the IMU, and Stereo.T_c1_c2 from camera 2
 // to camera 1. Its parser tells integers from reals.
 
+#include "io/calibrations/formats/orb_slam.h"
+
 #include <fmt/core.h>
 
 #include <array>
@@ -8,7 +10,6 @@
 #include "core/catalogue/formats.h"
 #include "core/setting.h"
 #include "io/calibrations/checks.h"
-#include "io/calibrations/format.h"
 #include "io/calibrations/opencv_yaml.h"
 #include "io/text/yaml_values.h"
 #include "models/lens_maps.h"
@@ -83,30 +84,8 @@ void report_orb_stereo_hazards(const Rig& rig, Findings& findings) {
 }
 
 std::vector<NamedFile> write_orb_slam(const Calibration& calibration, Findings& findings) {
-  const Rig& rig = calibration.rig;
-  const Camera& first = rig.cameras.front();
-  const bool is_stereo = rig.cameras.size() == 2;
-  std::string text = fmt::format(
-      "{}File.version: \"1.0\"\nCamera.type: \"{}\"\nCamera.width: {}\nCamera.height: {}\n"
-      "Camera.fps: {}\nCamera.RGB: 1\n",
-      kOpenCvHeader, name_in(kOrbLenses, first.lens), first.size.width, first.size.height,
-      kAssumedFrameRateHz);
   findings.push_back(frame_rate_assumed("orbslam3.yaml", "Camera.fps"));
-  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-    text += orb_camera_yaml(rig.cameras[i], i + 1, is_stereo);
-  }
-  if (is_stereo) {
-    text +=
-        "\nStereo.ThDepth: 45.0\n" + opencv_matrix("Stereo.T_c1_c2", rig.T_a_b(0, 1).matrix(), 'f');
-    report_orb_stereo_hazards(rig, findings);
-  }
-  if (rig.has_imu()) {
-    text += '\n' + opencv_matrix("IMU.T_b_c1", first.T_cam_body.inverse().matrix(), 'f');
-    for (const auto& [key, field] : kOrbNoiseKeys) {
-      text += fmt::format("{}: {}\n", key, yaml_number(rig.imus.front().noise.value().*field));
-    }
-  }
-  return {{"orbslam3.yaml", text + std::string(kOrbSettings)}};
+  return {{"orbslam3.yaml", orb_slam_yaml(calibration.rig, kAssumedFrameRateHz, findings)}};
 }
 
 Camera read_orb_camera(const YamlNode& top, const std::string& prefix) {
@@ -122,6 +101,42 @@ Camera read_orb_camera(const YamlNode& top, const std::string& prefix) {
   }
   return {.size = read_image_size(top, "Camera.width", "Camera.height"),
           .lens = without_unused_coefficients(read_keyed_lens(top, model, keys))};
+}
+
+bool is_orb_slam(std::string_view text) {
+  return has_yaml_key(text, "Camera1.fx") || has_yaml_key(text, "Camera.fx");
+}
+
+const FormatLimits kOrbSlamLimits{
+    {kRadtanModel, kEquidistantModel, kRadtan5Model},
+    {Trait::kOneLensModel, Trait::kOneImageSize, Trait::kImu, Trait::kImuNoise, Trait::kEstimator},
+    /*cameras=*/2};
+
+}  // namespace
+
+std::string orb_slam_yaml(const Rig& rig, int frame_rate_hz, Findings& findings) {
+  const Camera& first = rig.cameras.front();
+  const bool is_stereo = rig.cameras.size() == 2;
+  std::string text = fmt::format(
+      "{}File.version: \"1.0\"\nCamera.type: \"{}\"\nCamera.width: {}\nCamera.height: {}\n"
+      "Camera.fps: {}\nCamera.RGB: 1\n",
+      kOpenCvHeader, name_in(kOrbLenses, first.lens), first.size.width, first.size.height,
+      frame_rate_hz);
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    text += orb_camera_yaml(rig.cameras[i], i + 1, is_stereo);
+  }
+  if (is_stereo) {
+    text +=
+        "\nStereo.ThDepth: 45.0\n" + opencv_matrix("Stereo.T_c1_c2", rig.T_a_b(0, 1).matrix(), 'f');
+    report_orb_stereo_hazards(rig, findings);
+  }
+  if (rig.has_imu()) {
+    text += '\n' + opencv_matrix("IMU.T_b_c1", first.T_cam_body.inverse().matrix(), 'f');
+    for (const auto& [key, field] : kOrbNoiseKeys) {
+      text += fmt::format("{}: {}\n", key, yaml_number(rig.imus.front().noise.value().*field));
+    }
+  }
+  return text + std::string(kOrbSettings);
 }
 
 Calibration read_orb_slam(CalibrationSource& source) {
@@ -152,17 +167,6 @@ Calibration read_orb_slam(CalibrationSource& source) {
   if (top.find("Camera.newWidth")) source.leave_out("a size to scale images to", Severity::kInfo);
   return {rig};
 }
-
-bool is_orb_slam(std::string_view text) {
-  return has_yaml_key(text, "Camera1.fx") || has_yaml_key(text, "Camera.fx");
-}
-
-const FormatLimits kOrbSlamLimits{
-    {kRadtanModel, kEquidistantModel, kRadtan5Model},
-    {Trait::kOneLensModel, Trait::kOneImageSize, Trait::kImu, Trait::kImuNoise, Trait::kEstimator},
-    /*cameras=*/2};
-
-}  // namespace
 
 extern const CalibrationFormat kOrbSlamFormat{"orbslam3",     "ORB-SLAM3's configuration",
                                               kOrbSlamLimits, is_orb_slam,
