@@ -38,6 +38,10 @@ inline constexpr Rule kImuRateAssumed{"imu-rate-assumed"};
 /// A warning: an IMU's file was given for a calibration that places no IMU.
 inline constexpr Rule kImuFileNotUsed{"imu-not-used"};
 
+/// Information: which cameras and which video mode of a device's file were taken, and how they were
+/// resized to match the other calibration or the recording.
+inline constexpr Rule kModeChosen{"mode-chosen"};
+
 /// What a file loses by [holding another lens model](formats.md#refits), in pixels RMS. Below the
 /// limits it is information, or a warning if the lens holds in only part of the image. It fails
 /// only in an export.

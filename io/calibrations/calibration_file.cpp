@@ -15,16 +15,16 @@ namespace boresight::io {
 extern const CalibrationFormat kBoresightFormat, kOpenVinsFormat, kKalibrFormat, kVinsFusionFormat,
     kVinsMonoFormat, kVinsCameraFormat, kOpenIccFormat, kOrbSlamFormat, kOkvisFormat, kOkvis2Format,
     kRovioFormat, kBasaltFormat, kCuvslamFormat, kStellaFormat, kKimeraFormat, kEurocSensorFormat,
-    kSpectacularFormat, kGyroflowFormat, kOpenCvFormat, kRosYamlFormat, kRosIniFormat, kMrcalFormat,
-    kColmapFormat, kUrdfFormat, kStaticTransformsFormat;
+    kSpectacularFormat, kGyroflowFormat, kZedFormat, kOpenCvFormat, kRosYamlFormat, kRosIniFormat,
+    kMrcalFormat, kColmapFormat, kUrdfFormat, kStaticTransformsFormat;
 constexpr std::array kCalibrationFormats{
-    &kBoresightFormat,       &kOpenVinsFormat,   &kKalibrFormat,  &kVinsFusionFormat,
-    &kVinsMonoFormat,        &kVinsCameraFormat, &kOpenIccFormat, &kOrbSlamFormat,
-    &kOkvisFormat,           &kOkvis2Format,     &kRovioFormat,   &kBasaltFormat,
-    &kCuvslamFormat,         &kStellaFormat,     &kKimeraFormat,  &kEurocSensorFormat,
-    &kSpectacularFormat,     &kGyroflowFormat,   &kOpenCvFormat,  &kRosYamlFormat,
-    &kRosIniFormat,          &kMrcalFormat,      &kColmapFormat,  &kUrdfFormat,
-    &kStaticTransformsFormat};
+    &kBoresightFormat,   &kOpenVinsFormat,        &kKalibrFormat,  &kVinsFusionFormat,
+    &kVinsMonoFormat,    &kVinsCameraFormat,      &kOpenIccFormat, &kOrbSlamFormat,
+    &kOkvisFormat,       &kOkvis2Format,          &kRovioFormat,   &kBasaltFormat,
+    &kCuvslamFormat,     &kStellaFormat,          &kKimeraFormat,  &kEurocSensorFormat,
+    &kSpectacularFormat, &kGyroflowFormat,        &kZedFormat,     &kOpenCvFormat,
+    &kRosYamlFormat,     &kRosIniFormat,          &kMrcalFormat,   &kColmapFormat,
+    &kUrdfFormat,        &kStaticTransformsFormat};
 
 std::span<const CalibrationFormat* const> calibration_formats() {
   return kCalibrationFormats;

@@ -23,6 +23,7 @@ struct LoadedCalibration {
   std::string_view format;
   std::vector<std::filesystem::path> files;  ///< All that were read.
   Findings findings;                         ///< What was left out or assumed.
+  std::vector<VideoMode> modes;              ///< If it holds several. `calibration` is the first.
 };
 
 /// Reads one calibration in any format, which is told by content: a file, a folder, or the files of

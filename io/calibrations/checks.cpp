@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/error.h"
+#include "io/base/strings.h"
 #include "math/lie/so3.h"
 
 namespace boresight::io {
@@ -15,6 +16,17 @@ constexpr double kRoundingOfRotations = 3e-3;
 void Blamed::fail(const std::string& cause, const std::string& remedy) const {
   if (node_) node_->fail(cause, remedy);
   throw Error(place_, cause, remedy);
+}
+
+std::optional<ImageSize> parse_image_size(std::string_view text) {
+  const std::size_t cross = text.find_first_of("xX");
+  if (cross == std::string_view::npos) return std::nullopt;
+  const auto side = [](std::string_view digits) {
+    const std::int64_t value = parse_integer(trim(digits)).value_or(0);
+    return value > 0 && value <= kLongestImageSide ? static_cast<int>(value) : 0;
+  };
+  const ImageSize size{side(text.substr(0, cross)), side(text.substr(cross + 1))};
+  return size.width > 0 && size.height > 0 ? std::optional(size) : std::nullopt;
 }
 
 Lens checked_lens(const Blamed& place, std::string_view model, const VecX& parameters) {

@@ -29,6 +29,9 @@ class Blamed {
   std::string place_;
 };
 
+/// "1280x720". Nothing for any other text.
+std::optional<ImageSize> parse_image_size(std::string_view text);
+
 /// A lens whose parameters are all within their limits.
 Lens checked_lens(const Blamed& place, std::string_view model, const VecX& parameters);
 

@@ -52,6 +52,24 @@ void read_length_unit(const YamlNode& node, Rig& rig, CalibrationSource& source)
        "For metres, calibrate with an IMU or with a measured board."});
 }
 
+std::string mode_list(std::span<const VideoMode> modes) {
+  std::string list;
+  for (const VideoMode& mode : modes) {
+    const ImageSize size = mode.rig.cameras.front().size;
+    list +=
+        fmt::format("{}{} ({} x {})", list.empty() ? "" : ", ", mode.name, size.width, size.height);
+  }
+  return list;
+}
+
+Finding mode_chosen(const std::filesystem::path& file, std::span<const VideoMode> modes,
+                    const VideoMode& chosen) {
+  return {rules::kModeChosen, Severity::kInfo,
+          fmt::format("{} holds the video modes {}, of which {} was taken.", file.native(),
+                      mode_list(modes), chosen.name),
+          "Choose another with " + setting("mode") + " in boresight convert."};
+}
+
 void refer_to_first_camera(Rig& rig) {
   const Pose T_body_first = rig.cameras.front().T_cam_body.inverse();
   for (Camera& camera : rig.cameras) camera.T_cam_body = camera.T_cam_body * T_body_first;

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -14,6 +15,12 @@
 #include "models/calibration.h"
 
 namespace boresight::io {
+
+/// A device's cameras at one of its resolutions.
+struct VideoMode {
+  std::string name;  ///< The maker's: "HD".
+  Rig rig;
+};
 
 /// A file that is being read, and what its reader learns besides the calibration.
 struct CalibrationSource {
@@ -28,6 +35,8 @@ struct CalibrationSource {
   /// Set by a one-camera file whose T_cam_body is in a frame that other files may share. Files
   /// with the same value make a rig.
   std::string shared_frame;
+  /// Set by a file that holds several. Its reader returns the first.
+  std::vector<VideoMode> modes;
 
   YamlNode yaml() const { return YamlNode::parse(text, path); }
   YamlNode json() const { return json_node(text, path); }
@@ -97,6 +106,11 @@ inline constexpr const char* kNoUnitComment =
     "# THE TRANSLATIONS IN THIS FILE ARE NOT IN METRES: the rig is known only up to scale.\n";
 /// Marks the rig, with a finding, if the node says that its lengths have no unit.
 void read_length_unit(const YamlNode& node, Rig& rig, CalibrationSource& source);
+
+/// "2K (2208 x 1242), HD (1280 x 720)"
+std::string mode_list(std::span<const VideoMode> modes);
+Finding mode_chosen(const std::filesystem::path& file, std::span<const VideoMode> modes,
+                    const VideoMode& chosen);
 
 /// Makes the first camera the body, as in a rig without an IMU.
 void refer_to_first_camera(Rig& rig);

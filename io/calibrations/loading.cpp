@@ -250,6 +250,7 @@ LoadedCalibration load_calibration_files(std::span<const fs::path> paths,
     complete_rig(rig);
     report_doubtful_sizes(rig, loaded.findings);
   }
+  for (const VideoMode& mode : first.modes) complete_rig(loaded.modes.emplace_back(mode).rig);
   for (const fs::path& file : inputs.imus) {
     if (std::ranges::count(loaded.files, file) == 0) take_imu_file(loaded, file);
   }
