@@ -121,6 +121,14 @@ inline constexpr Rule kCompressedTopic{"compressed-topic"};
 /// A warning: a file names the topic of a gyroscope alone, or an accelerometer alone, as the IMU's.
 inline constexpr Rule kHalfImuTopic{"half-imu-topic"};
 
+/// A warning: an OAK's file was written afresh, so it lacks the board's identity and must not be
+/// flashed.
+inline constexpr Rule kNoDeviceDump{"no-device-dump"};
+
+/// How far a focal length or a baseline is from that in the dump which it amends, as a share.
+/// Why: a factory calibration is right to a per cent or two, so this is another camera.
+inline constexpr Rule kUnlikeDevice{"unlike-device", 0.1, NAN};
+
 /// A failure: `calibrate --export` could not write a format.
 inline constexpr Rule kExportFailed{"export-failed"};
 

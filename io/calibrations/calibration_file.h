@@ -15,6 +15,9 @@ std::span<const CalibrationFormat* const> calibration_formats();
 /// The names of those that can be written.
 std::vector<std::string> export_format_names();
 
+/// Those, and then the other names that some go by.
+std::vector<std::string> export_format_choices();
+
 /// The format of that name, which can be written. Throws Error.
 const CalibrationFormat& export_format(std::string_view name);
 
@@ -40,6 +43,9 @@ Calibration read_calibration(const std::filesystem::path& path);
 /// cannot hold a lens, or needs an IMU that the rig lacks.
 std::vector<NamedFile> calibration_files(const Calibration& calibration, std::string_view format,
                                          Findings& findings);
+/// The same for a format that amends a dump of the device, which is the file `dump`.
+std::vector<NamedFile> amended_files(const Calibration& calibration, std::string_view format,
+                                     const std::filesystem::path& dump, Findings& findings);
 /// For files that are written beside a calibration.yaml, which holds the rest.
 std::vector<NamedFile> calibration_files(const Calibration& calibration, std::string_view format);
 

@@ -94,6 +94,9 @@ struct CalibrationFormat {
   Calibration (*read)(CalibrationSource& source) = nullptr;
   /// Null for a format that is only read. Reports any loss that `limits` does not describe.
   std::vector<NamedFile> (*write)(const Calibration& calibration, Findings& findings) = nullptr;
+  /// For a file that holds more than a calibration: writes into a copy of the device's own.
+  std::vector<NamedFile> (*amend)(const Calibration& calibration, CalibrationSource& dump,
+                                  Findings& findings) = nullptr;
 };
 
 /// What a camera is called when nothing else says: "cam0" and "/cam0/image_raw".
