@@ -7,8 +7,9 @@
 
 #include "core/catalogue/formats.h"
 #include "core/error.h"
+#include "core/setting.h"
 #include "io/base/strings.h"
-#include "io/calibrations/calibration_file.h"
+#include "io/calibrations/device_match.h"
 
 namespace boresight::jobs {
 namespace {
@@ -42,7 +43,15 @@ Calibration with_named_cameras(const Calibration& calibration, const ConvertJob&
 ConvertResult run_convert(const ConvertJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   const std::vector<std::string> formats = checked_export_formats(job.formats);
-  const io::LoadedCalibration loaded = io::load_calibration_files(job.inputs, job.imu);
+  const auto amends = [](const std::string& name) {
+    return io::export_format(name).amend != nullptr;
+  };
+  if (!job.dump.empty() && std::ranges::none_of(formats, amends)) {
+    throw Error(job.dump, "none of these formats amends a dump",
+                "Leave out " + setting("amend") + ", or write the format oak");
+  }
+  io::LoadedCalibration loaded = io::load_calibration_files(job.inputs, job.imu);
+  if (!job.mode.empty()) io::choose_mode(loaded, job.mode);
   ConvertResult result{std::string(loaded.format), with_named_cameras(loaded.calibration, job)};
   Findings findings = loaded.findings;
   if (result.calibration.covariance.names.empty() && !loaded.calibration.covariance.names.empty()) {
@@ -50,11 +59,14 @@ ConvertResult run_convert(const ConvertJob& job, const Progress& progress) {
                         "The covariance does not apply to the chosen cameras, and is left out.",
                         "Keep the first camera first to keep it."});
   }
+  result.calibration = change_video_mode(result.calibration, job.change, findings);
+  if (!job.dump.empty()) loaded.files.push_back(job.dump);
   io::OutputFolder output(job.output, loaded.files);
   for (const std::string& format : formats) {
     progress.update("Converting", static_cast<double>(result.exports.size()) /
                                       static_cast<double>(formats.size()));
-    Export& done = result.exports.emplace_back(export_calibration(result.calibration, format));
+    Export& done =
+        result.exports.emplace_back(export_calibration(result.calibration, format, job.dump));
     if (formats.size() > 1) done.use_own_folder();
     output.write(done.files);
     append(findings, done.findings);
@@ -63,7 +75,9 @@ ConvertResult run_convert(const ConvertJob& job, const Progress& progress) {
   for (const std::filesystem::path& file : loaded.files)
     details["input_files"].push_back(file.native());
   for (const Camera& camera : result.calibration.rig.cameras) {
-    details["cameras"].push_back({{"name", camera.name}, {"model", camera.lens.model()}});
+    details["cameras"].push_back({{"name", camera.name},
+                                  {"model", camera.lens.model()},
+                                  {"resolution", {camera.size.width, camera.size.height}}});
   }
   details["exports"] = export_details(result.exports);
   result.outcome = finish_job(output, findings, details, stopwatch, progress);

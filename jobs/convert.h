@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "jobs/steps/export.h"
+#include "jobs/steps/mode_change.h"
 #include "jobs/steps/summary.h"
 
 namespace boresight::jobs {
@@ -16,6 +17,9 @@ struct ConvertJob {
   std::vector<std::string> cameras;  ///< By name, in the order wanted; all if empty.
   std::vector<std::string> formats;  ///< With several, each gets a folder in the output.
   std::filesystem::path output;
+  std::string mode;  ///< Of a file that holds several, by name or size; its largest if empty.
+  ModeRequest change;
+  std::filesystem::path dump;  ///< Of the device, for a format that amends one; may be empty.
 };
 
 struct ConvertResult {

@@ -44,7 +44,7 @@ Run declare_calibrate(Options& options) {
   options
       .add("--export", "FORMAT", job.exports,
            "Also write these formats, each into a folder of its name")
-      .one_of(io::export_format_names());
+      .one_of(io::export_format_choices());
   options.output(job.output);
 
   return [&](Console& console) {

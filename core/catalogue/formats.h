@@ -42,6 +42,10 @@ inline constexpr Rule kImuFileNotUsed{"imu-not-used"};
 /// resized to match the other calibration or the recording.
 inline constexpr Rule kModeChosen{"mode-chosen"};
 
+/// What `convert` assumed or lost in cropping, scaling or turning. A warning if a rolling shutter
+/// is lost, and otherwise information.
+inline constexpr Rule kModeChanged{"mode-changed"};
+
 /// What a file loses by [holding another lens model](formats.md#refits), in pixels RMS. Below the
 /// limits it is information, or a warning if the lens holds in only part of the image. It fails
 /// only in an export.

@@ -106,13 +106,16 @@ void Export::use_own_folder() {
   for (io::NamedFile& file : files) file.name = format + '/' + file.name;
 }
 
-Export export_calibration(const Calibration& calibration, std::string_view format) {
+Export export_calibration(const Calibration& calibration, std::string_view format,
+                          const std::filesystem::path& dump) {
   const io::CalibrationFormat& chosen = io::export_format(format);
   Calibration refitted = calibration;
-  Export result{.format = std::string(format), .refits = refit_lenses(refitted.rig, chosen)};
+  Export result{.format = std::string(chosen.name), .refits = refit_lenses(refitted.rig, chosen)};
   for (const LensRefit& refit : result.refits)
     result.findings.push_back(refit_finding(refit, chosen));
-  result.files = io::calibration_files(refitted, format, result.findings);
+  result.files = dump.empty() || chosen.amend == nullptr
+                     ? io::calibration_files(refitted, format, result.findings)
+                     : io::amended_files(refitted, format, dump, result.findings);
   return result;
 }
 
@@ -121,7 +124,7 @@ std::vector<std::string> checked_export_formats(std::span<const std::string> nam
   for (const std::string& name : names) {
     const io::CalibrationFormat& format = io::export_format(name);
     if (!has_imu) io::check_works_without_imu(format);
-    if (std::ranges::count(formats, name) == 0) formats.push_back(name);
+    if (std::ranges::count(formats, format.name) == 0) formats.emplace_back(format.name);
   }
   return formats;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <span>
 #include <string>
 #include <string_view>
@@ -33,15 +34,17 @@ struct Export {
 };
 
 /// Writes nothing. Throws Error for an unknown format, or one that needs what the rig lacks.
-Export export_calibration(const Calibration& calibration, std::string_view format);
+/// A format that can amend a dump of the device does so if `dump` is not empty.
+Export export_calibration(const Calibration& calibration, std::string_view format,
+                          const std::filesystem::path& dump = {});
 
 /// The lenses in Kalibr's models, for the camchain.yaml that is written beside a calibration.yaml.
 /// Nobody asked for that file, so its loss is a warning at worst. Also warns of a topic that
 /// is of no use in the imu.yaml.
 Calibration refit_for_kalibr(Calibration calibration, Findings& findings);
 
-/// The names without repeats. Throws Error for an unknown one or, with `has_imu` false, for one
-/// that needs an IMU.
+/// The formats' own names, without repeats. Throws Error for an unknown one or, with `has_imu`
+/// false, for one that needs an IMU.
 std::vector<std::string> checked_export_formats(std::span<const std::string> names,
                                                 bool has_imu = true);
 
