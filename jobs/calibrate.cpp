@@ -16,6 +16,7 @@
 #include "jobs/steps/observations.h"
 #include "jobs/steps/previews.h"
 #include "jobs/steps/report_inputs.h"
+#include "jobs/steps/rig_match.h"
 #include "jobs/steps/target_choice.h"
 #include "jobs/steps/tracking.h"
 #include "report/pages/calibration_report.h"
@@ -119,7 +120,8 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
   calib::CalibrationOptions options{.models = job.models, .choices = job.choices};
   Findings from_reading;
   if (!job.known_cameras.empty())
-    options.known_cameras = io::read_calibration(job.known_cameras, from_reading).rig;
+    options.known_cameras =
+        read_calibration_for(job.known_cameras, job.inputs, job.selection, from_reading).rig;
   const Rig* const known = options.known_cameras ? &*options.known_cameras : nullptr;
   if (known && known->lacks_unit())
     throw Error(job.known_cameras, "its lengths have no unit, so its cameras cannot be kept",

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "io/calibrations/calibration_file.h"
 #include "io/text/yaml.h"
 #include "jobs/steps/calibration_summary.h"
 #include "jobs/steps/observations.h"
 #include "jobs/steps/report_inputs.h"
+#include "jobs/steps/rig_match.h"
 #include "jobs/steps/tracking.h"
 #include "report/pages/comparison_report.h"
 
@@ -76,7 +76,8 @@ CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
     output.emplace(job.output, inputs, std::vector<std::string>{"report.html", kSummaryFile});
   const calib::CheckLimits limits = read_limits(job);
   Findings from_reading;
-  const Calibration given = io::read_calibration(job.calibration, from_reading);
+  const Calibration given =
+      read_calibration_for(job.calibration, job.inputs, job.selection, from_reading);
   files.ignore_imu = !given.rig.has_imu();
   files.known = &given.rig;
   Observations seen = read_observations(files, stopwatch, progress);

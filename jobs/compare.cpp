@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "core/catalogue/formats.h"
 #include "core/error.h"
-#include "io/calibrations/calibration_file.h"
+#include "io/calibrations/device_match.h"
 #include "jobs/steps/calibration_summary.h"
 #include "report/pages/comparison_report.h"
 
@@ -17,6 +19,44 @@ std::string image_sizes(const Rig& rig) {
   for (const Camera& camera : rig.cameras)
     sizes.push_back(fmt::format("{} x {}", camera.size.width, camera.size.height));
   return fmt::format("{}", fmt::join(sizes, ", "));
+}
+
+/// Devices' own files are cut down to the first calibration that is no device's, or else to the one
+/// with the fewest cameras, and among those to one that has no choice of modes.
+std::vector<io::LoadedCalibration> load_comparable(const CompareJob& job) {
+  std::vector<io::LoadedCalibration> all;
+  for (const std::filesystem::path& path : job.calibrations)
+    all.push_back(io::load_calibration_files({&path, 1}));
+  const auto reference = std::ranges::min_element(all, {}, [](const io::LoadedCalibration& one) {
+    const bool is_factory = io::is_from_factory(one);
+    return std::tuple(is_factory, is_factory ? one.calibration.rig.cameras.size() : 0,
+                      one.modes.size());
+  });
+  for (io::LoadedCalibration& one : all) {
+    if (&one != &*reference && io::is_from_factory(one))
+      io::match_device_to(one, reference->calibration.rig);
+  }
+  return all;
+}
+
+Finding factory_verdict(const CompareResult& result, std::size_t factory) {
+  const calib::NamedCalibration& own = result.units[factory];
+  const calib::NamedCalibration& other = result.units[1 - factory];
+  const std::string lacks =
+      other.calibration.rig.has_imu() && !own.calibration.rig.has_imu()
+          ? " It places no IMU, so it cannot serve a visual-inertial estimator."
+          : "";
+  if (verdict_of(result.comparison.findings) == Verdict::kPass) {
+    return {rules::kFactoryCalibration, Severity::kInfo,
+            fmt::format("{} is good enough: in all that both hold, it agrees with {} within the "
+                        "limits or the sigmas.{}",
+                        own.name, other.name, lacks),
+            "Either will do for what both hold."};
+  }
+  return {rules::kFactoryCalibration, Severity::kWarn,
+          fmt::format("{} is not good enough if {} is right: they differ beyond the limits.{}",
+                      own.name, other.name, lacks),
+          "To see which is right, run boresight check with each on a new recording."};
 }
 
 Json comparison_details(const CompareResult& result) {
@@ -53,8 +93,10 @@ CompareResult run_compare(const CompareJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   CompareResult result;
   Findings from_reading;
-  for (const std::filesystem::path& path : job.calibrations) {
-    io::LoadedCalibration loaded = io::load_calibration_files({&path, 1});
+  std::vector<std::size_t> factories;
+  for (io::LoadedCalibration& loaded : load_comparable(job)) {
+    const std::filesystem::path& path = job.calibrations[result.units.size()];
+    if (io::is_from_factory(loaded)) factories.push_back(result.units.size());
     append(from_reading, loaded.findings);
     result.units.push_back({path, std::move(loaded.calibration), loaded.format == "boresight"});
     const std::string own = image_sizes(result.units.back().calibration.rig);
@@ -63,9 +105,14 @@ CompareResult run_compare(const CompareJob& job, const Progress& progress) {
     throw Error(path,
                 fmt::format("its cameras ({}) are not those of {} ({})", own,
                             result.units.front().name, first),
-                "Compare calibrations of the same kind of rig");
+                "Compare calibrations of the same kind of rig. boresight convert can choose "
+                "cameras and change the video mode");
   }
   result.comparison = calib::compare_calibrations(result.units);
+  if (result.units.size() == 2 && factories.size() == 1) {
+    result.comparison.findings.insert(result.comparison.findings.begin(),
+                                      factory_verdict(result, factories.front()));
+  }
   append(result.comparison.findings, from_reading);
   result.outcome.findings = result.comparison.findings;
   if (job.output.empty()) return result;

@@ -19,6 +19,7 @@ struct CompareResult {
   JobOutcome outcome;
 };
 
+/// A device's own file is first matched to the others' cameras and video mode.
 /// Throws Error unless all are of the same kind of rig.
 CompareResult run_compare(const CompareJob& job, const Progress& progress = {});
 

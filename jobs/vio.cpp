@@ -11,7 +11,6 @@
 #include "core/error.h"
 #include "core/setting.h"
 #include "io/base/strings.h"
-#include "io/calibrations/calibration_file.h"
 #include "io/calibrations/kalibr_imu.h"
 #include "io/trajectory_file.h"
 #include "jobs/steps/odometry_summary.h"
@@ -24,7 +23,8 @@ namespace boresight::jobs {
 namespace {
 
 Calibration read_inertial_calibration(const VioJob& job, Findings& findings) {
-  Calibration calibration = io::read_calibration(job.calibration, findings);
+  Calibration calibration =
+      read_calibration_for(job.calibration, job.inputs, job.selection, findings);
   if (job.no_imu) {
     calibration.rig.imus.clear();
     return calibration;

@@ -46,6 +46,7 @@ extern const CommandEntry kCompareCommand{
     "compare", "Show how two calibrations differ, or which units of a fleet are odd",
     "Examples:\n"
     "    boresight compare old/camchain.yaml new/calibration.yaml\n"
+    "    boresight compare factory.json out/calibration.yaml\n"
     "    boresight compare results/*/calibration.yaml -o fleet",
     declare_compare};
 

@@ -46,6 +46,10 @@ inline constexpr Rule kModeChosen{"mode-chosen"};
 /// is lost, and otherwise information.
 inline constexpr Rule kModeChanged{"mode-changed"};
 
+/// The answer of `compare` when one of two files is a device's own. It is a warning if they differ
+/// beyond a limit, and otherwise information.
+inline constexpr Rule kFactoryCalibration{"factory-calibration"};
+
 /// What a file loses by [holding another lens model](formats.md#refits), in pixels RMS. Below the
 /// limits it is information, or a warning if the lens holds in only part of the image. It fails
 /// only in an export.

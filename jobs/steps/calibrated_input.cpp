@@ -5,7 +5,6 @@
 #include "core/error.h"
 #include "core/setting.h"
 #include "io/base/strings.h"
-#include "io/calibrations/calibration_file.h"
 #include "io/target_file.h"
 #include "jobs/steps/rig_match.h"
 #include "jobs/steps/target_choice.h"
@@ -27,7 +26,8 @@ std::vector<std::filesystem::path> CalibratedFiles::all() const {
 
 CalibratedInput read_calibrated_input(const CalibratedFiles& files, const Progress& progress) {
   CalibratedInput result;
-  result.calibration = io::read_calibration(files.calibration, result.findings);
+  result.calibration =
+      read_calibration_for(files.calibration, files.inputs, files.selection, result.findings);
   const Rig& rig = result.calibration.rig;
   if (const std::filesystem::path target = target_of(files); !target.empty()) {
     result.board = io::read_board(target);

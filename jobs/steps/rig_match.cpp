@@ -7,8 +7,25 @@
 #include "core/catalogue/recordings.h"
 #include "core/error.h"
 #include "io/base/strings.h"
+#include "io/calibrations/device_match.h"
 
 namespace boresight::jobs {
+
+Calibration read_calibration_for(const std::filesystem::path& path,
+                                 std::span<const std::filesystem::path> inputs,
+                                 const io::RecordingSelection& selection, Findings& findings) {
+  io::LoadedCalibration loaded = io::load_calibration_files({&path, 1});
+  if (io::is_from_factory(loaded)) {
+    const io::Recording recording =
+        io::open_recording(inputs, {.selection = selection, .read_imus = false});
+    Rig recorded;
+    for (const io::CameraStream& stream : recording.cameras)
+      recorded.cameras.push_back({stream.name, stream.topic, stream.size});
+    io::match_device_to(loaded, recorded);
+  }
+  append(findings, loaded.findings);
+  return std::move(loaded.calibration);
+}
 
 void require_same_size(const Camera& camera, const io::CameraStream& stream,
                        const std::filesystem::path& calibration) {

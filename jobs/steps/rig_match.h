@@ -1,11 +1,18 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
 
 #include "io/recordings/recording.h"
-#include "models/rig.h"
+#include "models/calibration.h"
 
 namespace boresight::jobs {
+
+/// Reads a calibration that is to be used on a recording. A device's own file is cut down to the
+/// recording's cameras and video mode, for which the recording is opened once more. Throws Error.
+Calibration read_calibration_for(const std::filesystem::path& path,
+                                 std::span<const std::filesystem::path> inputs,
+                                 const io::RecordingSelection& selection, Findings& findings);
 
 /// Throws Error, naming the calibration's file, unless the camera's images are of its size.
 void require_same_size(const Camera& camera, const io::CameraStream& stream,
