@@ -59,15 +59,40 @@ Findings report_not_compared(std::span<const NamedCalibration> units) {
            "To compare everything, give each rig's calibration.yaml, with the same sensors."}};
 }
 
+/// A rational lens may ripple about the axis, so that its focal length there says little. Lenses of
+/// two models are then judged by how far a change of focal length would move the image's points.
+bool is_ripple_on_axis(const ParameterChange& change, const Rig& first, const Rig& second,
+                       const LensDifference& lens) {
+  const Camera& camera = first.cameras[change.sensor];
+  // Of the central ellipse, over which lenses are compared.
+  const double rms_radius = 0.225 * camera.size.diagonal();
+  return camera.lens.model() != second.cameras[change.sensor].lens.model() &&
+         100 * lens.after_rotation_rms_px / rms_radius < rules::kWrongFocalLength.warn;
+}
+
 Comparison compare_two(std::span<const NamedCalibration> units) {
   const Calibration& first = units[0].calibration;
   const Calibration& second = units[1].calibration;
   Comparison result;
+  for (std::size_t i = 0; i < first.rig.cameras.size(); ++i) {
+    const Camera& camera = first.rig.cameras[i];
+    result.lenses.push_back(lens_difference(camera.lens, second.rig.cameras[i].lens, camera.size));
+  }
   for (const std::vector<ParameterChange>& changes : common_changes(first, units)) {
     const ParameterChange& change = result.changes.emplace_back(changes[1]);
     const QuantityName& name = name_of(change.quantity);
     const double sigma = change.joint_sigma();
     if (!change.exceeds(name.rule.warn, sigma)) continue;
+    if (change.quantity == Quantity::kFocalLength &&
+        is_ripple_on_axis(change, first.rig, second.rig, result.lenses[change.sensor])) {
+      result.findings.push_back(
+          {rules::kDifferent.of(name.key), Severity::kInfo,
+           fmt::format(
+               "{} differs by {:.2f} % on the axis, but the two lens models make up for it.",
+               change.subject(), change.size()),
+           "Go by the lenses' difference in pixels."});
+      continue;
+    }
     result.findings.push_back(
         {rules::kDifferent.of(name.key), severity_of(change.size(), changes, units),
          fmt::format(
@@ -86,8 +111,7 @@ Comparison compare_two(std::span<const NamedCalibration> units) {
   }
   for (std::size_t i = 0; i < first.rig.cameras.size(); ++i) {
     const Camera& camera = first.rig.cameras[i];
-    const LensDifference& lens = result.lenses.emplace_back(
-        lens_difference(camera.lens, second.rig.cameras[i].lens, camera.size));
+    const LensDifference& lens = result.lenses[i];
     if (!rules::kDifferentLens.if_above(lens.after_rotation_rms_px / camera.size.pixel_scale()))
       continue;
     result.findings.push_back(
