@@ -1,4 +1,5 @@
-boresight_test(io EXCEPT image_file_test LIBRARIES boresight::io PkgConfig::PACKING)
+boresight_test(io EXCEPT image_file_test
+  LIBRARIES boresight::io nlohmann_json::nlohmann_json PkgConfig::PACKING)
 
 # OpenCV's codecs are the truth here. They are slow to load, so these tests stand apart.
 boresight_find_opencv(imgcodecs imgproc)

@@ -278,7 +278,8 @@ TEST(OtherFormats, ReportAClockDriftOnlyIfThereIsOne) {
   for (const double drift : {0.0, 5e-5}) {
     calibration.rig.cameras[0].clock_drift = drift;
     for (const std::string& format : export_format_names()) {
-      if (format == "basalt") continue;  // It lacks this lens.
+      // Two lack this lens, and a ZED has two cameras.
+      if (format == "basalt" || format == "openicc" || format == "zed") continue;
       Findings findings;
       calibration_files(calibration, format, findings);
       EXPECT_EQ(std::ranges::count(findings, "clock-drift-dropped", &Finding::code),

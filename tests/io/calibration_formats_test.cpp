@@ -41,6 +41,11 @@ Calibration random_pair(std::string_view model, std::mt19937& engine) {
   return {rig};
 }
 
+/// A lens that the format holds with no refit.
+std::string_view plain_model(std::string_view format) {
+  return format == "openicc" ? "pinhole-equi" : "pinhole-none";
+}
+
 LoadedCalibration load_files(const std::vector<NamedFile>& files) {
   const test::TempFolder folder;
   for (const NamedFile& file : files) folder.write(file.name, file.content);
@@ -63,7 +68,7 @@ void expect_same_or_reported(const Rig& back, const Rig& given, const Findings& 
     EXPECT_NEAR(a.line_delay, has_code(findings, "line-delay-dropped") ? 0 : b.line_delay, 1e-15);
     EXPECT_TRUE(lost_details || a.name == b.name) << a.name;
   }
-  if (!back.has_imu()) return;
+  if (!back.has_imu() || (lost_details && !back.imus[0].noise)) return;
   const auto values = [](const ImuNoise& n) {
     return (Vec<5>() << n.gyro_density, n.gyro_walk, n.accel_density, n.accel_walk, n.rate_hz)
         .finished();
@@ -105,7 +110,7 @@ TEST(EveryFormat, AnswersDamageWithAnErrorOrAFiniteRig) {
   for (const CalibrationFormat* format : calibration_formats()) {
     if (format->read == nullptr || format->write == nullptr) continue;
     const std::vector<NamedFile> whole =
-        calibration_files(random_pair("pinhole-none", engine), format->name);
+        calibration_files(random_pair(plain_model(format->name), engine), format->name);
     for (int trial = 0; trial < 40; ++trial) {
       std::vector<NamedFile> files = whole;
       std::string& text = files[engine() % files.size()].content;
@@ -159,12 +164,96 @@ TEST(EveryFormat, ReportsWhatALargerRigLoses) {
   EXPECT_THAT([&] { said("openvins"); }, FailsWith("poses on an IMU"));
 }
 
+std::string file_text(const std::vector<NamedFile>& files, std::string_view name) {
+  const auto file = std::ranges::find(files, name, &NamedFile::name);
+  return file == files.end() ? "" : file->content;
+}
+
+class Estimators : public testing::Test {
+ protected:
+  std::string written(std::string_view format, std::string_view file) {
+    findings.clear();
+    return file_text(calibration_files(given, format, findings), file);
+  }
+  /// The warnings of an export, as code and message.
+  std::string warnings(std::string_view format) {
+    written(format, "");
+    std::string text;
+    for (const Finding& finding : findings) {
+      if (finding.severity == Severity::kWarn) text += finding.code() + ' ' + finding.message;
+    }
+    return text;
+  }
+
+  std::mt19937 engine{10};
+  Calibration given = random_pair("pinhole-equi", engine);
+  Findings findings;
+};
+
+TEST_F(Estimators, AreGivenTheSettingsThatTheyNeedToStart) {
+  using testing::HasSubstr;
+  given.rig.cameras[0].line_delay = 0;
+  EXPECT_THAT(written("vins-mono", "vins_mono.yaml"), HasSubstr("\nestimate_td: 0\n"));
+  given.rig.cameras[0].line_delay = 3e-5;
+  EXPECT_THAT(written("vins-mono", "vins_mono.yaml"), HasSubstr("\nestimate_td: 1\n"));
+  EXPECT_THAT(written("vins-fusion", "vins_fusion.yaml"), HasSubstr("\nestimate_td: 0\n"));
+  EXPECT_THAT(written("okvis2", "okvis2.yaml"),
+              testing::AllOf(HasSubstr("  p_dbow: 0.4\n"),
+                             HasSubstr("  drift_percentage_heuristic: 1.35\n")));
+  EXPECT_TRUE(has_code(findings, "estimator-caveat"));
+  EXPECT_THAT(written("openvins", "estimator_config.yaml"),
+              testing::AllOf(HasSubstr("\ninit_dyn_use: true"), HasSubstr("\nuse_stereo: true")));
+  given.rig.cameras[1].size = {640, 480};
+  EXPECT_THAT(written("openvins", "estimator_config.yaml"), HasSubstr("\nuse_stereo: false"));
+}
+
+TEST_F(Estimators, AreNotGivenCamerasThatFaceApartAsAPair) {
+  for (const bool faces_back : {false, true}) {
+    Pose& T_cam_imu = given.rig.cameras[1].T_cam_body;
+    if (faces_back) T_cam_imu = Pose{so3::exp(Vec3(0, 3, 0))} * T_cam_imu;
+    for (const char* format : {"vins-fusion", "basalt", "kimera"})
+      EXPECT_EQ(warnings(format).find("overlap in only 0 %") != std::string::npos, faces_back)
+          << format;
+  }
+}
+
+TEST_F(Estimators, AreGivenRawImageTopics) {
+  given.rig.cameras[0].topic = "/rig/image_raw/compressed";
+  for (const auto& [format, file] : {std::pair("openvins", "kalibr_imucam_chain.yaml"),
+                                     {"vins-fusion", "vins_fusion.yaml"},
+                                     {"vins-mono", "vins_mono.yaml"},
+                                     {"rovio", "rovio.launch"}}) {
+    EXPECT_THAT(written(format, file), testing::HasSubstr("\"/rig/image_raw\"")) << format;
+    EXPECT_TRUE(has_code(findings, "compressed-topic")) << format;
+  }
+  // Kalibr reads the bag itself.
+  EXPECT_THAT(written("kalibr", "camchain.yaml"), testing::HasSubstr("image_raw/compressed"));
+}
+
+TEST_F(Estimators, AreNeverGivenHalfAnImuWithoutAWarning) {
+  for (const std::string topic : {"/camera/imu", "/camera/gyro/sample", "/camera/accel/sample",
+                                  "/device_0/sensor_2/Gyro_0/imu/data", "/d/Accel_0/imu/data"}) {
+    given.rig.imus[0].topic = topic;
+    for (const std::string& format : export_format_names()) {
+      if (format == "mrcal" || format == "ros-ini") continue;  // They have no fisheye.
+      findings.clear();
+      const auto names_topic = [&](const NamedFile& file) {
+        return file.content.find(topic) != std::string::npos;
+      };
+      const bool is_written =
+          std::ranges::any_of(calibration_files(given, format, findings), names_topic);
+      EXPECT_EQ(has_code(findings, "half-imu-topic"), is_written && topic != "/camera/imu")
+          << topic << " in " << format;
+    }
+  }
+}
+
 TEST(EveryFormat, KeepsNamesOutOfPathsAndCommands) {
   std::mt19937 engine(8);
-  Calibration given = random_pair("pinhole-none", engine);
-  for (Camera& camera : given.rig.cameras) camera.name = "../]\"$(x)\n<";
   for (const std::string& format : export_format_names()) {
     SCOPED_TRACE(format);
+    Calibration given = random_pair(plain_model(format), engine);
+    for (Camera& camera : given.rig.cameras) camera.name = "../]\"$(x)\n<";
     Findings findings;
     const std::vector<NamedFile> files = calibration_files(given, format, findings);
     for (const NamedFile& file : files)
