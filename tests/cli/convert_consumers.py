@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from convert_basics import Array, cv2, info_values, inverse, lens, np, pose, storage, turn, yaml
-from convert_rules import CONSUMERS
+from convert_rules import CONSUMERS, oak_link
 
 PROGRAM = Path(sys.argv.pop(1)).resolve()
 SHARED = Path(__file__).resolve().parents[3] / "shared/data/formats"
+OAK_DUMP = Path(__file__).resolve().parents[1] / "io/samples/calibrations/oak.json"
 
 SHIFT = 0.007
 SIZE = (752, 480)
@@ -69,7 +70,7 @@ class Consumers(unittest.TestCase):
     def setUp(self) -> None:
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
-    def convert(self, rig: dict[str, Any] | Path, name: str) -> tuple[Path, Any]:
+    def convert(self, rig: dict[str, Any] | Path, name: str, *more: Any) -> tuple[Path, Any]:
         source = self.folder / "rig.json"
         if isinstance(rig, Path):
             source = rig
@@ -77,7 +78,7 @@ class Consumers(unittest.TestCase):
             source.write_text(json.dumps(rig))
         output = Path(tempfile.mkdtemp(dir=self.folder))
         run = subprocess.run(
-            [PROGRAM, "convert", source, "--to", name, "-o", output],
+            [PROGRAM, "convert", source, "--to", name, "-o", output, *more],
             capture_output=True,
             text=True,
             check=False,
@@ -178,6 +179,61 @@ class Consumers(unittest.TestCase):
         )
         self.assertIn("g-sensitivity", json.dumps(summary["findings"]))
 
+    def test_an_amended_oak_keeps_all_else(self) -> None:
+        rig = calibration("pinhole-radtan", SKEW)
+        for camera in rig["cameras"]:
+            camera["resolution"] = (640, 360)
+        folder, summary = self.convert(rig, "depthai", "--amend", OAK_DUMP)
+        seen = CONSUMERS["oak"](folder)
+        np.testing.assert_allclose(seen.poses, [SKEW, SECOND_FROM_FIRST @ SKEW], atol=1e-12)
+        # The device makes 640 x 360 from rows 40 to 759 of its 1280 x 800, binned two by two.
+        point = np.array([0.4, -0.3, 1])
+        for i, project in enumerate(seen.lenses):
+            ours = lens("radtan", pinhole(i), list(LENSES["pinhole-radtan"][1].values()))(point)
+            np.testing.assert_allclose(project(point), 2 * ours + [0.5, 40.5], atol=1e-9)
+        old, new = (json.loads(f.read_text()) for f in (OAK_DUMP, folder / "oak_calibration.json"))
+        self.assertEqual(
+            {key for key in old | new if old.get(key) != new.get(key)},
+            {"cameraData", "imuExtrinsics", "stereoRectificationData", "stereoUseSpecTranslation"},
+        )
+        self.assertIs(new["stereoUseSpecTranslation"], False)
+        before, after = dict(old["cameraData"]), dict(new["cameraData"])
+        self.assertEqual(after[0], before[0])
+        for key in ("extrinsics", "specHfovDeg", "width", "height"):
+            self.assertEqual(after[2][key], before[2][key])
+        # Its baseline is 75 mm, and the calibration's 110.
+        self.assertIn("unlike-device", json.dumps(summary["findings"]))
+
+    def test_an_amended_oak_is_linked_through_a_camera_that_was_not_calibrated(self) -> None:
+        rig = calibration("pinhole-equi", SKEW)
+        for camera, name, size in zip(rig["cameras"], ("rgb", "left"), ((960, 540), (640, 400))):
+            camera.update(name=name, resolution=size)
+        folder, _ = self.convert(rig, "oak", "--amend", OAK_DUMP)
+        top = json.loads((folder / "oak_calibration.json").read_text())
+        cameras = dict(top["cameraData"])
+        rgb_from_left = oak_link(cameras[2]["extrinsics"]) @ oak_link(cameras[1]["extrinsics"])
+        np.testing.assert_allclose(rgb_from_left, inverse(SECOND_FROM_FIRST), atol=1e-7)
+        self.assertEqual(top["imuExtrinsics"]["toCameraSocket"], 0)
+        np.testing.assert_allclose(oak_link(top["imuExtrinsics"]), SKEW, atol=1e-12)
+        self.assertEqual([cameras[socket]["cameraType"] for socket in (0, 1, 2)], [1, 1, 0])
+
+    def test_a_changed_mode_follows_the_picture(self) -> None:
+        """A blob is drawn where a point projects, and OpenCV crops, shrinks and turns the image."""
+        point = inverse(SKEW) @ [0.3, -0.2, 1, 1]
+        shape = list(LENSES["pinhole-radtan"][1].values())
+        u, v = lens("radtan", pinhole(0), shape)([0.3, -0.2, 1])
+        rows, columns = np.mgrid[: SIZE[1], : SIZE[0]]
+        image = np.exp(-((columns - u) ** 2 + (rows - v) ** 2) / 72)
+        small = cv2.resize(image[20:420, 100:700], (300, 200), interpolation=cv2.INTER_AREA)
+        for turns in range(4):
+            options = ("--crop", "600x400+100+20", "--scale", "0.5", "--turn", str(90 * turns))
+            folder, _ = self.convert(calibration("pinhole-radtan", SKEW), "kalibr", *options)
+            seen = CONSUMERS["kalibr"](folder)
+            blob = cv2.moments(np.ascontiguousarray(np.rot90(small, -turns)))
+            centre = [blob["m10"] / blob["m00"], blob["m01"] / blob["m00"]]
+            pixel = seen.lenses[0]((seen.poses[0] @ point)[:3])
+            np.testing.assert_allclose(pixel, centre, atol=1e-4)
+
     def test_topics_stay_text(self) -> None:
         topic = '/é "x": #y\\ $(eval 1) <&>'
         rig = calibration("pinhole-equi", SKEW, topic=topic)
@@ -225,11 +281,14 @@ class Consumers(unittest.TestCase):
             ("okvis", "okvis.yaml", "config_fpga_p2_euroc.yaml"),
             ("okvis2", "okvis2.yaml", "*okvis2/euroc.yaml"),
             ("rovio", "rovio.info", "rovio.info"),
+            ("kimera", "LeftCameraParams.yaml", "kimera/LeftCameraParams.yaml"),
+            ("kimera", "ImuParams.yaml", "kimera/ImuParams.yaml"),
         ):
             with self.subTest(format=name):
                 read = info_values if name == "rovio" else storage
                 ours = self.convert(calibration("pinhole-radtan", SKEW), name)[0] / file
-                self.assertEqual(keys(read(next(SHARED.rglob(pattern)))) - keys(read(ours)), set())
+                shipped = SHARED.with_name("devices") if name == "kimera" else SHARED
+                self.assertEqual(keys(read(next(shipped.rglob(pattern)))) - keys(read(ours)), set())
 
 
 if __name__ == "__main__":

@@ -1,13 +1,14 @@
 """Reads each export as its consumer does, by that program's own rules."""
 
+import configparser
 import json
 import xml.etree.ElementTree as xml
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Callable
 
-from convert_basics import Array, Projection, hamilton, info_values, inverse, lens, mrcal, np
-from convert_basics import pinhole_of, pose, ros, storage, turn, yaml
+from convert_basics import Array, Projection, cv2, hamilton, info_values, inverse, lens, mrcal
+from convert_basics import np, pinhole_of, pose, ros, storage, turn, yaml
 
 
 @dataclass
@@ -123,6 +124,10 @@ def vins_mono(folder: Path) -> Seen:
     )
 
 
+def orb_densities(config: Any) -> list[float]:
+    return [config["IMU." + key] for key in ("NoiseGyro", "GyroWalk", "NoiseAcc", "AccWalk")]
+
+
 def orbslam3(folder: Path) -> Seen:
     config = storage(folder / "orbslam3.yaml")
     assert config["File.version"] == "1.0" and real(config["Stereo.ThDepth"]) > 0
@@ -145,9 +150,7 @@ def orbslam3(folder: Path) -> Seen:
     return Seen(
         lenses,
         [first, inverse(config["Stereo.T_c1_c2"]) @ first],
-        densities=[
-            config["IMU." + key] for key in ("NoiseGyro", "GyroWalk", "NoiseAcc", "AccWalk")
-        ],
+        densities=orb_densities(config),
     )
 
 
@@ -218,6 +221,8 @@ def rovio(folder: Path) -> Seen:
         ],
     )
     for i in (0, 1):
+        # ROVIO would open this from its working folder before it looks at the launch file's.
+        assert info[f"Camera{i}.CalibrationFile"] == ""
         rotation = hamilton(*(float(info[f"Camera{i}.qCM_{axis}"]) for axis in "xyzw"))
         centre = np.array([float(info[f"Camera{i}.MrMC_{axis}"]) for axis in "xyz"])
         seen.poses.append(pose(rotation, -rotation @ centre))
@@ -260,6 +265,10 @@ def euroc(folder: Path) -> Seen:
         yaml.safe_load((folder / name / "sensor.yaml").read_text())
         for name in ("cam0", "cam1", "imu0")
     )
+    return sensor_files(cameras, imu)
+
+
+def sensor_files(cameras: list[Any], imu: Any) -> Seen:
     kinds = {"radial-tangential": "radtan", "equidistant": "equidistant"}
     return Seen(
         [
@@ -315,6 +324,13 @@ def colmap(folder: Path) -> Seen:
     (rig,) = rows("rigs.txt")
     assert rig[:7] == "1 2 CAMERA 1 CAMERA 2 1".split()
     w, x, y, z, *translation = map(float, rig[7:])
+    assert rows("images.txt") == rows("points3D.txt") == []
+    first, second = json.loads((folder / "rig_config.json").read_text())[0]["cameras"]
+    assert first["ref_sensor"] and second["cam_from_rig_rotation"] == [w, x, y, z]
+    assert second["cam_from_rig_translation"] == translation
+    for entry, row in zip((first, second), rows("cameras.txt")):
+        assert entry["camera_model_name"] == row[1]
+        assert entry["camera_params"] == [float(word) for word in row[4:]]
     return Seen(
         [centred_on_zero(row) for row in rows("cameras.txt")],
         [np.eye(4), pose(hamilton(x, y, z, w), translation)],
@@ -366,17 +382,167 @@ def tf(folder: Path) -> Seen:
     return Seen([], poses)
 
 
+def kimera(folder: Path) -> Seen:
+    *cameras, imu = (
+        storage(folder / f"{name}Params.yaml") for name in ("LeftCamera", "RightCamera", "Imu")
+    )
+    assert all(isinstance(c["rate_hz"], int) and c["camera_id"] for c in cameras)
+    assert np.array_equal(imu["T_BS"]["data"], np.eye(4).ravel())
+    return replace(sensor_files(cameras, imu), shift=imu["imu_time_shift"])
+
+
+def stella_vslam(folder: Path) -> Seen:
+    top = yaml.safe_load((folder / "stella_vslam.yaml").read_text())
+    camera, raw = top["Camera"], top["StereoRectifier"]
+    assert (camera["setup"], camera["model"], camera["k1"]) == ("stereo", "perspective", 0)
+    kind = {"perspective": "radtan", "fisheye": "equidistant"}[raw["model"]]
+    sides = ("left", "right")
+    left, right = (pose(np.reshape(raw["R_" + side], (3, 3)), np.zeros(3)) for side in sides)
+    along_baseline = pose(np.eye(3), [-camera["focal_x_baseline"] / camera["fx"], 0, 0])
+    return Seen(
+        [lens(kind, pinhole_of(raw["K_" + side]), raw["D_" + side]) for side in sides],
+        [np.eye(4), inverse(right) @ along_baseline @ left],
+        has_imu=False,
+    )
+
+
+def cuvslam(folder: Path) -> Seen:
+    header, body = json.loads((folder / "rig.edex").read_text())
+    assert header["version"] == "0.9" and len(body["sequence"]) == len(header["cameras"])
+    flip = np.diag([1, -1, -1, 1])
+    rig_from_imu = flip @ np.vstack([header["imu"]["transform"], [0, 0, 0, 1]])
+    seen = Seen([], [])
+    for camera in header["cameras"]:
+        own = camera["intrinsics"]
+        kind, count = {"fisheye": ("equidistant", 4), "polynomial": ("radtan", 8)}[
+            own["distortion_model"]
+        ]
+        assert len(own["distortion_params"]) == count
+        seen.lenses.append(lens(kind, own["focal"] + own["principal"], own["distortion_params"]))
+        rig_from_camera = flip @ np.vstack([camera["transform"], [0, 0, 0, 1]]) @ flip
+        seen.poses.append(inverse(rig_from_camera) @ rig_from_imu)
+    for sensor in ("gyro", "accel"):
+        seen.densities += [header["imu"][f"{sensor}_{k}"] for k in ("noise_density", "random_walk")]
+    return seen
+
+
+def spectacular_ai(folder: Path) -> Seen:
+    seen = Seen([], [])
+    for camera in json.loads((folder / "calibration.json").read_text())["cameras"]:
+        kind = {"brown-conrady": "radtan", "kannala-brandt4": "equidistant", "omnidir": "omni"}[
+            camera["model"]
+        ]
+        shape = camera["distortionCoefficients"]
+        if kind == "omni":
+            k1, k2, skew, xi, p1, p2 = shape
+            assert skew == 0
+            shape = [xi, k1, k2, p1, p2]
+        core = [camera[key + axis] for key in ("focalLength", "principalPoint") for axis in "XY"]
+        seen.lenses.append(lens(kind, core, shape))
+        seen.poses.append(np.array(camera["imuToCamera"]))
+    return seen
+
+
+def gyroflow(folder: Path) -> Seen:
+    top = json.loads((folder / "lens_profile.json").read_text())
+    assert top["calibrator_version"]
+    core = pinhole_of(top["fisheye_params"]["camera_matrix"])
+    if not top.get("asymmetrical"):
+        core[2:] = top["calib_dimension"]["w"] / 2, top["calib_dimension"]["h"] / 2
+    kind = "radtan" if top.get("distortion_model") == "opencv_standard" else "equidistant"
+    return Seen(
+        [lens(kind, core, top["fisheye_params"]["distortion_coeffs"])], [np.eye(4)], has_imu=False
+    )
+
+
+def openicc(folder: Path) -> Seen:
+    top = json.loads((folder / "gopro_intrinsics_2_7k.json").read_text())
+    assert top["intrinsic_type"] == "FISHEYE"
+    own = top["intrinsics"]
+    focal = [own["focal_length"], own["focal_length"] * own["aspect_ratio"]]
+    whole = lens(
+        "equidistant",
+        [*focal, own["principal_pt_x"], own["principal_pt_y"]],
+        [own[f"radial_distortion_{n}"] for n in (1, 2, 3, 4)],
+    )
+    slam = storage(folder / "orbslam3_960x720.yaml")
+    assert (slam["Camera.width"], slam["Camera.height"]) == (960, 720)
+    values = [real(slam["Camera1." + key]) for key in "fx fy cx cy k1 k2 k3 k4".split()]
+    # Resized with cv::resize, a picture of each pixel's own coordinates says where it came from.
+    sides = (np.arange(top[key], dtype=float) for key in ("image_width", "image_height"))
+    origins = cv2.resize(np.dstack(np.meshgrid(*sides)), (960, 720))
+    point = np.array([0.4, -0.3, 1])
+    u, v = lens("equidistant", values[:4], values[4:])(point)
+    found = np.interp(u, range(960), origins[0, :, 0]), np.interp(v, range(720), origins[:, 0, 1])
+    assert np.allclose(found, whole(point), rtol=0, atol=1e-3)
+    return Seen([whole], [inverse(slam["IMU.T_b_c1"])], densities=orb_densities(slam))
+
+
+def zed(folder: Path) -> Seen:
+    file = configparser.ConfigParser()
+    file.read(folder / "zed.conf")
+    mode = file.sections()[0].removeprefix("LEFT_CAM_")
+    lenses = []
+    for side in ("LEFT", "RIGHT"):
+        own = file[f"{side}_CAM_{mode}"]
+        terms = file[f"{side}_DISTO"] if f"{side}_DISTO" in file else own
+        kind, keys = ("radtan", "k1 k2 p1 p2 k3 k4 k5 k6")
+        if "p1" not in terms:
+            kind, keys = ("equidistant", "k1 k2 k3 k4")
+        core = [float(own[key]) for key in ("fx", "fy", "cx", "cy")]
+        lenses.append(lens(kind, core, [float(terms.get(key, "0")) for key in keys.split()]))
+    stereo = {key.upper(): float(value) for key, value in file["STEREO"].items()}
+    rotation = turn([stereo[f"{key}_{mode}".upper()] for key in ("RX", "CV", "RZ")])
+    translation = np.array([-stereo["BASELINE"], stereo["TY"], stereo["TZ"]]) / 1000
+    return Seen(lenses, [np.eye(4), pose(rotation, translation)], has_imu=False)
+
+
+def oak_link(extrinsics: Any, key: str = "translation") -> Array:
+    return pose(np.array(extrinsics["rotationMatrix"]), [extrinsics[key][a] / 100 for a in "xyz"])
+
+
+def oak(folder: Path) -> Seen:
+    top = json.loads((folder / "oak_calibration.json").read_text())
+    cameras, stereo = dict(top["cameraData"]), top["stereoRectificationData"]
+    left, right = (cameras[stereo[side + "CameraSocket"]] for side in ("left", "right"))
+    assert top["imuExtrinsics"]["toCameraSocket"] == stereo["leftCameraSocket"]
+    assert left["extrinsics"]["toCameraSocket"] == stereo["rightCameraSocket"]
+    # By default the device takes the drawing's translation, between the rectified cameras.
+    right_from_left = oak_link(left["extrinsics"], "specTranslation")
+    assert np.array_equal(right_from_left, oak_link(left["extrinsics"]))
+    turns = [pose(np.array(stereo["rectifiedRotation" + s]), [0, 0, 0]) for s in ("Left", "Right")]
+    rectified = turns[1] @ right_from_left @ inverse(turns[0])
+    baseline = np.linalg.norm(right_from_left[:3, 3])
+    assert np.allclose(rectified, pose(np.eye(3), [-baseline, 0, 0]), atol=1e-9)
+    lenses = []
+    for camera in (left, right):
+        assert len(camera["distortionCoeff"]) == 14
+        kind, count = [("radtan", 14), ("equidistant", 4)][camera["cameraType"]]
+        core = pinhole_of(camera["intrinsicMatrix"])
+        lenses.append(lens(kind, core, camera["distortionCoeff"][:count]))
+    first = oak_link(top["imuExtrinsics"])
+    return Seen(lenses, [first, right_from_left @ first])
+
+
 CONSUMERS: dict[str, Callable[[Path], Seen]] = {
     "openvins": openvins,
     "kalibr": kalibr,
     "vins-fusion": vins_fusion,
     "vins-mono": vins_mono,
+    "openicc": openicc,
     "orbslam3": orbslam3,
     "okvis": okvis,
     "okvis2": okvis2,
     "rovio": rovio,
     "basalt": basalt,
+    "cuvslam": cuvslam,
+    "stella-vslam": stella_vslam,
+    "kimera": kimera,
     "euroc": euroc,
+    "spectacular-ai": spectacular_ai,
+    "gyroflow": gyroflow,
+    "zed": zed,
+    "oak": oak,
     "opencv": opencv,
     "ros": lambda folder: ros_pair(folder, "yaml"),
     "ros-ini": lambda folder: ros_pair(folder, "ini"),

@@ -93,6 +93,75 @@ TEST_F(ConvertCommand, WritesNothingUnlessItCanWriteAllAndSparesItsInput) {
               HasSubstr("replace the input"));
 }
 
+std::string factory_sample(const std::string& name) {
+  return test::source_path("tests/io/samples/calibrations/" + name);
+}
+
+TEST_F(ConvertCommand, RefusesAModeThatCannotBe) {
+  const auto with = [&](std::vector<std::string> more) {
+    more.insert(more.begin(), {"convert", "chain.yaml", "--to", "kalibr", "-o", "out"});
+    return run(more);
+  };
+  for (const char* crop : {"100", "100x", "100x100+5", "100x100+a+b", "0x10"})
+    EXPECT_EQ(with({"--crop", crop}).status, 2) << crop;
+  EXPECT_EQ(with({"--scale", "-1"}).status, 2);
+  EXPECT_EQ(with({"--turn", "45"}).status, 2);
+  EXPECT_THAT(with({"--crop", "500x500+20+0"}).err, HasSubstr("does not lie within"));
+  EXPECT_THAT(with({"--scale", "1e-9"}).err, HasSubstr("would be 0 x 0"));
+  EXPECT_THAT(with({"--mode", "HD"}).err, HasSubstr("no video mode 'HD'"));
+  EXPECT_THAT(with({"--amend", factory_sample("oak.json")}).err, HasSubstr("amends a dump"));
+  EXPECT_FALSE(std::filesystem::exists(folder / "out"));
+}
+
+TEST_F(ConvertCommand, CompareSaysWhetherTheFactorysCalibrationIsGoodEnough) {
+  // The sample's stereo pair at 640 x 400, on an IMU.
+  const auto write_ours = [&](double baseline) {
+    folder.write(
+        "ours.yaml",
+        fmt::format(
+            "cam0: {{{0}, intrinsics: [400, 400.25, 317.75, 201.25], "
+            "distortion_coeffs: [0.037, -0.06, -0.0003, 0.0005], "
+            "T_cam_imu: [0,1,0,0.05, -1,0,0,0, 0,0,1,0, 0,0,0,1]}}\n"
+            "cam1: {{{0}, intrinsics: [402.5, 402.75, 321.75, 197.75], "
+            "distortion_coeffs: [0.047, -0.07, 0.0004, -0.0002], "
+            "T_cn_cnm1: [0.9998,0,0.02,{1}, 0,1,0,0.0003, -0.02,0,0.9998,-0.0004, 0,0,0,1]}}\n",
+            "camera_model: pinhole, distortion_model: radtan, resolution: [640, 400]", -baseline));
+    return run({"compare", factory_sample("oak.json"), "ours.yaml", "-o", "out"});
+  };
+  const ProgramResult same = write_ours(0.0746);
+  EXPECT_THAT(same.out,
+              testing::AllOf(HasSubstr("oak.json is good enough"), HasSubstr("places no IMU"),
+                             HasSubstr("left for cam0, right for cam1")));
+  EXPECT_EQ(summary()["verdict"], "pass");
+  EXPECT_LT(summary()["cameras"][1]["lens_px"], 0.1);
+  EXPECT_THAT(write_ours(0.0776).out,
+              testing::AllOf(HasSubstr("is not good enough"), HasSubstr("differs by 3.00 mm")));
+}
+
+TEST_F(ConvertCommand, CompareLooksPastARationalLensesRippleOnTheAxis) {
+  // The second is 0.5 % longer on the axis, and within 0.05 % of the first beyond 10 degrees.
+  folder.write("a.txt", "1 PINHOLE 640 400 400 400 320 200\n");
+  folder.write("b.txt", "1 FULL_OPENCV 640 400 402 402 320 200 298.5 0 0 0 0 300 0 0\n");
+  folder.write("c.txt", "1 FULL_OPENCV 640 400 402 402 320 200 0.001 0 0 0 0 0.001 0 0\n");
+  EXPECT_THAT(run({"compare", "a.txt", "b.txt"}).out, HasSubstr("info [different-focal-length]"));
+  EXPECT_THAT(run({"compare", "a.txt", "c.txt"}).out, HasSubstr("warn [different-focal-length]"));
+}
+
+TEST_F(ConvertCommand, CompareAndCheckTakeTheModeThatMatches) {
+  const std::string zed = factory_sample("zed.conf");
+  ASSERT_EQ(run({"convert", zed, "--mode", "HD", "--to", "kalibr", "-o", "hd"}).status, 0);
+  EXPECT_THAT(run({"compare", "hd", zed}).out,
+              testing::AllOf(HasSubstr("of which HD was taken"), HasSubstr("cam1 lens: 0.000 px")));
+  ASSERT_EQ(run({"simulate", "--rig", "hd/camchain.yaml", "--data", "corners", "--seconds", "8",
+                 "-o", "sim"})
+                .status,
+            0);
+  const ProgramResult checked =
+      run({"check", zed, "sim/mav0", "--target", "sim/truth/target.yaml"});
+  EXPECT_EQ(checked.status, 0) << checked.out << checked.err;
+  EXPECT_THAT(checked.out, HasSubstr("of which HD was taken"));
+}
+
 TEST_F(ConvertCommand, CalibrateExportsAndKeepsItsResultWhenAnExportCannotBeMade) {
   ASSERT_EQ(
       run({"simulate", "--rig", "mono", "--data", "corners", "--seconds", "8", "-o", "sim"}).status,
