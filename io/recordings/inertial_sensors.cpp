@@ -126,6 +126,7 @@ bool add_imu_of_telemetry(Telemetry telemetry, const std::filesystem::path& file
                 : "The IMU has a sample at each of the gyroscope's stamps."});
   recording.imus.push_back(imu_of_readings(std::move(telemetry.gyro), std::move(telemetry.accel),
                                            origin, {}, recording.findings));
+  recording.imus.back().topic = telemetry.topic;
   return true;
 }
 

@@ -230,6 +230,7 @@ Telemetry GpmfReader::finish() const {
                       .gyro = stream("GYRO").readings(by_own_clock),
                       .accel = stream("ACCL").readings(by_own_clock),
                       .is_loosely_timed = !by_own_clock,
+                      .topic = kGoProImuTopic,
                       .other_imus = other_imus_};
   if (by_own_clock) {
     for (const Run& run : frames.runs) telemetry.frame_marks.push_back(run.stamp.value_or(0));

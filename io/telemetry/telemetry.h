@@ -8,6 +8,9 @@
 
 namespace boresight::io {
 
+/// The topic that an IMU from a GoPro's own file gets. Its axes are the camera's X, Y, Z.
+inline constexpr const char* kGoProImuTopic = "/gopro/imu";
+
 /// One sample of a gyroscope or of an accelerometer.
 struct Reading {
   Stamp stamp = 0;
@@ -48,6 +51,7 @@ struct Telemetry {
   std::vector<Stamp> frame_marks;
   /// The frames and the samples are known to share a clock only to some milliseconds.
   bool is_loosely_timed = false;
+  std::string topic;  ///< Of its IMU; may be empty.
   CaptureNotes notes;
   std::string damage;                   ///< What ended the reading early, as a clause.
   std::vector<std::string> other_imus;  ///< The names of further devices that have one.

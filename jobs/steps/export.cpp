@@ -89,7 +89,8 @@ Calibration refit_for_kalibr(Calibration calibration, Findings& findings) {
     finding.advice = "calibration.yaml has the lens as estimated.";
     calibration.covariance = {};
   }
-  io::report_half_imu_topics(calibration.rig, "imu.yaml", findings);
+  if (std::ranges::count(findings, rules::kHalfImuTopic, &Finding::rule) == 0)
+    io::report_half_imu_topics(calibration.rig, "imu.yaml", findings);
   return calibration;
 }
 

@@ -223,6 +223,23 @@ TEST(KimeraFiles, KeepTheTimeShiftOrSayWhyNot) {
   EXPECT_THAT(both.findings.at(0).message, testing::HasSubstr("+4.000 ms"));
 }
 
+TEST(UmiFiles, TakeAGoProsChannelsInTheirStoredOrder) {
+  const Pose T_cam_imu{so3::exp(Vec3(0.3, -1.2, 0.5)), Vec3(0.01, 0.02, 0.03)};
+  const Camera camera{.size = {960, 720},
+                      .lens = Lens("pinhole-equi", VecX{{400, 400, 480, 360, 0.01, 0, 0, 0}}),
+                      .T_cam_body = T_cam_imu};
+  const TempFolder folder;
+  std::vector<std::filesystem::path> paths;
+  for (const NamedFile& file : calibration_files({{{camera}, {Imu{.topic = "/gopro/imu"}}}}, "umi"))
+    paths.push_back(folder.write(file.name, file.content));
+  const Vec3 in_camera(0.2, -0.1, 1);
+  const Vec3 xyz = T_cam_imu.inverse() * in_camera;
+  const Pose as_umi_takes_it = read_calibration(paths.at(1)).rig.cameras.at(0).T_cam_body.inverse();
+  EXPECT_THAT(as_umi_takes_it * in_camera, MatrixNear(Vec3(xyz.z(), xyz.x(), xyz.y()), 1e-6));
+  EXPECT_THAT(read_calibration(paths[0]).rig.cameras.at(0).T_cam_body,
+              PoseNear(T_cam_imu, 1e-4, 1e-6));
+}
+
 TEST(DeviceCameras, AreMatchedByNameLensSizeSideAndOrder) {
   using testing::ElementsAre;
   const Calibration device = load_device_text(device_sample("oak.json")).calibration;

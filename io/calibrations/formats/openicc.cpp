@@ -10,6 +10,7 @@
 #include "core/catalogue/formats.h"
 #include "io/calibrations/formats/orb_slam.h"
 #include "io/calibrations/opencv_yaml.h"
+#include "io/telemetry/telemetry.h"
 #include "io/text/text_file.h"
 #include "models/video_mode.h"
 
@@ -26,6 +27,14 @@ constexpr const char* kUmiLensFile = "gopro_intrinsics_2_7k.json";
 constexpr const char* kUmiSlamFile = "orbslam3_960x720.yaml";
 constexpr ImageSize kUmiSlamSize{960, 720};
 constexpr int kUmiFrameRateHz = 60;
+
+/// UMI takes the channels as HERO9 and HERO10 store them, and not as X, Y, Z.
+constexpr std::string_view kStoredOrderNote =
+    "# The IMU's axes are a GoPro's channels as they are stored: Z, X, Y.\n";
+
+Pose stored_from_gopro_axes() {
+  return {Mat3{{0, 0, 1}, {1, 0, 0}, {0, 1, 0}}, Vec3::Zero()};
+}
 
 /// The key of a parameter after fx, fy, cx, cy.
 std::string openicc_key(std::string_view name) {
@@ -60,6 +69,7 @@ void report_umi_caveats(const Rig& rig, Findings& findings) {
         fmt::format("This calibration places no IMU, so {} was not written.", kUmiSlamFile),
         "Calibrate from a recording that has IMU samples.");
   }
+  if (rig.imus.front().topic == kGoProImuTopic) return;
   report(Severity::kInfo,
          "IMU.T_b_c1 is for the IMU's axes in the recording that was calibrated, and UMI takes the "
          "channels of its imu_data.json in the order that they have there.",
@@ -85,8 +95,11 @@ std::vector<NamedFile> write_openicc(const Calibration& calibration, Findings& f
   report_umi_caveats(calibration.rig, findings);
   if (!calibration.rig.has_imu()) return files;
   const std::array shrink{ModeChange::resize(camera.size, kUmiSlamSize)};
-  files.push_back({kUmiSlamFile, orb_slam_yaml(in_video_mode(calibration, shrink).rig,
-                                               kUmiFrameRateHz, findings)});
+  Rig rig = in_video_mode(calibration, shrink).rig;
+  const bool is_gopros = rig.imus.front().topic == kGoProImuTopic;
+  if (is_gopros) rig.cameras[0].T_cam_body = camera.T_cam_body * stored_from_gopro_axes().inverse();
+  files.push_back({kUmiSlamFile, orb_slam_yaml(rig, kUmiFrameRateHz, findings)});
+  if (is_gopros) files.back().content += kStoredOrderNote;
   return files;
 }
 
@@ -122,6 +135,10 @@ Calibration read_openicc(CalibrationSource& source) {
   append(source.findings, slam.findings);
   rig.cameras.front().T_cam_body = placed.cameras.front().T_cam_body;
   rig.imus = placed.imus;
+  if (rig.has_imu() && slam.text.find(kStoredOrderNote) != std::string::npos) {
+    rig.cameras[0].T_cam_body = rig.cameras[0].T_cam_body * stored_from_gopro_axes();
+    rig.imus[0].topic = kGoProImuTopic;
+  }
   return {rig};
 }
 
