@@ -55,8 +55,10 @@ bool is_inertial_file(const fs::path& file) {
     return fs::file_size(file, error) > kLargestSettings && !error;
   }
   return !has_image_extension(file) &&
-         !has_extension_among(file, {".yaml", ".yml", ".xml", ".ini", ".conf", ".calib", ".md",
-                                     ".pdf", ".html", ".svg", ".py", ".sh", ".launch"});
+         !has_extension_among(
+             file, {".yaml", ".yml", ".xml",  ".ini",   ".conf",   ".calib", ".md",  ".pdf",
+                    ".html", ".svg", ".py",   ".sh",    ".launch", ".docx",  ".odt", ".rst",
+                    ".cpp",  ".h",   ".urdf", ".xacro", ".stl",    ".step"});
 }
 
 class FolderSurvey {

@@ -85,12 +85,23 @@ void start_with_gcsv(const Telemetry& log, OpenedVideo& video, Findings& finding
        "If you have the frames' stamps, give them with " + setting("stamps") + "."});
 }
 
+bool is_insv(const fs::path& file) {
+  return to_lower(file.extension().native()) == ".insv";
+}
+
+void report_two_lenses(const fs::path& file, CameraStream& camera) {
+  if (!is_insv(file) || camera.size.width != 2 * camera.size.height) return;
+  camera.notes.push_back({rules::kWideImages, Severity::kInfo,
+                          camera.origin + ": its images are as wide as two round fisheye images.",
+                          "If each holds both lenses, add " + setting("side-by-side") + "."});
+}
+
 /// What the file itself holds; if that has no IMU, a Gyroflow log beside it.
 std::optional<Telemetry> telemetry_of(std::span<const Chapter> chapters, fs::path& source,
                                       const RecordingOptions& options, Findings& findings) {
   std::optional<Telemetry> own = read_embedded_telemetry(chapters, options.progress);
   const fs::path log = gcsv_beside(source);
-  if (log.empty() || (own && !own->gyro.empty())) return own;
+  if (log.empty() || !options.wants_own_imus() || (own && !own->gyro.empty())) return own;
   source = log;
   Telemetry logged = read_gcsv(log, findings);
   if (own && !own->notes.stabilisation.empty()) logged.notes = own->notes;
@@ -125,6 +136,7 @@ OpenedVideo open_video(std::span<const fs::path> chapters, fs::path stamp_file, 
     stamp_frames(camera, std::move(stamps), stamp_file.empty() ? video.file : stamp_file, findings);
     camera.has_own_clock = stamp_file.empty() && !is_on_device_clock;
     apply_capture_notes(telemetry.notes, camera);
+    if (!options.selection.side_by_side) report_two_lenses(video.file, camera);
   }
   if (has_telemetry && !takes_imu) {
     recording.files_seen.push_back(source);
@@ -154,7 +166,7 @@ void start_together(std::vector<OpenedVideo>& videos, Recording& recording) {
     if (video.imu) {
       for (ImuSample& sample : recording.imus[*video.imu].samples) sample.stamp += by;
     }
-    const bool is_other_lens = !video.imu && to_lower(video.file.extension().native()) == ".insv";
+    const bool is_other_lens = !video.imu && is_insv(video.file);
     recording.findings.push_back(
         {rules::kVideoWithoutStamps, is_other_lens ? Severity::kInfo : Severity::kWarn,
          fmt::format(
