@@ -110,8 +110,9 @@ VideoCameras open_video_cameras(std::span<const fs::path> files, const Progress&
       for (const Stamp time : pictures[i].times) cameras[i].stamps.push_back(time + chapter.shift);
     }
   }
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
-    cameras[i].open_images = [track = joined[i]] {
+  auto next = joined.begin();
+  for (CameraStream& camera : cameras) {
+    camera.open_images = [track = *next++] {
       return [track](std::size_t frame) { return track.read(frame); };
     };
   }

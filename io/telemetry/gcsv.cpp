@@ -77,14 +77,14 @@ Telemetry read_gcsv(const std::filesystem::path& path, Findings& findings) {
   if (table.layout().width < 4)
     throw Error(path, "it holds no rows of t, gx, gy, gz", "Check that it was copied whole");
   const GcsvHeader header(path, table.layout());
-  std::vector<Column> columns{{"t", CellType::kNumber, {{"t", "time"}}}};
+  std::vector<Column> columns{{"t", CellType::kCounts, {{"t", "time"}}}};
   const bool has_accel = table.has_heading({{"g", "gyr"}, 'x'})
                              ? table.has_heading({{"a", "acc"}, 'x'})
                              : table.layout().width >= 7;
   for (const std::string_view name : {"gx", "gy", "gz", "ax", "ay", "az"}) {
-    if (name[0] == 'g') columns.push_back({name, CellType::kNumber, {{"g", "gyr"}, name[1]}});
+    if (name[0] == 'g') columns.push_back({name, CellType::kCounts, {{"g", "gyr"}, name[1]}});
     if (name[0] == 'a' && has_accel)
-      columns.push_back({name, CellType::kNumber, {{"a", "acc"}, name[1]}});
+      columns.push_back({name, CellType::kCounts, {{"a", "acc"}, name[1]}});
   }
   const double to_time = header.scale("tscale", "seconds");
   const double to_rate = header.scale("gscale", "rad/s");
@@ -100,6 +100,13 @@ Telemetry read_gcsv(const std::filesystem::path& path, Findings& findings) {
         (has_accel && !is_measurement(vector(4, to_force))))
       throw Error(path, fmt::format("the row at t = {} is out of range", in_quotes(row[0].text)),
                   "Check tscale, gscale and ascale");
+    // 996 and then 1.000: the mark is between thousands, and the readings' marks are too.
+    const bool falls =
+        !telemetry.gyro.empty() && 100 * time < to_seconds(telemetry.gyro.back().stamp);
+    if (falls && row[0].number >= 1 && row[0].text.find_first_of(".,") == row[0].text.size() - 4)
+      throw Error(path,
+                  fmt::format("t = {} may have a mark between thousands", in_quotes(row[0].text)),
+                  "Save the numbers without such marks");
     telemetry.gyro.push_back({to_nanoseconds(time), vector(1, to_rate)});
     if (has_accel) telemetry.accel.push_back({to_nanoseconds(time), vector(4, to_force)});
   });

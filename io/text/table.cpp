@@ -192,7 +192,8 @@ class RowParser {
                  : "is not a number with a decimal comma, as the others are";
     }
     cell.number = *number;
-    if (type == CellType::kNumber || !std::isfinite(*number)) return std::nullopt;
+    if (type == CellType::kNumber || type == CellType::kCounts || !std::isfinite(*number))
+      return std::nullopt;
     if (type == CellType::kStamp) return parse_stamp(plain, places_[column], cell);
     if (*number < 0 || *number > std::numeric_limits<int>::max() ||
         *number != std::floor(*number)) {

@@ -16,7 +16,7 @@ namespace boresight::io {
 
 struct Cell {
   std::int64_t integer = 0;  ///< Of kStamp and kIndex.
-  double number = 0;         ///< Of kNumber.
+  double number = 0;         ///< Of kNumber and kCounts.
   std::string_view text;     ///< Of every type. Lasts as long as the call that passes it.
 };
 using Row = std::span<const Cell>;

@@ -17,6 +17,7 @@ enum class CellType {
   kStamp,   ///< In any unit, or a date; given as nanoseconds.
   kIndex,   ///< A whole number that is not negative, and fits an int.
   kNumber,  ///< Finite.
+  kCounts,  ///< The same, but often whole, so that "2,048" may have a mark between thousands.
   kText,
 };
 

@@ -103,6 +103,11 @@ char find_decimal_mark(const TableLayout& layout) {
       has_comma = has_comma || field.find(',') != std::string::npos;
     }
   }
+  // A log of whole numbers may show its mark only in the settings above them.
+  for (const TextRow& row : layout.header_rows) {
+    for (const std::string& field : row)
+      has_comma = has_comma || (field.starts_with("0,") && spelled_number(field, ','));
+  }
   return comma_lead > 0 || (comma_lead == 0 && has_comma && layout.separator != ',') ? ',' : '.';
 }
 

@@ -163,9 +163,9 @@ PacketVideo open_packet_video(const std::string& name, VideoCodec codec,
     if (packets[i].is_key) stream.keys.try_emplace(packets[i].stamp, i);
   }
   std::ranges::sort(result.stamps);
-  const auto repeats = std::ranges::unique(result.stamps);
-  result.same_stamp = repeats.size();
-  result.stamps.erase(repeats.begin(), repeats.end());
+  const auto repeats = std::unique(result.stamps.begin(), result.stamps.end());
+  result.same_stamp = result.stamps.end() - repeats;
+  result.stamps.erase(repeats, result.stamps.end());
 
   FrameIndex index{result.stamps.size(), result.stamps};
   for (const auto& [stamp, place] : stream.keys)

@@ -143,6 +143,8 @@ TEST_F(Loggers, SpectacularAiNumbersItsFramesAndNeedsNoOrder) {
           frame_lines(
               R"({{"time":{1},"number":{2:.0f},"frames":[{{"cameraInd":0}},{{"cameraInd":1,"depthScale":0.001}}]}})",
               kStart) +
+          R"({"time":0,"groundTruth":{"position":{"x":0,"y":0,"z":0},"orientation":{"x":0,"y":0,"z":0}}})"
+          "\n" +
           R"({"sensor":{"type":"gyrosc)");
   const Recording recording = open_one(folder.path());
   expect_motion(recording, kStart, kStart + 2 * kFramePeriod);

@@ -259,6 +259,15 @@ TEST_F(DeviceVideos, AGyroflowLogBesideAVideoIsItsImu) {
       EXPECT_DOUBLE_EQ(recording.cameras[0].readout, -0.0155);
     }
   }
+  const Recording grouped = open_one(
+      folder.write("c.gcsv",
+                   "CAMERA IMU LOG\ntscale;0,001\ngscale;0,001\nascale;0,001\nt;gx;gy;gz;ax;ay;az\n"
+                   "996;1;2;3;4;5;1.001\n1.000;1;2;1.500;4;5;999\n1.004;1;2;3;4;5;998\n"));
+  EXPECT_EQ(grouped.imus.at(0).samples.at(1).stamp, 1'000'000'000);
+  EXPECT_EQ(grouped.imus.at(0).samples.at(1).gyro.z(), 1.5);
+  const fs::path mixed = folder.write(
+      "d.gcsv", "tscale;0.001\ngscale;1\nt;gx;gy;gz\n992;1;2;3\n996;1;2;3\n1.000;1;2;3\n");
+  EXPECT_THAT([&] { open_one(mixed); }, FailsWith("d.gcsv", "thousands"));
   log_with(',', false);
   EXPECT_THAT(finding_coded(open_one(video), "unused-stream").message,
               HasSubstr("no accelerometer"));

@@ -136,7 +136,7 @@ Camera camera_of_info(const PublishedCamera& published, const Blamed& place,
 /// Adds the cameras that can be placed against the first. Returns that one's placement.
 Placement add_cameras(std::span<const PublishedCamera> cameras, const StaticFrames& frames,
                       Rig& rig, CalibrationSource& source) {
-  const Placement first = frames.place(*cameras.front().info);
+  Placement first = frames.place(*cameras.front().info);
   std::pair<std::string, Pose> first_rectified;
   for (const PublishedCamera& published : cameras) {
     const BagTopic& topic = *published.info;

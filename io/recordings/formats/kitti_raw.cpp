@@ -70,7 +70,7 @@ ImuSample read_oxts_sample(const fs::path& file, Stamp stamp) {
   constexpr std::size_t kRate = 17;
   const std::string text = read_text(file);
   std::vector<std::string_view> fields;
-  split_fields(std::string_view(text).substr(0, text.find('\n')), ' ', fields);
+  split_fields(std::string_view{text}.substr(0, text.find('\n')), ' ', fields);
   const auto vector_at = [&](std::size_t first) {
     Vec3 vector = Vec3::Constant(NAN);
     for (int i = 0; i < 3 && first + i < fields.size(); ++i)

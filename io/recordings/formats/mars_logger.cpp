@@ -23,7 +23,7 @@ CaptureNotes read_mars_metadata(const fs::path& path, Findings& findings) {
     std::vector<Column> columns{frame_stamp_column()};
     for (const std::string_view word : {"exposure", "readout"}) {
       if (!table.has_heading({{word}})) break;
-      columns.push_back({word, CellType::kNumber, {{word}}});
+      columns.push_back({word, CellType::kCounts, {{word}}});
     }
     if (columns.size() == 1) return notes;
     Findings of_other_frames;

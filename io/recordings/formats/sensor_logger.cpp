@@ -4,7 +4,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
 #include "core/catalogue/recordings.h"
 #include "core/error.h"
@@ -36,34 +35,18 @@ fs::path logged_gyro_table(const fs::path& folder) {
   return first_table_among(folder, {"gyroscopeuncalibrated", "gyroscope"});
 }
 
-/// iOS reports minus the specific force, unless the app was told to standardise it. The metadata is
-/// a line of keys and a line of values.
+/// iOS reports minus the specific force, unless the app was told to standardise it. That is the
+/// metadata's only truth value, which a spreadsheet saves in its own language.
 bool negates_force(const fs::path& metadata) {
-  TextStream stream(metadata, limits::kSettingsBytes);
-  std::vector<std::string> lines;
-  while (const std::optional<std::string_view> line = stream.next_line()) {
-    if (!is_no_row(*line) && !line->starts_with("sep=")) lines.push_back(to_lower(*line));
-  }
-  const auto keys = std::ranges::find_if(
-      lines, [](const std::string& line) { return mentions_any(line, {"platform"}); });
-  if (lines.end() - keys < 2) {
-    throw Error(metadata, "it does not name the phone's platform, which tells the sensors' signs",
-                "Use the file as the app exported it");
-  }
-  const std::size_t mark = keys->find_first_of(",;\t");
-  const char separator = mark == std::string::npos ? ',' : (*keys)[mark];
-  std::vector<std::string_view> names;
-  std::vector<std::string_view> values;
-  split_fields(keys[0], separator, names);
-  split_fields(keys[1], separator, values);
-  const auto value_of = [&](std::string_view name) {
-    const std::size_t place = std::ranges::find(names, name) - names.begin();
-    return place < std::min(names.size(), values.size()) ? values[place] : "";
-  };
-  // A spreadsheet saves "true" in its own language.
-  constexpr std::array kTrue{"true", "1", "wahr", "vrai", "verdadero"};
-  return value_of("platform") == "ios" &&
-         std::ranges::count(kTrue, value_of("standardisation")) == 0;
+  std::string text = to_lower(plain_characters(read_text(metadata)));
+  std::ranges::replace_if(
+      text, [](char c) { return c < 'a' || c > 'z'; }, ' ');
+  text = ' ' + text + ' ';
+  if (mentions_any(text, {" android "})) return false;
+  if (mentions_any(text, {" ios ", " ipados "}))
+    return !mentions_any(text, {" true ", " wahr ", " vrai ", " verdadero "});
+  throw Error(metadata, "it names neither iOS nor Android, which tells the accelerometer's sign",
+              "Use the file as the app exported it");
 }
 
 /// Accelerometer.csv has gravity taken out, and serves only with Gravity.csv.

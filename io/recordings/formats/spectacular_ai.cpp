@@ -72,8 +72,8 @@ void add_logged_line(const nlohmann::json& line, SpectacularLog& log) {
   } else if (line.contains("groundTruth") && line.at("groundTruth").contains("orientation")) {
     const nlohmann::json& p = line.at("groundTruth").at("position");
     const nlohmann::json& q = line.at("groundTruth").at("orientation");
-    Vec<4> xyzw;
-    xyzw << logged_vector(q.at("x"), q.at("y"), q.at("z")), q.at("w").get<double>();
+    const Vec3 xyz = logged_vector(q.at("x"), q.at("y"), q.at("z"));
+    const Vec<4> xyzw(xyz.x(), xyz.y(), xyz.z(), q.at("w").get<double>());
     if (!(std::abs(xyzw.norm() - 1) < limits::kRotationError))
       throw Malformed("a pose holds no rotation");
     log.truth.push_back(
