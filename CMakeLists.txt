@@ -28,5 +28,6 @@ if(BORESIGHT_TESTS)
   add_subdirectory(bench)
 endif()
 if(BORESIGHT_TESTS OR BORESIGHT_FUZZ)
-  add_subdirectory(fuzz)
+  # Not built in build/fuzz, which the preset of that name takes.
+  add_subdirectory(fuzz fuzz_targets)
 endif()
