@@ -59,7 +59,7 @@ void move_to_mid_exposure(const CaptureNotes& stated, CameraStream& camera) {
   camera.notes.push_back(
       {rules::kMidExposureStamps, Severity::kInfo,
        fmt::format("{}: it states exposures of {} ms. The stamps were moved to their middles, by "
-                   "{:+.2f} ms on average. The first was {}.",
+                   "{:+.2f} ms on average. The first stamp was {} ns.",
                    camera.origin, range, 1e3 * move_for(mean), camera.stamps.front()),
        fmt::format("For an estimator that takes the device's stamps as they are, add {:+.2f} ms to "
                    "the time shift.",
