@@ -81,6 +81,18 @@ std::vector<std::string> imu_timeshift(std::size_t imu) {
   return {fmt::format("imu{}.timeshift", imu)};
 }
 
+std::vector<std::string> marker_pose(std::size_t marker) {
+  return pose_names(fmt::format("marker{}", marker));
+}
+
+std::vector<std::string> marker_timeshift(std::size_t marker) {
+  return {fmt::format("marker{}.timeshift", marker)};
+}
+
+std::vector<std::string> marker_scale(std::size_t marker) {
+  return {fmt::format("marker{}.scale", marker)};
+}
+
 std::vector<std::string> imu_matrix(std::size_t imu, const char* matrix) {
   return entry_names(imu, matrix, 0, false);
 }
@@ -106,7 +118,7 @@ std::vector<std::string> timeshift(std::size_t camera) {
 }  // namespace parameter_names
 
 Calibration Calibration::with_cameras(std::span<const std::size_t> places) const {
-  Calibration subset{{{}, rig.imus, rig.is_metric}};
+  Calibration subset{{{}, rig.imus, rig.is_metric, rig.markers}};
   std::vector<std::string> old_names;
   for (const std::size_t place : places) {
     const std::string old_prefix = fmt::format("cam{}.", place);
@@ -148,15 +160,31 @@ Rig Calibration::stepped(const VecX& step) const {
   return moved;
 }
 
-Mat6 Calibration::relative_pose_covariance(std::size_t a, std::size_t b) const {
-  std::vector<std::string> both = parameter_names::pose(a);
-  std::ranges::move(parameter_names::pose(b), std::back_inserter(both));
-  const Pose& T_a_body = rig.cameras[a].T_cam_body;
-  const Pose& T_b_body = rig.cameras[b].T_cam_body;
+namespace {
+
+/// Of T_a_body T_b_body^-1, from the names of the two poses' steps.
+Mat6 covariance_between(const Covariance& covariance, std::vector<std::string> a,
+                        const Pose& T_a_body, std::vector<std::string> b, const Pose& T_b_body) {
+  std::ranges::move(b, std::back_inserter(a));
   MatX jacobian(6, 12);
   jacobian << product_jacobian_first(T_a_body, T_b_body.inverse()),
       product_jacobian_second(T_a_body) * inverse_jacobian(T_b_body);
-  return product(product(jacobian, covariance.block(both)), jacobian.transpose());
+  return product(product(jacobian, covariance.block(a)), jacobian.transpose());
+}
+
+}  // namespace
+
+std::pair<Pose, Mat6> Calibration::marker_in_first_camera(std::size_t marker) const {
+  const Pose& T_cam_body = rig.cameras.front().T_cam_body;
+  const Pose& T_marker_body = rig.markers[marker].T_marker_body;
+  return {T_cam_body * T_marker_body.inverse(),
+          covariance_between(covariance, parameter_names::pose(0), T_cam_body,
+                             parameter_names::marker_pose(marker), T_marker_body)};
+}
+
+Mat6 Calibration::relative_pose_covariance(std::size_t a, std::size_t b) const {
+  return covariance_between(covariance, parameter_names::pose(a), rig.cameras[a].T_cam_body,
+                            parameter_names::pose(b), rig.cameras[b].T_cam_body);
 }
 
 }  // namespace boresight::inline models

@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "math/algebra.h"
@@ -40,6 +41,10 @@ std::vector<std::string> clock_drift(std::size_t camera);
 /// "imu1.rotation.x", ...: the step of T_imu_body; and "imu1.timeshift".
 std::vector<std::string> imu_pose(std::size_t imu);
 std::vector<std::string> imu_timeshift(std::size_t imu);
+/// "marker0.rotation.x", ...: the step of T_marker_body; "marker0.timeshift"; "marker0.scale".
+std::vector<std::string> marker_pose(std::size_t marker);
+std::vector<std::string> marker_timeshift(std::size_t marker);
+std::vector<std::string> marker_scale(std::size_t marker);
 /// All nine entries of a matrix of ImuIntrinsics by row and column, as "imu0.gyro_matrix.yx",
 /// column after column.
 std::vector<std::string> imu_matrix(std::size_t imu, const char* matrix);
@@ -63,6 +68,9 @@ struct Calibration {
 
   /// The rig after a step of the parameters that the covariance names.
   Rig stepped(const VecX& step) const;
+  /// A marker's pose in the first camera's frame, and its covariance as a step in Pose::plus().
+  std::pair<Pose, Mat6> marker_in_first_camera(std::size_t marker) const;
+
   /// The covariance of Rig::T_a_b(a, b), as a step in Pose::plus().
   Mat6 relative_pose_covariance(std::size_t a, std::size_t b) const;
 };

@@ -32,12 +32,21 @@ struct Camera {
   double row_lag(const Vec2& pixel) const { return line_delay * (pixel.y() - size.centre().y()); }
 };
 
+/// A frame on the rig whose poses something else measures: motion capture's, or a robot's flange.
+struct Marker {
+  std::string name;
+  Pose T_marker_body;
+  double timeshift = 0;  ///< Seconds: t_body = t_marker + timeshift.
+  double scale = 1;      ///< Its poses' lengths over the rig's.
+};
+
 /// Sensors bolted together. The body frame is the first IMU's, or with no IMU the first camera's.
 struct Rig {
   std::vector<Camera> cameras;
   std::vector<Imu> imus;
   /// If not, nothing gave the rig a size: its translations are right only relative to each other.
   bool is_metric = true;
+  std::vector<Marker> markers{};
 
   /// Whether it holds a length that is not in metres.
   bool lacks_unit() const { return !is_metric && cameras.size() > 1; }

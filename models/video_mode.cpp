@@ -180,6 +180,10 @@ Calibration in_video_mode(Calibration calibration, std::span<const ModeChange> c
     camera.T_cam_body = camera.T_cam_body * T_old_new;
     camera.timeshift -= first_delay;
   }
+  for (Marker& marker : calibration.rig.markers) {
+    marker.T_marker_body = marker.T_marker_body * T_old_new;
+    marker.timeshift -= first_delay;
+  }
   return calibration;
 }
 

@@ -73,6 +73,7 @@ Finding mode_chosen(const std::filesystem::path& file, std::span<const VideoMode
 void refer_to_first_camera(Rig& rig) {
   const Pose T_body_first = rig.cameras.front().T_cam_body.inverse();
   for (Camera& camera : rig.cameras) camera.T_cam_body = camera.T_cam_body * T_body_first;
+  for (Marker& marker : rig.markers) marker.T_marker_body = marker.T_marker_body * T_body_first;
   rig.cameras.front().T_cam_body = {};
 }
 

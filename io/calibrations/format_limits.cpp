@@ -179,6 +179,9 @@ struct Trimmer {
       lost.emplace_back("the IMU's noise");
     if (std::ranges::any_of(rig.cameras, [](const Camera& c) { return !c.photometry.empty(); }))
       lost.emplace_back("the photometry");
+    // A format with no lenses is one of frames alone.
+    if (!rig.markers.empty() && !format.limits.lenses.empty())
+      lost.emplace_back("the marker's pose");
     if (has_names && !has(Trait::kNames)) lost.emplace_back("the sensors' names");
     if (has_topics && !has(Trait::kTopics)) lost.emplace_back("the topics");
     if (has_overlaps && !has(Trait::kOverlaps)) lost.emplace_back("which cameras overlap");

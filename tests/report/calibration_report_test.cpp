@@ -120,8 +120,11 @@ TEST(CalibrationReport, SurvivesEmptyAndDivergedResults) {
     for (calib::CornerFit& corner : view.corners) corner.error.x() = NAN;
   }
   diverged.imus[0].samples[5].predicted.gyro = Vec3(NAN, INFINITY, -1e308);
-  const calib::CalibrationResult bare{
-      {{{Camera{}}, {Imu{}}}}, {calib::CameraFit{}}, {calib::ImuFit{}}};
+  calib::CalibrationResult bare;
+  bare.calibration.rig.cameras.resize(1);
+  bare.calibration.rig.imus.resize(1);
+  bare.cameras.resize(1);
+  bare.imus.resize(1);
   for (const calib::CalibrationResult& result : {calib::CalibrationResult{}, bare, diverged}) {
     const std::string html = calibration_report(result, {});
     EXPECT_THAT(html.substr(html.find("<body>")),

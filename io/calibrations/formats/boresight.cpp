@@ -173,6 +173,18 @@ std::string imu_yaml(const Imu& imu, bool is_first) {
                             yaml_rows(imu.T_imu_body.matrix(), 6), yaml_number(imu.timeshift));
 }
 
+std::string markers_yaml(const Calibration& calibration) {
+  std::string text = calibration.rig.markers.empty() ? "" : "\nmarkers:\n";
+  for (const Marker& marker : calibration.rig.markers) {
+    text += fmt::format(
+        "  - name: {}\n    T_marker_body:\n{}    timeshift: {}  # t_body = t_marker + timeshift\n"
+        "    scale: {}  # Its poses' lengths over the rig's.\n",
+        yaml_text(marker.name), yaml_rows(marker.T_marker_body.matrix(), 6),
+        yaml_number(marker.timeshift), yaml_number(marker.scale));
+  }
+  return text;
+}
+
 std::string covariance_yaml(const Covariance& covariance) {
   if (covariance.names.empty()) return "";
   std::string text =
@@ -195,7 +207,8 @@ std::vector<NamedFile> write_boresight(const Calibration& calibration, Findings&
   }
   text += rig.has_imu() ? "\nimus:\n" : "\nimus: []\n";
   for (const Imu& imu : rig.imus) text += imu_yaml(imu, &imu == &rig.imus.front());
-  return {{"calibration.yaml", text + covariance_yaml(calibration.covariance)}};
+  return {{"calibration.yaml",
+           text + markers_yaml(calibration) + covariance_yaml(calibration.covariance)}};
 }
 
 Lens read_named_lens(const YamlNode& node) {
@@ -284,6 +297,12 @@ Calibration read_boresight(CalibrationSource& source) {
     calibration.rig.cameras.push_back(read_camera(node, cameras.size()));
   }
   for (const YamlNode& node : top["imus"].items()) calibration.rig.imus.push_back(read_imu(node));
+  for (const YamlNode& node :
+       top.find("markers") ? top["markers"].items() : std::vector<YamlNode>()) {
+    calibration.rig.markers.push_back({node["name"].text(), read_pose(node["T_marker_body"]),
+                                       node["timeshift"].number(),
+                                       node["scale"].positive_number()});
+  }
   read_length_unit(top, calibration.rig, source);
   if (const auto node = top.find("covariance")) calibration.covariance = read_covariance(*node);
   return calibration;
