@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "calib/markers/pose_lookup.h"
+#include "targets/board.h"
+
+namespace boresight::calib {
+
+// First values for a marker on the rig, from the rig's own poses against the board. The angle
+// between two poses is the same for the rig and the marker, whatever their frames, their direction
+// and the order of their quaternions. So the time shift and the half turns are found first.
+
+/// The shift in t_body = t_marker + shift. `path` holds T_board_body in order of time; its poses
+/// may differ by the board's symmetries. Zero if the motion does not show it.
+Stamp find_marker_timeshift(std::span<const StampedPose> path, const PoseLookup& marker,
+                            std::span<const targets::BoardSymmetry> symmetries);
+
+struct PosePair {
+  Pose T_board_body;
+  Pose T_world_marker;
+};
+
+/// For each pair, the symmetry by which its board is to be renumbered, so that all agree.
+std::vector<const targets::BoardSymmetry*> settle_half_turns(
+    std::span<const PosePair> pairs, std::span<const targets::BoardSymmetry> symmetries);
+
+/// How poses must be read to be T_world_marker.
+struct PoseReading {
+  bool is_inverted = false;
+  int quaternion_shift = 0;  ///< 1 if w was first and taken for x; -1 if x was taken for w.
+
+  Pose operator()(Pose given) const;
+};
+
+/// T_world_marker = scaled(T_world_board T_board_body T_body_marker), with lengths in the board's
+/// unit before they are scaled.
+struct HandEye {
+  PoseReading reading;
+  Pose T_body_marker;
+  Pose T_world_board;
+  double scale = 1;
+  double rotation_error = 0;  ///< The median's, in radians,
+  double position_error = 0;  ///< and in the board's unit.
+};
+
+/// In closed form, under whichever reading fits clearly best, or else as given. Nothing if there
+/// are too few pairs, or none fits with lengths that are positive.
+std::optional<HandEye> solve_hand_eye(std::span<const PosePair> pairs);
+
+}  // namespace boresight::calib
