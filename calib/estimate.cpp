@@ -13,9 +13,11 @@
 #include "calib/init/lens_flaws.h"
 #include "calib/init/lens_selection.h"
 #include "calib/init/model_refinement.h"
+#include "calib/markers/marker_terms.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
 #include "core/error.h"
+#include "core/setting.h"
 
 namespace boresight::calib {
 namespace {
@@ -92,12 +94,23 @@ void place_sensors(std::span<CameraState> cameras, RigLinks links, const Calibra
     estimate.fit.findings.push_back(finding);
     links = link(cameras, input, options);
   }
+  if (input.poses && !input.board_has_size)
+    throw Error("", "with no IMU, poses need a board of known size",
+                "Measure the board, and give its file with " + setting("target"));
+  std::optional<MarkerModel> marker;
+  if (input.poses)
+    marker = start_marker(*input.poses, cameras, links, targets::board_symmetries(input.board),
+                          estimate.fit.findings);
   refine_models(cameras, input.board, options.choices, estimate.fit.findings, progress);
-  RigSolution solution = solve_rig(cameras, links, options.keeps_relative_poses(), progress);
+  const std::unique_ptr<BundleTerm> term =
+      marker ? bundle_term(*marker, input.poses.value().timed) : nullptr;
+  RigSolution solution =
+      solve_rig(cameras, links, options.keeps_relative_poses(), progress, term.get());
   for (std::size_t i = 0; i < cameras.size(); ++i)
     estimate.fit.calibration.rig.cameras[i].T_cam_body = solution.T_cam_rig[i];
   estimate.posterior = std::move(solution.posterior);
   estimate.pairing = solution.pairing;
+  if (marker) marker->report(cameras, estimate.fit);
 }
 
 std::optional<BoardFit> board_fit(const CornerModel& model) {

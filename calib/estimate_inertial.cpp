@@ -10,6 +10,7 @@
 #include "calib/init/imu_axes.h"
 #include "calib/init/inertial.h"
 #include "calib/init/model_refinement.h"
+#include "calib/markers/marker_terms.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
 #include "core/error.h"
@@ -140,9 +141,13 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
   terms.insert(terms.begin(), std::make_unique<BoardViewTerm>(cameras, guess.extrinsics, choices));
 
   Trajectory& trajectory = guess.trajectory;
+  std::optional<MarkerModel> marker;
+  if (input.poses) marker = start_marker(*input.poses, trajectory, findings);
+  if (marker) terms.push_back(trajectory_term(*marker));
   estimate.posterior = solve_jointly(trajectory, terms, progress);
   for (const auto& term : terms) term->report(trajectory, estimate.fit);
   if (trajectory.scale_use == Use::kOn) estimate.fit.board_scale = {1 + trajectory.scale_error};
+  if (marker) marker->report(cameras, estimate.fit);
   estimate.continuity = continuity_of(trajectory, body);
   count_filmed(cameras.front(), guess.extrinsics.cameras.front().clock, body, estimate.continuity);
 }

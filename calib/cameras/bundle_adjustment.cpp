@@ -55,6 +55,7 @@ BundleProblem::BundleProblem(Bundle& bundle)
     link_groups_.push_back({{problem_.add_noise_level(timing.sigma_along, 1e-5, 1), 1},
                             {problem_.add_noise_level(timing.sigma_across, 1e-5, 1), 5}});
   }
+  if (bundle.term) bundle.term->add_to(problem_);
   std::vector<Stamp> stamps;
   for (const Frameset& frameset : bundle.framesets) stamps.push_back(view_at(frameset[0]).stamp);
   std::ranges::sort(stamps);
@@ -77,6 +78,7 @@ void BundleProblem::add_frameset(const Frameset& frameset) {
     return;
   }
   problem_.add_local_block(block_of(board.step));
+  if (bundle_.term) bundle_.term->add_frameset(problem_, view_at(frameset.front()), board);
   for (const ViewIndex at : frameset) {
     if (bundle_.free_running.empty() || frameset.size() == 1) {
       add_view(at, board, rig_[at.camera]);
@@ -111,9 +113,10 @@ BundleSummary BundleProblem::solve(const BundleOptions& options, const Progress&
   }
   for (const auto& [at, T_rig_board, T_cam_rig] : views_)
     view_at(at).T_cam_board = T_cam_rig->value() * T_rig_board->value();
+  if (bundle_.term) bundle_.term->take_solution();
   summary.posterior.converged = summary.solve.converged;
   const bool with_covariance = options.with_covariance && problem_.shared_size() > 0;
-  if (with_covariance || !bundle_.free_running.empty()) problem_.estimate_noise();
+  if (with_covariance || !bundle_.free_running.empty() || bundle_.term) problem_.estimate_noise();
   if (with_covariance) summary.posterior = problem_.posterior(summary.solve.converged);
   return summary;
 }

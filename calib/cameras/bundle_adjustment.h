@@ -5,7 +5,7 @@
 
 #include "calib/cameras/camera_state.h"
 #include "calib/cameras/link_cost.h"
-#include "calib/data/estimate.h"
+#include "calib/problem/problem.h"
 #include "core/progress.h"
 #include "math/solver/minimise.h"
 
@@ -28,6 +28,16 @@ struct FreeRunning {
   double sigma_across = 0.01;
 };
 
+/// A further measurement of the rig's poses. It owns its blocks and noise levels, as a Term does.
+class BundleTerm {
+ public:
+  virtual ~BundleTerm() = default;
+  virtual void add_to(Problem& problem) = 0;
+  /// `view` is the frameset's first.
+  virtual void add_frameset(Problem& problem, const ViewFit& view, PoseBlock& T_rig_board) = 0;
+  virtual void take_solution() = 0;
+};
+
 /// Cameras that move together, and when they saw the board.
 struct Bundle {
   std::span<CameraState> cameras;
@@ -36,6 +46,7 @@ struct Bundle {
   bool rig_is_fixed = false;
   /// One for each camera, or none. Views that share a frameset then need a motion.
   std::vector<FreeRunning> free_running;
+  BundleTerm* term = nullptr;
 };
 
 struct BundleOptions {

@@ -91,10 +91,19 @@ void regroup(Bundle& bundle, std::span<const Frameset> framesets, Pairing& pairi
   }
 }
 
+/// The last adjustment. A further term joins only now, and first has its noise levels settle.
+BundleSummary adjust_finally(Bundle& bundle, BundleTerm* term, const Progress& progress) {
+  constexpr int kNoiseRounds = 4;
+  bundle.term = term;
+  for (int round = 0; term && round < kNoiseRounds; ++round)
+    adjust(bundle, {.cost_tolerance = 1e-6}, progress);
+  return adjust(bundle, {.with_covariance = true}, progress);
+}
+
 /// Solves the rig as one of cameras that are not exposed together, from views that still have
 /// their own poses. Nothing unless timing explains why they disagree.
 std::optional<RigSolution> solve_free_running(std::span<CameraState> cameras, const RigLinks& links,
-                                              const Progress& progress) {
+                                              BundleTerm* term, const Progress& progress) {
   constexpr int kRounds = 4;  // The sigmas start within a factor of ten.
   // A loose mount or a wrong lens parts the cameras across the motion as much as along it.
   constexpr double kMostAcross = 2;
@@ -117,7 +126,7 @@ std::optional<RigSolution> solve_free_running(std::span<CameraState> cameras, co
     adjust(bundle, {.cost_tolerance = 1e-4}, progress);
     for (CameraState& camera : cameras) reject_outliers(camera);
   }
-  const BundleSummary summary = adjust(bundle, {.with_covariance = true}, progress);
+  const BundleSummary summary = adjust_finally(bundle, term, progress);
   Pairing pairing;
   Vec2 squares = Vec2::Zero();
   for (const FreeRunning& timing : bundle.free_running) {
@@ -137,7 +146,7 @@ std::optional<RigSolution> solve_free_running(std::span<CameraState> cameras, co
 }  // namespace
 
 RigSolution solve_rig(std::span<CameraState> cameras, RigLinks links, bool links_are_fixed,
-                      const Progress& progress) {
+                      const Progress& progress, BundleTerm* term) {
   constexpr std::string_view kStage = "Adjusting the rig";
   constexpr int kMaxRounds = 4;
   Pairing pairing = synchronise_framesets(cameras, links);
@@ -152,7 +161,7 @@ RigSolution solve_rig(std::span<CameraState> cameras, RigLinks links, bool links
     regroup(bundle, links.framesets, pairing);
     if (round == 0 && static_cast<double>(pairing.split) >
                           rules::kPairsDisagree.warn * static_cast<double>(pairing.shared)) {
-      if (std::optional<RigSolution> solution = solve_free_running(apart, links, progress)) {
+      if (std::optional<RigSolution> solution = solve_free_running(apart, links, term, progress)) {
         std::ranges::move(apart, cameras.begin());
         progress.update(kStage, 1);
         return *solution;
@@ -168,7 +177,7 @@ RigSolution solve_rig(std::span<CameraState> cameras, RigLinks links, bool links
     if (changed <= views / 20 && pairing.split == split_before) break;
     adjust(bundle, {.cost_tolerance = 1e-4}, progress);
   }
-  const BundleSummary summary = adjust(bundle, {.with_covariance = true}, progress);
+  const BundleSummary summary = adjust_finally(bundle, term, progress);
   progress.update(kStage, 1);
   return {bundle.T_cam_rig, summary.posterior, pairing};
 }

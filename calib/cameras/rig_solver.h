@@ -19,6 +19,6 @@ struct RigSolution {
 /// explains it, they are solved as FreeRunning instead. Throws Error unless every camera is linked
 /// to the first.
 RigSolution solve_rig(std::span<CameraState> cameras, RigLinks links, bool links_are_fixed,
-                      const Progress& progress);
+                      const Progress& progress, BundleTerm* term = nullptr);
 
 }  // namespace boresight::calib

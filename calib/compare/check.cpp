@@ -8,11 +8,13 @@
 #include <map>
 
 #include "calib/compare/known_cameras.h"
+#include "calib/compare/marker_change.h"
 #include "calib/scene/judgement.h"
 #include "calib/uncertainty/uncertainty.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/scene.h"
 #include "core/error.h"
+#include "core/setting.h"
 
 namespace boresight::calib {
 namespace {
@@ -157,6 +159,12 @@ void add_limits_of_check(const Rig& given, bool tests_imu, bool lacks_size, Chec
                                "transform and time shift were not checked.",
                                "Record the IMU too."});
   }
+  if (given.markers.size() > refit.markers.size()) {
+    result.findings.push_back(
+        {rules::kUntested.of("marker"), Severity::kInfo,
+         "The marker's pose on the rig was not checked.",
+         "Record a board, and give the marker's poses with " + setting("poses") + "."});
+  }
   if (lacks_size && given.cameras.size() > 1)
     result.findings.push_back(
         {rules::kUntested.of("stereo-translation"), Severity::kWarn,
@@ -185,6 +193,7 @@ CheckResult check(const Calibration& given, CalibrationInput input, const CheckL
     measure_the_rest(result.changes, given, input, options, progress);
   const bool tests_imu = input.has_imu();
   input.imus.clear();
+  input.poses.reset();
   result.frozen = calibrate(
       input, {.known_cameras = given.rig, .choices = {.rolling_shutter = Choice::kOff}}, progress);
 
@@ -199,6 +208,8 @@ CheckResult check(const Calibration& given, CalibrationInput input, const CheckL
     judged.insert(judged.begin(), inverted.begin(), inverted.end());
   }
   append(result.findings, judge_changes(judged, limits.changes, "A refit"));
+  if (!given.rig.markers.empty() && !refit.rig.markers.empty())
+    result.findings.push_back(marker_change(given, refit));
   judge_errors(result, limits);
   add_limits_of_check(given.rig, tests_imu, lacks_size, result);
   // What is wrong with this recording weakens the check, but is not the calibration's fault.
@@ -257,8 +268,9 @@ CheckResult check_on_scene(const Calibration& given, const CalibrationInput& inp
                        given.rig.cameras[i].name, fit.rms_px, *limits.rms_px),
            "The recording itself is poor: check focus and light."});
   }
-  result.frozen = {
-      .calibration = {given.rig}, .cameras = result.refit.cameras, .source = Source::kScene};
+  result.frozen.calibration.rig = given.rig;
+  result.frozen.cameras = result.refit.cameras;
+  result.frozen.source = Source::kScene;
   add_limits_of_check(given.rig, tests_imu, !tests_imu, result);
   if (const auto swapped = find_swapped_cameras(given.rig, result.refit.calibration.rig))
     result.findings = {*swapped};

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "calib/compare/marker_change.h"
 #include "core/catalogue/changes.h"
 #include "math/statistics.h"
 
@@ -47,6 +48,7 @@ Findings report_not_compared(std::span<const NamedCalibration> units) {
     for (const ParameterChange& change : all_changes(holder, other)) {
       if (change.is_unknown() && !change.first_is_ideal) subjects.insert(change.subject());
     }
+    if (holder.rig.markers.size() > other.rig.markers.size()) subjects.insert("the marker's pose");
   };
   for (const NamedCalibration& unit : units) {
     note(units.front().calibration, unit.calibration);
@@ -191,10 +193,29 @@ Comparison compare_fleet(std::span<const NamedCalibration> units) {
   return result;
 }
 
+/// Each unit's against the first's. Of a fleet, only those that stand out are named.
+Findings compare_markers(std::span<const NamedCalibration> units) {
+  Findings findings;
+  for (const NamedCalibration& unit : units.subspan(1)) {
+    if (units.front().calibration.rig.markers.empty() || unit.calibration.rig.markers.empty())
+      continue;
+    Finding change = marker_change(units.front().calibration, unit.calibration);
+    change.severity = std::min(change.severity, Severity::kWarn);
+    if (units.size() > 2) {
+      if (change.severity == Severity::kInfo) continue;
+      change.message =
+          fmt::format("{} against {}: {}", unit.name, units.front().name, change.message);
+    }
+    findings.push_back(std::move(change));
+  }
+  return findings;
+}
+
 }  // namespace
 
 Comparison compare_calibrations(std::span<const NamedCalibration> units) {
   Comparison result = units.size() == 2 ? compare_two(units) : compare_fleet(units);
+  append(result.findings, compare_markers(units));
   append(result.findings, report_not_compared(units));
   return result;
 }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/choice.h"
+#include "math/lie/pose_track.h"
 #include "models/rig.h"
 #include "targets/board.h"
 
@@ -39,6 +40,8 @@ struct CalibrationInput {
   /// If not, the board was recognised in the images. Its size is a guess and its gaps are rough, so
   /// both are measured. With nothing to measure the size by, lengths come out in tags or squares.
   bool board_has_size = true;
+  /// Of a marker on the rig, as they were given. If untimed, their stamps are those of frames.
+  std::optional<PoseTrack> poses{};
 
   bool has_imu() const { return !imus.empty() && !imus.front().samples.empty(); }
   /// The first IMU's; none if there is none.

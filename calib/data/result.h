@@ -104,6 +104,19 @@ struct ImuFit {
   }
 };
 
+/// How well a marker's poses agree with the calibration, and how they had to be read.
+struct MarkerFit {
+  Pose T_world_board;
+  std::size_t poses = 0;  ///< Used in the solution.
+  std::size_t outliers = 0;
+  double sigma_rotation = 0;  ///< Of a pose, on each axis: radians,
+  double sigma_position = 0;  ///< and metres.
+  double rms_px = 0;  ///< The corners' error when each camera's pose comes from the marker's alone.
+  bool was_inverted = false;
+  bool was_reordered = false;  ///< Their quaternions.
+  double unit = 1;             ///< Their units in a metre.
+};
+
 /// How far the board is from its drawing, in metres.
 struct BoardFit {
   double out_of_plane = 0;  ///< From the lowest corner to the highest.
@@ -133,6 +146,7 @@ struct CalibrationResult {
   Source source = Source::kBoard;
   /// The board as it was measured, if it came with no size. See CalibrationInput.
   std::optional<targets::Board> measured_board{};
+  std::vector<MarkerFit> markers{};  ///< In the rig's order.
 
   /// Multiplies the lengths of the board, and of its poses.
   void scale_board(double factor);

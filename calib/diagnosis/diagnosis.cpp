@@ -6,6 +6,7 @@
 
 #include "calib/diagnosis/cameras.h"
 #include "calib/diagnosis/inertial.h"
+#include "calib/diagnosis/markers.h"
 #include "calib/diagnosis/scene.h"
 #include "calib/diagnosis/stereo.h"
 #include "calib/diagnosis/symptoms.h"
@@ -173,6 +174,7 @@ Findings diagnose(const Estimate& estimate, const Uncertainty& uncertainty) {
   judge_continuity(estimate.continuity, fit.source, findings);
   if (rig.has_imu()) judge_clocks(rig, covariance, estimate.continuity.duration, findings);
   judge_pairing(rig, estimate.pairing, findings);
+  judge_markers(fit, covariance, findings);
   for (std::size_t i = 0; i < fit.cameras.size(); ++i)
     judge_pupil(rig.cameras[i], fit.cameras[i], rig.small_unit(), findings);
   fold_symptoms(findings);

@@ -111,12 +111,20 @@ BoardScale apply_scale(Calibration& calibration, double scale) {
   std::vector<std::string> kept = covariance.names;
   std::erase(kept, kScaleErrorName);
   MatX jacobian = MatX::Identity(covariance.matrix.rows(), covariance.matrix.rows());
-  for (std::size_t i = 0; i < calibration.rig.cameras.size(); ++i) {
-    const MatX rows = covariance.selector(parameter_names::pose(i)).bottomRows<3>();
-    jacobian +=
-        product(rows.transpose(),
-                (scale - 1) * rows + product(calibration.rig.cameras[i].T_cam_body.t / scale,
-                                             covariance.selector(name)));
+  const auto scale_translation = [&](const std::vector<std::string>& pose, const Vec3& t) {
+    const MatX rows = covariance.selector(pose).bottomRows<3>();
+    jacobian += product(rows.transpose(),
+                        (scale - 1) * rows + product(t / scale, covariance.selector(name)));
+  };
+  const Rig& rig = calibration.rig;
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i)
+    scale_translation(parameter_names::pose(i), rig.cameras[i].T_cam_body.t);
+  for (std::size_t i = 0; i < rig.markers.size(); ++i) {
+    scale_translation(parameter_names::marker_pose(i), rig.markers[i].T_marker_body.t);
+    // Its own scale was against the board's stated unit.
+    const MatX row = covariance.selector(parameter_names::marker_scale(i));
+    jacobian += product(row.transpose(), (1 / scale - 1) * row - rig.markers[i].scale / scale *
+                                                                     covariance.selector(name));
   }
   jacobian = product(covariance.selector(kept), jacobian);
   const MatX matrix = product(product(jacobian, covariance.matrix), jacobian.transpose());

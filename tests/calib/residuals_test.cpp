@@ -3,6 +3,7 @@
 #include "calib/cameras/link_cost.h"
 #include "calib/cameras/ray_cost.h"
 #include "calib/cameras/view_cost.h"
+#include "calib/markers/marker_costs.h"
 #include "calib/terms/feature_cost.h"
 #include "calib/terms/frame_cost.h"
 #include "calib/terms/imu_cost.h"
@@ -62,6 +63,26 @@ struct FrameCase : OnTrajectory {
                      clock,
                      std::vector<FreeBlock>{{CameraBlock::kLens, block_of(lens)},
                                             {CameraBlock::kReadout, block_of(readout)}}};
+};
+
+struct WithMarker : OnTrajectory {
+  MarkerModel marker{{}, 0, {{}, random.pose(), random.pose(), 1.1, 0.5, 0.7}};
+  MarkerSample sample{random.pose(), random.vector<6>(), 0.01};
+
+  WithMarker() {
+    for (const std::span<double> block : marker.blocks()) {
+      for (double& value : block) value += random.vector(0.1).x();
+    }
+  }
+};
+
+struct MarkerSplineCase : WithMarker {
+  MarkerSplineCost residual{trajectory.pieces[0], 1.25, marker, sample};
+};
+
+struct MarkerFramesetCase : WithMarker {
+  PoseBlock T_rig_board{random.pose(), random.vector<6>(0.1)};
+  MarkerFramesetCost residual{T_rig_board, marker, sample};
 };
 
 /// Two views of a landmark through a rolling shutter and a corrected lens.
@@ -166,9 +187,9 @@ struct ViewCase {
 
 template <class Case>
 class EveryResidual : public testing::Test {};
-using ResidualCases =
-    testing::Types<ImuCase<true>, ImuCase<false>, FrameCase, FeatureCase<0>, FeatureCase<1>,
-                   OwnLensCase, ViewPoseCase, LinkCase, RayCase, ViewCase>;
+using ResidualCases = testing::Types<ImuCase<true>, ImuCase<false>, FrameCase, FeatureCase<0>,
+                                     FeatureCase<1>, OwnLensCase, ViewPoseCase, LinkCase, RayCase,
+                                     ViewCase, MarkerSplineCase, MarkerFramesetCase>;
 TYPED_TEST_SUITE(EveryResidual, ResidualCases, );
 
 TYPED_TEST(EveryResidual, HasTheDerivativesThatFiniteDifferencesGive) {
