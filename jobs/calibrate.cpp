@@ -46,8 +46,8 @@ std::vector<Export> write_exports(const io::OutputFolder& output, const Calibrat
 }
 
 ObservationFiles files_of(const CalibrateJob& job, const Rig* known) {
-  return {job.inputs,     job.selection, job.target,        job.no_board, job.imus,
-          job.ignore_imu, known,         job.known_cameras, job.detection};
+  return {job.inputs,     job.selection, job.target,        job.no_board,  job.imus,
+          job.ignore_imu, known,         job.known_cameras, job.detection, job.poses};
 }
 
 bool wants_scene(const Observations& seen, const calib::CalibrationOptions& options,

@@ -25,6 +25,8 @@ struct CalibrateJob {
   std::vector<std::string> models;  ///< One for each camera, one for all, or none.
   calib::ModelChoices choices;
   bool ignore_imu = false;
+  /// A marker's poses: a table, a folder with a file for each image, or a topic; may be empty.
+  std::filesystem::path poses{};
   std::filesystem::path output;
   std::string input_label;           ///< Names the recording in the report, in place of its paths.
   std::vector<std::string> exports;  ///< Formats for run_calibrate() to write, each in a folder.

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "core/error.h"
+#include "core/setting.h"
 #include "io/text/yaml.h"
 #include "jobs/steps/calibration_summary.h"
 #include "jobs/steps/observations.h"
@@ -69,6 +71,7 @@ CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   ObservationFiles files{job.inputs, job.selection, job.target, job.no_board, {job.imu}};
   files.known_file = job.calibration;
+  files.poses = job.poses;
   std::vector<std::filesystem::path> inputs = files.all();
   inputs.push_back(job.limits_file);
   std::optional<io::OutputFolder> output;
@@ -78,6 +81,10 @@ CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
   Findings from_reading;
   const Calibration given =
       read_calibration_for(job.calibration, job.inputs, job.selection, from_reading);
+  if (!job.poses.empty() && given.rig.markers.empty())
+    throw Error(
+        job.calibration, "it holds no marker for the poses to test",
+        "Give the calibration.yaml that was made with poses, or leave out " + setting("poses"));
   files.ignore_imu = !given.rig.has_imu();
   files.known = &given.rig;
   Observations seen = read_observations(files, stopwatch, progress);

@@ -29,7 +29,8 @@ struct CheckJob {
   std::filesystem::path imu;                                    ///< May be empty.
   std::filesystem::path limits_file;                            ///< May be empty.
   std::array<std::optional<double>, kLimitKeys.size()> limits;  ///< These override the file's.
-  std::filesystem::path output;  ///< Nothing is written if it is empty.
+  std::filesystem::path output;   ///< Nothing is written if it is empty.
+  std::filesystem::path poses{};  ///< As in CalibrateJob.
 };
 
 struct CheckJobResult {

@@ -28,6 +28,9 @@ Run declare_calibrate(Options& options) {
            "Whether to estimate the board's bend and print errors; auto does if the data show "
            "them")
       .one_of({"auto", "perfect", "estimate"});
+  options.add("--poses", "POSES", job.poses,
+              "Place a marker on the rig, from motion capture or a robot's flange: a table, a "
+              "topic, or a folder with a file for each image");
   options.choice("--scene", job.choices.scene,
                  "Try the scene beside the board, for the rim of the images");
   options.choice("--rolling-shutter", job.choices.rolling_shutter,
@@ -77,6 +80,8 @@ extern const CommandEntry kCalibrateCommand{
     "    boresight calibrate recording -o out\n"
     "  A stereo pair from two folders of images, with a given lens model:\n"
     "    boresight calibrate left right --target target.yaml --models pinhole-radtan -o out\n"
+    "  A camera on a robot's arm, with the flange's pose for each image:\n"
+    "    boresight calibrate images --target target.yaml --poses poses -o out\n"
     "  Only the IMU's pose and time shift, for cameras calibrated before:\n"
     "    boresight calibrate recording --target target.yaml --cams camchain.yaml -o out",
     declare_calibrate};

@@ -17,6 +17,8 @@ Run declare_check(Options& options) {
   options.recording(job.inputs, job.selection);
   options.optional_target(job.target, job.no_board);
   options.add("--imu", "IMU.yaml", job.imu, "The IMU's stated noise, to be checked too");
+  options.add("--poses", "POSES", job.poses,
+              "The marker's poses, to check its place on the rig too");
   options.add("--limits", "FILE", job.limits_file,
               "Limits as YAML, such as 'max_rotation_deg: 0.2'; the flags below override it");
   for (std::size_t i = 0; i < jobs::kLimitKeys.size(); ++i) {

@@ -59,6 +59,31 @@ Json imu_details(const Imu& imu, const calib::ImuFit& fit) {
             {"update_rate", fit.noise_seen.rate_hz}}}};
 }
 
+Json marker_details(const calib::CalibrationResult& result, std::size_t index) {
+  const Calibration& calibration = result.calibration;
+  const Marker& marker = calibration.rig.markers[index];
+  const calib::MarkerFit& fit = result.markers[index];
+  const auto [T_cam_marker, covariance] = calibration.marker_in_first_camera(index);
+  Json sigma = pose_sigma_details(covariance.diagonal().cwiseSqrt(), calibration.rig);
+  if (const auto seconds = calibration.covariance.sigmas(parameter_names::marker_timeshift(index)))
+    sigma["timeshift_ms"] = 1e3 * (*seconds)[0];
+  if (const auto share = calibration.covariance.sigmas(parameter_names::marker_scale(index)))
+    sigma["scale"] = (*share)[0];
+  return {{"T_cam0_marker", json_rows(T_cam_marker.matrix())},
+          {"T_world_board", json_rows(fit.T_world_board.matrix())},
+          {"timeshift_ms", 1e3 * marker.timeshift},
+          {"scale", marker.scale},
+          {"rms_px", fit.rms_px},
+          {"poses", fit.poses},
+          {"outliers", fit.outliers},
+          {"inverted", fit.was_inverted},
+          {"units_per_m", fit.unit},
+          {"noise",
+           {{"rotation_deg", to_degrees(fit.sigma_rotation)},
+            {"translation_mm", 1e3 * fit.sigma_position}}},
+          {"sigma", sigma}};
+}
+
 }  // namespace
 
 Json calibration_details(const calib::CalibrationResult& result) {
@@ -67,6 +92,8 @@ Json calibration_details(const calib::CalibrationResult& result) {
                {"length_unit", rig.is_metric ? "m" : "none"}};
   for (std::size_t i = 0; i < result.cameras.size(); ++i)
     details["cameras"].push_back(camera_details(result, i));
+  for (std::size_t i = 0; i < result.markers.size(); ++i)
+    details["poses"].push_back(marker_details(result, i));
   if (result.board_scale)
     details["board_scale"] = {{"value", result.board_scale->value},
                               {"sigma", result.board_scale->sigma}};

@@ -8,11 +8,14 @@
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
 #include "core/catalogue/formats.h"
+#include "core/catalogue/recordings.h"
 #include "core/catalogue/scene.h"
 #include "core/error.h"
 #include "core/setting.h"
 #include "io/calibrations/kalibr_imu.h"
 #include "io/recordings/frame_tables.h"
+#include "io/recordings/marker_poses.h"
+#include "io/recordings/selecting.h"
 #include "io/target_file.h"
 #include "jobs/steps/corners.h"
 #include "jobs/steps/report_inputs.h"
@@ -101,11 +104,32 @@ std::map<Stamp, double> recorded_exposures(const io::CameraStream& camera, Findi
   return by_stamp;
 }
 
+/// A topic's name holds no dot, so a misspelt table is reported as a missing file.
+bool is_topic(const std::filesystem::path& poses) {
+  return !poses.empty() && !io::is_present(poses) && !poses.has_extension();
+}
+
+PoseTrack marker_poses(const ObservationFiles& files, bool has_board, io::Recording& recording) {
+  if (!has_board)
+    throw Error(files.poses, "poses are placed only against a board, and none is used",
+                "Record a board, or leave out " + setting("poses"));
+  if (!is_topic(files.poses))
+    return io::read_marker_poses(files.poses, recording.cameras.front(), recording.findings);
+  const auto is_named = [&](const io::TopicCount& topic) {
+    return io::same_topic(topic.name, files.poses.native()) && topic.is_usable_kind;
+  };
+  if (!recording.truth || std::ranges::none_of(recording.topics, is_named))
+    throw Error(files.poses, "it is neither a file nor a topic of poses",
+                "Check the path; 'boresight inspect' lists a bag's topics");
+  erase_findings(recording.findings, rules::kTruthFromTopic);
+  return std::move(*recording.truth);
+}
+
 }  // namespace
 
 std::vector<std::filesystem::path> ObservationFiles::all() const {
   std::vector<std::filesystem::path> paths = selection.files_with(inputs);
-  paths.insert(paths.end(), {target.empty() ? own_target_file(inputs) : target, known_file});
+  paths.insert(paths.end(), {target.empty() ? own_target_file(inputs) : target, known_file, poses});
   paths.insert(paths.end(), imus.begin(), imus.end());
   return paths;
 }
@@ -120,6 +144,8 @@ Observations read_observations(const ObservationFiles& files, Stopwatch& stopwat
   if (files.known) prefer_topics_of(*files.known, options);
   const std::vector<Imu> imus = described_imus(files);
   if (describes_first_imu(files)) options.known_imu_topic = imus.front().topic;
+  options.read_truth = is_topic(files.poses);
+  if (options.read_truth) options.selection.topics.push_back(files.poses);
   io::Recording& recording = result.recording = io::open_recording(files.inputs, options);
   if (files.known) require_same_cameras(*files.known, recording, files.known_file);
   if (files.known) append(recording.findings, diagnose_camera_order(*files.known, recording));
@@ -137,6 +163,7 @@ Observations read_observations(const ObservationFiles& files, Stopwatch& stopwat
                            recording.findings, progress);
   }
   result.has_board = target.has_value();
+  if (!files.poses.empty()) result.input.poses = marker_poses(files, result.has_board, recording);
   RecordingCorners corners{std::vector<std::vector<View>>(recording.cameras.size()),
                            recording.findings};
   if (target) {

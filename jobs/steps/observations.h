@@ -24,6 +24,7 @@ struct ObservationFiles {
   const Rig* known = nullptr;
   std::filesystem::path known_file;
   DetectionChoices detection;
+  std::filesystem::path poses{};  ///< As in CalibrateJob.
 
   /// Every file that is read.
   std::vector<std::filesystem::path> all() const;

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <filesystem>
+
+#include "io/recordings/recording.h"
+
+namespace boresight::io {
+
+/// A marker's poses, as docs/poses.md describes them: a table with stamps, a table with a row for
+/// each of the camera's frames, or a folder with a file for each. The latter two give an untimed
+/// track with the frames' stamps. Throws Error.
+PoseTrack read_marker_poses(const std::filesystem::path& path, const CameraStream& camera,
+                            Findings& findings);
+
+}  // namespace boresight::io
