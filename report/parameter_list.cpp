@@ -58,6 +58,18 @@ ParameterRows camera_imu_rows(const Calibration& calibration, std::size_t camera
   return rows;
 }
 
+ParameterRows marker_rows(const Calibration& calibration, std::size_t marker) {
+  const Marker& own = calibration.rig.markers[marker];
+  const Covariance& covariance = calibration.covariance;
+  const auto [pose, of_pose] = calibration.marker_in_first_camera(marker);
+  ParameterRows rows = pose_rows(pose, of_pose);
+  if (const auto sigma = covariance.sigmas(parameter_names::marker_timeshift(marker)))
+    rows.push_back(parameter_row("Time shift", "ms", own.timeshift, square((*sigma)[0]), 1e3, 3));
+  rows.push_back(parameter_row(
+      "Scale", "", own.scale, covariance.block(parameter_names::marker_scale(marker))(0, 0), 1, 4));
+  return rows;
+}
+
 ParameterRows stereo_rows(const Calibration& calibration, std::size_t camera) {
   const Pose pose = calibration.rig.T_a_b(camera, camera - 1);
   Mat6 covariance = calibration.relative_pose_covariance(camera, camera - 1);

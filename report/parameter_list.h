@@ -23,6 +23,9 @@ ParameterRows camera_imu_rows(const Calibration& calibration, std::size_t camera
 /// The transform from the camera before, and their baseline.
 ParameterRows stereo_rows(const Calibration& calibration, std::size_t camera);
 
+/// Its pose in the first camera's frame, and its poses' time shift and scale.
+ParameterRows marker_rows(const Calibration& calibration, std::size_t marker);
+
 /// Its pose on the first IMU, and what was estimated of its intrinsics; none for an ideal first
 /// one.
 ParameterRows imu_rows(const Calibration& calibration, std::size_t imu);

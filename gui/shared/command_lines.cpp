@@ -61,6 +61,7 @@ std::string command_line(const jobs::CalibrateJob& job) {
       .value("--target", job.target)
       .flag("--no-board", job.no_board)
       .value("--imu", job.imus.empty() ? "" : job.imus.front())
+      .value("--poses", job.poses)
       .list("--models", job.models)
       .flag("--no-imu", job.ignore_imu)
       .list("--drop", dropped)

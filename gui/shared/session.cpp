@@ -32,6 +32,7 @@ jobs::CalibrateJob Session::calibrate_job() const {
                                                 .imus = {imu},
                                                 .models = models,
                                                 .ignore_imu = !uses_imu(),
+                                                .poses = poses,
                                                 .output = folder / "calibration",
                                                 .dropped = dropped});
 }
@@ -72,7 +73,8 @@ std::string Session::source_key() const {
   return fmt::format(
       "{} {} {} {} {}x{} {} {}", board_is_default, static_cast<int>(goal), static_cast<int>(source),
       fmt::join(cameras.devices, " "), cameras.size.width, cameras.size.height,
-      command_line(jobs::CalibrateJob{.inputs = inputs, .selection = selection}), board_yaml());
+      command_line(jobs::CalibrateJob{.inputs = inputs, .selection = selection, .poses = poses}),
+      board_yaml());
 }
 
 std::string Session::board_yaml() const {

@@ -35,6 +35,7 @@ struct Session {
   std::vector<std::filesystem::path> inputs;
   io::RecordingSelection selection;
   std::filesystem::path imu;
+  std::filesystem::path poses;
   CameraSettings cameras;
   std::filesystem::path capture;  ///< What a live source was saved as.
 

@@ -126,6 +126,8 @@ class SourceStep : public Step {
       field->setEnabled(has_cameras);
     for (QWidget* field : {imu_data_, imu_file_})
       field->setEnabled(session().uses_imu() && !is_live());
+    poses_->setEnabled(session().goal != Goal::kCheck && has_cameras && session().board &&
+                       !is_live());
     sources_->setCurrentIndex(is_live() ? 1 : 0);
     streams_->setVisible(!is_live());
     scrubber_->setVisible(!is_live() && has_cameras);
@@ -157,7 +159,7 @@ class SourceStep : public Step {
     if (!own.imu.empty()) io::read_kalibr_imu(own.imu);
     if (!is_live()) {
       own.selection.topics = ticked_topics();
-      for (PathField* field : {recording_, imu_data_, imu_file_}) field->remember();
+      for (PathField* field : {recording_, imu_data_, imu_file_, poses_}) field->remember();
     }
     if (std::exchange(committed_key_, own.source_key()) == own.source_key()) return;
     own.capture.clear();
@@ -181,6 +183,7 @@ class SourceStep : public Step {
     add("&Path", sources_, 1, 0, 3);
     add("IMU &table", imu_data_, 2, 0, 1);
     add("&IMU noise", imu_file_, 2, 2, 1);
+    add("&Marker poses", poses_, 3, 0, 3);
     grid->setColumnStretch(1, 1);
     grid->setColumnStretch(3, 1);
     body().addLayout(grid);
@@ -199,6 +202,7 @@ class SourceStep : public Step {
     into.selection = {.imu_data = imu_data_->isEnabled() ? imu_data_->path() : "",
                       .side_by_side = side_by_side_->isEnabled() && side_by_side_->isChecked()};
     into.imu = imu_file_->isEnabled() ? imu_file_->path() : "";
+    into.poses = poses_->isEnabled() ? poses_->path() : "";
     const QStringList sides =
         size_->currentText().split(QRegularExpression("\\D+"), Qt::SkipEmptyParts);
     into.cameras = {
@@ -319,6 +323,8 @@ class SourceStep : public Step {
   QComboBox* size_ = new QComboBox;
   PathField* imu_data_ = new PathField("imu-data", PathField::kFile, "If the recording has no IMU");
   PathField* imu_file_ = new PathField("imu", PathField::kFile, "An imu.yaml, if you have one");
+  PathField* poses_ = new PathField("poses", PathField::kFile | PathField::kFolder,
+                                    "From motion capture or a robot's arm, if you have them");
   StreamTable* streams_ = new StreamTable;
   Scrubber* scrubber_ = new Scrubber("Drop a recording here");
 

@@ -44,6 +44,9 @@ std::vector<blocks::KeyFigure> key_figures(const calib::CalibrationResult& resul
     figures.push_back({"Focal length", with_decimals(first.lens.focal_length(), 2), "px",
                        first.name + ", on the axis"});
   }
+  for (const calib::MarkerFit& marker : result.markers)
+    figures.push_back({"Through the poses", with_decimals(marker.rms_px, 2), "px",
+                       "RMS, from " + with_commas(marker.poses) + " poses"});
   return figures;
 }
 

@@ -74,6 +74,11 @@ Markup parameter_panels(const Calibration& calibration) {
   for (std::size_t i = 1; i < rig.cameras.size(); ++i)
     panels += transform_panels(rig.cameras[i - 1].name, rig.cameras[i].name, "T_cn_cnm1",
                                rig.T_a_b(i, i - 1), stereo_rows(calibration, i), {}, rig.is_metric);
+  for (std::size_t i = 0; i < rig.markers.size(); ++i)
+    panels +=
+        transform_panels(rig.markers[i].name, rig.cameras.front().name, "T_cam0_marker",
+                         calibration.marker_in_first_camera(i).first, marker_rows(calibration, i),
+                         Markup::format("<br>The scale is the poses’ lengths over the rig’s."));
   Markup imus;
   for (std::size_t i = 0; i < rig.imus.size(); ++i) {
     const ParameterRows rows = imu_rows(calibration, i);
