@@ -12,7 +12,8 @@ namespace {
 
 /// Metres, centimetres or millimetres: whichever the scale is nearest to.
 double unit_of_scale(double scale) {
-  return std::ranges::min({1.0, 100.0, 1000.0}, {},
+  constexpr std::array kUnits{1.0, 100.0, 1000.0};
+  return std::ranges::min(kUnits, {},
                           [&](double unit) { return std::abs(std::log(scale / unit)); });
 }
 
