@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/error.h"
-#include "io/calibrations/calibration_file.h"
+#include "io/calibrations/loading.h"
 
 namespace boresight {
 namespace {
@@ -117,7 +117,10 @@ CalibratedRig::CalibratedRig(std::shared_ptr<const Data> data) : data_(std::move
 CalibratedRig CalibratedRig::load(const std::string& path) {
   auto data = std::make_shared<Data>();
   try {
-    data->rig = io::read_calibration(path, data->findings).rig;
+    const std::filesystem::path file = path;
+    io::LoadedCalibration loaded = io::load_calibration_texts({&file, 1});
+    data->rig = std::move(loaded.calibration.rig);
+    data->findings = std::move(loaded.findings);
   } catch (const Error& error) {
     throw LoadError(error.what());
   }

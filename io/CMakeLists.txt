@@ -14,3 +14,7 @@ boresight_library(io
           nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 # FFmpeg is loaded when a video is opened.
 target_include_directories(boresight_io SYSTEM PRIVATE ${LIBAV_INCLUDE_DIRS})
+# Compiled apart from the other calibration formats, so that libboresight, which reads no bags, does
+# not link what recordings need.
+set_source_files_properties(calibrations/loading_any.cpp calibrations/formats/bag.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

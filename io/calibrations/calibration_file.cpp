@@ -61,16 +61,6 @@ const CalibrationFormat& export_format(std::string_view name) {
               fmt::format("Use one of: {}", fmt::join(export_format_names(), ", ")));
 }
 
-Calibration read_calibration(const std::filesystem::path& path, Findings& findings) {
-  LoadedCalibration loaded = load_calibration_files({&path, 1});
-  append(findings, loaded.findings);
-  return std::move(loaded.calibration);
-}
-
-Calibration read_calibration(const std::filesystem::path& path) {
-  return load_calibration_files({&path, 1}).calibration;
-}
-
 std::vector<NamedFile> calibration_files(const Calibration& calibration, std::string_view format,
                                          Findings& findings) {
   const CalibrationFormat& chosen = export_format(format);

@@ -1,5 +1,7 @@
 // Recognises the files that the user named, and puts one calibration together from them.
 
+#include "io/calibrations/loading.h"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,10 +11,7 @@
 #include "core/error.h"
 #include "core/setting.h"
 #include "io/base/strings.h"
-#include "io/calibrations/bag_calibration.h"
-#include "io/calibrations/calibration_file.h"
 #include "io/calibrations/kalibr_imu.h"
-#include "io/recordings/formats/bag_contents.h"
 #include "io/text/text_file.h"
 
 namespace boresight::io {
@@ -201,33 +200,24 @@ void note_source(LoadedCalibration& loaded, const CalibrationSource& source) {
   std::ranges::for_each(source.other_files, note);
 }
 
-/// A folder may hold a bag beside the files that were calibrated from it.
-bool is_bag_with_no_calibration_file(const fs::path& path) {
-  if (bag_files_of(path).empty()) return false;
-  return !is_folder(path) || std::ranges::none_of(list_folder(path), [](const fs::path& file) {
+}  // namespace
+
+bool holds_calibration_file(const fs::path& folder) {
+  return std::ranges::any_of(list_folder(folder), [](const fs::path& file) {
     return may_be_calibration(file) && find_calibration_format(read_text(file)) != nullptr;
   });
 }
 
-LoadedCalibration load_from_bags(std::span<const fs::path> paths, const fs::path& imu_file) {
-  CalibrationSource source{paths.front()};
-  for (const fs::path& path : paths) {
-    for (const fs::path& file : bag_files_of(path)) source.other_files.push_back(file);
-  }
-  LoadedCalibration loaded{read_bag_calibration(source), "bag"};
+void complete_loaded(LoadedCalibration& loaded, const CalibrationSource& source,
+                     const fs::path& imu_file) {
   note_source(loaded, source);
   complete_rig(loaded.calibration.rig);
   report_doubtful_sizes(loaded.calibration.rig, loaded.findings);
   if (!imu_file.empty()) take_imu_file(loaded, imu_file);
-  return loaded;
 }
 
-}  // namespace
-
-LoadedCalibration load_calibration_files(std::span<const fs::path> paths,
+LoadedCalibration load_calibration_texts(std::span<const fs::path> paths,
                                          const fs::path& imu_file) {
-  if (!paths.empty() && std::ranges::all_of(paths, is_bag_with_no_calibration_file))
-    return load_from_bags(paths, imu_file);
   const NamedInputs inputs = sort_named_inputs(paths);
   CalibrationSource first{inputs.cameras.front(),
                           read_text(inputs.cameras.front()),

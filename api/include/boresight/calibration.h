@@ -81,7 +81,8 @@ class CalibratedCamera {
 /// Cameras that are bolted together.
 class CalibratedRig {
  public:
-  /// Reads a file or folder in any format that `boresight convert` reads. Throws LoadError.
+  /// Reads a file or folder in any format that `boresight convert` reads, other than a bag.
+  /// Throws LoadError.
   BORESIGHT_API static CalibratedRig load(const std::string& path);
 
   CalibratedRig(const CalibratedRig&) = default;
