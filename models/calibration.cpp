@@ -23,6 +23,11 @@ MatX Covariance::block(std::span<const std::string> wanted) const {
   return rows * matrix * rows.transpose();
 }
 
+MatX Covariance::of(const MatX& jacobian) const {
+  const MatX mapped = product(product(jacobian, matrix), jacobian.transpose());
+  return 0.5 * (mapped + mapped.transpose());
+}
+
 std::optional<VecX> Covariance::sigmas(std::span<const std::string> wanted) const {
   if (std::ranges::find_first_of(wanted, names) == wanted.end()) return std::nullopt;
   return block(wanted).diagonal().cwiseMax(0.0).cwiseSqrt();
@@ -137,12 +142,32 @@ Calibration Calibration::with_cameras(std::span<const std::size_t> places) const
 
 void Calibration::scale_lengths(double factor) {
   VecX factors = VecX::Ones(covariance.matrix.rows());
-  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-    rig.cameras[i].T_cam_body.t *= factor;
-    factors += (factor - 1) *
-               covariance.selector(parameter_names::pose(i)).bottomRows<3>().colwise().sum();
+  const auto scale_pose = [&](Pose& pose, const std::vector<std::string>& names) {
+    pose.t *= factor;
+    factors += (factor - 1) * covariance.selector(names).bottomRows<3>().colwise().sum();
+  };
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i)
+    scale_pose(rig.cameras[i].T_cam_body, parameter_names::pose(i));
+  for (std::size_t i = 0; i < rig.markers.size(); ++i) {
+    scale_pose(rig.markers[i].T_marker_body, parameter_names::marker_pose(i));
+    rig.markers[i].scale /= factor;
+    factors += (1 / factor - 1) * covariance.selector(parameter_names::marker_scale(i)).transpose();
   }
   covariance.matrix = factors.asDiagonal() * covariance.matrix * factors.asDiagonal();
+}
+
+VecX Calibration::growth() const {
+  VecX step = VecX::Zero(covariance.matrix.rows());
+  const auto add = [&](const std::vector<std::string>& names, const VecX& values) {
+    step += product(covariance.selector(names).bottomRows(values.size()).transpose(), values);
+  };
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i)
+    add(parameter_names::pose(i), rig.cameras[i].T_cam_body.t);
+  for (std::size_t i = 0; i < rig.markers.size(); ++i) {
+    add(parameter_names::marker_pose(i), rig.markers[i].T_marker_body.t);
+    add(parameter_names::marker_scale(i), Vec<1>(-rig.markers[i].scale));
+  }
+  return step;
 }
 
 Rig Calibration::stepped(const VecX& step) const {
@@ -156,20 +181,39 @@ Rig Calibration::stepped(const VecX& step) const {
     camera.timeshift += part(parameter_names::timeshift(i))[0];
     camera.lens = camera.lens.with_parameters(camera.lens.parameters() +
                                               part(parameter_names::lens(i, camera.lens)));
+    camera.line_delay += part(parameter_names::line_delay(i))[0];
+    camera.clock_drift += part(parameter_names::clock_drift(i))[0];
+  }
+  for (std::size_t i = 0; i < moved.imus.size(); ++i) {
+    Imu& imu = moved.imus[i];
+    imu.T_imu_body = imu.T_imu_body.plus(part(parameter_names::imu_pose(i)));
+    imu.timeshift += part(parameter_names::imu_timeshift(i))[0];
+    const auto entries = [&](const char* matrix) {
+      return Mat3(part(parameter_names::imu_matrix(i, matrix)).data());
+    };
+    imu.intrinsics.gyro_matrix += entries("gyro_matrix");
+    imu.intrinsics.accel_matrix += entries("accel_matrix");
+    imu.intrinsics.g_sensitivity += entries("g_sensitivity");
+    imu.intrinsics.accel_levers += entries("accel_levers");
+  }
+  for (std::size_t i = 0; i < moved.markers.size(); ++i) {
+    Marker& marker = moved.markers[i];
+    marker.T_marker_body = marker.T_marker_body.plus(part(parameter_names::marker_pose(i)));
+    marker.timeshift += part(parameter_names::marker_timeshift(i))[0];
+    marker.scale += part(parameter_names::marker_scale(i))[0];
   }
   return moved;
 }
 
 namespace {
 
-/// Of T_a_body T_b_body^-1, from the names of the two poses' steps.
-Mat6 covariance_between(const Covariance& covariance, std::vector<std::string> a,
-                        const Pose& T_a_body, std::vector<std::string> b, const Pose& T_b_body) {
-  std::ranges::move(b, std::back_inserter(a));
-  MatX jacobian(6, 12);
-  jacobian << product_jacobian_first(T_a_body, T_b_body.inverse()),
-      product_jacobian_second(T_a_body) * inverse_jacobian(T_b_body);
-  return product(product(jacobian, covariance.block(a)), jacobian.transpose());
+/// Of T_a_body T_b_body^-1 by all named parameters, from the names of the two poses' steps.
+MatX jacobian_between(const Covariance& covariance, const std::vector<std::string>& a,
+                      const Pose& T_a_body, const std::vector<std::string>& b,
+                      const Pose& T_b_body) {
+  return product(product_jacobian_first(T_a_body, T_b_body.inverse()), covariance.selector(a)) +
+         product(product_jacobian_second(T_a_body) * inverse_jacobian(T_b_body),
+                 covariance.selector(b));
 }
 
 }  // namespace
@@ -178,13 +222,17 @@ std::pair<Pose, Mat6> Calibration::marker_in_first_camera(std::size_t marker) co
   const Pose& T_cam_body = rig.cameras.front().T_cam_body;
   const Pose& T_marker_body = rig.markers[marker].T_marker_body;
   return {T_cam_body * T_marker_body.inverse(),
-          covariance_between(covariance, parameter_names::pose(0), T_cam_body,
-                             parameter_names::marker_pose(marker), T_marker_body)};
+          covariance.of(jacobian_between(covariance, parameter_names::pose(0), T_cam_body,
+                                         parameter_names::marker_pose(marker), T_marker_body))};
+}
+
+MatX Calibration::relative_pose_jacobian(std::size_t a, std::size_t b) const {
+  return jacobian_between(covariance, parameter_names::pose(a), rig.cameras[a].T_cam_body,
+                          parameter_names::pose(b), rig.cameras[b].T_cam_body);
 }
 
 Mat6 Calibration::relative_pose_covariance(std::size_t a, std::size_t b) const {
-  return covariance_between(covariance, parameter_names::pose(a), rig.cameras[a].T_cam_body,
-                            parameter_names::pose(b), rig.cameras[b].T_cam_body);
+  return covariance.of(relative_pose_jacobian(a, b));
 }
 
 }  // namespace boresight::inline models

@@ -23,6 +23,8 @@ struct Covariance {
   MatX selector(std::span<const std::string> wanted) const;
   /// The covariance of `wanted`, in that order; zero for any that is not named.
   MatX block(std::span<const std::string> wanted) const;
+  /// The covariance of quantities that move by `jacobian` times a step of all the parameters.
+  MatX of(const MatX& jacobian) const;
   /// Their standard deviations; nothing if none of them is named.
   std::optional<VecX> sigmas(std::span<const std::string> wanted) const;
 };
@@ -63,15 +65,22 @@ struct Calibration {
   /// Only these cameras, in this order.
   Calibration with_cameras(std::span<const std::size_t> places) const;
 
-  /// Multiplies the cameras' translations, and their sigmas.
+  /// Multiplies the cameras' and the markers' translations, and their sigmas. A marker's scale
+  /// follows.
   void scale_lengths(double factor);
+
+  /// The step of the named parameters by which every length of the rig grows by its own size, and
+  /// each marker's scale shrinks to match.
+  VecX growth() const;
 
   /// The rig after a step of the parameters that the covariance names.
   Rig stepped(const VecX& step) const;
   /// A marker's pose in the first camera's frame, and its covariance as a step in Pose::plus().
   std::pair<Pose, Mat6> marker_in_first_camera(std::size_t marker) const;
 
-  /// The covariance of Rig::T_a_b(a, b), as a step in Pose::plus().
+  /// How a step of the named parameters moves Rig::T_a_b(a, b), as a step in Pose::plus().
+  MatX relative_pose_jacobian(std::size_t a, std::size_t b) const;
+  /// The covariance of that step.
   Mat6 relative_pose_covariance(std::size_t a, std::size_t b) const;
 };
 

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "math/lie/pose.h"
 #include "models/imu/imu.h"
 #include "models/lenses/lens.h"
+#include "models/marker.h"
 #include "models/observations.h"
 #include "models/photometry.h"
 
@@ -32,14 +34,6 @@ struct Camera {
   double row_lag(const Vec2& pixel) const { return line_delay * (pixel.y() - size.centre().y()); }
 };
 
-/// A frame on the rig whose poses something else measures: motion capture's, or a robot's flange.
-struct Marker {
-  std::string name;
-  Pose T_marker_body;
-  double timeshift = 0;  ///< Seconds: t_body = t_marker + timeshift.
-  double scale = 1;      ///< Its poses' lengths over the rig's.
-};
-
 /// Sensors bolted together. The body frame is the first IMU's, or with no IMU the first camera's.
 struct Rig {
   std::vector<Camera> cameras;
@@ -54,6 +48,13 @@ struct Rig {
   const char* small_unit() const { return is_metric ? "mm" : "milliunits"; }
 
   bool has_imu() const { return !imus.empty(); }
+  /// The place in `markers` of the one whose poses drift, or of the one whose poses do not.
+  std::optional<std::size_t> find_marker(bool drifts) const {
+    for (std::size_t i = 0; i < markers.size(); ++i) {
+      if (markers[i].drifts == drifts) return i;
+    }
+    return std::nullopt;
+  }
 
   /// Maps points from camera b to camera a.
   Pose T_a_b(std::size_t a, std::size_t b) const {

@@ -181,6 +181,11 @@ std::string markers_yaml(const Calibration& calibration) {
         "    scale: {}  # Its poses' lengths over the rig's.\n",
         yaml_text(marker.name), yaml_rows(marker.T_marker_body.matrix(), 6),
         yaml_number(marker.timeshift), yaml_number(marker.scale));
+    text += fmt::format(
+        "    drifts: {}  # Its poses are odometry.\n"
+        "    poses_read_as: {{inverted: {}, quaternion_shift: {}, units_per_m: {}}}\n",
+        marker.drifts, marker.reading.is_inverted, marker.reading.quaternion_shift,
+        yaml_number(marker.reading.units_per_metre));
   }
   return text;
 }
@@ -209,6 +214,17 @@ std::vector<NamedFile> write_boresight(const Calibration& calibration, Findings&
   for (const Imu& imu : rig.imus) text += imu_yaml(imu, &imu == &rig.imus.front());
   return {{"calibration.yaml",
            text + markers_yaml(calibration) + covariance_yaml(calibration.covariance)}};
+}
+
+Marker read_marker(const YamlNode& node) {
+  Marker marker{node["name"].text(), read_pose(node["T_marker_body"]), node["timeshift"].number(),
+                node["scale"].positive_number()};
+  if (const auto drifts = node.find("drifts")) marker.drifts = drifts->boolean();
+  if (const auto reading = node.find("poses_read_as"))
+    marker.reading = {(*reading)["inverted"].boolean(),
+                      (*reading)["quaternion_shift"].integer(-1, 1),
+                      (*reading)["units_per_m"].positive_number()};
+  return marker;
 }
 
 Lens read_named_lens(const YamlNode& node) {
@@ -298,11 +314,8 @@ Calibration read_boresight(CalibrationSource& source) {
   }
   for (const YamlNode& node : top["imus"].items()) calibration.rig.imus.push_back(read_imu(node));
   for (const YamlNode& node :
-       top.find("markers") ? top["markers"].items() : std::vector<YamlNode>()) {
-    calibration.rig.markers.push_back({node["name"].text(), read_pose(node["T_marker_body"]),
-                                       node["timeshift"].number(),
-                                       node["scale"].positive_number()});
-  }
+       top.find("markers") ? top["markers"].items() : std::vector<YamlNode>())
+    calibration.rig.markers.push_back(read_marker(node));
   read_length_unit(top, calibration.rig, source);
   if (const auto node = top.find("covariance")) calibration.covariance = read_covariance(*node);
   return calibration;

@@ -15,12 +15,16 @@ std::vector<FrameLink> frame_links(const Rig& rig, std::string_view title, Findi
   const std::vector<std::string> names = ros_sensor_names(rig, title, findings);
   const auto frame = [&](std::size_t camera) { return names[camera] + "_optical_frame"; };
   std::vector<FrameLink> links;
-  // The rig hangs on the frame that the robot knows.
-  if (!rig.markers.empty()) {
-    const Pose T_marker_body = rig.markers.front().T_marker_body;
-    links.push_back(rig.has_imu() ? FrameLink{"marker", names.back(), T_marker_body}
-                                  : FrameLink{"marker", frame(0),
-                                              T_marker_body * rig.cameras[0].T_cam_body.inverse()});
+  const std::string root = rig.has_imu() ? names.back() : frame(0);
+  const Pose T_body_root = rig.has_imu() ? Pose() : rig.cameras[0].T_cam_body.inverse();
+  // The rig hangs on the frame that the robot knows: its base, or else the marker.
+  for (const bool drifts : {true, false}) {
+    const std::optional<std::size_t> marker = rig.find_marker(drifts);
+    if (!marker) continue;
+    const std::string name = drifts ? "base_link" : "marker";
+    const Pose T_marker_root = rig.markers[*marker].T_marker_body * T_body_root;
+    links.push_back(links.empty() ? FrameLink{name, root, T_marker_root}
+                                  : FrameLink{root, name, T_marker_root.inverse()});
   }
   for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
     if (rig.has_imu()) {
