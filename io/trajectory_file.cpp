@@ -92,6 +92,25 @@ std::vector<PoseRow> read_stamped_rows(Table& table, const std::filesystem::path
   return rows;
 }
 
+/// A ground robot's: a stamp, x, y and the heading in radians.
+std::vector<PoseRow> read_planar_rows(Table& table, const std::filesystem::path& path,
+                                      Findings& findings) {
+  constexpr double kTypicalHz = 50;
+  const std::vector<Column> columns{
+      stamp_column(kTypicalHz, has_euroc_order(table.layout()) ? 1 : to_nanoseconds(1)),
+      {"x"},
+      {"y"},
+      {"the heading"}};
+  std::vector<PoseRow> rows;
+  table.read(columns, findings, [&](Row row) {
+    rows.push_back(
+        {row[0].integer, {so3::exp(Vec3(0, 0, row[3].number)), {row[1].number, row[2].number, 0}}});
+  });
+  put_in_order(rows, path, findings,
+               [](const PoseRow& a, const PoseRow& b) { return a.pose.t == b.pose.t; });
+  return rows;
+}
+
 void append_triangle(std::string& text, const Mat3& m) {
   fmt::format_to(std::back_inserter(text), " {:.9g} {:.9g} {:.9g} {:.9g} {:.9g} {:.9g}", m(0, 0),
                  m(0, 1), m(0, 2), m(1, 1), m(1, 2), m(2, 2));
@@ -112,6 +131,17 @@ PoseTrack read_trajectory(const std::filesystem::path& path, Findings& findings)
     track.poses.push_back({row.stamp, row.pose});
     if (has_covariances) track.covariances.push_back(row.covariance);
   }
+  return track;
+}
+
+PoseTrack read_planar_trajectory(const std::filesystem::path& path, Findings& findings) {
+  Table table(path);
+  PoseTrack track;
+  for (const PoseRow& row : read_planar_rows(table, path, findings))
+    track.poses.push_back({row.stamp, row.pose});
+  if (track.poses.size() < 2)
+    throw Error(path, "it holds fewer than two poses",
+                "Give a stamp, x, y and the heading in each row");
   return track;
 }
 

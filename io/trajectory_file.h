@@ -15,6 +15,9 @@ namespace boresight::io {
 /// It has at least two poses. Throws Error.
 PoseTrack read_trajectory(const std::filesystem::path& path, Findings& findings);
 
+/// A ground robot's path: in each row a stamp, x, y and the heading in radians. Throws Error.
+PoseTrack read_planar_trajectory(const std::filesystem::path& path, Findings& findings);
+
 /// In the TUM format. Covariances follow as OpenVINS writes them: the upper triangles of the
 /// rotation's, in the body's frame, and of the position's.
 std::string trajectory_text(const PoseTrack& track, bool with_covariances = false);

@@ -90,7 +90,8 @@ PoseTrack poses_of_folder(const fs::path& folder, const CameraStream& camera, Fi
 
 }  // namespace
 
-PoseTrack read_marker_poses(const fs::path& path, const CameraStream& camera, Findings& findings) {
+PoseTrack read_marker_poses(const fs::path& path, const CameraStream& camera, bool is_odometry,
+                            Findings& findings) {
   if (is_folder(path)) return poses_of_folder(path, camera, findings);
   const std::size_t width = Table(path).layout().width;
   PoseTrack track{.timed = false};
@@ -98,6 +99,8 @@ PoseTrack read_marker_poses(const fs::path& path, const CameraStream& camera, Fi
     for (const std::vector<double>& row : number_rows(path, findings))
       track.poses.push_back({0, pose_of_numbers(row, fmt::format("{}, pose {}", path.native(),
                                                                  track.poses.size() + 1))});
+  } else if (width == 4 && is_odometry) {
+    track = read_planar_trajectory(path, findings);
   } else {
     track = read_trajectory(path, findings);
   }
