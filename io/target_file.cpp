@@ -15,6 +15,7 @@ namespace {
 constexpr struct BoardLimits {
   int fewest_corners = 3;  ///< Or tags, along a side, as in Kalibr.
   int most_corners = 200;
+  int highest_id = 2319;  ///< Of the largest dictionary.
   double shortest_m = 1e-5;
   double longest_m = 2;
 } kBoardLimits;
@@ -23,8 +24,9 @@ constexpr const char* kSizeKnownKey = "sizeIsKnown";
 constexpr std::string_view kRecognisedMark = "# This board was recognised in the images.\n";
 
 void read_field(const YamlNode& node, const targets::Field& field, int& count) {
-  count = field.role == targets::Role::kBorder
-              ? node.integer(1, 2)
+  count = field.role == targets::Role::kBorder ? node.integer(1, 2)
+          : field.role == targets::Role::kFirstId
+              ? node.integer(0, kBoardLimits.highest_id)
               : node.integer(kBoardLimits.fewest_corners, kBoardLimits.most_corners);
 }
 
@@ -92,7 +94,7 @@ targets::Board read_board(const std::filesystem::path& path) {
 std::string recognised_target_yaml(const Target& target) {
   return std::string(kRecognisedMark) + board_yaml(target.board) +
          (target.has_size
-              ? "# The size is the IMU's measure. A ruler is better.\n"
+              ? "# The size is as the recording measures it. A ruler is better.\n"
               : fmt::format("{}: false  # The size is made up. Measure it, and delete this line.\n",
                             kSizeKnownKey));
 }

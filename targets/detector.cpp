@@ -1,5 +1,7 @@
 #include "targets/detector.h"
 
+#include <algorithm>
+#include <functional>
 #include <opencv2/imgproc.hpp>
 #include <utility>
 
@@ -18,6 +20,16 @@ Quad recentre(Quad seed, const std::vector<Corner>& corners) {
   const Vec2 shift = nearest.pixel - seed.centre();
   for (Vec2& corner : seed.corners) corner += shift;
   return seed;
+}
+
+/// A lattice of saddles is grown from a seed. Any other board is looked for in the whole image.
+template <class Kind>
+constexpr bool kTakesWholeImage = requires(const Kind& kind, const cv::Mat& image) {
+  kind.find(image);
+};
+
+bool grows_from_seeds(const Board& board) {
+  return std::visit([]<class Kind>(const Kind&) { return !kTakesWholeImage<Kind>; }, board);
 }
 
 }  // namespace
@@ -39,62 +51,102 @@ cv::Mat preprocess(const cv::Mat& grey, Appearance appearance) {
   return result;
 }
 
-Detector::Detector(const Board& board, std::optional<Appearance> appearance)
-    : board_(board),
-      traits_(board_traits(board)),
-      board_corners_(board_points(board).size()),
-      appearance_(appearance) {}
-
-View Detector::search_seeds(const std::function<View(const Quad&, SeedSearch&)>& grow) {
-  SeedSearch search(*pyramid_);
-  const std::optional<Quad> earlier = std::exchange(hint_, std::nullopt);
-  // Separate pieces are never joined: they may belong to two copies of the board.
-  View best;
-  std::size_t enough = board_corners_ / 2 + 1;
-  // A piece of a board that is not coded may only be what a poor seed has grown to.
-  const auto is_enough = [&] {
-    return best.corners.size() >= (traits_.is_coded ? enough : board_corners_);
-  };
-  const auto try_seed = [&](const Quad& seed) {
-    View view = grow(seed, search);
-    if (view.corners.size() > best.corners.size()) {
-      hint_ = recentre(seed, view.corners);
-      best = std::move(view);
-    }
-    return is_enough();
-  };
-  if (earlier) {
-    // A small piece is cheap to follow, but a larger one may have come into view.
-    enough = std::clamp(corners_before_ * 3 / 4, board_corners_ / 4 + 1, enough);
-    search.near(*earlier, try_seed);
-  }
-  if (!is_enough()) search.everywhere(try_seed);
-  corners_before_ = best.corners.size();
-  return best;
+Detector::Detector(const BoardSet& boards, std::optional<Appearance> appearance)
+    : appearance_(appearance) {
+  for (std::size_t i = 0; i < boards.size(); ++i)
+    pursuits_.push_back(
+        {boards[i], board_traits(boards[i]), boards.first_corner(i),
+         static_cast<std::size_t>(boards.first_corner(i + 1) - boards.first_corner(i))});
+  std::ranges::stable_sort(pursuits_, {}, [](const Pursuit& own) { return !own.traits.is_coded; });
 }
 
-View Detector::find(const cv::Mat& plain) {
-  pyramid_->reset(plain);
-  const auto find_kind = [&](const auto& kind) -> View {
-    if constexpr (requires { kind.find(plain); }) {
-      return pyramid_->levels() > 0 ? kind.find(plain) : View();
+bool Detector::grow(Pursuit& pursuit, const Quad& seed, SeedSearch& search) {
+  const auto find_kind = [&]<class Kind>(const Kind& kind) -> View {
+    if constexpr (kTakesWholeImage<Kind>) {
+      return {};
     } else {
-      return search_seeds(
-          [&](const Quad& seed, SeedSearch& search) { return kind.find(*pyramid_, seed, search); });
+      return kind.find(*pyramid_, seed, search);
     }
   };
-  return std::visit(find_kind, board_);
+  View view = std::visit(find_kind, pursuit.board);
+  // A piece of plain squares could be of any board.
+  if (pursuits_.size() > 1 && !pursuit.traits.is_coded && view.corners.size() < pursuit.corners)
+    return false;
+  const bool is_found = !view.corners.empty();
+  // Separate pieces are never joined: they may belong to two copies of the board.
+  if (view.corners.size() > pursuit.best.corners.size()) {
+    pursuit.hint = recentre(seed, view.corners);
+    pursuit.best = std::move(view);
+  }
+  return is_found;
 }
 
-View Detector::detect(const cv::Mat& grey) {
-  if (appearance_) return find(preprocess(grey, *appearance_));
+void Detector::search_seeds(bool seeks_more) {
+  SeedSearch search(*pyramid_);
+  bool is_followed = false;
+  bool is_lost = false;
+  std::vector<Pursuit*> open;
+  for (Pursuit& own : pursuits_) {
+    if (!grows_from_seeds(own.board)) continue;
+    const std::size_t before = std::exchange(own.best, {}).corners.size();
+    // A piece of a board that is not coded may only be what a poor seed has grown to.
+    own.enough = own.traits.is_coded ? own.corners / 2 + 1 : own.corners;
+    if (const std::optional<Quad> earlier = std::exchange(own.hint, std::nullopt)) {
+      // A small piece is cheap to follow, but a larger one may have come into view.
+      if (own.traits.is_coded)
+        own.enough = std::clamp(before * 3 / 4, own.corners / 4 + 1, own.enough);
+      search.near(*earlier, [&](const Quad& seed) {
+        grow(own, seed, search);
+        return own.has_enough();
+      });
+      is_followed = true;
+      is_lost |=
+          !own.has_enough() && (pursuits_.size() == 1 || 2 * own.best.corners.size() < before);
+    }
+    if (!own.has_enough()) open.push_back(&own);
+  }
+  if (open.empty() || (is_followed && !is_lost && !seeks_more)) return;
+  search.everywhere([&](const Quad& seed) {
+    for (Pursuit* own : open) {
+      if (grow(*own, seed, search)) break;
+    }
+    std::erase_if(open, std::mem_fn(&Pursuit::has_enough));
+    return open.empty();
+  });
+}
+
+View Detector::find(const cv::Mat& plain, bool seeks_more) {
+  pyramid_->reset(plain);
+  search_seeds(seeks_more);
+  View all;
+  for (Pursuit& own : pursuits_) {
+    const auto find_whole = [&]<class Kind>(const Kind& kind) {
+      if constexpr (kTakesWholeImage<Kind>)
+        own.best = pyramid_->levels() > 0 ? kind.find(plain) : View();
+    };
+    std::visit(find_whole, own.board);
+    for (const Corner& corner : own.best.corners)
+      all.corners.emplace_back(corner).id += own.first_corner;
+    all.floating |= own.best.floating && pursuits_.size() == 1;
+  }
+  std::ranges::stable_sort(all.corners, {}, &Corner::id);
+  return all;
+}
+
+View Detector::detect(const cv::Mat& grey, bool seeks_more) {
+  if (appearance_) return find(preprocess(grey, *appearance_), seeks_more);
+  const auto is_own_negative = [](const Pursuit& own) { return own.traits.is_own_negative; };
+  const auto is_half_seen = [](const Pursuit& own) {
+    return 2 * own.best.corners.size() > own.corners;
+  };
   View best;
   for (const Appearance appearance : kAppearances) {
-    if (appearance == Appearance::kInverted && traits_.is_own_negative) continue;
-    View found = find(preprocess(grey, appearance));
+    if (appearance == Appearance::kInverted && std::ranges::all_of(pursuits_, is_own_negative))
+      continue;
+    View found = find(preprocess(grey, appearance), true);
     if (2 * found.corners.size() <= 3 * best.corners.size()) continue;
     best = std::move(found);
-    if (2 * best.corners.size() <= board_corners_) continue;
+    if (std::ranges::none_of(pursuits_, is_half_seen)) continue;
     appearance_ = appearance;
     break;
   }

@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 #include <tbb/parallel_for.h>
 
+#include <numeric>
+
 #include "core/catalogue/detection.h"
 #include "targets/lattice/recovery.h"
 #include "targets/sequence.h"
@@ -48,7 +50,7 @@ struct ViewRefiner {
       const ImageSequence::Reader read = camera.open();
       for (std::size_t i = first; i < std::min(views.size(), first + length); i += stride) {
         progress.throw_if_cancelled();
-        const std::optional<Pose> pose = solver.T_cam_board(lens, views[i]);
+        const std::optional<Pose> pose = solver.T_cam_board(lens, points, views[i]);
         if (!pose || !(has_bias || lacks_a_corner(views[i], *pose))) continue;
         const cv::Mat image =
             read(std::ranges::lower_bound(camera.stamps, views[i].stamp) - camera.stamps.begin());
@@ -61,6 +63,32 @@ struct ViewRefiner {
   }
 };
 
+/// Refines one board's views if that is worth it, and returns whether it did. `lens` is fitted to
+/// them unless there is one.
+bool look_again(ViewRefiner& refiner, Choice choice, std::optional<Lens>& lens,
+                std::span<View> views, const Progress& progress) {
+  const SecondLookOptions& options = kSecondLookOptions;
+  const bool chooses = choice == Choice::kAuto && !refiner.has_bias;
+  const double before = total_corners(views);
+  const auto most = static_cast<double>(views.size() * refiner.points.size());
+  if (chooses && before * (1 + options.worthwhile_gain) > most) return false;
+  if (!lens) lens = refiner.solver.fit_lens(refiner.points, views);
+  if (!lens) return false;
+  refiner.lens = *lens;
+  const std::optional<Vec3> corner = lens->unproject(Vec2::Zero());
+  if (chooses && corner && corner->z() > std::cos(options.wide_angle)) return false;
+
+  const std::size_t stride = chooses ? 1 + (views.size() - 1) / options.sampled_views : 1;
+  refiner.refine(views, stride, progress);
+  const double expected_gain = (total_corners(views) - before) * static_cast<double>(stride);
+  // A bias was in the first lens too, so that is fitted once more.
+  if (refiner.has_bias)
+    refiner.lens = refiner.solver.fit_lens(refiner.points, views).value_or(*lens);
+  if (refiner.has_bias || (stride > 1 && expected_gain > options.worthwhile_gain * before))
+    refiner.refine(views, 1, progress);
+  return true;
+}
+
 }  // namespace
 
 void refine_view(const cv::Mat& grey, const Board& board, const BoardProjection& project,
@@ -71,36 +99,31 @@ void refine_view(const cv::Mat& grey, const Board& board, const BoardProjection&
     recover_corners(grey, board_points(board), element_size(board), traits, project, view);
 }
 
-Findings take_second_look(const ImageSequence& camera, const Board& board, Appearance appearance,
-                          const LensSolver& solver, Choice choice, std::vector<View>& views,
-                          const Progress& progress) {
-  const SecondLookOptions& options = kSecondLookOptions;
-  ViewRefiner refiner{camera, board, appearance, solver};
-  const bool chooses = choice == Choice::kAuto && !refiner.has_bias;
+Findings take_second_look(const ImageSequence& camera, const BoardSet& boards,
+                          Appearance appearance, const LensSolver& solver, Choice choice,
+                          std::vector<View>& views, const Progress& progress) {
+  if (choice == Choice::kOff) return {};
   const double before = total_corners(views);
-  const auto most = static_cast<double>(views.size() * refiner.points.size());
-  if (choice == Choice::kOff || (chooses && before * (1 + options.worthwhile_gain) > most))
-    return {};
-  const std::optional<Lens> lens = solver.fit_lens(views);
-  if (!lens) return {};
-  refiner.lens = *lens;
-  const std::optional<Vec3> corner = lens->unproject(Vec2::Zero());
-  if (chooses && corner && corner->z() > std::cos(options.wide_angle)) return {};
-
-  const std::size_t stride = chooses ? 1 + (views.size() - 1) / options.sampled_views : 1;
-  refiner.refine(views, stride, progress);
-  const double expected_gain = (total_corners(views) - before) * static_cast<double>(stride);
-  // A bias was in the first lens too, so that is fitted once more.
-  if (refiner.has_bias) refiner.lens = solver.fit_lens(views).value_or(*lens);
-  if (refiner.has_bias || (stride > 1 && expected_gain > options.worthwhile_gain * before))
-    refiner.refine(views, 1, progress);
+  std::vector<std::vector<View>> parts = boards.split(std::move(views));
+  // The board that is seen most gives the lens for all.
+  std::vector<std::size_t> order(boards.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return -total_corners(parts[i]); });
+  std::optional<Lens> lens;
+  std::string bias_removed;
+  for (const std::size_t i : order) {
+    ViewRefiner refiner{camera, boards[i], appearance, solver};
+    if (!parts[i].empty() && look_again(refiner, choice, lens, parts[i], progress) &&
+        refiner.has_bias)
+      bias_removed = board_traits(boards[i]).bias_removed;
+  }
+  views = boards.merge(std::move(parts));
 
   const double gain = total_corners(views) - before;
-  if (!refiner.has_bias && gain == 0) return {};
+  if (bias_removed.empty() && gain == 0) return {};
   const std::string message =
-      refiner.has_bias
-          ? fmt::format("{}'s {}, under a first lens.", camera.name,
-                        board_traits(board).bias_removed)
+      !bias_removed.empty()
+          ? fmt::format("{}'s {}, under a first lens.", camera.name, bias_removed)
           : fmt::format(
                 "A second search under a first lens won {:.0f} more corners for {} ({:.1f} %).",
                 gain, camera.name, 100 * gain / before);

@@ -14,6 +14,9 @@ constexpr struct SequenceOptions {
   /// runs are quicker, and many keep all threads busy.
   std::size_t longest_run = 64;
   std::size_t fewest_runs = 16;
+  /// Seconds between searches of the whole image for further boards. One that comes into view
+  /// takes longer than this to show enough of itself.
+  double search_interval = 0.19;
 } kSequence;
 
 /// Followed in order of id, corners turn back where a row of the board ends, and nowhere else.
@@ -44,15 +47,16 @@ std::optional<int> find_misplaced_turn(std::span<const View> views, std::span<co
 }
 
 /// Another appearance must show half as many corners again to be preferred.
-Appearance best_appearance(Images images, const Board& board, const Progress& progress) {
-  const std::size_t whole = images.size() * board_points(board).size();
+Appearance best_appearance(Images images, const BoardSet& boards, const Progress& progress) {
+  // Of several boards, an image need show only one.
+  const std::size_t whole = images.size() * boards.first_corner(boards.size()) / boards.size();
   Appearance best = Appearance::kPlain;
   std::size_t most = 0;
   for (const Appearance appearance : kAppearances) {
     std::size_t corners = 0;
     for (const cv::Mat& image : images) {
       progress.throw_if_cancelled();
-      corners += Detector(board, appearance).detect(image).corners.size();
+      corners += Detector(boards, appearance).detect(image).corners.size();
     }
     if (2 * corners > 3 * most) std::tie(best, most) = std::pair(appearance, corners);
     if (3 * most >= 2 * whole) break;
@@ -76,13 +80,23 @@ std::vector<cv::Mat> sample_images(const ImageSequence& camera, std::size_t most
   return images;
 }
 
-BoardCheck check_board(const ImageSequence& camera, const Board& board,
+std::vector<std::vector<cv::Mat>> images_by_board(Images images, const BoardSet& boards) {
+  std::vector<std::vector<cv::Mat>> showing(boards.size());
+  for (const cv::Mat& image : images) {
+    const auto parts = boards.split({Detector(boards, Appearance::kPlain).detect(image)});
+    for (std::size_t i = 0; i < boards.size(); ++i) {
+      if (!parts[i].empty() && !parts[i].front().corners.empty()) showing[i].push_back(image);
+    }
+  }
+  return showing;
+}
+
+BoardCheck check_board(const ImageSequence& camera, const BoardSet& boards,
                        std::optional<Appearance> appearance, const Progress& progress) {
   std::vector<cv::Mat> images = sample_images(camera, kSequence.checked_images, progress);
   BoardCheck check{.appearance =
-                       appearance ? *appearance : best_appearance(images, board, progress)};
+                       appearance ? *appearance : best_appearance(images, boards, progress)};
   for (cv::Mat& image : images) image = preprocess(image, check.appearance);
-  check.mismatch = diagnose_board(images, board);
   if (check.appearance != Appearance::kPlain) {
     const bool is_faint = check.appearance == Appearance::kFaint;
     check.findings.push_back({is_faint ? rules::kFaintImages : rules::kInvertedImages,
@@ -93,32 +107,47 @@ BoardCheck check_board(const ImageSequence& camera, const Board& board,
                               is_faint ? "More contrast would give better corners."
                                        : "That is usual for a thermal camera, and does no harm."});
   }
-  if (const auto inspect = board_traits(board).inspect)
-    append(check.findings, inspect(images, camera.name));
+  const std::vector<std::vector<cv::Mat>> showing = boards.size() == 1
+                                                        ? std::vector<std::vector<cv::Mat>>{images}
+                                                        : images_by_board(images, boards);
+  for (std::size_t i = 0; i < boards.size() && !check.mismatch; ++i) {
+    const BoardTraits traits = board_traits(boards[i]);
+    // A plain board of several was found whole, so its counts are right.
+    if (boards.size() > 1 && (showing[i].empty() || !traits.is_coded)) continue;
+    check.mismatch = diagnose_board(showing[i], boards[i]);
+    if (check.mismatch && boards.size() > 1)
+      check.mismatch->cause = fmt::format("for board {}, {}", i, check.mismatch->cause);
+    if (traits.inspect) append(check.findings, traits.inspect(showing[i], camera.name));
+  }
   return check;
 }
 
-Mismatch check_corner_ids(std::span<const View> views, const Board& board) {
-  const std::string remedy = "Give the target file that the corners were detected with";
-  const std::vector<Vec3> points = board_points(board);
+Mismatch check_corner_ids(std::span<const View> views, const BoardSet& boards) {
+  const std::string remedy =
+      boards.size() == 1
+          ? "Give the target file that the corners were detected with"
+          : "Give the target files that the corners were detected with, in the same order";
   int highest = 0;
   for (const View& view : views) {
     for (const Corner& corner : view.corners) highest = std::max(highest, corner.id);
   }
-  if (highest >= std::ssize(points)) {
+  if (const int count = boards.first_corner(boards.size()); highest >= count) {
     return BoardMismatch{fmt::format("its corner ids go up to {}, but those of a {} end at {}",
-                                     highest, describe(board), points.size() - 1),
+                                     highest, describe(boards), count - 1),
                          remedy};
   }
-  if (const std::optional<int> id = find_misplaced_turn(views, points)) {
+  const std::vector<std::vector<View>> parts = boards.split({views.begin(), views.end()});
+  for (std::size_t i = 0; i < boards.size(); ++i) {
+    const std::optional<int> id = find_misplaced_turn(parts[i], board_points(boards[i]));
+    if (!id) continue;
     return BoardMismatch{fmt::format("its corners do not lie in the rows of a {}, first at id {}",
-                                     describe(board), *id),
+                                     describe(boards[i]), boards.first_corner(i) + *id),
                          remedy + ", and number them row by row as Kalibr does"};
   }
   return std::nullopt;
 }
 
-std::vector<View> detect_views(const ImageSequence& camera, const Board& board,
+std::vector<View> detect_views(const ImageSequence& camera, const BoardSet& boards,
                                Appearance appearance, const std::function<void()>& on_frame) {
   std::vector<View> views(camera.stamps.size());
   // The runs depend on the recording alone, and so do the results.
@@ -126,9 +155,14 @@ std::vector<View> detect_views(const ImageSequence& camera, const Board& board,
       std::clamp<std::size_t>(views.size() / kSequence.fewest_runs, 1, kSequence.longest_run);
   const auto detect_run = [&](std::size_t first) {
     const ImageSequence::Reader read = camera.open();
-    Detector detector(board, appearance);
+    Detector detector(boards, appearance);
+    Stamp searched = camera.stamps[first];
     for (std::size_t frame = first; frame < std::min(first + length, views.size()); ++frame) {
-      if (const cv::Mat image = read(frame); !image.empty()) views[frame] = detector.detect(image);
+      const bool seeks_more =
+          to_seconds(camera.stamps[frame] - searched) > kSequence.search_interval;
+      if (seeks_more) searched = camera.stamps[frame];
+      if (const cv::Mat image = read(frame); !image.empty())
+        views[frame] = detector.detect(image, seeks_more);
       views[frame].stamp = camera.stamps[frame];
       on_frame();
     }

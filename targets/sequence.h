@@ -24,6 +24,10 @@ struct ImageSequence {
 std::vector<cv::Mat> sample_images(const ImageSequence& camera, std::size_t most,
                                    const Progress& progress);
 
+/// For each board, those of the images in which the detector finds it. They have been through
+/// preprocess().
+std::vector<std::vector<cv::Mat>> images_by_board(Images images, const BoardSet& boards);
+
 /// What a few of a camera's images say of the board that it saw.
 struct BoardCheck {
   Mismatch mismatch;
@@ -31,15 +35,16 @@ struct BoardCheck {
   Findings findings;
 };
 
-/// With no `appearance`, it finds the one that shows most of the board.
-BoardCheck check_board(const ImageSequence& camera, const Board& board,
+/// With no `appearance`, it finds the one that shows most of the boards. Of several, each is
+/// checked only in the images that show it.
+BoardCheck check_board(const ImageSequence& camera, const BoardSet& boards,
                        std::optional<Appearance> appearance, const Progress& progress);
 
-/// Whether corners that were detected earlier can be those of this board.
-Mismatch check_corner_ids(std::span<const View> views, const Board& board);
+/// Whether corners that were detected earlier can be those of these boards.
+Mismatch check_corner_ids(std::span<const View> views, const BoardSet& boards);
 
-/// The frames that show the board, in order. Calls `on_frame` after each, from any thread.
-std::vector<View> detect_views(const ImageSequence& camera, const Board& board,
+/// The frames that show a board, in order. Calls `on_frame` after each, from any thread.
+std::vector<View> detect_views(const ImageSequence& camera, const BoardSet& boards,
                                Appearance appearance, const std::function<void()>& on_frame);
 
 /// Counts the partial views of a board whose pieces may float, or drops them.
@@ -51,16 +56,16 @@ Findings report_partial_views(const std::string& camera, const Board& board, boo
 void refine_view(const cv::Mat& grey, const Board& board, const BoardProjection& project,
                  View& view);
 
-/// What the second look needs of a calibration. Either may fail.
+/// What the second look needs of a calibration. Both take one board's points, and either may fail.
 struct LensSolver {
-  std::function<std::optional<Lens>(std::span<const View>)> fit_lens;
-  std::function<std::optional<Pose>(const Lens&, const View&)> T_cam_board;
+  std::function<std::optional<Lens>(std::span<const Vec3>, std::span<const View>)> fit_lens;
+  std::function<std::optional<Pose>(const Lens&, std::span<const Vec3>, const View&)> T_cam_board;
 };
 
 /// Calls refine_view() on a camera's views, under a first lens. Left to choose, it does that for a
 /// board with a bias, and for a wide lens if a sample of the views gains corners.
-Findings take_second_look(const ImageSequence& camera, const Board& board, Appearance appearance,
-                          const LensSolver& solver, Choice choice, std::vector<View>& views,
-                          const Progress& progress);
+Findings take_second_look(const ImageSequence& camera, const BoardSet& boards,
+                          Appearance appearance, const LensSolver& solver, Choice choice,
+                          std::vector<View>& views, const Progress& progress);
 
 }  // namespace boresight::targets

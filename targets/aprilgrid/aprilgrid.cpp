@@ -56,7 +56,8 @@ std::vector<Field> AprilGrid::fields() {
           {"tagSize", &tag_size, Role::kSize,
            "Metres, over a tag's outer black edge. Measure it on the print."},
           {"tagSpacing", &tag_spacing, Role::kGap, "The gap between tags, divided by tagSize."},
-          {"tagBorder", &border_cells, Role::kBorder, "Cells of black round a tag.", true}};
+          {"tagBorder", &border_cells, Role::kBorder, "Cells of black round a tag.", true},
+          {"firstId", &first_id, Role::kFirstId, "The id of the bottom-left tag.", true}};
 }
 
 void AprilGrid::validate(const RejectField& reject) const {
@@ -65,6 +66,11 @@ void AprilGrid::validate(const RejectField& reject) const {
            fmt::format("{} x {} tags are more than the {} of the 36h11 family", tag_cols, tag_rows,
                        tag36h11_codes().size()),
            "Count the tags along each side of the board");
+  if (first_id + tag_cols * tag_rows > std::ssize(tag36h11_codes()))
+    reject("firstId",
+           fmt::format("the board's ids would go up to {}, but those of the 36h11 family end at {}",
+                       first_id + tag_cols * tag_rows - 1, tag36h11_codes().size() - 1),
+           "Use fewer or smaller boards");
   if (tag_spacing > 2)
     reject("tagSpacing", fmt::format("a gap of {:g} tags is too wide", tag_spacing),
            "Give the gap divided by tagSize, usually 0.3");
@@ -72,7 +78,8 @@ void AprilGrid::validate(const RejectField& reject) const {
 
 BoardTraits AprilGrid::traits() const {
   const std::string text =
-      fmt::format("{} x {} AprilGrid with {:g} mm tags", tag_cols, tag_rows, tag_size * 1e3);
+      fmt::format("{} x {} AprilGrid with {:g} mm tags{}", tag_cols, tag_rows, tag_size * 1e3,
+                  first_id > 0 ? fmt::format(" from id {}", first_id) : "");
   const auto out_of_tag = [columns = 2 * tag_cols](int id) {
     return Vec3(id % 2 == 0 ? -1 : 1, id / columns % 2 == 0 ? -1 : 1, 0);
   };
@@ -84,6 +91,8 @@ BoardTraits AprilGrid::traits() const {
               "  Type: aprilgrid\n  Tags: \n    Rows: {}\n    Cols: {}\n    Size: {} [m]\n"
               "    Spacing {:.12g} [m]\n",
               tag_rows, tag_cols, tag_size, tag_size * tag_spacing),
+          .code_family = "36h11",
+          .codes = tag_cols * tag_rows,
           .is_coded = true,
           .columns = 2 * tag_cols,
           .clearance = aprilgrid_shape(tag_spacing, border_cells).clearance,
@@ -103,7 +112,8 @@ std::vector<Vec3> AprilGrid::points() const {
 
 Pattern AprilGrid::pattern() const {
   const auto codes = tag36h11_codes();
-  if (tag_cols < 1 || tag_rows < 1 || std::int64_t{tag_cols} * tag_rows > std::ssize(codes)) {
+  if (tag_cols < 1 || tag_rows < 1 || first_id < 0 ||
+      first_id + std::int64_t{tag_cols} * tag_rows > std::ssize(codes)) {
     throw Error(traits().description, "there are too many or too few tags",
                 fmt::format("Use between 1 and {}, the number of 36h11 codes", codes.size()));
   }
@@ -122,7 +132,7 @@ Pattern AprilGrid::pattern() const {
       // The squares in the gaps make every corner of a tag a saddle point.
       pattern.black.push_back({origin.array() - gap, origin});
       if (row < tag_rows && col < tag_cols) {
-        add_tag(*this, codes[row * tag_cols + col], origin, pattern);
+        add_tag(*this, codes[first_id + row * tag_cols + col], origin, pattern);
       }
     }
   }

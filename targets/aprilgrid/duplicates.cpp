@@ -41,7 +41,7 @@ std::vector<int> duplicate_tags(const cv::Mat& grey, const AprilGrid& board) {
   const auto note = [&](const Quad& quad) {
     std::optional<Tag> tag = read_tag(pyramid.level(0), quad);
     if (!tag) tag = read_tag(pyramid.level(0), quad.mirrored());
-    if (!tag || tag->id >= board.tag_cols * board.tag_rows) return false;
+    if (!tag || !board.has_tag(tag->id)) return false;
     if ((places.try_emplace(tag->id, quad.centre()).first->second - quad.centre()).norm() >
         quad.span() / 2)
       duplicates.insert(tag->id);

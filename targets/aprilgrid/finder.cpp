@@ -19,10 +19,11 @@ LatticeShape aprilgrid_shape(double tag_spacing, int border_cells) {
 View AprilGrid::find(Pyramid& pyramid, const Quad& seed, SeedSearch& search) const {
   const GreyImage image = pyramid.level(0);
   const auto tag = read_tag(image, seed);
-  if (!tag || tag->id >= tag_cols * tag_rows) return {};
+  if (!tag || !has_tag(tag->id)) return {};
 
   LatticeShape shape = aprilgrid_shape(tag_spacing, tag->border_cells);
-  shape.first = {-2 * (tag->id % tag_cols), -2 * (tag->id / tag_cols)};
+  const int place = tag->id - first_id;
+  shape.first = {-2 * (place % tag_cols), -2 * (place / tag_cols)};
   shape.last = shape.first + Site{2 * tag_cols - 1, 2 * tag_rows - 1};
   Lattice lattice(pyramid, tag->quad, shape);
   lattice.refine(pyramid);

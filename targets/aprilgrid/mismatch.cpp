@@ -4,6 +4,7 @@
 #include "targets/aprilgrid/tags.h"
 #include "targets/lattice/search.h"
 #include "targets/lattice/survey.h"
+#include "targets/shared/id_groups.h"
 
 namespace boresight::targets {
 namespace {
@@ -125,6 +126,15 @@ std::optional<int> certain_rows(const std::vector<SeenAprilGrid>& grids, const G
   return witnesses >= std::min<std::size_t>(images, 3) ? std::optional(rows) : std::nullopt;
 }
 
+/// The same pieces, with ids that count from a board's first.
+std::vector<SeenAprilGrid> counted_from(int first_id, std::vector<SeenAprilGrid> grids) {
+  for (SeenAprilGrid& grid : grids) {
+    for (PlacedTag& tag : grid.tags) tag.id -= first_id;
+  }
+  return grids;
+}
+
+/// The grids' ids count from the board's first.
 Mismatch compare_layouts(const AprilGrid& board, const std::vector<SeenAprilGrid>& grids,
                          std::size_t images) {
   const GridLayout seen = layout_of(grids);
@@ -143,10 +153,11 @@ Mismatch compare_layouts(const AprilGrid& board, const std::vector<SeenAprilGrid
   }
   const int last_id = board.tag_cols * board.tag_rows - 1;
   const BoardMismatch other_ids{
-      fmt::format("the tags seen have ids {} to {}, but those of a {} run from 0 to {}",
-                  seen.lowest_id, seen.highest_id, board.traits().description, last_id),
-      "Give the target file of this board; its ids must start at 0"};
-  if (seen.lowest_id > last_id) return other_ids;
+      fmt::format("the tags seen have ids {} to {}, but those of a {} run from {} to {}",
+                  board.first_id + seen.lowest_id, board.first_id + seen.highest_id,
+                  board.traits().description, board.first_id, board.first_id + last_id),
+      "Give the target file of this board, with firstId if its ids do not start at 0"};
+  if (seen.lowest_id > last_id || seen.lowest_id < 0) return other_ids;
 
   const int cols = seen.step_up.value_or(board.tag_cols);
   // Ids that start part of the way along a row make the rows wrap round within the board.
@@ -164,8 +175,9 @@ Mismatch compare_layouts(const AprilGrid& board, const std::vector<SeenAprilGrid
         fmt::format(
             "the images show an AprilGrid of {} columns and {}{} rows (ids up to {}), but the "
             "target file has tagCols {} and tagRows {}{}",
-            cols, rows ? "" : "at least ", rows.value_or(least_rows), seen.highest_id,
-            board.tag_cols, board.tag_rows, swapped ? ": they are swapped" : ""),
+            cols, rows ? "" : "at least ", rows.value_or(least_rows),
+            board.first_id + seen.highest_id, board.tag_cols, board.tag_rows,
+            swapped ? ": they are swapped" : ""),
         fmt::format("Set tagCols: {} and tagRows: {}{}", cols, rows.value_or(least_rows),
                     rows ? "" : ", or more if the board has more rows")};
   }
@@ -178,6 +190,43 @@ Mismatch compare_layouts(const AprilGrid& board, const std::vector<SeenAprilGrid
         "Measure a gap and a tag, and set tagSpacing to their ratio: it is not a length"};
   }
   return std::nullopt;
+}
+
+/// The board of one run of ids. It begins at `usual_id` if the pieces allow that, and otherwise at
+/// the one place in a row at which none of them wraps round.
+std::optional<AprilGrid> guess_grid(const std::vector<SeenAprilGrid>& pieces, int usual_id,
+                                    std::size_t images) {
+  const GridLayout given = layout_of(pieces);
+  if (given.step_right != 1 || given.step_up.value_or(0) < 2 || !given.spacing) return std::nullopt;
+  const int cols = *given.step_up;
+  const auto allows = [&](int first_id) {
+    return first_id >= 0 && 2 * std::ranges::count_if(pieces, [&](const SeenAprilGrid& grid) {
+                              return wraps(grid, seed_id(grid, given) - first_id, cols);
+                            }) < std::min<std::ptrdiff_t>(3, std::ssize(pieces));
+  };
+  std::vector<int> first_ids;
+  for (int id = given.lowest_id; id > given.lowest_id - cols; --id) {
+    if (allows(id)) first_ids.push_back(id);
+  }
+  // The lowest row or two may have stayed out of view.
+  const bool is_usual =
+      given.lowest_id >= usual_id && given.lowest_id < usual_id + 3 * cols && allows(usual_id);
+  if (!is_usual && first_ids.size() != 1) return std::nullopt;
+  const int first_id = is_usual ? usual_id : first_ids.front();
+
+  const std::vector<SeenAprilGrid> grids = counted_from(first_id, pieces);
+  const GridLayout seen = layout_of(grids);
+  std::vector<int> borders;
+  for (const SeenAprilGrid& grid : grids) borders.push_back(grid.border_cells);
+  const AprilGrid board{
+      .tag_cols = cols,
+      .tag_rows = certain_rows(grids, seen, cols, images).value_or(seen.highest_id / cols + 1),
+      .tag_spacing = std::round(100 * *given.spacing) / 100,
+      .border_cells = most_common(borders).value_or(2),
+      .first_id = first_id};
+  if (first_id + board.tag_cols * board.tag_rows > std::ssize(tag36h11_codes()))
+    return std::nullopt;
+  return board;
 }
 
 }  // namespace
@@ -222,20 +271,19 @@ Mismatch recognise_aprilgrid(Images images) {
 std::vector<AprilGrid> AprilGrid::guess(Images images) {
   std::vector<SeenAprilGrid> grids = survey_aprilgrids(images, AprilGrid().tag_spacing);
   std::erase_if(grids, std::mem_fn(&SeenAprilGrid::mirrored));
-  if (grids.empty()) return {};
-  const GridLayout seen = layout_of(grids);
-  if (seen.step_right != 1 || seen.step_up.value_or(0) < 2 || !seen.spacing) return {};
-  const int cols = *seen.step_up;
-  std::vector<int> borders;
-  for (const SeenAprilGrid& grid : grids) borders.push_back(grid.border_cells);
-  const AprilGrid board{
-      .tag_cols = cols,
-      .tag_rows =
-          certain_rows(grids, seen, cols, images.size()).value_or(seen.highest_id / cols + 1),
-      .tag_spacing = std::round(100 * *seen.spacing) / 100,
-      .border_cells = most_common(borders).value_or(2)};
-  if (board.tag_cols * board.tag_rows > std::ssize(tag36h11_codes())) return {};
-  return {board};
+  const auto ids_of = [](const SeenAprilGrid& grid) {
+    const GridLayout own = layout_of({grid});
+    return std::pair(own.lowest_id, own.highest_id);
+  };
+  std::vector<AprilGrid> boards;
+  int next_id = 0;
+  for (const std::vector<SeenAprilGrid>& pieces : group_by_ids(std::move(grids), ids_of)) {
+    const std::optional<AprilGrid> board = guess_grid(pieces, next_id, images.size());
+    if (!board) continue;
+    boards.push_back(*board);
+    next_id = board->first_id + board->tag_cols * board->tag_rows;
+  }
+  return boards;
 }
 
 Mismatch AprilGrid::mismatch(Images images, const OtherKind& other_kind) const {
@@ -243,10 +291,13 @@ Mismatch AprilGrid::mismatch(Images images, const OtherKind& other_kind) const {
   // A second board with other ids, or a reflection of this one, does no harm.
   const auto is_ours = [&](const SeenAprilGrid& grid) {
     return !grid.mirrored &&
-           std::ranges::min(grid.tags, {}, &PlacedTag::id).id < tag_cols * tag_rows;
+           2 * std::ranges::count_if(grid.tags,
+                                     [&](const PlacedTag& tag) { return tag.id >= first_id; }) >
+               std::ssize(grid.tags) &&
+           std::ranges::min(grid.tags, {}, &PlacedTag::id).id < first_id + tag_cols * tag_rows;
   };
   if (std::ranges::any_of(grids, is_ours)) std::erase_if(grids, std::not_fn(is_ours));
-  if (!grids.empty()) return compare_layouts(*this, grids, images.size());
+  if (!grids.empty()) return compare_layouts(*this, counted_from(first_id, grids), images.size());
   Mismatch other = other_kind();
   if (other)
     other->cause = "the images show " + other->cause +

@@ -31,13 +31,14 @@ std::vector<Field> Charuco::fields() {
           {"squareSize", &square_size, Role::kSize, "Metres. Measure it on the print."},
           {"markerSize", &marker_size, Role::kLength},
           {.key = "dictionary", .value = &dictionary, .choices = aruco_dictionary_names()},
-          {.key = "legacyPattern", .value = &is_legacy, .is_optional = true}};
+          {.key = "legacyPattern", .value = &is_legacy, .is_optional = true},
+          {"firstId", &first_id, Role::kFirstId, "The id of the top-left marker.", true}};
 }
 
 void Charuco::validate(const RejectField& reject) const {
   if (marker_size >= square_size)
     reject("markerSize", "a marker must be smaller than its square", "Give both in metres");
-  if (marker_places().size() > aruco_dictionary(dictionary).codes.size())
+  if (first_id + marker_places().size() > aruco_dictionary(dictionary).codes.size())
     reject("dictionary", "it has too few markers for this board",
            "Check the counts of squares, or name a larger one");
 }
@@ -49,12 +50,17 @@ double Charuco::clearance() const {
 }
 
 BoardTraits Charuco::traits() const {
-  const std::string text = fmt::format("ChArUco board of {} x {} squares of {:g} mm", squares_x,
-                                       squares_y, square_size * 1e3);
+  const std::string text =
+      fmt::format("ChArUco board of {} x {} squares of {:g} mm{}", squares_x, squares_y,
+                  square_size * 1e3, first_id > 0 ? fmt::format(" from id {}", first_id) : "");
+  // The dictionaries of one family begin with the same codes.
+  const ArucoDictionary& markers = aruco_dictionary(dictionary);
   return {.type = "charuco",
           .description = text,
           .caption =
               fmt::format("{}, with {:g} mm markers of {}.", text, 1e3 * marker_size, dictionary),
+          .code_family = fmt::format("{} {}", markers.cells, markers.codes.front()),
+          .codes = squares_x * squares_y / 2,
           .is_coded = true,
           .columns = squares_x - 1,
           .clearance = clearance(),
@@ -81,11 +87,12 @@ Pattern Charuco::pattern() const {
   const ArucoDictionary& markers = aruco_dictionary(dictionary);
   const std::vector<std::array<int, 2>> places = marker_places();
   if (std::min(squares_x, squares_y) < 2 || !is_length(marker_size) ||
-      !(marker_size < square_size) || places.size() > markers.codes.size()) {
+      !(marker_size < square_size) || first_id < 0 ||
+      first_id + places.size() > markers.codes.size()) {
     throw Error(
         traits().description, "the markers cannot be drawn",
         fmt::format("Make them smaller than the squares, and use a dictionary of at least {}",
-                    places.size()));
+                    first_id + places.size()));
   }
   const double side = square_size;
   Pattern pattern{.bounds = {Vec2(-side, -side), side * Vec2(squares_y - 1, squares_x - 1)},
@@ -102,7 +109,7 @@ Pattern Charuco::pattern() const {
       const int column = i % cells;
       const bool is_border = std::min(row, column) == 0 || std::max(row, column) == cells - 1;
       if (!is_border &&
-          (markers.codes[id] >> ((cells - 1 - row) * markers.cells - column) & 1) != 0)
+          (markers.codes[first_id + id] >> ((cells - 1 - row) * markers.cells - column) & 1) != 0)
         continue;
       const Vec2 start = low + Vec2::Constant((side - marker_size) / 2) + cell * Vec2(row, column);
       pattern.black.push_back({start, start.array() + cell});
@@ -130,7 +137,7 @@ Mismatch Charuco::mismatch(Images images, const OtherKind& /*other_kind*/) const
   return BoardMismatch{
       fmt::format("the images show {}, but its markers are not those of a {} from {}",
                   seen->describe(), traits().description, dictionary),
-      "Check dictionary, markerSize, and that squaresX and squaresY count squares"};
+      "Check dictionary, markerSize, firstId, and that squaresX and squaresY count squares"};
 }
 
 }  // namespace boresight::targets

@@ -17,6 +17,7 @@ struct Charuco {
   std::string dictionary = "DICT_6X6_250";
   /// As before OpenCV 4.6: with an even number of rows, the top-left square is white.
   bool is_legacy = false;
+  int first_id = 0;  ///< Of the top-left marker.
 
   static std::vector<Preset<Charuco>> presets();
   std::vector<Field> fields();
@@ -29,7 +30,7 @@ struct Charuco {
   Mismatch mismatch(Images images, const OtherKind& other_kind) const;
   static std::vector<Charuco> guess(Images images);
 
-  /// The row and column of each marker's square, by id.
+  /// The row and column of each marker's square, by its id less the first.
   std::vector<std::array<int, 2>> marker_places() const;
   double clearance() const;  ///< As in BoardTraits.
 };

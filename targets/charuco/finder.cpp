@@ -8,15 +8,18 @@
 namespace boresight::targets {
 namespace {
 
-/// The marker in a white square whose first corner is the top-left one, as printed.
+/// The marker in a white square whose first corner is the top-left one, as printed. Its id counts
+/// from the board's first.
 std::optional<int> read_marker(const Charuco& board, const GreyImage& image, const Quad& square) {
   const ArucoDictionary& dictionary = aruco_dictionary(board.dictionary);
   const std::uint64_t cells =
       read_marker_cells(image, square, dictionary.cells, board.marker_size / board.square_size);
   for (int id = 0; id < std::min<int>(board.squares_x * board.squares_y / 2 + 1,
-                                      static_cast<int>(dictionary.codes.size()));
+                                      static_cast<int>(dictionary.codes.size()) - board.first_id);
        ++id) {
-    if (std::popcount(dictionary.codes[id] ^ cells) <= 0.6 * dictionary.correctable) return id;
+    if (std::popcount(dictionary.codes[board.first_id + id] ^ cells) <=
+        0.6 * dictionary.correctable)
+      return id;
   }
   return std::nullopt;
 }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <limits>
 #include <map>
 #include <set>
 #include <utility>
@@ -8,6 +9,7 @@
 #include "targets/charuco/markers.h"
 #include "targets/lattice/search.h"
 #include "targets/lattice/survey.h"
+#include "targets/shared/id_groups.h"
 
 namespace boresight::targets {
 namespace {
@@ -19,6 +21,7 @@ constexpr struct CharucoGuessOptions {
   /// places.
   std::size_t least_markers = 3;
   int most_squares = 40;  ///< Along a side.
+  int most_unread = 4;    ///< Of a board's first markers, in every image of it.
 } kCharucoGuess;
 
 /// A marker's side over its square's: where the white margin ends, on the way in from the middle of
@@ -117,8 +120,8 @@ LayoutSupport support_for(const Charuco& board, std::span<const MarkedPiece> pie
     const auto markers = piece.markers.find(board.dictionary);
     if (markers == piece.markers.end()) continue;
     std::vector<Numbering> votes;
-    for (const auto& [id, axes] : markers->second) {
-      if (id < std::ssize(places))
+    for (const auto& [code, axes] : markers->second) {
+      if (const int id = code - board.first_id; id >= 0 && id < std::ssize(places))
         votes.push_back(
             {axes.site(1 - places[id][0], 1 - places[id][1]), axes.next_row, axes.next_col});
     }
@@ -143,27 +146,46 @@ std::string smallest_dictionary(const Charuco& board) {
   for (const std::string& name : aruco_dictionary_names()) {
     const ArucoDictionary& own = aruco_dictionary(name);
     if (own.cells == family.cells && own.codes.front() == family.codes.front() &&
-        own.codes.size() >= board.marker_places().size())
+        own.codes.size() >= board.first_id + board.marker_places().size())
       return name;
   }
   return board.dictionary;
 }
 
-}  // namespace
+/// The lowest and the highest id in a piece, under the dictionary that reads most of it. Markers
+/// that are read by chance have ids far from those of all their neighbours.
+std::pair<int, int> marker_ids(const MarkedPiece& piece) {
+  const auto most = std::ranges::max_element(piece.markers, {},
+                                             [](const auto& entry) { return entry.second.size(); });
+  if (most == piece.markers.end()) return {0, -1};
+  std::pair ids{std::numeric_limits<int>::max(), -1};
+  for (const SeenMarker& marker : most->second) {
+    const auto is_next = [&](const SeenMarker& other) {
+      return std::abs(other.id - marker.id) == 1;
+    };
+    if (std::ranges::any_of(most->second, is_next))
+      ids = {std::min(ids.first, marker.id), std::max(ids.second, marker.id)};
+  }
+  return ids;
+}
 
-std::vector<Charuco> Charuco::guess(Images images) {
-  const std::vector<MarkedPiece> pieces = survey_markers(images);
+/// The boards that explain the pieces of one run of ids. Of first ids that do so equally well, the
+/// earliest in the list is taken.
+std::vector<Charuco> guess_layouts(std::span<const MarkedPiece> pieces,
+                                   std::span<const int> first_ids) {
   Charuco best;
   LayoutSupport most;
   Charuco trial{.squares_y = kCharucoGuess.most_squares};
-  for (const std::string& name :
-       pieces.empty() ? std::vector<std::string>() : dictionary_families()) {
-    trial.dictionary = name;
-    for (trial.squares_x = 3; trial.squares_x <= kCharucoGuess.most_squares; ++trial.squares_x) {
-      for (const bool is_legacy : {false, true}) {
-        trial.is_legacy = is_legacy;
-        LayoutSupport support = support_for(trial, pieces);
-        if (support.markers > most.markers) std::tie(best, most) = std::pair(trial, support);
+  for (const int first_id : first_ids) {
+    trial.first_id = first_id;
+    for (const std::string& name : dictionary_families()) {
+      trial.dictionary = name;
+      for (trial.squares_x = 3; trial.squares_x <= kCharucoGuess.most_squares; ++trial.squares_x) {
+        for (const bool is_legacy : {false, true}) {
+          trial.is_legacy = is_legacy;
+          LayoutSupport support = support_for(trial, pieces);
+          if (support.markers > most.markers) std::tie(best, most) = std::pair(trial, support);
+        }
       }
     }
   }
@@ -171,10 +193,32 @@ std::vector<Charuco> Charuco::guess(Images images) {
   std::vector<Charuco> boards;
   for (const int rows : std::set<int>(most.rows.begin(), most.rows.end())) {
     if (rows < 3 || (best.is_legacy && rows % 2 != 0)) continue;
-    Charuco& board = boards.emplace_back(best);
+    Charuco board = best;
     board.squares_y = rows;
     board.marker_size = std::round(100 * median(most.shares)) / 100 * board.square_size;
     board.dictionary = smallest_dictionary(board);
+    if (board.first_id + board.marker_places().size() <=
+        aruco_dictionary(board.dictionary).codes.size())
+      boards.push_back(board);
+  }
+  return boards;
+}
+
+}  // namespace
+
+std::vector<Charuco> Charuco::guess(Images images) {
+  std::vector<MarkedPiece> pieces = survey_markers(images);
+  std::erase_if(pieces, [](const MarkedPiece& piece) { return marker_ids(piece).second < 0; });
+  std::vector<Charuco> boards;
+  for (const std::vector<MarkedPiece>& own : group_by_ids(std::move(pieces), marker_ids)) {
+    // Only the inner squares are read, so up to a row of markers and one more come before those.
+    const int lowest = marker_ids(own.front()).first;
+    const int reach =
+        kCharucoGuess.most_unread + std::max(own.front().block.cols, own.front().block.rows);
+    std::vector<int> first_ids;
+    if (boards.empty() && lowest <= reach) first_ids.push_back(0);
+    for (int id = lowest; id > std::max(0, lowest - reach); --id) first_ids.push_back(id);
+    std::ranges::move(guess_layouts(own, first_ids), std::back_inserter(boards));
   }
   return boards;
 }

@@ -27,7 +27,9 @@ namespace boresight::targets {
 //   View find(Pyramid&, Quad, SeedSearch&)  for a lattice of saddles, the corners joined to a seed;
 //   View find(cv::Mat)                      or for any other board, those of an image
 //   Mismatch mismatch(Images, OtherKind)    see diagnose_board()
-//   static vector<Kind> guess(Images)       boards that the images may show; see recognise_board()
+//   static vector<Kind> guess(Images)       boards that the images may show; see
+//   recognise_boards().
+//                                           Those with the same first id are alternatives
 
 class Pyramid;
 class SeedSearch;
@@ -49,6 +51,7 @@ enum class Role {
   kLength,   ///< Another length in metres, which scales with that.
   kGap,      ///< A fraction of the size.
   kBorder,   ///< A width of 1 or 2 cells.
+  kFirstId,  ///< Of its first tag or marker, by which boards are told apart.
   kOther,
 };
 
@@ -87,6 +90,10 @@ struct BoardTraits {
   std::string description;     ///< "6 x 6 AprilGrid with 88 mm tags"
   std::string caption;         ///< All that defines the board, as a sentence for its print.
   std::string kalibr_results;  ///< Its lines in Kalibr's results text, if Kalibr has such lines.
+
+  /// Of a coded board: the family of its tags or markers, and how many ids of it the board takes.
+  std::string code_family;
+  int codes = 0;
 
   bool is_coded = false;             ///< The print tells its turns apart, and places any piece.
   bool is_own_negative = false;      ///< It is the same board with black and white exchanged.

@@ -66,6 +66,12 @@ TEST(Photographs, SingleAprilGrids) {
   EXPECT_EQ(count("iphone.png", {11, 6}), 264);
 }
 
+TEST(Photographs, TwoAprilGridsInOneImage) {
+  SKIP_WITHOUT_SHARED_DATA();
+  const cv::Mat image = read(shared_data("images/aprilgrid-singles/two_boards.png"));
+  EXPECT_EQ(Detector(numbered_copies(AprilGrid(), 2)).detect(image).corners.size(), 288);
+}
+
 TEST(Photographs, EveryTagIsReadInItsPlace) {
   SKIP_WITHOUT_SHARED_DATA();
   for (const auto& [name, cols, count] : {std::tuple("EuRoC.png", 6, 36),

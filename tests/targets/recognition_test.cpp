@@ -1,9 +1,8 @@
-#include "targets/recognition.h"
-
 #include <gmock/gmock.h>
 
 #include <numeric>
 
+#include "targets/recognition.h"
 #include "tests/targets/scene.h"
 
 namespace boresight::targets {
@@ -30,7 +29,10 @@ std::optional<Board> recognised(const std::vector<cv::Mat>& images) {
       "cam0", {images[0].cols, images[0].rows}, stamps, [&] {
         return ImageSequence::Reader([&](std::size_t frame) { return images[frame]; });
       }};
-  return recognise_board({&camera, 1}, std::nullopt, {});
+  const std::optional<BoardSet> boards = recognise_boards({&camera, 1}, std::nullopt, {});
+  if (!boards) return std::nullopt;
+  EXPECT_EQ(boards->size(), 1);
+  return boards->front();
 }
 
 const Checkerboard kShownChecker{.cols = 7, .rows = 4, .row_spacing = 0.06, .col_spacing = 0.06};
