@@ -40,9 +40,7 @@ bool looks_the_same(const VecX& moves, const targets::BoardSymmetry& symmetry) {
   return true;
 }
 
-}  // namespace
-
-std::shared_ptr<const MatX> board_modes(const targets::Board& board) {
+MatX modes_of_one(const targets::Board& board) {
   const std::vector<Vec3> points = targets::board_points(board);
   const std::vector<targets::BoardSymmetry> symmetries = targets::board_symmetries(board);
   const Vec3 centre = 0.5 * (points.front() + points.back());
@@ -60,7 +58,19 @@ std::shared_ptr<const MatX> board_modes(const targets::Board& board) {
     columns.conservativeResize(Eigen::NoChange, columns.cols() + 1);
     columns.rightCols<1>() = moves;
   }
-  return std::make_shared<const MatX>(std::move(columns));
+  return columns;
+}
+
+}  // namespace
+
+std::shared_ptr<const MatX> board_modes(const targets::BoardSet& boards) {
+  MatX all;
+  for (const targets::Board& board : boards.all()) {
+    const MatX own = modes_of_one(board);
+    all.conservativeResizeLike(MatX::Zero(all.rows() + own.rows(), all.cols() + own.cols()));
+    all.bottomRightCorner(own.rows(), own.cols()) = own;
+  }
+  return std::make_shared<const MatX>(std::move(all));
 }
 
 }  // namespace boresight::calib

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "targets/board.h"
+#include "targets/board_set.h"
 
 namespace boresight::calib {
 
@@ -13,7 +13,7 @@ namespace boresight::calib {
 ///
 /// Rows 3 i to 3 i + 2 move corner i, in metres. Each column is one way, of the size that an
 /// ordinary board shows, so its coefficient has a prior sigma of 1. Ways that would depend on which
-/// way round a symmetric board is numbered are left out.
-std::shared_ptr<const MatX> board_modes(const targets::Board& board);
+/// way round a symmetric board is numbered are left out. Each board has columns of its own.
+std::shared_ptr<const MatX> board_modes(const targets::BoardSet& boards);
 
 }  // namespace boresight::calib

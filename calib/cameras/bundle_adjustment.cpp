@@ -59,7 +59,14 @@ BundleProblem::BundleProblem(Bundle& bundle)
   std::vector<Stamp> stamps;
   for (const Frameset& frameset : bundle.framesets) stamps.push_back(view_at(frameset[0]).stamp);
   std::ranges::sort(stamps);
-  for (const Frameset& frameset : bundle.framesets) {
+  std::vector<const Frameset*> order;
+  for (const Frameset& frameset : bundle.framesets) order.push_back(&frameset);
+  // A term may tie neighbours together, which in order of time keeps the normal matrix banded.
+  if (bundle.term)
+    std::ranges::stable_sort(order, {},
+                             [&](const Frameset* own) { return view_at(own->front()).stamp; });
+  for (const Frameset* own : order) {
+    const Frameset& frameset = *own;
     const auto before =
         std::ranges::lower_bound(stamps, view_at(frameset[0]).stamp) - stamps.begin();
     problem_.set_time_block(

@@ -33,7 +33,7 @@ class BundleTerm {
  public:
   virtual ~BundleTerm() = default;
   virtual void add_to(Problem& problem) = 0;
-  /// `view` is the frameset's first.
+  /// Called in order of time. `view` is the frameset's first.
   virtual void add_frameset(Problem& problem, const ViewFit& view, PoseBlock& T_rig_board) = 0;
   virtual void take_solution() = 0;
 };

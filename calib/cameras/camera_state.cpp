@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-
 #include <utility>
+
 #include "calib/cameras/residual_maps.h"
 #include "math/lie/so3.h"
 #include "math/statistics.h"
@@ -16,6 +16,24 @@ namespace {
 
 void update_all_errors(CameraState& camera) {
   tbb::parallel_for_each(camera.views, [&](ViewFit& view) { update_errors(camera.model, view); });
+}
+
+double spread_of_tilts(const CameraState& camera) {
+  const std::vector<BoardLayout::Board> boards = camera.model.placed_boards();
+  std::vector<Vec3> normals;
+  Vec3 mean = Vec3::Zero();
+  for (const ViewFit& view : camera.views) {
+    const Mat3& R = view.T_cam_board.R;
+    if (boards.empty()) mean += view.weight * normals.emplace_back(R.col(2));
+    for (const BoardLayout::Board& board : boards) {
+      if (shows(view, board))
+        mean += view.weight * normals.emplace_back(R * board.T_world_board.R.col(2));
+    }
+  }
+  std::vector<double> angles;
+  for (const Vec3& normal : normals)
+    angles.push_back(std::acos(std::min(1.0, normal.dot(mean.normalized()))));
+  return quantile(angles, 0.95);
 }
 
 }  // namespace
@@ -96,9 +114,25 @@ void renumber(ViewFit& view, const targets::BoardSymmetry& symmetry) {
       so3::hat(view.motion->acceleration.head<3>()) * arm + turn * Vec3(turn * arm);
 }
 
+void renumber_in_turn(std::span<ViewFit> views,
+                      std::span<const targets::BoardSymmetry> symmetries) {
+  const ViewFit* before = nullptr;
+  for (ViewFit& view : views) {
+    if (view.floating) continue;
+    if (before) renumber(view, *closest_symmetry(view, before->T_cam_board.R, symmetries).first);
+    before = &view;
+  }
+}
+
+bool shows(const ViewFit& view, const BoardLayout::Board& board) {
+  return std::ranges::any_of(view.corners,
+                             [&](const CornerFit& fit) { return board.has_corner(fit.corner.id); });
+}
+
 CameraFit summarise(CameraState camera) {
   update_all_errors(camera);
-  CameraFit fit{.views = std::move(camera.views)};
+  const double tilt = spread_of_tilts(camera);
+  CameraFit fit{.views = std::move(camera.views), .tilt = tilt};
   count_errors(fit);
   for (ViewFit& view : fit.views) view.stamp -= std::exchange(view.correction, 0);
   fit.candidates = std::move(camera.candidates);

@@ -48,6 +48,12 @@ std::size_t count_inliers(const ViewFit& view);
 std::pair<const targets::BoardSymmetry*, double> closest_symmetry(
     const ViewFit& view, const Mat3& expected, std::span<const targets::BoardSymmetry> symmetries);
 
+/// Numbers each view that does not float as the one before it is.
+void renumber_in_turn(std::span<ViewFit> views, std::span<const targets::BoardSymmetry> symmetries);
+
+/// Whether a view has a corner of this board.
+bool shows(const ViewFit& view, const BoardLayout::Board& board);
+
 /// The same view with the board's corners numbered another way round.
 void renumber(ViewFit& view, const targets::BoardSymmetry& symmetry);
 

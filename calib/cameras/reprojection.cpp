@@ -8,6 +8,7 @@
 #include "math/lie/so3.h"
 #include "math/linear/dense.h"
 #include "math/solver/loss.h"
+#include "math/solver/pose_block.h"
 #include "models/lenses/registry.h"
 
 namespace boresight::calib {
@@ -24,12 +25,11 @@ struct ExposedCorner {
   Vec3 point;
   Vec3 d_readout = Vec3::Zero();
 
-  /// `displacements` is from CornerModel::displacements().
-  [[gnu::flatten, gnu::noinline]] ExposedCorner(const CornerModel& model, const VecX& displacements,
+  /// `positions` is from CornerModel::positions().
+  [[gnu::flatten, gnu::noinline]] ExposedCorner(const CornerModel& model, const VecX& positions,
                                                 const ViewFit& view, const Pose& T_cam_board,
                                                 const Corner& corner)
-      : turned(T_cam_board.R *
-               Vec3(model.points[corner.id] + displacements.segment<3>(3 * corner.id))),
+      : turned(T_cam_board.R * Vec3(positions.segment<3>(3 * corner.id))),
         point(turned + T_cam_board.t) {
     if (!view.motion || (model.readout == 0 && !model.readout_is_free && view.lead == 0)) return;
     const double row = (corner.pixel.y() + 0.5) / model.image_rows - 0.5;
@@ -71,8 +71,8 @@ struct Columns {
 /// upper_products() takes them, and summed a few at a time while they are in the cache.
 class CornerRows {
  public:
-  CornerRows(const CornerModel& model, const Mat3& R_cam_board, int parameters,
-             CornerJacobians* kept)
+  CornerRows(const CornerModel& model, const VecX& positions, const Mat3& R_cam_board,
+             int parameters, CornerJacobians* kept)
       : size_(parameters),
         kept_(kept),
         rows_(MatX::Zero(whole_tiles(parameters + 1), parameters > 0 ? kBatch : 0)),
@@ -83,8 +83,16 @@ class CornerRows {
         pupil_(model, CameraBlock::kPupil, parameters),
         readout_(model, CameraBlock::kReadout, parameters),
         decentring_(model, CameraBlock::kDecentring, parameters),
+        layout_(model, CameraBlock::kLayout, parameters),
         modes_(model.modes.get()),
-        R_cam_board_(R_cam_board) {}
+        positions_(positions),
+        R_cam_board_(R_cam_board) {
+    if (layout_.size + shape_.size > 0) boards_ = model.placed_boards();
+    for (const BoardLayout::Board& board : boards_)
+      d_turns_.push_back(board.column
+                             ? PoseBlock::rotation_jacobian(&model.layout_steps[*board.column])
+                             : Mat3::Zero());
+  }
 
   bool wants_lens() const { return lens_.size > 0; }
 
@@ -98,7 +106,8 @@ class CornerRows {
       double* const out = rows_.col(used_++).data();
       Eigen::Map<Vec6>{out} << corner.turned.cross(by_point), by_point;
       for (int i = 0; i < lens_.size; ++i) out[lens_.first + i] = weight * d_lens[2 * i + axis];
-      const Vec3 by_corner = R_cam_board_.transpose() * by_point;
+      Vec3 by_corner = R_cam_board_.transpose() * by_point;
+      if (!boards_.empty()) by_corner = through_layout(id, by_corner, out + layout_.first);
       for (int i = 0; i < shape_.size; ++i)
         out[shape_.first + i] = by_corner.dot(modes_->block<3, 1>(3 * id, i));
       for (int i = 0; i < pupil_.size; ++i)
@@ -125,6 +134,22 @@ class CornerRows {
  private:
   static constexpr int kBatch = 96;
 
+  /// Writes a row's derivatives by the layout, from those by the corner's place in the world.
+  /// Returns those by its place on its own board.
+  Vec3 through_layout(int id, const Vec3& by_world, double* out) const {
+    std::fill_n(out, layout_.size, 0.0);
+    std::size_t index = 0;
+    while (!boards_[index].has_corner(id)) ++index;
+    const BoardLayout::Board& board = boards_[index];
+    if (board.column) {
+      const Vec3 arm = positions_.segment<3>(3 * id) - board.T_world_board.t;
+      Eigen::Map<Vec<BoardLayout::kParameters>>{out + *board.column}
+          << d_turns_[index].transpose() * arm.cross(by_world),
+          by_world, arm.dot(by_world);
+    }
+    return board.scale * (board.T_world_board.R.transpose() * by_world);
+  }
+
   void fold() {
     upper_products(rows_.data(), rows_.rows(), std::exchange(used_, 0), part_.data());
     normal_ += part_;
@@ -136,21 +161,24 @@ class CornerRows {
   MatX normal_;
   MatX part_;
   int used_ = 0;
-  Columns lens_, shape_, pupil_, readout_, decentring_;
+  Columns lens_, shape_, pupil_, readout_, decentring_, layout_;
   const MatX* modes_;
+  const VecX& positions_;
+  std::vector<BoardLayout::Board> boards_;
+  std::vector<Mat3> d_turns_;
   const Mat3& R_cam_board_;
 };
 
 /// By no parameter for the cost alone, by the pose's 6, or by the pose's and the model's.
 ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
                           int parameters, CornerJacobians* kept = nullptr) {
-  CornerRows rows(model, T_cam_board.R, parameters, kept);
-  const VecX displacements = model.displacements(view.is_piece);
+  const VecX positions = model.positions(view.is_piece);
+  CornerRows rows(model, positions, T_cam_board.R, parameters, kept);
   double cost = 0;
   model.lens.visit([&]<class P>(const P& projection) {
     for (const CornerFit& fit : view.corners) {
       if (!fit.inlier) continue;
-      const ExposedCorner exposed(model, displacements, view, T_cam_board, fit.corner);
+      const ExposedCorner exposed(model, positions, view, T_cam_board, fit.corner);
       const PupilShift shift(model, exposed.point);
       const double information = square(fit.corner.weight / model.sigma_px);
       Vec2 pixel;
@@ -183,7 +211,27 @@ VecX CornerModel::displacements(bool is_piece) const {
   return result;
 }
 
+VecX CornerModel::positions(bool is_piece) const {
+  VecX result = displacements(is_piece);
+  for (Eigen::Index id = 0; id < std::ssize(points); ++id) result.segment<3>(3 * id) += points[id];
+  for (const BoardLayout::Board& board : placed_boards()) {
+    for (Eigen::Index id = board.first_corner; id < board.first_corner + board.corners; ++id)
+      result.segment<3>(3 * id) =
+          board.T_world_board * Vec3(board.scale * result.segment<3>(3 * id));
+  }
+  return result;
+}
+
+std::vector<BoardLayout::Board> CornerModel::placed_boards() const {
+  std::vector<BoardLayout::Board> boards;
+  if (!layout) return boards;
+  for (const BoardLayout::Board& board : layout->boards)
+    boards.push_back(board.stepped(layout_steps));
+  return boards;
+}
+
 VecX CornerModel::get(CameraBlock block) const {
+  if (block == CameraBlock::kLayout) return layout_steps;
   if (block == CameraBlock::kLens) return lens.parameters();
   if (block == CameraBlock::kShape) return shape;
   if (block == CameraBlock::kDecentring) return decentring.value_or(Decentring()).terms;
@@ -195,6 +243,7 @@ void CornerModel::set(CameraBlock block, const double* values) {
   if (block == CameraBlock::kLens) lens = lens.with_parameters(given);
   if (block == CameraBlock::kShape) shape = given;
   if (block == CameraBlock::kPupil) pupil = given;
+  if (block == CameraBlock::kLayout) layout_steps = given;
   if (block == CameraBlock::kReadout) readout = given[0];
   if (block == CameraBlock::kDecentring && decentring) decentring->terms = given;
 }
@@ -204,6 +253,7 @@ int CornerModel::size_of(CameraBlock block) const {
   if (block == CameraBlock::kShape) return shape_is_free ? static_cast<int>(shape.size()) : 0;
   if (block == CameraBlock::kPupil) return pupil_is_free ? 2 : 0;
   if (block == CameraBlock::kDecentring) return decentring ? 2 : 0;
+  if (block == CameraBlock::kLayout) return static_cast<int>(layout_steps.size());
   return readout_is_free ? 1 : 0;
 }
 
@@ -238,11 +288,10 @@ ReducedView reduce(const ViewEquations& equations) {
 void update_errors(const CornerModel& model, ViewFit& view) {
   double sum = 0;
   int count = 0;
-  const VecX displacements = model.displacements(view.is_piece);
+  const VecX positions = model.positions(view.is_piece);
   for (CornerFit& fit : view.corners) {
     const Vec3 point =
-        PupilShift(model,
-                   ExposedCorner(model, displacements, view, view.T_cam_board, fit.corner).point)
+        PupilShift(model, ExposedCorner(model, positions, view, view.T_cam_board, fit.corner).point)
             .point;
     std::optional<Vec2> pixel = model.lens.project(point);
     if (pixel && model.decentring)

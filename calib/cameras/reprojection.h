@@ -5,15 +5,17 @@
 #include <optional>
 #include <span>
 
+#include "calib/cameras/board_layout.h"
+#include "calib/data/input.h"
 #include "calib/data/result.h"
 
 namespace boresight::calib {
 
 /// The parameter blocks of a CornerModel. Those that are free stand in this order everywhere.
-enum class CameraBlock { kLens, kShape, kPupil, kReadout, kDecentring };
-inline constexpr std::array kCameraBlocks{CameraBlock::kLens, CameraBlock::kShape,
-                                          CameraBlock::kPupil, CameraBlock::kReadout,
-                                          CameraBlock::kDecentring};
+enum class CameraBlock { kLens, kShape, kPupil, kReadout, kDecentring, kLayout };
+inline constexpr std::array kCameraBlocks{CameraBlock::kLens,       CameraBlock::kShape,
+                                          CameraBlock::kPupil,      CameraBlock::kReadout,
+                                          CameraBlock::kDecentring, CameraBlock::kLayout};
 
 /// Brown's two tangential terms, for a lens model that has none. With m a pixel's place from the
 /// centre in focal lengths, it moves by f (2 m m^T + |m|^2 I) terms.
@@ -32,7 +34,8 @@ struct Decentring {
 /// How one camera's corners are predicted and weighed. The residual of corner j, in sigmas, is
 ///   r = (project(T_cam_board(t) (p_j + d_j) - pupil shift) + decentring - pixel) weight / sigma_px
 ///   d_j = modes_j shape + offsets_j
-/// with p_j its place on the drawing, and t the time at which its row was exposed.
+/// with p_j its place on the drawing, and t the time at which its row was exposed. Once several
+/// boards have a layout, that takes p_j + d_j into their world, which then counts as the board.
 struct CornerModel {
   std::span<const Vec3> points;  ///< The board's as drawn, by corner id.
   Lens lens;
@@ -55,9 +58,17 @@ struct CornerModel {
   int image_rows = 1;
   std::optional<Decentring> decentring;  ///< Free if it is there.
 
+  std::shared_ptr<const BoardLayout> layout;  ///< Null for one board.
+  VecX layout_steps;
+  std::shared_ptr<const LensHint> hint;  ///< Counts only for a lens of its model; may be null.
+
   /// How far each corner really is from its drawing: x, y and z in order of id. A piece of
   /// the board has no known ids, so it gets no offsets.
   VecX displacements(bool is_piece = false) const;
+  /// Where each corner really is, likewise.
+  VecX positions(bool is_piece = false) const;
+  /// Each board of the layout as it now stands; none for one board.
+  std::vector<BoardLayout::Board> placed_boards() const;
   /// Takes the board as perfect again.
   void forget_shape() {
     modes.reset();

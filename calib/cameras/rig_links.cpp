@@ -104,6 +104,16 @@ PairTable common_views(std::span<const CameraState> cameras, std::span<const Fra
   return pairs;
 }
 
+bool share_a_board(std::span<const ViewPair> pairs, const CornerModel& model) {
+  if (!model.layout) return !pairs.empty();
+  for (const BoardLayout::Board& board : model.layout->boards) {
+    for (const auto& [first, second] : pairs) {
+      if (shows(*first, board) && shows(*second, board)) return true;
+    }
+  }
+  return false;
+}
+
 /// Grows a tree from each camera not yet placed, always along the link with the most views.
 void place_cameras(PairTable pairs, std::span<const targets::BoardSymmetry> symmetries,
                    RigLinks& links) {
@@ -147,7 +157,8 @@ RigLinks link_cameras(std::span<CameraState> cameras,
   links.overlaps.resize(cameras.size());
   for (std::size_t a = 0; a < cameras.size(); ++a) {
     for (std::size_t b = 0; b < cameras.size(); ++b) {
-      if (!pairs[a][b].empty()) links.overlaps[a].push_back(static_cast<int>(b));
+      if (share_a_board(pairs[a][b], cameras[a].model))
+        links.overlaps[a].push_back(static_cast<int>(b));
     }
   }
   for (const Frameset& frameset : links.framesets) {

@@ -10,6 +10,12 @@ Lens::Prior prior_of(const CameraState& camera, CameraBlock block) {
   constexpr double kReadoutSigma = 0.05;     // Seconds: a slow camera's frame time.
   constexpr double kDecentringSigma = 2e-3;  // Real lenses have a thousandth or less.
   const int size = camera.model.size_of(block);
+  if (block == CameraBlock::kLayout) {
+    // A radian and a metre hold only what nothing else does.
+    Vec<BoardLayout::kParameters> one = Vec<BoardLayout::kParameters>::Ones();
+    one.tail<1>().setConstant(camera.model.layout->scale_sigma);
+    return {VecX::Zero(size), one.replicate(size / one.size(), 1)};
+  }
   if (block != CameraBlock::kLens) {
     const double sigma = block == CameraBlock::kPupil        ? kPupilSigma
                          : block == CameraBlock::kReadout    ? kReadoutSigma
@@ -20,6 +26,11 @@ Lens::Prior prior_of(const CameraState& camera, CameraBlock block) {
   Lens::Prior prior = camera.model.lens.prior();
   prior.mean.segment<2>(2) = camera.size.centre();
   prior.sigmas.segment<2>(2).setConstant(camera.size.diagonal() / 8);
+  if (const LensHint* hint = camera.model.hint.get();
+      hint && hint->lens.model() == camera.model.lens.model()) {
+    prior.mean.head<4>() = hint->lens.parameters().head<4>();
+    prior.sigmas.head<4>() = hint->sigmas;
+  }
   // No real lens has a term that alone moves the image's corner by much over half its radius.
   const double rim = std::atan(camera.size.diagonal() / 2 / camera.model.lens.parameters()[0]);
   const std::vector<int> terms = radial_terms(camera.model.lens);
@@ -42,6 +53,14 @@ void add_lens(Problem& problem, std::size_t camera, const CornerModel& model,
   const VecX difference = VecX::Unit(lens.size(), 0) - VecX::Unit(lens.size(), 1);
   problem.add_linear_residual(difference.transpose() / (kAspectSigma * values[0]), Vec<1>(0),
                               {values});
+}
+
+std::vector<std::string> layout_names(const BoardLayout& layout) {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < layout.boards.size(); ++i) {
+    if (layout.boards[i].column) std::ranges::move(board_names(i), std::back_inserter(names));
+  }
+  return names;
 }
 
 }  // namespace
@@ -99,6 +118,8 @@ void SharedBlocks::add_to(Problem& problem) {
       const Lens::Prior prior = prior_of(cameras_[i], kind);
       problem.add_prior(values.data(), prior.mean, prior.sigmas);
       if (kind == CameraBlock::kDecentring) problem.name(values.data(), decentring_names(i));
+      if (kind == CameraBlock::kLayout)
+        problem.name(values.data(), layout_names(*cameras_[i].model.layout));
       if (kind == CameraBlock::kReadout)
         problem.name(values.data(), parameter_names::line_delay(i),
                      Mat<1, 1>(1.0 / cameras_[i].size.height));
@@ -109,8 +130,9 @@ void SharedBlocks::add_to(Problem& problem) {
 std::vector<FreeBlock> SharedBlocks::of(std::size_t camera) {
   std::vector<FreeBlock> blocks;
   for (const CameraBlock kind : kCameraBlocks) {
+    const bool is_common = kind == CameraBlock::kShape || kind == CameraBlock::kLayout;
     if (cameras_[camera].model.size_of(kind) > 0)
-      blocks.push_back({kind, block_of(values_[kind == CameraBlock::kShape ? 0 : camera][kind])});
+      blocks.push_back({kind, block_of(values_[is_common ? 0 : camera][kind])});
   }
   return blocks;
 }

@@ -14,7 +14,7 @@ struct FreeBlock {
   std::span<double> values;
 };
 
-/// The solver's copy of each camera's CameraBlocks. All cameras share the board's shape.
+/// The solver's copy of each camera's CameraBlocks. All cameras share the boards' shape and layout.
 class SharedBlocks {
  public:
   explicit SharedBlocks(std::span<CameraState> cameras);

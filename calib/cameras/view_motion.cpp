@@ -67,8 +67,8 @@ void find_motions(CameraState& camera, std::span<const targets::BoardSymmetry> s
     if (i == 0 || i + 1 == views.size() || views[i].floating) continue;
     const auto neighbour = [&](const ViewFit& other) -> std::optional<Pose> {
       const auto [symmetry, angle] = closest_symmetry(other, views[i].T_cam_board.R, symmetries);
-      if (other.floating || count_inliers(other) == 0 || angle > kLargestTurn ||
-          std::abs(to_seconds(other.stamp - views[i].stamp)) > kFurthest)
+      if (other.floating || other.board != views[i].board || count_inliers(other) == 0 ||
+          angle > kLargestTurn || std::abs(to_seconds(other.stamp - views[i].stamp)) > kFurthest)
         return std::nullopt;
       return other.T_cam_board * symmetry->T_new_old.inverse();
     };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "calib/data/input.h"
 #include "calib/data/result.h"
 #include "math/linear/dense.h"
 #include "math/solver/resampling.h"
@@ -8,6 +9,14 @@ namespace boresight::calib {
 
 /// In a Posterior, but no part of a calibration.
 inline constexpr const char* kScaleErrorName = "world.scale_error";
+
+/// Likewise: the step of a board's pose in the world, and the logarithm of its scale.
+inline std::vector<std::string> board_names(std::size_t board) {
+  std::vector<std::string> names;
+  for (const char* part : {"rx", "ry", "rz", "x", "y", "z", "scale"})
+    names.push_back("world.board" + std::to_string(board) + '.' + part);
+  return names;
+}
 
 /// What a solver knows of its own solution, in the order of the covariance's names.
 struct Posterior {
@@ -85,6 +94,13 @@ struct Estimate {
   std::optional<SceneSummary> scene{};  ///< If there was no board.
   /// If nothing gave the rig a size: the length, as the solver has it, that is to count as 1.
   std::optional<double> unit{};
+  std::vector<Height> heights{};  ///< As they were given.
+
+  /// About how long the solver's unit of length is, as far as odometry tells.
+  double unit_in_metres() const {
+    const std::optional<std::size_t> base = fit.calibration.rig.find_marker(true);
+    return base && unit ? fit.calibration.rig.markers[*base].scale : 1;
+  }
 };
 
 }  // namespace boresight::calib

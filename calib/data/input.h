@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -11,7 +12,7 @@
 #include "core/choice.h"
 #include "math/lie/pose_track.h"
 #include "models/rig.h"
-#include "targets/board.h"
+#include "targets/board_set.h"
 
 namespace boresight::calib {
 
@@ -32,8 +33,17 @@ struct ImuObservations {
   double accel_independence = 1;
 };
 
+/// A sensor's height above a ground robot's base, as the user measured it. Metres.
+struct Height {
+  std::string sensor;
+  double value = 0;
+  double sigma = 0;
+};
+
+struct FurtherRecording;
+
 struct CalibrationInput {
-  targets::Board board;
+  targets::BoardSet boards;
   std::vector<CameraObservations> cameras;
   /// The first is the rig's body. With none, the cameras are calibrated alone.
   std::vector<ImuObservations> imus;
@@ -42,12 +52,29 @@ struct CalibrationInput {
   bool board_has_size = true;
   /// Of a marker on the rig, as they were given. If untimed, their stamps are those of frames.
   std::optional<PoseTrack> poses{};
+  std::optional<PoseTrack> odometry{};  ///< Of the robot's base, likewise.
+  std::vector<Height> heights{};
+  std::string name{};  ///< Of the recording, for messages that tell it from further ones.
+  std::vector<FurtherRecording> further{};
 
   bool has_imu() const { return !imus.empty() && !imus.front().samples.empty(); }
   /// The first IMU's; none if there is none.
   std::span<const ImuSample> samples() const {
     return imus.empty() ? std::span<const ImuSample>() : imus.front().samples;
   }
+};
+
+/// Another recording of the same rig, with a board. It need not have all of the cameras.
+struct FurtherRecording {
+  CalibrationInput input;
+  std::vector<std::size_t> places;  ///< Of its cameras among the main recording's, in rising order.
+};
+
+/// A wide prior on a lens, from another recording. It keeps a recording that says little of the
+/// lens near enough for its errors to be linear.
+struct LensHint {
+  Lens lens;
+  Vec<4> sigmas;  ///< Of fx, fy, cx and cy. Given those, a polynomial's terms are linear.
 };
 
 enum class BoardShapeChoice {
@@ -95,6 +122,7 @@ struct CalibrationOptions {
   /// Lenses and relative poses to keep, in the input's order.
   std::optional<Rig> known_cameras;
   ModelChoices choices;
+  std::vector<std::shared_ptr<const LensHint>> lens_hints{};  ///< By camera; each may be null.
 
   bool keeps_relative_poses() const {
     return known_cameras && (!choices.refit_relative_poses || known_cameras->cameras.size() == 1);

@@ -8,6 +8,10 @@ void CalibrationResult::scale_board(double factor) {
     for (ViewFit& view : camera.views) view.T_cam_board.t *= factor;
     if (camera.pupil) *camera.pupil *= factor;
   }
+  for (BoardPlace& place : boards) {
+    if (place.T_world_board) place.T_world_board->t *= factor;
+    place.sigmas.segment<3>(3) *= factor;
+  }
   if (!board) return;
   board->out_of_plane *= factor;
   board->in_plane *= factor;

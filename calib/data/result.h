@@ -9,7 +9,7 @@
 
 #include "core/finding.h"
 #include "models/calibration.h"
-#include "targets/board.h"
+#include "targets/board_set.h"
 
 namespace boresight::calib {
 
@@ -37,7 +37,8 @@ struct ViewFit {
   bool is_piece = false;  ///< Its ids are right only relative to each other; see View.
   std::optional<ViewMotion> motion;
   double lead = 0;  ///< The seconds from the moment of T_cam_board to the stamp; needs `motion`.
-  Stamp correction = 0;  ///< What has been added to the recorded stamp, while it is being solved.
+  Stamp correction = 0;   ///< What has been added to the recorded stamp, while it is being solved.
+  std::size_t board = 0;  ///< Which of several it shows, until they have been placed.
 
   void move_stamp(double seconds) {
     stamp += to_nanoseconds(seconds);
@@ -62,6 +63,7 @@ struct CameraFit {
   std::vector<Vec2> covered;           ///< The outline of the corners used.
   std::vector<ModelScore> candidates;  ///< Empty when the model was given.
   std::optional<Vec2> pupil;           ///< As in CornerModel, if it was estimated.
+  double tilt = 0;  ///< The angle within which 95 % of the boards' normals lie about their mean.
 
   double outlier_share() const {
     return static_cast<double>(outliers) / std::max(1.0, static_cast<double>(corners + outliers));
@@ -104,20 +106,47 @@ struct ImuFit {
   }
 };
 
-/// How well a marker's poses agree with the calibration, and how they had to be read.
+/// How well a marker's poses agree with the calibration. Of odometry, they are its increments.
 struct MarkerFit {
-  Pose T_world_board;
+  Pose T_world_board;     ///< Not of odometry.
   std::size_t poses = 0;  ///< Used in the solution.
   std::size_t outliers = 0;
-  double sigma_rotation = 0;  ///< Of a pose, on each axis: radians,
+  double sigma_rotation = 0;  ///< Of a pose, on each axis or on the worst: radians,
   double sigma_position = 0;  ///< and metres.
-  double rms_px = 0;  ///< The corners' error when each camera's pose comes from the marker's alone.
-  bool was_inverted = false;
-  bool was_reordered = false;  ///< Their quaternions.
-  double unit = 1;             ///< Their units in a metre.
+  /// The corners' error when each camera's pose comes from the marker's alone. Not of odometry.
+  double rms_px = 0;
+
+  // Of odometry alone.
+  double misfit = 0;               ///< As a share of the increments' size.
+  double turn_scale = 1;           ///< Its turns over the rig's.
+  int undetermined = 0;            ///< Directions of its position: none, the main axis, or all 3.
+  Vec3 main_axis = Vec3::UnitZ();  ///< Of its turns, in the body's frame.
 };
 
-/// How far the board is from its drawing, in metres.
+/// One of the boards that a calibration was made on.
+struct BoardPlace {
+  std::string description;
+  int first_corner = 0;
+  int corners = 0;
+  std::vector<std::size_t> views{};  ///< How often each camera saw it.
+  /// The world is the first board that has a pose. Absent if nothing links this one to that.
+  std::optional<Pose> T_world_board{};
+  double scale = 1;  ///< Its size over the stated one, if the world's board has its stated size.
+  Vec<7> sigmas = Vec<7>::Zero();  ///< Of a step of that pose, and of the scale.
+};
+
+/// What one of several recordings says by itself.
+struct RecordingFit {
+  std::string name;
+  bool is_used = false;
+  bool has_imu = false;
+  std::size_t views = 0;
+  double rms_px = 0;
+  std::vector<std::size_t> places{};  ///< Of its cameras in the rig.
+  Calibration calibration{};          ///< Empty if it gave none.
+};
+
+/// How far the board is from its drawing, in metres. Of several, the two figures are the worst's.
 struct BoardFit {
   double out_of_plane = 0;  ///< From the lowest corner to the highest.
   double in_plane = 0;
@@ -141,12 +170,14 @@ struct CalibrationResult {
   std::vector<ImuFit> imus;        ///< Likewise.
   Findings findings;
   std::optional<BoardFit> board;          ///< Absent if it was taken as perfect.
-  std::vector<Vec3> board_points;         ///< As drawn, by corner id.
+  std::vector<Vec3> board_points;         ///< As drawn, by corner id, each on its own board.
   std::optional<BoardScale> board_scale;  ///< Absent if the stated size was taken on trust.
   Source source = Source::kBoard;
-  /// The board as it was measured, if it came with no size. See CalibrationInput.
-  std::optional<targets::Board> measured_board{};
-  std::vector<MarkerFit> markers{};  ///< In the rig's order.
+  /// The boards as they were measured, if they came with no size. See CalibrationInput.
+  std::optional<targets::BoardSet> measured_boards{};
+  std::vector<MarkerFit> markers{};        ///< In the rig's order.
+  std::vector<BoardPlace> boards{};        ///< None for a scene.
+  std::vector<RecordingFit> recordings{};  ///< The main one first; none if it is the only one.
 
   /// Multiplies the lengths of the board, and of its poses.
   void scale_board(double factor);

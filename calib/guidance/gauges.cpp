@@ -31,8 +31,10 @@ std::string place_words(const Vec2& place) {
 
 }  // namespace
 
-ViewGauges::ViewGauges(const ImageSize& size, std::span<const Vec3> board_points)
+ViewGauges::ViewGauges(const ImageSize& size, targets::BoardSet boards,
+                       std::span<const Vec3> board_points)
     : grid_(size, kCellsAcross),
+      boards_(std::move(boards)),
       model_{board_points},
       counts_(MatX::Zero(grid_.rows, grid_.columns)) {
   model_.lens = Lens::starts("pinhole-equi", 0.55 * size.diagonal(), size.centre()).front();
@@ -56,12 +58,24 @@ void ViewGauges::add(const View& view) {
     fit.corners.push_back({corner});
   }
   blur_px_ = std::lerp(blur_px_, median(blurs) / grid_.size.pixel_scale(), 0.3);
-  if (fixes_a_pose(fit, model_.points) && std::isfinite(find_pose(model_, fit, 4)))
-    add_pose(fit.T_cam_board);
+  locate(std::move(fit.corners));
 }
 
-void ViewGauges::add_pose(const Pose& T_cam_board) {
-  const Vec3 middle = T_cam_board * Vec3(0.5 * (model_.points.front() + model_.points.back()));
+void ViewGauges::locate(std::vector<CornerFit> corners) {
+  std::vector<int> counts(boards_.size());
+  for (const CornerFit& fit : corners) ++counts[boards_.board_of(fit.corner.id)];
+  const std::size_t board = std::ranges::max_element(counts) - counts.begin();
+  std::erase_if(corners,
+                [&](const CornerFit& fit) { return boards_.board_of(fit.corner.id) != board; });
+  ViewFit view{.corners = std::move(corners)};
+  if (fixes_a_pose(view, model_.points) && std::isfinite(find_pose(model_, view, 4)))
+    add_pose(view.T_cam_board, board);
+}
+
+void ViewGauges::add_pose(const Pose& T_cam_board, std::size_t board) {
+  const Vec3 middle =
+      T_cam_board * Vec3(0.5 * (model_.points[boards_.first_corner(board)] +
+                                model_.points[boards_.first_corner(board + 1) - 1]));
   // Against the line of sight, since that is what foreshortens the board.
   const Vec3 normal = so3::aligning(middle, Vec3::UnitZ()) * T_cam_board.R.col(2);
   const Vec2 angles = normal.head<2>().array().max(-1.0).min(1.0).asin();
@@ -76,7 +90,7 @@ void ViewGauges::take_fit(const Lens& lens, const CameraFit& fit) {
   nearest_ = INFINITY;
   furthest_ = 0;
   for (const ViewFit& view : fit.views) {
-    if (view.rms_px > 0) add_pose(view.T_cam_board);
+    if (view.rms_px > 0) boards_.size() == 1 ? add_pose(view.T_cam_board, 0) : locate(view.corners);
   }
 }
 

@@ -20,7 +20,8 @@ struct Gauge {
 /// Where one camera has seen the board, and how.
 class ViewGauges {
  public:
-  ViewGauges(const ImageSize& size, std::span<const Vec3> board_points);
+  /// The points are the boards', and must outlive it.
+  ViewGauges(const ImageSize& size, targets::BoardSet boards, std::span<const Vec3> board_points);
 
   /// `view` has no corners if the board was not found.
   void add(const View& view);
@@ -39,9 +40,12 @@ class ViewGauges {
   bool sees_board() const { return frames_without_ < 10; }
 
  private:
-  void add_pose(const Pose& T_cam_board);
+  /// Of the board that has most of the corners.
+  void locate(std::vector<CornerFit> corners);
+  void add_pose(const Pose& T_cam_board, std::size_t board);
 
   ImageGrid grid_;
+  targets::BoardSet boards_;
   CornerModel model_;
   MatX counts_;
   /// The most that the board's right, left, lower and upper side was turned away, in radians.

@@ -17,10 +17,10 @@ constexpr std::size_t kFewestViewsWithImu = 50;
 }  // namespace
 
 Guide::Guide(CalibrationInput rig, bool has_imu)
-    : input_(std::move(rig)), has_imu_(has_imu), points_(targets::board_points(input_.board)) {
+    : input_(std::move(rig)), has_imu_(has_imu), points_(input_.boards.points()) {
   input_.imus.resize(has_imu ? 1 : 0);
   for (const CameraObservations& camera : input_.cameras)
-    cameras_.emplace_back(camera.size, points_);
+    cameras_.emplace_back(camera.size, input_.boards, points_);
 }
 
 void Guide::add_frame(std::size_t camera, const View& view) {

@@ -18,7 +18,7 @@ constexpr struct SceneGuideOptions {
 SceneGuide::SceneGuide(std::span<const CameraObservations> cameras, bool has_imu)
     : has_imu_(has_imu) {
   for (const CameraObservations& camera : cameras)
-    cameras_.push_back({camera.name, ViewGauges(camera.size, {})});
+    cameras_.push_back({camera.name, ViewGauges(camera.size, {}, {})});
 }
 
 double SceneGuide::fewest_features() const {

@@ -91,20 +91,10 @@ void require_same_motion(const std::string& name, const RateAlignment& rates) {
       "columns are a right-handed gyroscope in rad/s and then an accelerometer in m/s^2");
 }
 
-/// Numbers each view as the one before it is.
-void renumber_in_turn(CameraState& camera, std::span<const targets::BoardSymmetry> symmetries) {
-  const ViewFit* before = nullptr;
-  for (ViewFit& view : camera.views) {
-    if (view.floating) continue;
-    if (before) renumber(view, *closest_symmetry(view, before->T_cam_board.R, symmetries).first);
-    before = &view;
-  }
-}
-
 CameraAlignment align_camera(CameraState& camera, const CameraClock& clock,
                              std::span<const targets::BoardSymmetry> symmetries,
                              const ImuSignal& signal) {
-  renumber_in_turn(camera, symmetries);
+  renumber_in_turn(camera.views, symmetries);
   const std::vector<TimedPose> path = camera_path(camera, clock, signal);
   const std::optional<RateAlignment> rates = align_rates(path, signal);
   if (!rates) {
@@ -280,7 +270,7 @@ InertialGuess initialise_inertial(std::span<CameraState> cameras, const RigLinks
 std::optional<double> rough_board_scale(CameraState camera,
                                         std::span<const targets::BoardSymmetry> symmetries,
                                         const ImuSignal& signal) {
-  renumber_in_turn(camera, symmetries);
+  renumber_in_turn(camera.views, symmetries);
   const std::vector<TimedPose> path =
       camera_path(camera, with_epochs({&camera, 1}, signal).front().clock, signal);
   const std::optional<RateAlignment> rates = align_rates(path, signal);

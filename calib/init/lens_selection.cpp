@@ -134,10 +134,10 @@ bool fit_pupil(CameraState& key, Choice choice, const Progress& progress) {
 }
 
 /// Estimates the board's shape if any camera's held-out views call for it. Returns whether it did.
-bool fit_board_shape(std::vector<CameraState>& keys, const targets::Board& board,
+bool fit_board_shape(std::vector<CameraState>& keys, const targets::BoardSet& boards,
                      BoardShapeChoice choice, const Progress& progress) {
   if (choice == BoardShapeChoice::kPerfect) return false;
-  const std::shared_ptr<const MatX> modes = board_modes(board);
+  const std::shared_ptr<const MatX> modes = board_modes(boards);
   std::vector<CameraState> shaped = keys;
   std::atomic<bool> needed = choice == BoardShapeChoice::kEstimated;
   tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
@@ -156,8 +156,9 @@ bool fit_board_shape(std::vector<CameraState>& keys, const targets::Board& board
 }
 
 /// Fits the key views, and gives each camera their model.
-std::vector<CameraState> fit_key_views(std::span<CameraState> cameras, const targets::Board& board,
-                                       const LensOptions& options, const Progress& progress) {
+std::vector<CameraState> fit_key_views(std::span<CameraState> cameras,
+                                       const targets::BoardSet& boards, const LensOptions& options,
+                                       const Progress& progress) {
   std::vector<CameraState> keys(cameras.size());
   tbb::parallel_for(std::size_t{0}, keys.size(),
                     [&](std::size_t i) { keys[i] = initialise_key_views(cameras[i], progress); });
@@ -168,7 +169,7 @@ std::vector<CameraState> fit_key_views(std::span<CameraState> cameras, const tar
   });
   if (pupil_moves) choose_lenses(keys, options.models, progress);
   progress.update(kStage, 0.4);
-  if (fit_board_shape(keys, board, options.board_shape, progress) && options.models.empty()) {
+  if (fit_board_shape(keys, boards, options.board_shape, progress) && options.models.empty()) {
     // A bent board can pass for a lens's tangential terms, so the models are compared again.
     for (CameraState& key : keys) key.model.shape_is_free = false;
     choose_lenses(keys, {}, progress);
@@ -194,7 +195,7 @@ void take_key_models(std::span<CameraState> cameras, std::span<const CameraState
 
 }  // namespace
 
-void calibrate_lenses(std::span<CameraState> cameras, const targets::Board& board,
+void calibrate_lenses(std::span<CameraState> cameras, const targets::BoardSet& boards,
                       const LensOptions& options, const Progress& progress,
                       const std::function<bool()>& model_more) {
   progress.update(kStage, 0);
@@ -203,11 +204,11 @@ void calibrate_lenses(std::span<CameraState> cameras, const targets::Board& boar
                   [&](const ViewFit& view) { return !fixes_a_pose(view, camera.model.points); });
     require_views(camera);
   }
-  std::vector<CameraState> keys = fit_key_views(cameras, board, options, progress);
+  std::vector<CameraState> keys = fit_key_views(cameras, boards, options, progress);
   take_key_models(cameras, keys);
   if (model_more && model_more()) {
     for (CameraState& camera : cameras) camera.model.forget_shape();
-    keys = fit_key_views(cameras, board, options, progress);
+    keys = fit_key_views(cameras, boards, options, progress);
     take_key_models(cameras, keys);
   }
   const auto misfits = [](const CameraState& camera) {

@@ -24,7 +24,7 @@ struct LensOptions {
 /// `model_more` is called once all that has a first value. If it changed the cameras' models, it
 /// says so, and the choices are made again.
 /// Throws Error if a camera has too few views, or its model cannot reach its corners.
-void calibrate_lenses(std::span<CameraState> cameras, const targets::Board& board,
+void calibrate_lenses(std::span<CameraState> cameras, const targets::BoardSet& boards,
                       const LensOptions& options, const Progress& progress,
                       const std::function<bool()>& model_more = {});
 

@@ -34,9 +34,9 @@ Covariance refit(std::span<CameraState> keys, const Progress& progress) {
              : posterior.named(resampled_covariance(posterior.by_time));
 }
 
-void free_shape(std::span<CameraState> keys, const targets::Board& board) {
+void free_shape(std::span<CameraState> keys, const targets::BoardSet& boards) {
   if (keys.front().model.modes) return;
-  const std::shared_ptr<const MatX> modes = board_modes(board);
+  const std::shared_ptr<const MatX> modes = board_modes(boards);
   for (CameraState& key : keys) {
     key.model.modes = modes;
     key.model.shape = VecX::Zero(modes->cols());
@@ -140,7 +140,7 @@ bool hold_unneeded_terms(CameraState& key, MatX covariance, Findings& findings) 
 
 }  // namespace
 
-void refine_models(std::span<CameraState> cameras, const targets::Board& board,
+void refine_models(std::span<CameraState> cameras, const targets::BoardSet& boards,
                    const ModelChoices& choices, Findings& findings, const Progress& progress) {
   std::vector<CameraState> keys;
   for (const CameraState& camera : cameras)
@@ -150,7 +150,7 @@ void refine_models(std::span<CameraState> cameras, const targets::Board& board,
   bool changed = false;
   if (choices.board_shape != BoardShapeChoice::kPerfect) {
     std::vector<CameraState> shaped = keys;
-    free_shape(shaped, board);
+    free_shape(shaped, boards);
     Covariance own = keys.front().model.modes ? covariance : refit(shaped, progress);
     if (free_corners(shaped)) {
       changed = true;
@@ -188,19 +188,22 @@ void refine_models(std::span<CameraState> cameras, const targets::Board& board,
   }
 }
 
-std::optional<double> apparent_gap(const CornerModel& model, const targets::Board& board) {
+std::optional<double> apparent_gap(const CornerModel& model, const targets::BoardSet& boards,
+                                   std::size_t index) {
+  const targets::Board& board = boards[index];
   const std::optional<double> gap = targets::field_value(board, targets::Role::kGap);
   if (!gap || !model.modes) return std::nullopt;
   // The corners lie at scale (p + change dp/dgap), with a scale and an origin for each axis, as a
   // print's stretch is no gap.
   const std::vector<Vec3> wider =
       targets::board_points(targets::with_fields(board, {{targets::Role::kGap, *gap + 1}}));
-  const VecX moves = model.displacements();
+  const Eigen::Index first = boards.first_corner(index);
+  const VecX moves = model.displacements().tail(3 * (std::ssize(model.points) - first));
   double change = 0;
   for (const int axis : {0, 1}) {
     MatX rows(wider.size(), 4);
     for (Eigen::Index id = 0; id < rows.rows(); ++id) {
-      const double drawn = model.points[id][axis];
+      const double drawn = model.points[first + id][axis];
       rows.row(id) << 1, drawn, wider[id][axis] - drawn, drawn + moves[3 * id + axis];
     }
     const MatX normal = gram(rows);

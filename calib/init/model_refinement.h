@@ -12,11 +12,12 @@ namespace boresight::calib {
 /// renumbered again: frees the board's corners, allows for the lens's flaws, prefers square pixels,
 /// and holds at zero the lens terms that the views do not determine. Each is done only if the data
 /// call for it.
-void refine_models(std::span<CameraState> cameras, const targets::Board& board,
+void refine_models(std::span<CameraState> cameras, const targets::BoardSet& boards,
                    const ModelChoices& choices, Findings& findings, const Progress& progress);
 
-/// The tagSpacing that the estimated shape shows. Nothing for a board with no gaps, or one that was
-/// taken as perfect.
-std::optional<double> apparent_gap(const CornerModel& model, const targets::Board& board);
+/// The tagSpacing that the estimated shape shows of one board. Nothing for a board with no gaps, or
+/// one that was taken as perfect.
+std::optional<double> apparent_gap(const CornerModel& model, const targets::BoardSet& boards,
+                                   std::size_t index);
 
 }  // namespace boresight::calib

@@ -33,4 +33,13 @@ inline constexpr Rule kWeakMarker{"weak-marker", 0.5, 2};
 /// Why: as for `weak-marker`; and a marker that was knocked or defined anew moves by more.
 inline constexpr Rule kMarkerMoved{"marker-moved", 0.5, 1};
 
+/// From the same two: how far the time shift of the poses or the odometry has changed, in ms, if
+/// that is beyond chance.
+/// Why: at a metre a second, that is the limit on the marker's position.
+inline constexpr Rule kMarkerTimeshiftChanged{"marker-timeshift-changed", 5, NAN};
+
+/// Likewise for their scale, as a share.
+/// Why: a change of load or of tyre pressure makes about as much.
+inline constexpr Rule kMarkerScaleChanged{"marker-scale-changed", 0.01, NAN};
+
 }  // namespace boresight::inline core::rules
