@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "calib/markers/motion_alignment.h"
 #include "math/lie/so3.h"
-#include "math/linear/dense.h"
 #include "math/statistics.h"
 
 namespace boresight::calib {
@@ -50,75 +50,84 @@ double turn_misfit(std::span<const PathTurn> turns, const PoseLookup& marker, St
   return count > 2 && 3 * count >= turns.size() ? sum / static_cast<double>(count) : INFINITY;
 }
 
-/// R_world_marker Z R_board_body^T = R_world_board for every pair, with Z = R_marker_body. So
-/// vec(Z) is the leading right singular vector of the sum of R_board_body (x) R_world_marker.
-void solve_hand_eye_rotations(std::span<const PosePair> pairs, HandEye& found) {
-  MatX sum = MatX::Zero(9, 9);
-  for (const auto& [body, marker] : pairs) {
-    for (Eigen::Index i = 0; i < 9; ++i)
-      sum.block<3, 3>(3 * (i % 3), 3 * (i / 3)) += body.R(i % 3, i / 3) * marker.R;
-  }
-  // Squaring 24 times parts singular values that differ by a millionth.
-  MatX power = gram(sum);
-  for (int i = 0; i < 24; ++i) power = gram(power / power.norm());
-  Eigen::Index column = 0;
-  power.diagonal().maxCoeff(&column);
-  const auto rotation_of = [](const VecX& entries) {
-    const Mat3 m(entries.data());
-    const bool is_proper = m.col(0).dot(so3::hat(m.col(1)) * m.col(2)) > 0;
-    return so3::nearest(is_proper ? m : Mat3(-m));
-  };
-  const Mat3 R_marker_body = rotation_of(power.col(column));
-  found.T_body_marker.R = R_marker_body.transpose();
-  found.T_world_board.R = rotation_of(product(sum, R_marker_body.reshaped()));
+/// Three poses determine it, and then fit every reading.
+constexpr std::size_t kFewestPairs = 5;
+
+/// The errors of a prediction: an angle, and a distance in the board's unit.
+Vec2 errors_between(const Pose& predicted, const Pose& measured, double scale) {
+  return {so3::angle_between(predicted.R, measured.R), (predicted.t - measured.t / scale).norm()};
 }
 
-/// Linear in the scale k, k t_body_marker and k t_world_board.
-void solve_hand_eye_positions(std::span<const PosePair> pairs, HandEye& found) {
-  MatX normal = 1e-9 * MatX::Identity(7, 7);
-  VecX right = VecX::Zero(7);
-  const Mat3& R = found.T_world_board.R;
-  for (const auto& [body, marker] : pairs) {
-    MatX rows(3, 7);
-    rows << Vec3(R * body.t), Mat3(R * body.R), Mat3::Identity();
-    normal += gram(rows);
-    right += product(rows.transpose(), marker.t);
-  }
-  const VecX x = solve_symmetric(normal, right);
-  found.scale = x[0];
-  found.T_body_marker.t = x.segment<3>(1) / x[0];
-  found.T_world_board.t = x.tail<3>() / x[0];
-}
-
-HandEye hand_eye_under(const PoseReading& reading, std::span<const PosePair> given) {
-  std::vector<PosePair> pairs;
-  for (const auto& [body, marker] : given) pairs.push_back({body, reading(marker)});
-  HandEye found{reading};
-  // The second time without the poses that lost their markers, or are of another image.
-  for (int pass = 0; pass < 2 && pairs.size() > 2; ++pass) {
-    solve_hand_eye_rotations(pairs, found);
-    solve_hand_eye_positions(pairs, found);
-    const auto errors_of = [&](const PosePair& pair) {
-      const Pose predicted = found.T_world_board * pair.T_board_body * found.T_body_marker;
-      return Vec2(so3::angle_between(predicted.R, pair.T_world_marker.R),
-                  (predicted.t - pair.T_world_marker.t / found.scale).norm());
-    };
+/// Fits twice, the second time without the items that are far off, such as the poses that lost
+/// their markers or are of another image.
+template <class Item>
+std::optional<HandEye> fit_trimmed(std::vector<Item> items, const auto& fit,
+                                   const auto& errors_of) {
+  std::optional<HandEye> found;
+  for (int pass = 0; pass < 2 && items.size() > 2; ++pass) {
+    HandEye own = fit(items);
+    if (!(own.scale > 0) || !own.T_body_marker.t.allFinite()) break;
     std::vector<double> angles;
     std::vector<double> distances;
-    for (const PosePair& pair : pairs) {
-      angles.push_back(errors_of(pair)[0]);
-      distances.push_back(errors_of(pair)[1]);
+    for (const Item& item : items) {
+      const Vec2 errors = errors_of(own, item);
+      angles.push_back(errors[0]);
+      distances.push_back(errors[1]);
     }
-    if (!(found.scale > 0) || !found.T_body_marker.t.allFinite()) break;
-    found.rotation_error = median(angles);
-    found.position_error = median(distances);
-    std::erase_if(pairs, [&](const PosePair& pair) {
-      return (errors_of(pair).array() >
-              3 * Vec2(found.rotation_error, found.position_error).array())
-          .any();
+    own.rotation_error = median(angles);
+    own.position_error = median(distances);
+    const Vec2 limits = 3 * Vec2(own.rotation_error, own.position_error);
+    std::erase_if(items, [&](const Item& item) {
+      return (errors_of(own, item).array() > limits.array()).any();
     });
+    found = own;
   }
   return found;
+}
+
+RelativeMotion motion_between(const PosePair& from, const PosePair& to) {
+  return {from.T_board_body.inverse() * to.T_board_body,
+          from.T_world_marker.inverse() * to.T_world_marker};
+}
+
+HandEye fit_to_pairs(std::span<const PosePair> pairs, bool has_free_scale) {
+  constexpr std::size_t kMostStarts = 100;
+  // Long motions say most. Several lengths are taken, lest one be the period of the motion.
+  std::vector<RelativeMotion> motions;
+  const std::size_t count = pairs.size();
+  for (const std::size_t reach : {1 + count / 31, 1 + count / 7, 1 + count * 2 / 5}) {
+    for (std::size_t i = 0; i < count; i += 1 + count / kMostStarts)
+      motions.push_back(motion_between(pairs[i], pairs[(i + reach) % count]));
+  }
+  const auto [T_body_marker, scale] = align_motions(motions, has_free_scale);
+  HandEye found{.T_body_marker = T_body_marker, .scale = scale};
+  Mat3 rotations = Mat3::Zero();
+  for (const auto& [body, marker] : pairs)
+    rotations += marker.R * (body * T_body_marker).R.transpose();
+  found.T_world_board.R = so3::nearest(rotations);
+  for (const auto& [body, marker] : pairs)
+    found.T_world_board.t += (marker.t / scale - found.T_world_board.R * (body * T_body_marker.t)) /
+                             static_cast<double>(count);
+  return found;
+}
+
+/// `solve` takes a reading. Another than the given one must halve the misfit.
+std::optional<HandEye> under_best_reading(const auto& solve) {
+  // The floors are what exact poses leave, so that rounding does not choose among readings.
+  const auto misfit = [](const HandEye& fit) {
+    return std::max(fit.rotation_error, 1e-6) * std::max(fit.position_error, 1e-6);
+  };
+  std::optional<HandEye> best;
+  for (const int shift : {0, 1, -1}) {
+    for (const bool is_inverted : {false, true}) {
+      const PoseReading reading{is_inverted, shift};
+      std::optional<HandEye> fit = solve(reading);
+      if (!fit || (best && !(misfit(*fit) < misfit(*best) / 2))) continue;
+      fit->reading = reading;
+      best = fit;
+    }
+  }
+  return best;
 }
 
 }  // namespace
@@ -178,32 +187,52 @@ std::vector<const targets::BoardSymmetry*> settle_half_turns(
   return chosen;
 }
 
-Pose PoseReading::operator()(Pose given) const {
-  if (quaternion_shift != 0) {
-    const Vec<4> q = so3::to_quaternion(given.R);
-    given.R = so3::from_quaternion(quaternion_shift > 0 ? Vec<4>(q[1], q[2], q[3], q[0])
-                                                        : Vec<4>(q[3], q[0], q[1], q[2]));
-  }
-  return is_inverted ? given.inverse() : given;
+std::optional<HandEye> solve_hand_eye_as_given(std::span<const PosePair> pairs,
+                                               bool has_free_scale) {
+  if (pairs.size() < kFewestPairs) return std::nullopt;
+  return fit_trimmed<PosePair>(
+      {pairs.begin(), pairs.end()},
+      [&](std::span<const PosePair> kept) { return fit_to_pairs(kept, has_free_scale); },
+      [](const HandEye& fit, const PosePair& pair) {
+        return errors_between(fit.T_world_board * pair.T_board_body * fit.T_body_marker,
+                              pair.T_world_marker, fit.scale);
+      });
 }
 
 std::optional<HandEye> solve_hand_eye(std::span<const PosePair> pairs) {
-  // Three poses determine it, and then fit every reading.
-  constexpr std::size_t kFewestPairs = 5;
-  if (pairs.size() < kFewestPairs) return std::nullopt;
-  std::optional<HandEye> best;
-  // The floors are what exact poses leave, so that rounding does not choose among readings.
-  const auto misfit = [](const HandEye& fit) {
-    return std::max(fit.rotation_error, 1e-6) * std::max(fit.position_error, 1e-6);
+  return under_best_reading([&](const PoseReading& reading) {
+    std::vector<PosePair> read;
+    for (const auto& [body, marker] : pairs) read.push_back({body, reading(marker)});
+    return solve_hand_eye_as_given(read, true);
+  });
+}
+
+std::optional<HandEye> solve_drifting_hand_eye(std::span<const PairedMotion> motions) {
+  if (motions.size() < kFewestPairs) return std::nullopt;
+  const auto fit = [](std::span<const RelativeMotion> kept) {
+    const auto [T_body_marker, scale] = align_motions(kept, true);
+    return HandEye{.T_body_marker = T_body_marker, .scale = scale};
   };
-  for (const int shift : {0, 1, -1}) {
-    for (const bool is_inverted : {false, true}) {
-      const HandEye fit = hand_eye_under({is_inverted, shift}, pairs);
-      if (!(fit.scale > 0) || !fit.T_body_marker.t.allFinite()) continue;
-      if (!best || misfit(fit) < misfit(*best) / 2) best = fit;
-    }
+  const auto errors_of = [](const HandEye& own, const RelativeMotion& motion) {
+    return errors_between(own.T_body_marker.inverse() * motion.body * own.T_body_marker,
+                          motion.marker, own.scale);
+  };
+  return under_best_reading([&](const PoseReading& reading) {
+    std::vector<RelativeMotion> read;
+    for (const auto& [from, to] : motions)
+      read.push_back(motion_between({from.T_board_body, reading(from.T_world_marker)},
+                                    {to.T_board_body, reading(to.T_world_marker)}));
+    return fit_trimmed(std::move(read), fit, errors_of);
+  });
+}
+
+double units_per_metre(double scale) {
+  constexpr std::array kUnits{1.0, 100.0, 1000.0};
+  double nearest = 1;
+  for (const double unit : kUnits) {
+    if (std::abs(std::log(scale / unit)) < std::abs(std::log(scale / nearest))) nearest = unit;
   }
-  return best;
+  return nearest;
 }
 
 }  // namespace boresight::calib

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "calib/markers/pose_lookup.h"
+#include "models/marker.h"
 #include "targets/board.h"
 
 namespace boresight::calib {
@@ -27,14 +29,6 @@ struct PosePair {
 std::vector<const targets::BoardSymmetry*> settle_half_turns(
     std::span<const PosePair> pairs, std::span<const targets::BoardSymmetry> symmetries);
 
-/// How poses must be read to be T_world_marker.
-struct PoseReading {
-  bool is_inverted = false;
-  int quaternion_shift = 0;  ///< 1 if w was first and taken for x; -1 if x was taken for w.
-
-  Pose operator()(Pose given) const;
-};
-
 /// T_world_marker = scaled(T_world_board T_board_body T_body_marker), with lengths in the board's
 /// unit before they are scaled.
 struct HandEye {
@@ -46,8 +40,25 @@ struct HandEye {
   double position_error = 0;  ///< and in the board's unit.
 };
 
-/// In closed form, under whichever reading fits clearly best, or else as given. Nothing if there
-/// are too few pairs, or none fits with lengths that are positive.
+/// Under whichever reading fits clearly best, or else as given. Nothing if there are too few pairs,
+/// or none fits with lengths that are positive. The reading's unit is always 1.
 std::optional<HandEye> solve_hand_eye(std::span<const PosePair> pairs);
+
+/// The same for poses that are known to be read rightly, and whose scale may be known to be 1.
+std::optional<HandEye> solve_hand_eye_as_given(std::span<const PosePair> pairs,
+                                               bool has_free_scale);
+
+/// The rig and the marker at the two ends of a motion.
+using PairedMotion = std::array<PosePair, 2>;
+
+/// The same as solve_hand_eye() for a marker whose world drifts, so that only short motions count.
+/// T_world_board is the identity, and the errors are those of a motion.
+std::optional<HandEye> solve_drifting_hand_eye(std::span<const PairedMotion> motions);
+
+/// Metres, centimetres or millimetres: whichever a HandEye's scale is nearest to.
+double units_per_metre(double scale);
+
+/// The median length of a normal vector in three dimensions, in sigmas.
+inline constexpr double kMedianLength = 1.54;
 
 }  // namespace boresight::calib

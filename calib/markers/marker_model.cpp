@@ -10,36 +10,19 @@
 namespace boresight::calib {
 namespace {
 
-/// Metres, centimetres or millimetres: whichever the scale is nearest to.
-double unit_of_scale(double scale) {
-  constexpr std::array kUnits{1.0, 100.0, 1000.0};
-  return std::ranges::min(kUnits, {},
-                          [&](double unit) { return std::abs(std::log(scale / unit)); });
-}
-
-PoseTrack in_metres(PoseTrack track, const PoseReading& reading, double unit) {
-  for (auto& [stamp, pose] : track.poses) {
-    pose = reading(pose);
-    pose.t /= unit;
-  }
-  return track;
-}
-
-/// The median length of a normal vector in three dimensions, in sigmas.
-constexpr double kMedianLength = 1.54;
 /// No arm or motion capture is better: radians and metres.
 constexpr double kLeastPoseSigma = 2e-5;
 
 }  // namespace
 
 MarkerModel::MarkerModel(PoseTrack given, Stamp shift, const HandEye& first)
-    : reading_(first.reading),
-      unit_(unit_of_scale(first.scale)),
-      poses_(in_metres(std::move(given), reading_, unit_)),
+    : reading_{first.reading.is_inverted, first.reading.quaternion_shift,
+               units_per_metre(first.scale)},
+      poses_(reading_(std::move(given))),
       shift_(shift),
       T_marker_body_{first.T_body_marker.inverse()},
       T_world_board_{first.T_world_board},
-      scale_(first.scale / unit_),
+      scale_(first.scale / reading_.units_per_metre),
       sigma_rotation_(first.rotation_error / kMedianLength),
       sigma_position_(scale_ * first.position_error / kMedianLength) {}
 
@@ -166,10 +149,9 @@ void MarkerModel::report(std::span<const CameraState> cameras, CalibrationResult
   };
   Rig& rig = fit.calibration.rig;
   rig.markers.push_back({"marker", in_true_lengths(T_marker_body_), to_seconds(shift_) + timeshift_,
-                         scale_ / board_scale});
+                         scale_ / board_scale, reading_});
   fit.markers.push_back({in_true_lengths(T_world_board_), used_, outliers_, sigma_rotation_,
-                         sigma_position_, rms_px(cameras, rig, board_scale), reading_.is_inverted,
-                         reading_.quaternion_shift != 0, unit_});
+                         sigma_position_, rms_px(cameras, rig, board_scale)});
 }
 
 std::optional<MarkerModel> start_marker(const PoseTrack& given, Stamp shift,

@@ -34,6 +34,7 @@ class MarkerModel {
   /// Adds a residual that calls evaluate().
   void add(Problem& problem, std::unique_ptr<Residual> residual) const;
 
+  bool is_timed() const { return poses_.track().timed; }
   /// When its poses were measured, on the body's clock.
   std::vector<Stamp> body_stamps() const;
   /// Nothing if there is no pose for this moment, or one that is grossly off.
@@ -51,7 +52,7 @@ class MarkerModel {
   double rms_px(std::span<const CameraState> cameras, const Rig& rig, double board_scale) const;
 
   PoseReading reading_;
-  double unit_;  ///< The poses' units in a metre.
+
   PoseLookup poses_;
   Stamp shift_;
   PoseBlock T_marker_body_;

@@ -1,14 +1,27 @@
 #include "calib/markers/marker_terms.h"
 
 #include <algorithm>
+#include <iterator>
 
 #include "calib/markers/marker_costs.h"
+#include "calib/markers/odometry_costs.h"
 
 namespace boresight::calib {
 namespace {
 
 /// Motion capture's errors last for longer than this, so closer poses add little but weight.
 constexpr Stamp kMarkerInterval = 100'000'000;
+
+/// T_world_body every so many seconds.
+std::vector<StampedPose> sample_piece(const Trajectory& trajectory, const TrajectoryPiece& piece,
+                                      double step) {
+  std::vector<StampedPose> path;
+  for (int i = 0; piece.grid.start + i * step < piece.grid.end(); ++i) {
+    const double time = piece.grid.start + i * step;
+    path.push_back({trajectory.epoch + to_nanoseconds(time), piece.evaluate(time).T_world_body});
+  }
+  return path;
+}
 
 class MarkerTrajectoryTerm : public Term {
  public:
@@ -37,98 +50,203 @@ class MarkerTrajectoryTerm : public Term {
   MarkerModel& marker_;
 };
 
+class OdometryTrajectoryTerm : public Term {
+ public:
+  explicit OdometryTrajectoryTerm(OdometryModel& odometry) : odometry_(odometry) {}
+
+  void add_to(Problem& problem, Trajectory& trajectory) override {
+    odometry_.add_to(problem);
+    for (TrajectoryPiece& piece : trajectory.pieces) {
+      const std::vector<StampedPose> path = sample_piece(trajectory, piece, kIncrementSeconds);
+      for (std::size_t i = 1; i < path.size(); ++i) {
+        const std::optional<Increment> increment = odometry_.increment(path[i - 1], path[i]);
+        if (!increment) continue;
+        const std::array times{trajectory.time_of(path[i - 1].stamp),
+                               trajectory.time_of(path[i].stamp)};
+        problem.set_time_block(trajectory.time_block(times[0]));
+        odometry_.add(problem,
+                      std::make_unique<OdometrySplineCost>(piece, times, odometry_, *increment));
+      }
+    }
+  }
+  void take_solution(const Trajectory&) override { odometry_.take_solution(); }
+  void report(const Trajectory&, CalibrationResult&) const override {}
+
+ private:
+  OdometryModel& odometry_;
+};
+
 /// A still goes with its pose by the stamp that it was given.
 Stamp moment_of(const ViewFit& view, bool is_timed) {
   return view.stamp - (is_timed ? to_nanoseconds(view.lead) : view.correction);
 }
 
-class MarkerBundleTerm : public BundleTerm {
+/// Either model may be null.
+class MarkersBundleTerm : public BundleTerm {
  public:
-  MarkerBundleTerm(MarkerModel& marker, bool is_timed) : marker_(marker), is_timed_(is_timed) {}
+  MarkersBundleTerm(MarkerModel* marker, OdometryModel* odometry)
+      : marker_(marker), odometry_(odometry) {}
 
-  void add_to(Problem& problem) override { marker_.add_to(problem); }
+  void add_to(Problem& problem) override {
+    if (marker_) marker_->add_to(problem);
+    if (odometry_) odometry_->add_to(problem);
+    last_ = nullptr;
+  }
+
   void add_frameset(Problem& problem, const ViewFit& view, PoseBlock& T_rig_board) override {
     if (view.floating) return;
-    if (auto sample = marker_.sample_at(moment_of(view, is_timed_), T_rig_board.value().inverse()))
-      marker_.add(problem, std::make_unique<MarkerFramesetCost>(T_rig_board, marker_, *sample));
+    const Pose T_board_rig = T_rig_board.value().inverse();
+    if (auto sample = marker_
+                          ? marker_->sample_at(moment_of(view, marker_->is_timed()), T_board_rig)
+                          : std::nullopt)
+      marker_->add(problem, std::make_unique<MarkerFramesetCost>(T_rig_board, *marker_, *sample));
+    if (!odometry_) return;
+    const Stamp stamp = moment_of(view, odometry_->is_timed());
+    // A tenth short, so that a frame which is due on the dot is not passed over.
+    if (last_ && to_seconds(stamp - last_stamp_) < 0.9 * kIncrementSeconds) return;
+    if (auto increment = last_ ? odometry_->increment({last_stamp_, last_->value().inverse()},
+                                                      {stamp, T_board_rig})
+                               : std::nullopt)
+      odometry_->add(problem, std::make_unique<OdometryFramesetCost>(*last_, T_rig_board,
+                                                                     *odometry_, *increment));
+    last_ = &T_rig_board;
+    last_stamp_ = stamp;
   }
-  void take_solution() override { marker_.take_solution(); }
+
+  void take_solution() override {
+    if (marker_) marker_->take_solution();
+    if (odometry_) odometry_->take_solution();
+  }
 
  private:
-  MarkerModel& marker_;
-  bool is_timed_;
+  MarkerModel* marker_;
+  OdometryModel* odometry_;
+  PoseBlock* last_ = nullptr;  ///< Where the next increment begins.
+  Stamp last_stamp_ = 0;
 };
 
-}  // namespace
+/// Poses that were given for each image have the camera's stamps.
+PoseTrack as_timed(PoseTrack given) {
+  given.timed = true;
+  return given;
+}
 
-std::optional<MarkerModel> start_marker(const PoseTrack& given, const Trajectory& trajectory,
-                                        Findings& findings) {
-  std::vector<StampedPose> path;
-  for (const TrajectoryPiece& piece : trajectory.pieces) {
-    const double step = to_seconds(kMarkerInterval);
-    for (int i = 0; piece.grid.start + i * step < piece.grid.end(); ++i) {
-      const double time = piece.grid.start + i * step;
-      path.push_back({trajectory.epoch + to_nanoseconds(time), piece.evaluate(time).T_world_body});
-    }
-  }
-  // Poses that were given for each image have the camera's stamps.
-  PoseTrack timed = given;
-  timed.timed = true;
-  const PoseLookup marker(timed);
+std::optional<MarkerModel> start_marker_on_path(const PoseTrack& given,
+                                                std::span<const StampedPose> path,
+                                                Findings& findings) {
+  const PoseLookup marker(given);
   const Stamp shift = find_marker_timeshift(path, marker, {});
   std::vector<PosePair> pairs;
   for (const auto& [stamp, T_board_body] : path) {
     if (const std::optional<Pose> pose = marker.at(stamp - shift))
       pairs.push_back({T_board_body, *pose});
   }
-  return start_marker(timed, shift, pairs, findings);
+  return start_marker(given, shift, pairs, findings);
 }
 
-std::unique_ptr<Term> trajectory_term(MarkerModel& marker) {
-  return std::make_unique<MarkerTrajectoryTerm>(marker);
-}
+/// The framesets in which the first camera's rig has a pose, in order of time.
+class RigPath {
+ public:
+  RigPath(std::span<CameraState> cameras, const RigLinks& links)
+      : cameras_(cameras), links_(links) {
+    for (const Frameset& frameset : links.framesets) {
+      const ViewFit& view = view_at(frameset.front());
+      if (!view.floating && count_inliers(view) > 0 && links.root[frameset.front().camera] == 0)
+        framesets_.push_back(&frameset);
+    }
+    std::ranges::sort(framesets_, {},
+                      [&](const Frameset* set) { return view_at(set->front()).stamp; });
+  }
 
-std::optional<MarkerModel> start_marker(const PoseTrack& given, std::span<CameraState> cameras,
-                                        const RigLinks& links,
-                                        std::span<const targets::BoardSymmetry> symmetries,
-                                        Findings& findings) {
-  const auto view_at = [&](ViewIndex at) -> ViewFit& { return cameras[at.camera].views[at.view]; };
-  std::vector<const Frameset*> framesets;
-  for (const Frameset& frameset : links.framesets) {
-    const ViewFit& view = view_at(frameset.front());
-    if (!view.floating && count_inliers(view) > 0 && links.root[frameset.front().camera] == 0)
-      framesets.push_back(&frameset);
+  /// T_board_rig for each.
+  std::vector<StampedPose> poses(bool is_timed) const {
+    std::vector<StampedPose> path;
+    for (const Frameset* frameset : framesets_) {
+      const ViewFit& view = view_at(frameset->front());
+      path.push_back({moment_of(view, is_timed),
+                      view.T_cam_board.inverse() * links_.T_cam_root[frameset->front().camera]});
+    }
+    return path;
   }
-  std::ranges::sort(framesets, {},
-                    [&](const Frameset* set) { return view_at(set->front()).stamp; });
-  std::vector<StampedPose> path;
-  for (const Frameset* frameset : framesets) {
-    const ViewFit& view = view_at(frameset->front());
-    path.push_back({moment_of(view, given.timed),
-                    view.T_cam_board.inverse() * links.T_cam_root[frameset->front().camera]});
-  }
-  const PoseLookup marker(given);
-  const Stamp shift = find_marker_timeshift(path, marker, symmetries);
-  std::vector<PosePair> pairs;
-  std::vector<const Frameset*> paired;
-  for (std::size_t i = 0; i < path.size(); ++i) {
-    const std::optional<Pose> pose = marker.at(path[i].stamp - shift);
-    if (!pose) continue;
-    pairs.push_back({path[i].pose, *pose});
-    paired.push_back(framesets[i]);
-  }
-  if (symmetries.size() > 1) {
+
+  /// Renumbers the views that have a pose of the marker, and gives both poses of each.
+  std::vector<PosePair> settle(const PoseLookup& marker, Stamp shift,
+                               std::span<const targets::BoardSymmetry> symmetries) {
+    const std::vector<StampedPose> path = poses(marker.track().timed);
+    std::vector<PosePair> pairs;
+    std::vector<const Frameset*> paired;
+    for (std::size_t i = 0; i < path.size(); ++i) {
+      const std::optional<Pose> pose = marker.at(path[i].stamp - shift);
+      if (!pose) continue;
+      pairs.push_back({path[i].pose, *pose});
+      paired.push_back(framesets_[i]);
+    }
+    if (symmetries.size() == 1) return pairs;
     const std::vector<const targets::BoardSymmetry*> turns = settle_half_turns(pairs, symmetries);
     for (std::size_t i = 0; i < pairs.size(); ++i) {
       pairs[i].T_board_body = turns[i]->T_new_old * pairs[i].T_board_body;
       for (const ViewIndex at : *paired[i]) renumber(view_at(at), *turns[i]);
     }
+    return pairs;
   }
-  return start_marker(given, shift, pairs, findings);
+
+ private:
+  ViewFit& view_at(ViewIndex at) const { return cameras_[at.camera].views[at.view]; }
+
+  std::span<CameraState> cameras_;
+  const RigLinks& links_;
+  std::vector<const Frameset*> framesets_;
+};
+
+}  // namespace
+
+RigMarkers::RigMarkers(const CalibrationInput& input, const Trajectory& trajectory, bool has_unit,
+                       Findings& findings) {
+  if (!input.poses && !input.odometry) return;
+  std::vector<std::vector<StampedPose>> stretches;
+  std::vector<StampedPose> path;
+  for (const TrajectoryPiece& piece : trajectory.pieces)
+    std::ranges::copy(
+        stretches.emplace_back(sample_piece(trajectory, piece, to_seconds(kMarkerInterval))),
+        std::back_inserter(path));
+  if (input.poses) marker_ = start_marker_on_path(as_timed(*input.poses), path, findings);
+  if (input.odometry)
+    odometry_ =
+        start_odometry(marker_ ? 1 : 0, as_timed(*input.odometry), stretches, has_unit, findings);
 }
 
-std::unique_ptr<BundleTerm> bundle_term(MarkerModel& marker, bool is_timed) {
-  return std::make_unique<MarkerBundleTerm>(marker, is_timed);
+RigMarkers::RigMarkers(const CalibrationInput& input, std::span<CameraState> cameras,
+                       const RigLinks& links, Findings& findings) {
+  if (!input.poses && !input.odometry) return;
+  RigPath path(cameras, links);
+  const std::vector<targets::BoardSymmetry> symmetries = input.boards.symmetries();
+  // Odometry drifts by far less than a quarter turn, so it settles the half turns as well.
+  const PoseLookup lead(input.poses ? *input.poses : input.odometry.value());
+  const Stamp shift = find_marker_timeshift(path.poses(lead.track().timed), lead, symmetries);
+  const std::vector<PosePair> pairs = path.settle(lead, shift, symmetries);
+  if (input.poses) marker_ = start_marker(*input.poses, shift, pairs, findings);
+  if (input.odometry)
+    odometry_ = start_odometry(marker_ ? 1 : 0, *input.odometry,
+                               std::array{path.poses(input.odometry->timed)}, input.board_has_size,
+                               findings);
+}
+
+std::vector<std::unique_ptr<Term>> RigMarkers::trajectory_terms() {
+  std::vector<std::unique_ptr<Term>> terms;
+  if (marker_) terms.push_back(std::make_unique<MarkerTrajectoryTerm>(*marker_));
+  if (odometry_) terms.push_back(std::make_unique<OdometryTrajectoryTerm>(*odometry_));
+  return terms;
+}
+
+std::unique_ptr<BundleTerm> RigMarkers::bundle_term() {
+  if (!marker_ && !odometry_) return nullptr;
+  return std::make_unique<MarkersBundleTerm>(marker_ ? &*marker_ : nullptr,
+                                             odometry_ ? &*odometry_ : nullptr);
+}
+
+void RigMarkers::report(std::span<const CameraState> cameras, CalibrationResult& fit) const {
+  if (marker_) marker_->report(cameras, fit);
+  if (odometry_) odometry_->report(fit);
 }
 
 }  // namespace boresight::calib

@@ -2,25 +2,36 @@
 
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "calib/cameras/rig_links.h"
 #include "calib/markers/marker_model.h"
+#include "calib/markers/odometry_model.h"
 #include "calib/trajectory/joint_solver.h"
 
 namespace boresight::calib {
 
-// A marker's poses in either solver. A model must outlive its term.
+/// The input's poses and odometry, in either solver. Those that are not of the rig's motion are a
+/// finding, and are left out. It must stay in place while its terms are used.
+class RigMarkers {
+ public:
+  /// From the first trajectory. Without `has_unit` its lengths are arbitrary.
+  RigMarkers(const CalibrationInput& input, const Trajectory& trajectory, bool has_unit,
+             Findings& findings);
+  /// For linked cameras alone. Views of a symmetric board are renumbered to agree with the poses.
+  RigMarkers(const CalibrationInput& input, std::span<CameraState> cameras, const RigLinks& links,
+             Findings& findings);
 
-/// For a rig with an IMU, from the first trajectory.
-std::optional<MarkerModel> start_marker(const PoseTrack& given, const Trajectory& trajectory,
-                                        Findings& findings);
-std::unique_ptr<Term> trajectory_term(MarkerModel& marker);
+  std::vector<std::unique_ptr<Term>> trajectory_terms();
+  /// Null if there is nothing to add.
+  std::unique_ptr<BundleTerm> bundle_term();
 
-/// For linked cameras alone. Views of a symmetric board are renumbered to agree with the poses.
-std::optional<MarkerModel> start_marker(const PoseTrack& given, std::span<CameraState> cameras,
-                                        const RigLinks& links,
-                                        std::span<const targets::BoardSymmetry> symmetries,
-                                        Findings& findings);
-std::unique_ptr<BundleTerm> bundle_term(MarkerModel& marker, bool is_timed);
+  /// For a result that has its cameras' poses and time shifts.
+  void report(std::span<const CameraState> cameras, CalibrationResult& fit) const;
+
+ private:
+  std::optional<MarkerModel> marker_;
+  std::optional<OdometryModel> odometry_;
+};
 
 }  // namespace boresight::calib

@@ -19,6 +19,10 @@ constexpr struct SceneSolverOptions {
   /// The priors' sigmas on the IMU's scales and misalignments, and on its accelerometer's lag in
   /// seconds.
   double imu_scale_sigma = 0.02, accel_lag_sigma = 0.005;
+  /// A rig that never tilts cannot tell its accelerometer's scale from the scene's size. The solver
+  /// would use that freedom to shrink the scene, and its errors with it. So the scales are held
+  /// closely, and assess_uncertainty() allows for them.
+  double held_imu_scale_sigma = 0.004;
 
   /// While the motion is being found, a few short tracks will do, kept near the typical distance.
   SelectionOptions rough_selection{.features = 20, .landmark_views = 8};
@@ -54,7 +58,7 @@ Scene begin_scene(const Rig& rig, std::span<const FeatureTracks> tracks, const I
 }  // namespace
 
 SceneSolver::SceneSolver(const Rig& rig, std::span<const FeatureTracks> tracks,
-                         const PreparedImu& imu, const Vec3& gyro_bias)
+                         const PreparedImu& imu, const Vec3& gyro_bias, bool turns_about_one_axis)
     : tracks_(tracks),
       imu_(imu),
       given_imu_(rig.imus.front()),
@@ -67,7 +71,8 @@ SceneSolver::SceneSolver(const Rig& rig, std::span<const FeatureTracks> tracks,
   } else {
     spacing = std::max(spacing, kSceneSolver.samples_per_knot * imu.signal.period());
   }
-  imu_->options.scales.sigma = kSceneSolver.imu_scale_sigma;
+  imu_->options.scales.sigma =
+      turns_about_one_axis ? kSceneSolver.held_imu_scale_sigma : kSceneSolver.imu_scale_sigma;
   imu_->options.accel_lag.sigma = kSceneSolver.accel_lag_sigma;
   imu_->options.accel_lag_choice = Choice::kOn;
   imu_->options.scales_alone = true;
@@ -99,8 +104,8 @@ void SceneSolver::use_scene_term(SceneTermOptions options) {
 
 void SceneSolver::use_imu_term(ImuModelChoice model, const ImuTermOptions& options) {
   if (imu_)
-    terms_.back() = std::make_unique<ImuTerm>(given_imu_, 0, imu_->signal, model, imu_guess_,
-                                              trajectory_, options);
+    terms_[1] = std::make_unique<ImuTerm>(given_imu_, 0, imu_->signal, model, imu_guess_,
+                                          trajectory_, options);
 }
 
 /// Takes the trajectory's scale error into the lengths themselves.
@@ -161,6 +166,10 @@ void SceneSolver::fill() {
   triangulate_landmarks(scene_);
   guess_noise(scene_);
   for (SceneCamera& camera : scene_.cameras) camera.view_noise = kSceneSolver.view_noise;
+}
+
+void SceneSolver::add_terms(std::vector<std::unique_ptr<Term>> terms) {
+  std::ranges::move(terms, std::back_inserter(terms_));
 }
 
 Estimate SceneSolver::solve(SceneTermOptions options, const Progress& progress) {

@@ -17,7 +17,7 @@ class SceneSolver {
   /// The rig starts out turning on the spot, as the gyroscope says. Throws Error if too little was
   /// tracked, as each stage may.
   SceneSolver(const Rig& rig, std::span<const FeatureTracks> tracks, const PreparedImu& imu,
-              const Vec3& gyro_bias);
+              const Vec3& gyro_bias, bool turns_about_one_axis = false);
   /// With no IMU, it starts out on a path. If that is empty, it turns as the first camera does.
   SceneSolver(const Rig& rig, std::span<const FeatureTracks> tracks, const PoseTrack& path);
   SceneSolver(const SceneSolver&) = delete;
@@ -33,6 +33,9 @@ class SceneSolver {
   /// held they would pass their errors on to the cameras. It may be called again, to go on under
   /// other options or lenses.
   Estimate solve(SceneTermOptions options, const Progress& progress);
+
+  /// Further terms, for the solves from now on.
+  void add_terms(std::vector<std::unique_ptr<Term>> terms);
 
   Scene& scene() { return scene_; }
   const Trajectory& trajectory() const { return trajectory_; }
@@ -51,7 +54,7 @@ class SceneSolver {
   ImuGuess imu_guess_;
   Scene scene_;
   Trajectory trajectory_;
-  std::vector<std::unique_ptr<Term>> terms_;  ///< The scene's, and then any IMU's.
+  std::vector<std::unique_ptr<Term>> terms_;  ///< The scene's, then any IMU's, then further ones.
   bool has_solved_ = false;
 };
 

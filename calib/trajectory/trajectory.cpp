@@ -59,6 +59,12 @@ void Trajectory::add_to(Problem& problem) {
                              significant_above(rules::kBoardScale.warn));
 }
 
+Mat6 knot_jacobian(const Mat6& d_body, const SplineJacobians& d, int index, const double* step) {
+  const Mat3 d_turn = d.rotation[index] * PoseBlock::rotation_jacobian(step);
+  return (Mat6() << d_body.leftCols<3>() * d_turn, d_body.rightCols<3>() * d.position[index])
+      .finished();
+}
+
 SplineResidual::SplineResidual(TrajectoryPiece& piece, int segment)
     : piece_(piece), segment_(segment) {
   for (int i = 0; i < kSplineOrder; ++i) add_block(block_of(piece.knots[segment + i].step));
@@ -73,10 +79,8 @@ SplineSegment SplineResidual::spline(double const* const* parameters) const {
 void SplineResidual::write_knot_jacobians(const Mat6& d_body, const SplineJacobians& d,
                                           double const* const* parameters, double** jacobians) {
   for (int i = 0; i < kSplineOrder; ++i) {
-    if (!jacobians[i]) continue;
-    const Mat3 d_turn = d.rotation[i] * PoseBlock::rotation_jacobian(parameters[i]);
-    JacobianMap<6>(jacobians[i], 6, 6) << d_body.leftCols<3>() * d_turn,
-        d_body.rightCols<3>() * d.position[i];
+    if (jacobians[i])
+      JacobianMap<6>(jacobians[i], 6, 6) = knot_jacobian(d_body, d, i, parameters[i]);
   }
 }
 

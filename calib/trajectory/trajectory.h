@@ -42,6 +42,10 @@ struct Trajectory {
   void add_to(Problem& problem);
 };
 
+/// Of six rows that move by `d_body` with a step of the body's pose, by the `index`th knot of their
+/// segment. `step` is that knot's block.
+Mat6 knot_jacobian(const Mat6& d_body, const SplineJacobians& d, int index, const double* step);
+
 /// A residual of one segment of a trajectory, whose first blocks are that segment's knots.
 class SplineResidual : public Residual {
  protected:
