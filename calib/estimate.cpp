@@ -4,12 +4,14 @@
 
 #include <algorithm>
 
+#include "calib/boards/board_dimensions.h"
+#include "calib/boards/board_placement.h"
+#include "calib/boards/board_views.h"
 #include "calib/cameras/rig_solver.h"
 #include "calib/cameras/view_motion.h"
 #include "calib/causes/camera_clocks.h"
 #include "calib/estimate_inertial.h"
 #include "calib/init/imu_axes.h"
-#include "calib/init/inertial.h"
 #include "calib/init/lens_flaws.h"
 #include "calib/init/lens_selection.h"
 #include "calib/init/model_refinement.h"
@@ -31,6 +33,8 @@ std::vector<CameraState> camera_states(const CalibrationInput& input,
         cameras.emplace_back(camera_state(seen.name, seen.size, points, seen.views));
     camera.exposures = seen.exposures;
     camera.stated_readout = seen.stated_readout;
+    if (cameras.size() <= options.lens_hints.size())
+      camera.model.hint = options.lens_hints[cameras.size() - 1];
     if (!options.known_cameras) continue;
     const Camera& known = options.known_cameras->cameras.at(cameras.size() - 1);
     camera.model.lens = known.lens;
@@ -41,10 +45,10 @@ std::vector<CameraState> camera_states(const CalibrationInput& input,
 }
 
 /// A rolling shutter passes for a bent board or another lens, so with one they are chosen again.
-void fit_lenses(std::span<CameraState> cameras, const targets::Board& board,
+void fit_lenses(std::span<CameraState> cameras, const targets::BoardSet& boards,
                 const LensOptions& options, Choice rolling_shutter, const Progress& progress) {
-  const std::vector<targets::BoardSymmetry> symmetries = targets::board_symmetries(board);
-  calibrate_lenses(cameras, board, options, progress, [&] {
+  const std::vector<targets::BoardSymmetry> symmetries = boards.symmetries();
+  calibrate_lenses(cameras, boards, options, progress, [&] {
     return initialise_rolling_shutters(cameras, symmetries, rolling_shutter);
   });
   for (CameraState& camera : cameras) {
@@ -71,7 +75,7 @@ void find_lags(std::span<CameraState> cameras, bool has_imu, Findings& findings)
 
 RigLinks link(std::span<CameraState> cameras, const CalibrationInput& input,
               const CalibrationOptions& options) {
-  RigLinks links = link_cameras(cameras, targets::board_symmetries(input.board));
+  RigLinks links = link_cameras(cameras, input.boards.symmetries());
   if (!options.keeps_relative_poses()) return links;
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     links.root[i] = 0;
@@ -97,89 +101,52 @@ void place_sensors(std::span<CameraState> cameras, RigLinks links, const Calibra
   if (input.poses && !input.board_has_size)
     throw Error("", "with no IMU, poses need a board of known size",
                 "Measure the board, and give its file with " + setting("target"));
-  std::optional<MarkerModel> marker;
-  if (input.poses)
-    marker = start_marker(*input.poses, cameras, links, targets::board_symmetries(input.board),
-                          estimate.fit.findings);
-  refine_models(cameras, input.board, options.choices, estimate.fit.findings, progress);
-  const std::unique_ptr<BundleTerm> term =
-      marker ? bundle_term(*marker, input.poses.value().timed) : nullptr;
+  if (input.boards.size() > 1) require_board_links(cameras, input.boards, links, false);
+  RigMarkers markers(input, cameras, links, estimate.fit.findings);
+  if (input.boards.size() == 1)
+    refine_models(cameras, input.boards, options.choices, estimate.fit.findings, progress);
+  const std::unique_ptr<BundleTerm> term = markers.bundle_term();
   RigSolution solution =
       solve_rig(cameras, links, options.keeps_relative_poses(), progress, term.get());
   for (std::size_t i = 0; i < cameras.size(); ++i)
     estimate.fit.calibration.rig.cameras[i].T_cam_body = solution.T_cam_rig[i];
   estimate.posterior = std::move(solution.posterior);
   estimate.pairing = solution.pairing;
-  if (marker) marker->report(cameras, estimate.fit);
+  markers.report(cameras, estimate.fit);
 }
 
-std::optional<BoardFit> board_fit(const CornerModel& model) {
+/// Their corners are freed while each view is still of one board, and no longer renumbered.
+void join_boards(std::span<CameraState> cameras, const CalibrationInput& input,
+                 const targets::BoardSet& boards, const ModelChoices& choices, Findings& findings,
+                 const Progress& progress) {
+  const BoardLayout layout = place_boards(cameras, boards, input.board_has_size);
+  refine_models(cameras, boards, choices, findings, progress);
+  merge_boards(cameras, boards, layout, progress);
+}
+
+std::optional<BoardFit> board_fit(const CornerModel& model, std::span<const BoardPlace> boards) {
   if (!model.modes) return std::nullopt;
   const MatX moves = model.displacements().reshaped(3, Eigen::AutoSize);
-  const Vec3 range = moves.rowwise().maxCoeff() - moves.rowwise().minCoeff();
-  BoardFit fit{range.z(), range.head<2>().maxCoeff(), {}, model.offsets != nullptr};
+  BoardFit fit{.has_free_corners = model.offsets != nullptr};
+  for (const BoardPlace& board : boards) {
+    const MatX own = moves.middleCols(board.first_corner, board.corners);
+    const Vec3 range = own.rowwise().maxCoeff() - own.rowwise().minCoeff();
+    fit.out_of_plane = std::max(fit.out_of_plane, range.z());
+    fit.in_plane = std::max(fit.in_plane, range.head<2>().maxCoeff());
+  }
   for (Eigen::Index id = 0; id < moves.cols(); ++id) fit.displacements.emplace_back(moves.col(id));
   return fit;
 }
 
-/// The board with the gaps that its views show, if those are not the stated ones.
-std::optional<targets::Board> with_seen_gap(const CameraState& camera, const targets::Board& board,
-                                            Findings& findings) {
-  const std::optional<double> seen = apparent_gap(camera.model, board);
-  if (!seen) return std::nullopt;
-  const double stated = targets::field_value(board, targets::Role::kGap).value();
-  if (!rules::kTagSpacing.if_above(std::abs(*seen / stated - 1)) || !(*seen > 0))
-    return std::nullopt;
-  // Only our own detector measures blur. Its corners are saddles, which blur does not move.
-  const bool are_foreign = camera.views.front().corners.front().corner.blur_px == 0;
-  const double size_change = (1 + stated) / (1 + *seen) - 1;
-  if (are_foreign && !rules::kLengthScale.if_above(std::abs(size_change))) {
-    findings.push_back(
-        {rules::kTagSpacing, Severity::kInfo,
-         fmt::format("These corners put the tags {:.1f} % {} against their pitch than the target "
-                     "file does, as other tools' detectors may. The stated pitch was kept.",
-                     100 * std::abs(size_change), size_change < 0 ? "smaller" : "larger"),
-         fmt::format("Check tagSpacing on the print. If it is truly {:.3f}, lengths are off by "
-                     "that share.",
-                     *seen)});
-    return std::nullopt;
-  }
-  findings.push_back(
-      {rules::kTagSpacing, Severity::kWarn,
-       fmt::format("The gaps between the tags are {:.3f} of a tag's side, but the target file has "
-                   "tagSpacing {:g}. The former was used, with the stated tagSize.",
-                   *seen, stated),
-       "Measure a tag and the whole row of tags, and correct the target file. If it is tagSize "
-       "that is wrong, so are the lengths."});
-  return targets::with_fields(board, {{targets::Role::kGap, *seen}});
-}
-
-/// Known cameras that see the board together measure it by their baseline.
-std::optional<double> scale_by_baseline(std::span<CameraState> cameras, const targets::Board& board,
-                                        const Rig& known) {
-  const RigLinks links = link_cameras(cameras, targets::board_symmetries(board));
-  for (std::size_t i = 1; i < cameras.size(); ++i) {
-    if (links.root[i] != i)
-      return known.T_a_b(i, links.root[i]).t.norm() / links.T_cam_root[i].t.norm();
-  }
-  return std::nullopt;
-}
-
-/// A recognised board, with the gaps that its views show, and about its true size if anything can
-/// measure that.
-targets::Board as_measured(std::span<CameraState> cameras, const CalibrationInput& input,
-                           const CalibrationOptions& options) {
-  targets::Board board = input.board;
-  if (const std::optional<double> gap = apparent_gap(cameras.front().model, board); gap > 0)
-    board = targets::with_fields(board, {{targets::Role::kGap, std::round(1e3 * *gap) / 1e3}});
-  std::optional<double> scale;
-  if (options.keeps_relative_poses())
-    scale = scale_by_baseline(cameras, board, *options.known_cameras);
-  if (const std::span run = longest_run(input.samples()); !scale && run.size() > 1)
-    scale = rough_board_scale(
-        std::ranges::max(cameras, {}, [](const CameraState& own) { return own.views.size(); }),
-        targets::board_symmetries(board), ImuSignal(run));
-  return targets::with_element_size(board, scale.value_or(1) * targets::element_size(board));
+/// A recognised board's size is as the solver found it.
+targets::BoardSet with_found_sizes(const targets::BoardSet& boards,
+                                   const CalibrationResult& result) {
+  std::vector<targets::Board> found;
+  for (std::size_t i = 0; i < boards.size(); ++i)
+    found.push_back(targets::with_element_size(
+        boards[i], targets::element_size(boards[i]) * result.boards[i].scale *
+                       result.board_scale.value_or(BoardScale()).value));
+  return targets::BoardSet(found);
 }
 
 }  // namespace
@@ -198,27 +165,31 @@ Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& o
                       const Progress& progress) {
   if (input.cameras.empty())
     throw Error("", "there is no camera to calibrate", "Give a recording with images or corners");
-  std::vector<Vec3> points = targets::board_points(input.board);
+  std::vector<Vec3> points = input.boards.points();
   std::vector<CameraState> cameras = camera_states(input, options, points);
-  Estimate estimate;
+  Estimate estimate{.heights = input.heights};
   CalibrationResult& result = estimate.fit;
   for (CameraState& camera : cameras) {
     if (options.choices.clock_refit != Choice::kOff) refit_frame_clock(camera, result.findings);
+    split_by_board(camera, input.boards);
   }
   const LensOptions lens_options{model_for_each(input, options), options.choices.board_shape,
                                  options.choices.pupil_shift};
-  fit_lenses(cameras, input.board, lens_options, options.choices.rolling_shutter, progress);
-  const std::optional<targets::Board> mended =
-      input.board_has_size ? with_seen_gap(cameras.front(), input.board, result.findings)
-                           : as_measured(cameras, input, options);
+  fit_lenses(cameras, input.boards, lens_options, options.choices.rolling_shutter, progress);
+  const std::optional<targets::BoardSet> mended =
+      measure_boards(cameras, input, options, result.findings);
+  const targets::BoardSet& boards = mended ? *mended : input.boards;
   if (mended) {
-    std::ranges::copy(targets::board_points(*mended), points.begin());
+    std::ranges::copy(boards.points(), points.begin());
     for (CameraState& camera : cameras) camera.model.forget_shape();
-    fit_lenses(cameras, *mended, lens_options, options.choices.rolling_shutter, progress);
+    fit_lenses(cameras, boards, lens_options, options.choices.rolling_shutter, progress);
   }
   result.board_points = points;
+  if (boards.size() > 1)
+    join_boards(cameras, input, boards, options.choices, result.findings, progress);
   find_lags(cameras, input.has_imu(), result.findings);
   const RigLinks links = link(cameras, input, options);
+  if (boards.size() > 1) require_board_links(cameras, boards, links, input.has_imu());
 
   Rig& rig = result.calibration.rig;
   for (std::size_t i = 0; i < cameras.size(); ++i)
@@ -228,7 +199,8 @@ Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& o
                            .overlaps = links.overlaps[i]});
   place_sensors(cameras, links, input, options, estimate, progress);
 
-  result.board = board_fit(cameras.front().model);
+  result.boards = board_places(cameras, boards);
+  result.board = board_fit(cameras.front().model, result.boards);
   for (std::size_t i = 0; i < cameras.size(); ++i) {
     rig.cameras[i].lens = cameras[i].model.lens;
     rig.cameras[i].line_delay = cameras[i].model.readout / cameras[i].size.height;
@@ -241,16 +213,18 @@ Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& o
     fit.frames = std::max(input.cameras[i].frames, input.cameras[i].views.size());
     fit.frames_detected = input.cameras[i].views.size();
   }
-  targets::Board board = input.board;
+  const std::size_t world =
+      std::ranges::find_if(result.boards,
+                           [](const BoardPlace& own) { return own.T_world_board.has_value(); }) -
+      result.boards.begin();
+  targets::Board board = input.boards[world];
   const std::vector<targets::Field> fields = targets::board_fields(board);
   estimate.size_key = std::ranges::find(fields, targets::Role::kSize, &targets::Field::role)->key;
   estimate.stated_size = targets::element_size(board);
   if (input.board_has_size) return estimate;
-  const double size = targets::element_size(mended.value());
-  result.measured_board =
-      targets::with_element_size(*mended, size * result.board_scale.value_or(BoardScale()).value);
+  result.measured_boards = with_found_sizes(boards, result);
   if (!rig.has_imu() && (!options.keeps_relative_poses() || cameras.size() == 1))
-    estimate.unit = size;
+    estimate.unit = targets::element_size(boards[world]);
   return estimate;
 }
 

@@ -100,7 +100,7 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
   const ImuSignal& body = prepared.signal;
   const auto initialise = [&](Findings& into) {
     return initialise_inertial(cameras, links, options.keeps_relative_poses(),
-                               targets::board_symmetries(input.board), body, into);
+                               input.boards.symmetries(), body, into);
   };
   InertialGuess guess = initialise(findings);
   const Screening screening = screen_views(cameras, guess, body, estimate);
@@ -126,7 +126,7 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
     guess.trajectory.scale_use = Use::kScoreTested;
   if (!input.board_has_size && (!options.keeps_relative_poses() || cameras.size() == 1))
     guess.trajectory.scale_use = Use::kOn;
-  refine_models(cameras, input.board, choices, findings, progress);
+  if (input.boards.size() == 1) refine_models(cameras, input.boards, choices, findings, progress);
   // Linearised views cannot move a curved lens far, so it is first brought to its minimum.
   const auto is_curved = [](const CameraState& c) {
     return c.model.lens_is_free && !is_linear_in_shape(c.model.lens);
@@ -141,13 +141,12 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
   terms.insert(terms.begin(), std::make_unique<BoardViewTerm>(cameras, guess.extrinsics, choices));
 
   Trajectory& trajectory = guess.trajectory;
-  std::optional<MarkerModel> marker;
-  if (input.poses) marker = start_marker(*input.poses, trajectory, findings);
-  if (marker) terms.push_back(trajectory_term(*marker));
+  RigMarkers markers(input, trajectory, true, findings);
+  std::ranges::move(markers.trajectory_terms(), std::back_inserter(terms));
   estimate.posterior = solve_jointly(trajectory, terms, progress);
   for (const auto& term : terms) term->report(trajectory, estimate.fit);
   if (trajectory.scale_use == Use::kOn) estimate.fit.board_scale = {1 + trajectory.scale_error};
-  if (marker) marker->report(cameras, estimate.fit);
+  markers.report(cameras, estimate.fit);
   estimate.continuity = continuity_of(trajectory, body);
   count_filmed(cameras.front(), guess.extrinsics.cameras.front().clock, body, estimate.continuity);
 }
