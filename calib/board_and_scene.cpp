@@ -139,10 +139,10 @@ std::optional<Calibration> joined(const Calibration& board, const Calibration& s
   const MatX gain = product(pick.transpose(), solve_symmetric(both, left).transpose());
   // Joseph's form, which holds for any gain.
   const MatX kept = MatX::Identity(pick.cols(), pick.cols()) - product(gain, pick);
-  const MatX after = product(product(kept, before.matrix), kept.transpose()) +
-                     product(product(gain, scene.covariance.block(names)), gain.transpose());
-  return Calibration{board.stepped(product(gain, difference)),
-                     {before.names, 0.5 * (after + after.transpose())}};
+  return Calibration{
+      board.stepped(product(gain, difference)),
+      {before.names,
+       before.of(kept) + scene.covariance.of(product(gain, scene.covariance.selector(names)))}};
 }
 
 /// What the lenses' coverage and sigmas gave before no longer holds.
@@ -198,7 +198,9 @@ CalibrationResult join_scene(CalibrationResult board, const CalibrationInput& in
                        board.imus.front().samples.front().bias.gyro};
   CalibrationResult scene;
   try {
-    scene = calibrate_on_scene(input, {start, std::move(tracks)}, options, progress);
+    // The rest of the input has had its say in the board's result.
+    scene = calibrate_on_scene({input.boards, input.cameras, input.imus},
+                               {start, std::move(tracks)}, options, progress);
   } catch (const Error& error) {
     return without_scene(std::move(board), error.cause());
   }

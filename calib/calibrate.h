@@ -3,6 +3,7 @@
 #include "calib/data/estimate.h"
 #include "calib/data/input.h"
 #include "calib/data/result.h"
+#include "calib/joining/recordings.h"
 #include "core/progress.h"
 
 namespace boresight::calib {
@@ -13,7 +14,9 @@ namespace boresight::calib {
 CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOptions& options = {},
                             const Progress& progress = {});
 
-/// The stages after the estimate: its uncertainty, and the findings.
-CalibrationResult conclude(Estimate estimate);
+/// The stages after the estimate: its uncertainty, what further recordings and measured heights
+/// add, and the findings. `name` is that of the estimate's own recording.
+CalibrationResult conclude(Estimate estimate, const std::string& name = {},
+                           std::span<const SolvedRecording> further = {});
 
 }  // namespace boresight::calib

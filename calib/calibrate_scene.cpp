@@ -9,10 +9,12 @@
 #include "calib/cameras/view_motion.h"
 #include "calib/estimate.h"
 #include "calib/estimate_inertial.h"
+#include "calib/markers/marker_terms.h"
 #include "calib/scene/lens_change.h"
 #include "calib/scene/lens_choice.h"
 #include "calib/scene/scene_solver.h"
 #include "calib/scene/start.h"
+#include "calib/several_recordings.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/changes.h"
 #include "core/error.h"
@@ -52,7 +54,8 @@ std::unique_ptr<SceneSolver> solver_with_motion(const SceneObservations& seen,
     Rig rig = rough.rig;
     for (Camera& camera : rig.cameras)
       camera.T_cam_body.R *= so3::exp(quarter * kPi / 2 * rough.only_axis.value_or(Vec3::Zero()));
-    auto solver = imu ? std::make_unique<SceneSolver>(rig, seen.tracks, *imu, rough.gyro_bias)
+    auto solver = imu ? std::make_unique<SceneSolver>(rig, seen.tracks, *imu, rough.gyro_bias,
+                                                      rough.only_axis.has_value())
                       : std::make_unique<SceneSolver>(rig, seen.tracks, PoseTrack());
     solver->find_motion(options, progress);
     if (!best || solver->misfit() < best->misfit()) best = std::move(solver);
@@ -226,7 +229,12 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
     scene.cameras[i].take_lens(lenses[i].lens);
     misfits.push_back(lenses[i].misfit_px);
   }
+  const bool has_unit = imu || (are_known && scene.cameras.size() > 1);
+  RigMarkers markers(input, solver->trajectory(), has_unit, findings);
+  solver->add_terms(markers.trajectory_terms());
   Estimate estimate = solver->solve(term, quiet);
+  markers.report({}, estimate.fit);
+  estimate.heights = input.heights;
   progress.update(kStage, 1);
 
   if (!are_known) allow_for_model_choice(rich.fit.calibration.rig, estimate);
@@ -242,7 +250,7 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
   if (imu) {
     keep_sure_imu_errors(estimate, input.imus.front(), choices, 1 / imu->signal.period());
     estimate.continuity = continuity_of(solver->trajectory(), imu->signal);
-  } else if (!are_known) {
+  } else if (!has_unit) {
     const Rig& rig = fit.calibration.rig;
     estimate.unit = rig.cameras.size() > 1 ? rig.T_a_b(1, 0).t.norm() : 1;
   }
@@ -259,10 +267,14 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
 CalibrationResult calibrate_on_scene(const CalibrationInput& input, const SceneObservations& seen,
                                      const CalibrationOptions& options, const Progress& progress) {
   require_scene_choices(options.choices);
-  if (options.known_cameras && !input.has_imu())
+  if (options.known_cameras && !input.has_imu() && !input.odometry)
     throw Error("", "with known cameras, no board and no IMU there is nothing to estimate",
                 "Record the IMU too, or test the cameras with 'boresight check'");
-  return conclude(estimate_on_scene(input, seen, options, progress));
+  const auto estimate = [&](const CalibrationOptions& own) {
+    return estimate_on_scene(input, seen, own, progress);
+  };
+  return input.further.empty() ? conclude(estimate(options))
+                               : calibrate_together(input, options, estimate, progress);
 }
 
 }  // namespace boresight::calib
