@@ -7,11 +7,14 @@
 #include <functional>
 #include <map>
 
+#include "calib/calibrate_scene.h"
 #include "calib/compare/known_cameras.h"
 #include "calib/compare/marker_change.h"
 #include "calib/scene/judgement.h"
 #include "calib/uncertainty/uncertainty.h"
 #include "core/catalogue/calibration.h"
+#include "core/catalogue/poses.h"
+#include "core/catalogue/robots.h"
 #include "core/catalogue/scene.h"
 #include "core/error.h"
 #include "core/setting.h"
@@ -159,11 +162,13 @@ void add_limits_of_check(const Rig& given, bool tests_imu, bool lacks_size, Chec
                                "transform and time shift were not checked.",
                                "Record the IMU too."});
   }
-  if (given.markers.size() > refit.markers.size()) {
+  for (const std::string& marker : markers_missing_from(refit, given)) {
     result.findings.push_back(
         {rules::kUntested.of("marker"), Severity::kInfo,
-         "The marker's pose on the rig was not checked.",
-         "Record a board, and give the marker's poses with " + setting("poses") + "."});
+         "The " + marker + "'s pose on the rig was not checked.",
+         marker == "base"
+             ? "Give the robot's odometry with " + setting("odometry") + "."
+             : "Record a board, and give the marker's poses with " + setting("poses") + "."});
   }
   if (lacks_size && given.cameras.size() > 1)
     result.findings.push_back(
@@ -171,6 +176,25 @@ void add_limits_of_check(const Rig& given, bool tests_imu, bool lacks_size, Chec
          "Nothing gave the rig a size, so the first baseline's length was not "
          "checked. Its direction was.",
          "Record the IMU too, or a measured board."});
+}
+
+/// Places the base again on the refit's cameras.
+void check_base_on_scene(const Calibration& given, const CalibrationInput& input,
+                         std::span<const FeatureTracks> tracks, CheckResult& result,
+                         const Progress& progress) {
+  Rig& rig = result.refit.calibration.rig;
+  const RoughRig start{{rig.cameras, rig.imus},
+                       result.refit.imus.empty()
+                           ? Vec3::Zero()
+                           : result.refit.imus.front().samples.front().bias.gyro};
+  const CalibrationResult placed = calibrate_on_scene(
+      input, {start, {tracks.begin(), tracks.end()}}, {.known_cameras = given.rig}, progress);
+  std::ranges::copy_if(
+      placed.findings, std::back_inserter(result.findings), [](const Finding& finding) {
+        return finding.rule == rules::kOdometryDisagrees || finding.rule == rules::kWeakMarker;
+      });
+  append(result.findings, marker_changes(given, placed.calibration));
+  rig.markers = placed.calibration.rig.markers;
 }
 
 }  // namespace
@@ -183,7 +207,7 @@ CheckResult check(const Calibration& given, CalibrationInput input, const CheckL
   correct_further_imus(given.rig, input);
   CheckResult result{.refit = calibrate(input, options, progress)};
   const bool lacks_size = !result.refit.calibration.rig.is_metric || !given.rig.is_metric;
-  if (result.refit.measured_board) input.board = *result.refit.measured_board;
+  if (result.refit.measured_boards) input.boards = *result.refit.measured_boards;
   // A rig with no unit meets the board by its baseline, as one of unknown size does.
   input.board_has_size = !lacks_size;
   take_size_of(given.rig, result.refit.calibration);
@@ -194,6 +218,9 @@ CheckResult check(const Calibration& given, CalibrationInput input, const CheckL
   const bool tests_imu = input.has_imu();
   input.imus.clear();
   input.poses.reset();
+  input.odometry.reset();
+  input.heights.clear();
+  input.further.clear();
   result.frozen = calibrate(
       input, {.known_cameras = given.rig, .choices = {.rolling_shutter = Choice::kOff}}, progress);
 
@@ -208,8 +235,7 @@ CheckResult check(const Calibration& given, CalibrationInput input, const CheckL
     judged.insert(judged.begin(), inverted.begin(), inverted.end());
   }
   append(result.findings, judge_changes(judged, limits.changes, "A refit"));
-  if (!given.rig.markers.empty() && !refit.rig.markers.empty())
-    result.findings.push_back(marker_change(given, refit));
+  append(result.findings, marker_changes(given, refit));
   judge_errors(result, limits);
   add_limits_of_check(given.rig, tests_imu, lacks_size, result);
   // What is wrong with this recording weakens the check, but is not the calibration's fault.
@@ -271,6 +297,7 @@ CheckResult check_on_scene(const Calibration& given, const CalibrationInput& inp
   result.frozen.calibration.rig = given.rig;
   result.frozen.cameras = result.refit.cameras;
   result.frozen.source = Source::kScene;
+  if (input.odometry && refit.fit) check_base_on_scene(given, input, tracks, result, progress);
   add_limits_of_check(given.rig, tests_imu, !tests_imu, result);
   if (const auto swapped = find_swapped_cameras(given.rig, result.refit.calibration.rig))
     result.findings = {*swapped};

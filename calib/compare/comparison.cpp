@@ -48,7 +48,8 @@ Findings report_not_compared(std::span<const NamedCalibration> units) {
     for (const ParameterChange& change : all_changes(holder, other)) {
       if (change.is_unknown() && !change.first_is_ideal) subjects.insert(change.subject());
     }
-    if (holder.rig.markers.size() > other.rig.markers.size()) subjects.insert("the marker's pose");
+    for (const std::string& marker : markers_missing_from(other.rig, holder.rig))
+      subjects.insert("the " + marker + "'s pose");
   };
   for (const NamedCalibration& unit : units) {
     note(units.front().calibration, unit.calibration);
@@ -197,16 +198,15 @@ Comparison compare_fleet(std::span<const NamedCalibration> units) {
 Findings compare_markers(std::span<const NamedCalibration> units) {
   Findings findings;
   for (const NamedCalibration& unit : units.subspan(1)) {
-    if (units.front().calibration.rig.markers.empty() || unit.calibration.rig.markers.empty())
-      continue;
-    Finding change = marker_change(units.front().calibration, unit.calibration);
-    change.severity = std::min(change.severity, Severity::kWarn);
-    if (units.size() > 2) {
-      if (change.severity == Severity::kInfo) continue;
-      change.message =
-          fmt::format("{} against {}: {}", unit.name, units.front().name, change.message);
+    for (Finding& change : marker_changes(units.front().calibration, unit.calibration)) {
+      change.severity = std::min(change.severity, Severity::kWarn);
+      if (units.size() > 2) {
+        if (change.severity == Severity::kInfo) continue;
+        change.message =
+            fmt::format("{} against {}: {}", unit.name, units.front().name, change.message);
+      }
+      findings.push_back(std::move(change));
     }
-    findings.push_back(std::move(change));
   }
   return findings;
 }

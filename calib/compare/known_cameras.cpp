@@ -26,7 +26,7 @@ Findings test_cameras(const CalibrationInput& input, const CalibrationOptions& g
   CalibrationOptions options{.choices = given.choices};
   for (const Camera& camera : known.cameras) options.models.emplace_back(camera.lens.model());
   Calibration refit =
-      calibrate({input.board, input.cameras, {}, input.board_has_size}, options, progress)
+      calibrate({input.boards, input.cameras, {}, input.board_has_size}, options, progress)
           .calibration;
   take_size_of(known, refit);
   std::vector<ParameterChange> changes = parameter_changes({known}, refit);

@@ -5,8 +5,11 @@
 
 namespace boresight::calib {
 
-/// How far the marker's pose in the first camera's frame differs between two calibrations, which
-/// both hold one. Its time shift and scale belong to a recording, so they are not compared.
-Finding marker_change(const Calibration& first, const Calibration& second);
+/// How the marker and the base differ between two calibrations, for each that both hold: the pose
+/// in the first camera's frame, the time shift and the scale.
+Findings marker_changes(const Calibration& first, const Calibration& second);
+
+/// "marker" or "base", for each that `holder` has and `other` lacks.
+std::vector<std::string> markers_missing_from(const Rig& other, const Rig& holder);
 
 }  // namespace boresight::calib

@@ -119,13 +119,7 @@ void judge_coverage(const Camera& camera, const CameraFit& fit, Source source, F
 }
 
 void judge_tilt(const Camera& camera, const CameraFit& fit, Findings& findings) {
-  Vec3 mean = Vec3::Zero();
-  for (const ViewFit& view : fit.views) mean += view.weight * view.T_cam_board.R.col(2);
-  std::vector<double> angles;
-  for (const ViewFit& view : fit.views)
-    angles.push_back(
-        to_degrees(std::acos(std::min(1.0, view.T_cam_board.R.col(2).dot(mean.normalized())))));
-  const double tilt = quantile(angles, 0.95);
+  const double tilt = to_degrees(fit.tilt);
   if (const auto severity = rules::kLittleTilt.if_below(tilt)) {
     findings.push_back(
         {rules::kLittleTilt, *severity,
@@ -159,13 +153,18 @@ void judge_lens_sigmas(const Camera& camera, const VecX& sigmas, Source source,
 
 void judge_board(const CalibrationResult& result, Findings& findings) {
   if (!result.board) return;
-  const double share = result.board->out_of_plane /
-                       (result.board_points.back() - result.board_points.front()).norm();
+  double diagonal = 0;
+  for (const BoardPlace& board : result.boards) {
+    const std::span points =
+        std::span(result.board_points).subspan(board.first_corner, board.corners);
+    diagonal = std::max(diagonal, (points.back() - points.front()).norm());
+  }
+  const double share = result.board->out_of_plane / diagonal;
   if (share <= rules::kBoardBent.warn) return;
   findings.push_back(
       {rules::kBoardNotFlat, rules::kBoardNotFlat.if_above(share).value_or(Severity::kInfo),
-       fmt::format("The board is {:.1f} {} out of flat. {}", 1e3 * result.board->out_of_plane,
-                   result.calibration.rig.small_unit(),
+       fmt::format("{} board is {:.1f} {} out of flat. {}", result.boards.size() > 1 ? "A" : "The",
+                   1e3 * result.board->out_of_plane, result.calibration.rig.small_unit(),
                    result.board->has_free_corners ? "The place of each corner was estimated."
                                                   : "Its overall bend was allowed for."),
        "Glue it to something stiff, such as aluminium composite or glass."});

@@ -4,12 +4,15 @@
 
 #include <algorithm>
 
+#include "calib/diagnosis/boards.h"
 #include "calib/diagnosis/cameras.h"
 #include "calib/diagnosis/inertial.h"
 #include "calib/diagnosis/markers.h"
 #include "calib/diagnosis/scene.h"
 #include "calib/diagnosis/stereo.h"
 #include "calib/diagnosis/symptoms.h"
+#include "calib/diagnosis/wheels.h"
+#include "calib/joining/heights.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
 #include "core/catalogue/scene.h"
@@ -68,19 +71,30 @@ void judge_board_scale(const BoardScale& scale, const Estimate& estimate, Findin
        "better than an accelerometer."});
 }
 
-Finding recognised_board_finding(targets::Board board, const Rig& rig,
-                                 const std::optional<BoardScale>& scale) {
+/// "aprilgrid, with tagCols 6, ...": all of a target file but its lengths.
+std::string layout_words(targets::Board board) {
   std::vector<std::string> values;
   for (const targets::Field& field : targets::board_fields(board)) {
-    if (field.role == targets::Role::kSize || field.role == targets::Role::kLength) continue;
+    if (field.role == targets::Role::kSize || field.role == targets::Role::kLength ||
+        (field.role == targets::Role::kFirstId && *std::get<int*>(field.value) == 0))
+      continue;
     std::visit([&](const auto* own) { values.push_back(fmt::format("{} {}", field.key, *own)); },
                field.value);
   }
-  Finding finding{rules::kBoardRecognised, Severity::kInfo,
-                  fmt::format("The board was measured from the images: {}, with {}.",
-                              targets::board_traits(board).type, fmt::join(values, ", ")),
-                  "For exact lengths, measure the board and give its target file with " +
-                      setting("target") + "."};
+  return fmt::format("{}, with {}", targets::board_traits(board).type, fmt::join(values, ", "));
+}
+
+Finding recognised_board_finding(const targets::BoardSet& boards, const Rig& rig,
+                                 const std::optional<BoardScale>& scale) {
+  std::vector<std::string> layouts;
+  for (const targets::Board& own : boards.all()) layouts.push_back(layout_words(own));
+  Finding finding{
+      rules::kBoardRecognised, Severity::kInfo,
+      fmt::format("The {} measured from the images: {}.",
+                  boards.size() > 1 ? "boards were" : "board was", fmt::join(layouts, "; ")),
+      "For exact lengths, measure the board and give its target file with " + setting("target") +
+          "."};
+  const targets::Board& board = boards.front();
   const double size_mm = 1e3 * targets::element_size(board);
   if (scale) {
     const double share = scale->sigma / scale->value;
@@ -89,8 +103,8 @@ Finding recognised_board_finding(targets::Board board, const Rig& rig,
         fmt::format(" By the IMU, a tag, a square or the circles' spacing is {:.2f} ± {:.2f} mm.",
                     size_mm, share * size_mm);
   } else if (rig.is_metric) {
-    finding.message +=
-        fmt::format(" By the known baseline, that has a size of {:.2f} mm.", size_mm);
+    finding.message += fmt::format(" By the {}, that has a size of {:.2f} mm.",
+                                   rig.find_marker(true) ? "wheels" : "known baseline", size_mm);
   }
   return finding;
 }
@@ -147,13 +161,19 @@ void judge_halves(std::span<const HalvesDifference> differences, Findings& findi
 Findings diagnose(const Estimate& estimate, const Uncertainty& uncertainty) {
   const CalibrationResult& fit = estimate.fit;
   const Rig& rig = fit.calibration.rig;
-  const Covariance& covariance = uncertainty.covariance;
+  // A ground robot's heights have a finding of their own.
+  const Covariance covariance = uncertainty.up
+                                    ? in_plane_covariance(fit.calibration, *uncertainty.up)
+                                    : uncertainty.covariance;
   Findings findings;
   if (estimate.scene) judge_scene(estimate, uncertainty, findings);
   judge_cameras(fit, covariance, findings);
   judge_stereo({rig, covariance}, fit.source, findings);
-  if (uncertainty.excitation)
+  if (uncertainty.excitation && uncertainty.up)
+    judge_pose_sigmas(rig, covariance, kDriveMore, estimate.timeshift_wander, findings);
+  else if (uncertainty.excitation)
     judge_excitation(rig, covariance, *uncertainty.excitation, estimate.timeshift_wander, findings);
+  if (uncertainty.up) judge_heights(fit.calibration, *uncertainty.up, findings);
   // After a failure, these two are only its symptoms.
   if (verdict_of(findings) != Verdict::kFail) {
     judge_halves(uncertainty.halves, findings);
@@ -164,8 +184,10 @@ Findings diagnose(const Estimate& estimate, const Uncertainty& uncertainty) {
   }
   judge_shutters(rig, covariance, findings);
   append(findings, fit.findings);
-  if (fit.measured_board)
-    findings.push_back(recognised_board_finding(*fit.measured_board, rig, uncertainty.board_scale));
+  judge_boards(fit, findings);
+  if (fit.measured_boards)
+    findings.push_back(
+        recognised_board_finding(*fit.measured_boards, rig, uncertainty.board_scale));
   else if (uncertainty.board_scale)
     judge_board_scale(*uncertainty.board_scale, estimate, findings);
   if (!rig.is_metric) findings.push_back(no_unit_finding(fit));
@@ -175,6 +197,7 @@ Findings diagnose(const Estimate& estimate, const Uncertainty& uncertainty) {
   if (rig.has_imu()) judge_clocks(rig, covariance, estimate.continuity.duration, findings);
   judge_pairing(rig, estimate.pairing, findings);
   judge_markers(fit, covariance, findings);
+  judge_odometry(fit, covariance, findings);
   for (std::size_t i = 0; i < fit.cameras.size(); ++i)
     judge_pupil(rig.cameras[i], fit.cameras[i], rig.small_unit(), findings);
   fold_symptoms(findings);

@@ -1,12 +1,12 @@
 #include "calib/diagnosis/inertial.h"
 
 #include <fmt/core.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include <fmt/ranges.h>
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
 #include "core/setting.h"
@@ -40,32 +40,6 @@ std::optional<Severity> weakness(double degrees, double millimetres, double mill
   return std::max({rules::kWeakRotation.if_above(degrees),
                    rules::kWeakTranslation.if_above(millimetres),
                    rules::kWeakTimeshift.if_above(milliseconds)});
-}
-
-void judge_pose_sigmas(const Rig& rig, const Covariance& covariance, const std::string& advice,
-                       double timeshift_wander, Findings& findings) {
-  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-    const MatX pose = covariance.block(parameter_names::pose(i));
-    const Vec3 turn_axis = so3::main_axis(pose.topLeftCorner<3, 3>());
-    const Vec3 shift_axis = so3::main_axis(pose.bottomRightCorner<3, 3>());
-    const double degrees =
-        to_degrees(std::sqrt(turn_axis.dot(pose.topLeftCorner<3, 3>() * turn_axis)));
-    const double millimetres =
-        1e3 * std::sqrt(shift_axis.dot(pose.bottomRightCorner<3, 3>() * shift_axis));
-    // A time shift that was held has no sigma.
-    const std::optional<VecX> seconds = covariance.sigmas(parameter_names::timeshift(i));
-    const double milliseconds =
-        seconds ? 1e3 * std::sqrt(square((*seconds)[0]) - square(timeshift_wander)) : 0;
-    if (const auto severity = weakness(degrees, millimetres, milliseconds)) {
-      findings.push_back(
-          {rules::kWeakExcitation, *severity,
-           fmt::format("{}'s translation to the IMU is uncertain by {:.0f} mm along its {}, its "
-                       "rotation by {:.2f} degrees about its {}, and its time shift by {:.2f} ms.",
-                       rig.cameras[i].name, millimetres, axis_words(shift_axis), degrees,
-                       axis_words(turn_axis), milliseconds),
-           advice});
-    }
-  }
 }
 
 void judge_stated_noise(const ImuNoise& seen, const ImuNoise& stated, Findings& findings) {
@@ -180,6 +154,32 @@ void judge_intrinsics(const Imu& imu, const ImuIntrinsics& found, Findings& find
 
 }  // namespace
 
+void judge_pose_sigmas(const Rig& rig, const Covariance& covariance, const std::string& advice,
+                       double timeshift_wander, Findings& findings) {
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    const MatX pose = covariance.block(parameter_names::pose(i));
+    const Vec3 turn_axis = so3::main_axis(pose.topLeftCorner<3, 3>());
+    const Vec3 shift_axis = so3::main_axis(pose.bottomRightCorner<3, 3>());
+    const double degrees =
+        to_degrees(std::sqrt(turn_axis.dot(pose.topLeftCorner<3, 3>() * turn_axis)));
+    const double millimetres =
+        1e3 * std::sqrt(shift_axis.dot(pose.bottomRightCorner<3, 3>() * shift_axis));
+    // A time shift that was held has no sigma.
+    const std::optional<VecX> seconds = covariance.sigmas(parameter_names::timeshift(i));
+    const double milliseconds =
+        seconds ? 1e3 * std::sqrt(square((*seconds)[0]) - square(timeshift_wander)) : 0;
+    if (const auto severity = weakness(degrees, millimetres, milliseconds)) {
+      findings.push_back(
+          {rules::kWeakExcitation, *severity,
+           fmt::format("{}'s translation to the IMU is uncertain by {:.0f} mm along its {}, its "
+                       "rotation by {:.2f} degrees about its {}, and its time shift by {:.2f} ms.",
+                       rig.cameras[i].name, millimetres, axis_words(shift_axis), degrees,
+                       axis_words(turn_axis), milliseconds),
+           advice});
+    }
+  }
+}
+
 void judge_excitation(const Rig& rig, const Covariance& covariance, const Excitation& excitation,
                       double timeshift_wander, Findings& findings) {
   const auto& [rate, across, main_axis, undetermined, acceleration, is_vertical] = excitation;
@@ -202,7 +202,10 @@ void judge_excitation(const Rig& rig, const Covariance& covariance, const Excita
                      "so the translation between camera and IMU is undetermined along {}'s {}.{}",
                      across, camera.name, axis_words(axis),
                      is_vertical ? " That is its height above the IMU." : ""),
-         turns_to_add(axis)});
+         turns_to_add(axis) +
+             (is_vertical ? " On a ground robot, give the heights of the camera and the IMU with " +
+                                setting("heights") + " instead."
+                          : "")});
   } else {
     judge_pose_sigmas(rig, covariance,
                       square(across) < 0.1 * square(rate) ? turns_to_add(axis) : all_axes,

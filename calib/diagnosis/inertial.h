@@ -9,6 +9,10 @@ namespace boresight::calib {
 void judge_excitation(const Rig& rig, const Covariance& covariance, const Excitation& excitation,
                       double timeshift_wander, Findings& findings);
 
+/// The part of that which needs only the sigmas.
+void judge_pose_sigmas(const Rig& rig, const Covariance& covariance, const std::string& advice,
+                       double timeshift_wander, Findings& findings);
+
 /// Whether an IMU is what its file and the board say it is, and what was modelled of it.
 void judge_imu(const Imu& imu, const ImuFit& fit, Source source, Findings& findings);
 

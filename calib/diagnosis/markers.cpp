@@ -5,47 +5,60 @@
 #include <algorithm>
 #include <cmath>
 
+#include "calib/diagnosis/sigmas.h"
 #include "core/catalogue/poses.h"
-#include "math/lie/so3.h"
 
 namespace boresight::calib {
 namespace {
 
-Finding poses_placed(const MarkerFit& fit) {
+Finding poses_placed(const MarkerFit& fit, const PoseReading& reading) {
   std::string advice =
-      fit.was_inverted
+      reading.is_inverted
           ? "Either the file holds the world's pose in the marker's frame, or the board rides on "
             "the "
             "arm and the cameras stand still. In that case the marker is the arm's base."
           : "The error in pixels is what to expect when the poses alone aim the cameras.";
-  if (fit.was_reordered)
+  if (reading.quaternion_shift != 0)
     advice += " Check the order of the quaternions in whatever else reads them.";
-  return {rules::kPosesPlaced, fit.was_reordered ? Severity::kWarn : Severity::kInfo,
-          fmt::format("{} poses fit {}{}, in {}. They scatter by {:.2f} degrees and {:.1f} mm on "
+  return {rules::kPosesPlaced, reading.quaternion_shift != 0 ? Severity::kWarn : Severity::kInfo,
+          fmt::format("{} poses fit {}. They scatter by {:.2f} degrees and {:.1f} mm on "
                       "each axis, which is {:.2f} px at the corners.{}",
-                      fit.poses, fit.was_inverted ? "when inverted" : "in the direction given",
-                      fit.was_reordered ? ", with w at the quaternions' other end" : "",
-                      fit.unit == 1     ? "metres"
-                      : fit.unit == 100 ? "centimetres"
-                                        : "millimetres",
-                      to_degrees(fit.sigma_rotation), 1e3 * fit.sigma_position, fit.rms_px,
+                      fit.poses, reading_words(reading), to_degrees(fit.sigma_rotation),
+                      1e3 * fit.sigma_position, fit.rms_px,
                       fit.outliers > 0
                           ? fmt::format(" {} more were far off, and left out.", fit.outliers)
                           : ""),
           advice};
 }
 
-double widest_sigma(const Mat3& covariance) {
-  const Vec3 axis = so3::main_axis(covariance);
-  return std::sqrt(axis.dot(covariance * axis));
+}  // namespace
+
+std::string reading_words(const PoseReading& reading) {
+  return fmt::format("{}{}, in {}",
+                     reading.is_inverted ? "when inverted" : "in the direction given",
+                     reading.quaternion_shift != 0 ? ", with w at the quaternions' other end" : "",
+                     reading.units_per_metre == 1     ? "metres"
+                     : reading.units_per_metre == 100 ? "centimetres"
+                                                      : "millimetres");
 }
 
-}  // namespace
+void judge_marker_sigmas(const std::string& name, const Mat6& covariance, const std::string& advice,
+                         Findings& findings) {
+  const double degrees = to_degrees(largest_sigma(covariance.topLeftCorner<3, 3>()));
+  const double mm = 1e3 * largest_sigma(covariance.bottomRightCorner<3, 3>());
+  if (const auto severity = rules::kWeakMarker.if_above(std::max(degrees, mm / 10)))
+    findings.push_back(
+        {rules::kWeakMarker, *severity,
+         fmt::format("The {}'s pose on the rig is uncertain by {:.2f} degrees and {:.1f} mm.", name,
+                     degrees, mm),
+         advice});
+}
 
 void judge_markers(const CalibrationResult& fit, const Covariance& covariance, Findings& findings) {
   for (std::size_t i = 0; i < fit.markers.size(); ++i) {
+    if (fit.calibration.rig.markers[i].drifts) continue;
     const MarkerFit& own = fit.markers[i];
-    findings.push_back(poses_placed(own));
+    findings.push_back(poses_placed(own, fit.calibration.rig.markers[i].reading));
     const double scatter = std::sqrt(3.0) * to_degrees(own.sigma_rotation);
     if (const auto severity = rules::kPosesDisagree.if_above(scatter)) {
       findings.push_back(
@@ -55,16 +68,9 @@ void judge_markers(const CalibrationResult& fit, const Covariance& covariance, F
            "Check that the marker is fixed to the rig, and that an arm has stopped when each image "
            "is taken."});
     }
-    const Mat6 pose = covariance.block(parameter_names::marker_pose(i));
-    const double degrees = to_degrees(widest_sigma(pose.topLeftCorner<3, 3>()));
-    const double mm = 1e3 * widest_sigma(pose.bottomRightCorner<3, 3>());
-    if (const auto severity = rules::kWeakMarker.if_above(std::max(degrees, mm / 10))) {
-      findings.push_back(
-          {rules::kWeakMarker, *severity,
-           fmt::format("The marker's pose on the rig is uncertain by {:.2f} degrees and {:.1f} mm.",
-                       degrees, mm),
-           "Record more poses, turned by 30 degrees or more about at least two axes."});
-    }
+    judge_marker_sigmas("marker", covariance.block(parameter_names::marker_pose(i)),
+                        "Record more poses, turned by 30 degrees or more about at least two axes.",
+                        findings);
     const double scale = fit.calibration.rig.markers[i].scale;
     const double sigma = std::sqrt(covariance.block(parameter_names::marker_scale(i))(0, 0));
     if (const auto severity = rules::kPosesScale.if_above(std::abs(scale - 1) - 2 * sigma)) {

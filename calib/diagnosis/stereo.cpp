@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "calib/diagnosis/sigmas.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/causes.h"
-#include "math/linear/symmetric_eigen.h"
 
 namespace boresight::calib {
 namespace {
@@ -26,10 +26,6 @@ Calibration given_principal_points(Calibration calibration) {
       gram(whiten(covariance.block(names), product(covariance.selector(names), covariance.matrix)));
   if (explained.allFinite()) covariance.matrix -= explained;
   return calibration;
-}
-
-double largest_sigma(const MatX& covariance) {
-  return std::sqrt(std::max(0.0, symmetric_eigen(covariance).values.maxCoeff()));
 }
 
 void judge_free_running(const Rig& rig, std::span<const double> lags, double jitter,

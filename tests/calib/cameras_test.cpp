@@ -175,7 +175,7 @@ TEST(Cameras, ABentAndMisprintedBoardIsAllowedForAndAPerfectOneIsNot) {
   EXPECT_FALSE(calibrate(input).board);
 
   const Lens& lens = rig.cameras[0].lens;
-  const std::vector<Vec3> points = targets::board_points(input.board);
+  const std::vector<Vec3> points = targets::board_points(input.boards.front());
   for (View& view : input.cameras[0].views) {
     const Pose T = recording.T_cam_board(0, view.stamp);
     for (Corner& corner : view.corners) {

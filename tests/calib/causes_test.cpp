@@ -225,8 +225,8 @@ TEST(Causes, ALowPassFilterAndVibrationAreNamed) {
 
 TEST(Causes, TheImuMeasuresAMisprintedBoard) {
   Spoilt run;
-  run.input.board =
-      targets::with_element_size(run.input.board, targets::element_size(run.input.board) / 0.96);
+  run.input.boards = targets::with_element_size(
+      run.input.boards.front(), targets::element_size(run.input.boards.front()) / 0.96);
   const CalibrationResult result =
       run.expect_cause("length-scale", Verdict::kWarn, "tagSize would be 0.08");
   expect_truth(result, run.rig);

@@ -148,7 +148,7 @@ TEST(Diagnosis, AnImuThatIsNotWhatItSaysIsNoticed) {
   EXPECT_THAT(codes(findings_of(input)),
               ElementsAre("imu-noise-misstated", "imu-noise-misstated", "imu-rate-misstated"));
   input = good;
-  input.board = targets::AprilGrid{.tag_size = 0.1};
+  input.boards = targets::AprilGrid{.tag_size = 0.1};
   EXPECT_THAT(findings_of(input),
               Contains(is_finding("length-scale", Severity::kFail, "", "board's size")));
 }

@@ -19,7 +19,7 @@ using testing::HasSubstr;
 /// Feeds a guide the first `seconds` of a recording, and then its prediction.
 Guidance guidance_after(const sim::BoardRecording& recording, double seconds) {
   const CalibrationInput all = input_from(recording);
-  CalibrationInput rig{all.board, {{"cam0", "", all.cameras[0].size}}};
+  CalibrationInput rig{all.boards, {{"cam0", "", all.cameras[0].size}}};
   Guide guide(rig, all.has_imu());
   auto sample = all.imus[0].samples.begin();
   for (const View& view : all.cameras[0].views) {

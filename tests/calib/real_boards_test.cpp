@@ -14,7 +14,7 @@ struct BoardShoot {
   Rig rig;
   sim::BoardRecording recording;
   CalibrationInput input = input_from(recording);
-  std::vector<Vec3> points = targets::board_points(input.board);
+  std::vector<Vec3> points = targets::board_points(input.boards.front());
 
   explicit BoardShoot(const Rig& truth,
                       const sim::BoardRecordingOptions& options = {.frames = {{3}}})
@@ -98,7 +98,7 @@ TEST(RealBoards, AStretchedPrintIsNotTakenForOblongPixels) {
 TEST(RealBoards, AMisstatedSpacingIsEstimatedButAnotherDetectorsBiasIsNot) {
   for (const double stated : {0.28, 0.315}) {
     BoardShoot shoot(sim::example_rigs::stereo());
-    shoot.input.board = targets::AprilGrid{.tag_spacing = stated};
+    shoot.input.boards = targets::AprilGrid{.tag_spacing = stated};
     shoot.each_corner([](Corner& corner) { corner.blur_px = 1; });
     const CalibrationResult result = calibrate(shoot.input, kRadtan);
     EXPECT_THAT(finding_text(result, "tag-spacing"),
@@ -106,7 +106,7 @@ TEST(RealBoards, AMisstatedSpacingIsEstimatedButAnotherDetectorsBiasIsNot) {
     EXPECT_THAT(result.calibration.rig.T_a_b(1, 0), PoseNear(shoot.rig.T_a_b(1, 0), 0.1, 3e-4));
   }
   BoardShoot shrunk(sim::example_rigs::stereo());
-  const auto outwards = targets::board_traits(shrunk.input.board).ink_spread;
+  const auto outwards = targets::board_traits(shrunk.input.boards.front()).ink_spread;
   for (int id = 0; id < std::ssize(shrunk.points); ++id) shrunk.points[id] -= 5e-4 * outwards(id);
   shrunk.retake();
   const CalibrationResult result = calibrate(shrunk.input, kRadtan);

@@ -4,6 +4,7 @@
 #include "calib/cameras/ray_cost.h"
 #include "calib/cameras/view_cost.h"
 #include "calib/markers/marker_costs.h"
+#include "calib/markers/odometry_costs.h"
 #include "calib/terms/feature_cost.h"
 #include "calib/terms/frame_cost.h"
 #include "calib/terms/imu_cost.h"
@@ -83,6 +84,27 @@ struct MarkerSplineCase : WithMarker {
 struct MarkerFramesetCase : WithMarker {
   PoseBlock T_rig_board{random.pose(), random.vector<6>(0.1)};
   MarkerFramesetCost residual{T_rig_board, marker, sample};
+};
+
+struct WithOdometry : OnTrajectory {
+  OdometryModel odometry{0, {}, 0, {{}, random.pose(), {}, 1.1, 0.5, 0.7}};
+  Increment increment{random.vector<6>(), random.vector<6>(), 0.01};
+
+  WithOdometry() {
+    for (const std::span<double> block : odometry.blocks()) {
+      for (double& value : block) value += random.vector(0.1).x();
+    }
+  }
+};
+
+struct OdometrySplineCase : WithOdometry {
+  OdometrySplineCost residual{trajectory.pieces[0], {1.05, 1.33}, odometry, increment};
+};
+
+struct OdometryFramesetCase : WithOdometry {
+  PoseBlock before{random.pose(), random.vector<6>(0.1)};
+  PoseBlock after{before.base * random.pose(0.5, 0.5), random.vector<6>(0.1)};
+  OdometryFramesetCost residual{before, after, odometry, increment};
 };
 
 /// Two views of a landmark through a rolling shutter and a corrected lens.
@@ -185,11 +207,47 @@ struct ViewCase {
   }
 };
 
+/// Two bent boards in one view, of which the second is free in the layout.
+struct LayoutCase {
+  RandomValues random;
+  std::vector<Vec3> points =
+      targets::BoardSet({targets::Checkerboard{4, 3}, targets::Checkerboard{5, 3}}).points();
+  CameraState camera{
+      .size = {640, 480},
+      .model = {.points = points,
+                .lens = make_lens("pinhole-none", {300, 300, 320, 240}),
+                .modes = std::make_shared<MatX>(1e-3 * MatX::Random(3 * std::ssize(points), 2)),
+                .shape = Vec2(0.3, -0.2),
+                .shape_is_free = true,
+                .layout = std::make_shared<BoardLayout>(
+                    BoardLayout{{{0, 12, true}, {12, 15, true, random.pose(0.5, 0.1), 1.2, 0}}}),
+                .layout_steps = random.vector<7>(0.1)}};
+  PoseBlock T_rig_board{{so3::exp(Vec3(2.8, 0.3, 0.1)), {-0.06, 0.1, 0.7}},
+                        random.vector<6>(0.003)};
+  PoseBlock T_cam_rig;
+  ViewFit view = seen();
+  SharedBlocks shared{{&camera, 1}};
+  ViewCost residual{camera.model, view, T_rig_board, T_cam_rig, shared.of(0)};
+
+  ViewFit seen() {
+    ViewFit result{.T_cam_board = T_rig_board.base};
+    const VecX positions = camera.model.positions();
+    for (int id = 0; id < std::ssize(points); ++id)
+      result.corners.push_back(
+          {{camera.model.lens.project(result.T_cam_board * Vec3(positions.segment<3>(3L * id)))
+                    .value() +
+                random.vector<2>(),
+            id}});
+    return result;
+  }
+};
+
 template <class Case>
 class EveryResidual : public testing::Test {};
-using ResidualCases = testing::Types<ImuCase<true>, ImuCase<false>, FrameCase, FeatureCase<0>,
-                                     FeatureCase<1>, OwnLensCase, ViewPoseCase, LinkCase, RayCase,
-                                     ViewCase, MarkerSplineCase, MarkerFramesetCase>;
+using ResidualCases =
+    testing::Types<ImuCase<true>, ImuCase<false>, FrameCase, FeatureCase<0>, FeatureCase<1>,
+                   OwnLensCase, ViewPoseCase, LinkCase, RayCase, ViewCase, MarkerSplineCase,
+                   MarkerFramesetCase, OdometrySplineCase, OdometryFramesetCase, LayoutCase>;
 TYPED_TEST_SUITE(EveryResidual, ResidualCases, );
 
 TYPED_TEST(EveryResidual, HasTheDerivativesThatFiniteDifferencesGive) {
@@ -221,7 +279,7 @@ TYPED_TEST(EveryResidual, HasTheDerivativesThatFiniteDifferencesGive) {
         [&](const VecX& step) { return Vec<1>(moved_by(step).squaredNorm() / 2); }, size);
     // A ViewCost's rows stand for its corners' only through the gradient, and its Jacobian leaves
     // out terms of the second order in the pupil's shift and the readout time.
-    constexpr bool kIsReduced = std::is_same_v<TypeParam, ViewCase>;
+    constexpr bool kIsReduced = std::is_same_v<decltype(own.residual), ViewCost>;
     EXPECT_THAT(MatX(values.transpose().lazyProduct(jacobian)),
                 MatrixNear(gradient, (kIsReduced ? 1e-3 : 1e-6) * (1 + gradient.norm())));
     if (kIsReduced) continue;

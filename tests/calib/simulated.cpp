@@ -1,13 +1,13 @@
 #include "tests/calib/simulated.h"
 
-#include "tests/support/matchers.h"
-
 #include <cmath>
+
+#include "tests/support/matchers.h"
 
 namespace boresight::calib {
 
 CalibrationInput input_from(const sim::BoardRecording& recording) {
-  CalibrationInput input{.board = recording.board, .imus = {{.samples = recording.imu.samples}}};
+  CalibrationInput input{.boards = recording.board, .imus = {{.samples = recording.imu.samples}}};
   for (std::size_t i = 0; i < recording.cameras.size(); ++i) {
     const Camera& camera = recording.rig.cameras[i];
     input.cameras.push_back({camera.name, camera.topic, camera.size,
