@@ -81,6 +81,9 @@ tr > :first-child { min-width: 6rem; padding-left: 0 }
 .plot .grid { stroke: var(--faint) }
 .plot .frame { fill: none; stroke: #c5ccd6 }
 .plot .mark { fill: none; stroke-linecap: round; stroke-linejoin: round }
+.plot .link { stroke: var(--accent); stroke-opacity: .55 }
+.plot .link.loose { stroke: #b3281e; stroke-dasharray: 6 5 }
+.plot .node { fill: var(--ink) }
 .plot .cells { shape-rendering: crispEdges }
 
 @media screen and (max-width: 720px) {

@@ -8,7 +8,9 @@
 #include "report/panels/board_panels.h"
 #include "report/panels/camera_panels.h"
 #include "report/panels/imu_panels.h"
+#include "report/panels/layout_panels.h"
 #include "report/panels/parameter_panels.h"
+#include "report/panels/recording_panels.h"
 #include "report/panels/rig_panels.h"
 
 namespace boresight::report {
@@ -44,9 +46,15 @@ std::vector<blocks::KeyFigure> key_figures(const calib::CalibrationResult& resul
     figures.push_back({"Focal length", with_decimals(first.lens.focal_length(), 2), "px",
                        first.name + ", on the axis"});
   }
-  for (const calib::MarkerFit& marker : result.markers)
-    figures.push_back({"Through the poses", with_decimals(marker.rms_px, 2), "px",
-                       "RMS, from " + with_commas(marker.poses) + " poses"});
+  for (std::size_t i = 0; i < result.markers.size(); ++i) {
+    const calib::MarkerFit& fit = result.markers[i];
+    figures.push_back(
+        rig.markers[i].drifts
+            ? blocks::KeyFigure{"Odometry’s scale", with_decimals(rig.markers[i].scale, 3), "",
+                                "from " + with_commas(fit.poses) + " increments"}
+            : blocks::KeyFigure{"Through the poses", with_decimals(fit.rms_px, 2), "px",
+                                "RMS, from " + with_commas(fit.poses) + " poses"});
+  }
   return figures;
 }
 
@@ -72,8 +80,10 @@ std::string calibration_report(const calib::CalibrationResult& result, const Rep
                                  result.findings);
   page.add(blocks::key_figures(key_figures(result)));
   page.add_section("Parameters", parameter_panels(result.calibration));
-  if (rig.cameras.size() + rig.imus.size() > 1 && !rig.cameras.empty())
+  if (rig.cameras.size() + rig.imus.size() + rig.markers.size() > 1 && !rig.cameras.empty())
     page.add_section("Rig", rig_panels(rig));
+  if (result.boards.size() > 1) page.add_section("Boards", layout_panels(result));
+  if (!result.recordings.empty()) page.add_section("Recordings", recording_panels(result));
   // Where the time axes begin. Without an IMU, stamps may be mere frame numbers, so there is none.
   std::optional<Stamp> origin;
   if (!result.imus.empty() && !result.imus[0].samples.empty())
@@ -85,9 +95,10 @@ std::string calibration_report(const calib::CalibrationResult& result, const Rep
                          worst_view_panels(rig.cameras[i], result.cameras[i], own) +
                          lens_panels(result.calibration, i, result.cameras[i], own));
   }
-  if (result.board)
-    page.add_section("The board as it is",
-                     board_panels(result.board_points, *result.board, rig.small_unit()));
+  for (std::size_t i = 0; result.board && i < result.boards.size(); ++i)
+    page.add_section(
+        result.boards.size() > 1 ? fmt::format("Board {} as it is", i) : "The board as it is",
+        board_panels(result, result.boards[i]));
   for (std::size_t i = 0; i < std::min(result.imus.size(), rig.imus.size()); ++i)
     page.add_section("Fit of " + rig.imus[i].name, imu_panels(rig.imus[i], result.imus[i]));
   if (!timing.empty()) page.add_section("Timing", timing_panels(timing));

@@ -76,8 +76,16 @@ Markup shift_panel(std::span<const Vec3> points, const calib::BoardFit& fit, dou
 
 }  // namespace
 
-Markup board_panels(std::span<const Vec3> points, const calib::BoardFit& fit,
-                    const std::string& unit) {
+Markup board_panels(const calib::CalibrationResult& result, const calib::BoardPlace& board) {
+  const std::span points =
+      std::span(result.board_points).subspan(board.first_corner, board.corners);
+  const std::string unit = result.calibration.rig.small_unit();
+  const calib::BoardFit& all = result.board.value();
+  const std::span own = std::span(all.displacements).subspan(board.first_corner, board.corners);
+  const auto [lowest, highest] =
+      std::ranges::minmax_element(own, {}, [](const Vec3& move) { return move.z(); });
+  const calib::BoardFit fit{
+      highest->z() - lowest->z(), 0, {own.begin(), own.end()}, all.has_free_corners};
   // About half the corners' spacing.
   const double margin = 0.4 * (points.back() - points.front()).norm() / std::sqrt(points.size());
   return blocks::columns(height_panel(points, fit, margin, unit) +

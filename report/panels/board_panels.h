@@ -5,8 +5,7 @@
 
 namespace boresight::report {
 
-/// How the board departs from its drawing, out of its plane and within it.
-Markup board_panels(std::span<const Vec3> points, const calib::BoardFit& fit,
-                    const std::string& unit);
+/// How one board departs from its drawing, out of its plane and within it.
+Markup board_panels(const calib::CalibrationResult& result, const calib::BoardPlace& board);
 
 }  // namespace boresight::report

@@ -173,21 +173,26 @@ Markup views_panel(const Camera& camera, const calib::CameraFit& fit, std::optio
                        "Views that stand out are often blurred, or show things at a steep slant.");
 }
 
-Markup board_panel(std::span<const Vec3> points, const calib::CameraFit& fit) {
+Markup board_panel(const calib::CalibrationResult& result, std::size_t index,
+                   const calib::CameraFit& fit) {
+  const calib::BoardPlace& board = result.boards[index];
+  const std::span points =
+      std::span(result.board_points).subspan(board.first_corner, board.corners);
   // Corners lie on a lattice, row by row. It is drawn evenly, whatever the gaps between tags.
   const auto in_first_row = [&](const Vec3& p) {
     return (p - points[0])
                .dot(Vec3(points[0].y() - points[1].y(), points[1].x() - points[0].x(), 0)) == 0;
   };
-  if (points.size() < 2) return {};
+
   const Eigen::Index columns = std::ranges::count_if(points, in_first_row);
   MatX squares = MatX::Zero(std::ssize(points) / columns, columns);
   MatX counts = squares;
   for (const calib::ViewFit& view : fit.views) {
     for (const auto& [corner, error, inlier] : view.corners) {
-      if (!inlier) continue;
-      squares(corner.id / columns, corner.id % columns) += error.squaredNorm();
-      counts(corner.id / columns, corner.id % columns) += 1;
+      const int id = corner.id - board.first_corner;
+      if (!inlier || id < 0 || id >= board.corners) continue;
+      squares(id / columns, id % columns) += error.squaredNorm();
+      counts(id / columns, id % columns) += 1;
     }
   }
   const Range across{-0.5, static_cast<double>(columns) - 0.5};
@@ -200,8 +205,10 @@ Markup board_panel(std::span<const Vec3> points, const calib::CameraFit& fit) {
                                    across,
                                    up,
                                    {.label = "RMS error (px)", .from_zero = true}});
-  return blocks::panel("Error of each corner of the board", draw(plot),
-                       "One that stands out is dirty, damaged or lifted.");
+  return blocks::panel(result.boards.size() > 1
+                           ? fmt::format("Error of each corner of board {}", index)
+                           : "Error of each corner of the board",
+                       draw(plot), "One that stands out is dirty, damaged or lifted.");
 }
 
 }  // namespace
@@ -211,11 +218,15 @@ Markup camera_panels(const calib::CalibrationResult& result, std::size_t index,
   const Camera& camera = result.calibration.rig.cameras[index];
   const calib::CameraFit& fit = result.cameras[index];
   const Errors errors = collect_errors(fit, result.source);
+  Markup boards;
+  for (std::size_t i = 0; i < result.boards.size(); ++i) {
+    if (result.boards[i].views[index] > 0) boards += board_panel(result, i, fit);
+  }
   return blocks::columns(totals_panel(fit, errors) + candidates_panel(camera, fit)) +
          blocks::columns(scatter_panel(errors) + histogram_panel(errors)) +
          blocks::columns(coverage_panel(camera.size, fit, errors) +
                          field_panel(camera.size, fit, errors)) +
-         blocks::columns(views_panel(camera, fit, origin) + board_panel(result.board_points, fit));
+         blocks::columns(views_panel(camera, fit, origin) + boards);
 }
 
 }  // namespace boresight::report

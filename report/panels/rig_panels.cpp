@@ -14,6 +14,8 @@ Plot rig_plot(const Rig& rig, RigView view) {
     sensors.emplace_back(rig.cameras[i].name, rig.T_a_b(0, i));
   for (const Imu& imu : rig.imus)
     sensors.emplace_back(imu.name, first.T_cam_body * imu.T_imu_body.inverse());
+  for (const Marker& marker : rig.markers)
+    sensors.emplace_back(marker.name, first.T_cam_body * marker.T_marker_body.inverse());
   double size = 20;  // Millimetres.
   for (const auto& sensor : sensors) size = std::max(size, 1e3 * sensor.second.t.norm());
   const double arm = 0.22 * size;
