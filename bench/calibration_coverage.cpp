@@ -40,7 +40,7 @@ Trial run_trial(std::uint64_t seed) {
   options.imu.walk_scale = std::exp(random.uniform(-0.7, 1.1));
   const sim::BoardRecording recording =
       sim::simulate_board_recording(truth, targets::Board(), options);
-  calib::CalibrationInput input{.board = recording.board,
+  calib::CalibrationInput input{.boards = recording.board,
                                 .imus = {{.samples = recording.imu.samples}}};
   for (std::size_t i = 0; i < 2; ++i)
     input.cameras.push_back(

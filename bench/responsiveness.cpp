@@ -64,7 +64,7 @@ void measure(const std::filesystem::path& input, const std::filesystem::path& ta
                state.frames_passed_over, state.frames_seen, enough.value_or(NAN));
   }
   const jobs::CalibrateJob calibration{
-      .inputs = {input}, .target = target, .output = scratch / "out"};
+      .inputs = {input}, .targets = {target}, .output = scratch / "out"};
   const jobs::VioJob odometry{.calibration = scratch / "out/calibration.yaml",
                               .inputs = {input},
                               .output = scratch / "vio"};

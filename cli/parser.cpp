@@ -70,6 +70,8 @@ void add_to_parser(CLI::App& app, const std::deque<Option>& options) {
     const bool several = option.takes == Option::Takes::kSeveral;
     added->required(option.is_required)->type_name(option.value_name + (several ? "..." : ""));
     if (several) added->expected(1, -1)->allow_extra_args();
+    if (option.takes == Option::Takes::kRepeated)
+      added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   }
 }
 

@@ -46,8 +46,8 @@ std::vector<Export> write_exports(const io::OutputFolder& output, const Calibrat
 }
 
 ObservationFiles files_of(const CalibrateJob& job, const Rig* known) {
-  return {job.inputs,     job.selection, job.target,        job.no_board,  job.imus,
-          job.ignore_imu, known,         job.known_cameras, job.detection, job.poses};
+  return {job.inputs, job.selection,     job.targets,   job.no_board, job.imus,   job.ignore_imu,
+          known,      job.known_cameras, job.detection, job.robot,    job.further};
 }
 
 bool wants_scene(const Observations& seen, const calib::CalibrationOptions& options,
@@ -57,7 +57,8 @@ bool wants_scene(const Observations& seen, const calib::CalibrationOptions& opti
   };
   return !options.known_cameras && std::ranges::all_of(seen.recording.cameras, is_video) &&
          (options.choices.scene == Choice::kOn ||
-          (options.choices.scene == Choice::kAuto && calib::scene_may_help(board)));
+          (options.choices.scene == Choice::kAuto && seen.input.further.empty() &&
+           calib::scene_may_help(board)));
 }
 
 calib::CalibrationResult with_scene(calib::CalibrationResult board, const Observations& seen,
@@ -100,13 +101,16 @@ calib::CalibrationResult solve_observations(const Observations& seen, const Cali
 /// it is an earlier one of these, and no input.
 void write_measured_target(const io::OutputFolder& output, const CalibrateJob& job,
                            const calib::CalibrationResult& result) {
-  const std::filesystem::path there = output.path() / "target.yaml";
-  const bool is_taken =
-      io::is_present(there) && (!job.target.empty() || !own_target_file(job.inputs).empty() ||
-                                !io::is_recognised_target_file(there));
-  output.write(is_taken ? "target-recognised.yaml" : "target.yaml",
-               io::recognised_target_yaml(
-                   {result.measured_board.value(), result.calibration.rig.is_metric}));
+  const targets::BoardSet& boards = result.measured_boards.value();
+  for (std::size_t i = 0; i < boards.size(); ++i) {
+    const std::string name = numbered_file("target", i, boards.size(), ".yaml");
+    const std::filesystem::path there = output.path() / name;
+    const bool is_taken =
+        io::is_present(there) && (!job.targets.empty() || !own_target_files(job.inputs).empty() ||
+                                  !io::is_recognised_target_file(there));
+    output.write(is_taken ? numbered_file("target-recognised", i, boards.size(), ".yaml") : name,
+                 io::recognised_target_yaml({boards[i], result.calibration.rig.is_metric}));
+  }
 }
 
 }  // namespace
@@ -142,8 +146,9 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
   output.write(io::calibration_files(result.calibration, "boresight"));
   output.write(
       io::calibration_files(refit_for_kalibr(result.calibration, result.findings), "kalibr"));
-  if (result.measured_board) write_measured_target(output, job, result);
+  if (result.measured_boards) write_measured_target(output, job, result);
   report::ReportContext context{{job.inputs.begin(), job.inputs.end()}, board_text(seen, result)};
+  context.inputs.insert(context.inputs.end(), job.further.begin(), job.further.end());
   if (!job.input_label.empty()) context.inputs = {job.input_label};
   if (known)
     context.facts.push_back(

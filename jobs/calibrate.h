@@ -16,8 +16,8 @@ namespace boresight::jobs {
 struct CalibrateJob {
   std::vector<std::filesystem::path> inputs;
   io::RecordingSelection selection;
-  std::filesystem::path target;  ///< If empty, see choose_target().
-  bool no_board = false;         ///< The scene alone, whatever is in view.
+  std::vector<std::filesystem::path> targets;  ///< If empty, see choose_target().
+  bool no_board = false;                       ///< The scene alone, whatever is in view.
   /// Kalibr's imu.yaml for each IMU, in order. An IMU whose path is empty or absent has none.
   std::vector<std::filesystem::path> imus;
   /// A calibration whose lenses and rig are kept; may be empty.
@@ -25,8 +25,9 @@ struct CalibrateJob {
   std::vector<std::string> models;  ///< One for each camera, one for all, or none.
   calib::ModelChoices choices;
   bool ignore_imu = false;
-  /// A marker's poses: a table, a folder with a file for each image, or a topic; may be empty.
-  std::filesystem::path poses{};
+  RobotInputs robot{};
+  std::vector<std::filesystem::path>
+      further{};  ///< Other recordings of the rig, to be solved with it.
   std::filesystem::path output;
   std::string input_label;           ///< Names the recording in the report, in place of its paths.
   std::vector<std::string> exports;  ///< Formats for run_calibrate() to write, each in a folder.

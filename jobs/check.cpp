@@ -69,9 +69,10 @@ calib::CheckResult check_scene(const Calibration& given, Observations& seen,
 
 CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
   Stopwatch stopwatch;
-  ObservationFiles files{job.inputs, job.selection, job.target, job.no_board, {job.imu}};
+  ObservationFiles files{job.inputs, job.selection, job.targets, job.no_board, {job.imu}};
   files.known_file = job.calibration;
-  files.poses = job.poses;
+  files.robot = job.robot;
+  files.further = job.further;
   std::vector<std::filesystem::path> inputs = files.all();
   inputs.push_back(job.limits_file);
   std::optional<io::OutputFolder> output;
@@ -81,14 +82,21 @@ CheckJobResult run_check(const CheckJob& job, const Progress& progress) {
   Findings from_reading;
   const Calibration given =
       read_calibration_for(job.calibration, job.inputs, job.selection, from_reading);
-  if (!job.poses.empty() && given.rig.markers.empty())
+  if (!job.robot.poses.empty() && !given.rig.find_marker(false))
     throw Error(
         job.calibration, "it holds no marker for the poses to test",
         "Give the calibration.yaml that was made with poses, or leave out " + setting("poses"));
+  if (!job.robot.odometry.empty() && !given.rig.find_marker(true))
+    throw Error(job.calibration, "it holds no base for the odometry to test",
+                "Give the calibration.yaml that was made with odometry, or leave out " +
+                    setting("odometry"));
   files.ignore_imu = !given.rig.has_imu();
   files.known = &given.rig;
   Observations seen = read_observations(files, stopwatch, progress);
 
+  if (!seen.has_board && !seen.input.further.empty())
+    throw Error(seen.input.name, "it shows no board, and a scene is checked by itself",
+                "Check each recording alone");
   CheckJobResult result{naming_stabilisation(seen.findings, [&] {
     return seen.has_board ? calib::check(given, seen.input, limits, progress)
                           : check_scene(given, seen, limits, stopwatch, progress);

@@ -8,6 +8,7 @@
 
 #include "calib/compare/check.h"
 #include "io/recordings/recording.h"
+#include "jobs/steps/robot_inputs.h"
 #include "jobs/steps/summary.h"
 
 namespace boresight::jobs {
@@ -24,13 +25,14 @@ struct CheckJob {
   std::filesystem::path calibration;
   std::vector<std::filesystem::path> inputs;
   io::RecordingSelection selection;
-  std::filesystem::path target;  ///< These two as in CalibrateJob.
+  std::vector<std::filesystem::path> targets;  ///< These two as in CalibrateJob.
   bool no_board = false;
   std::filesystem::path imu;                                    ///< May be empty.
   std::filesystem::path limits_file;                            ///< May be empty.
   std::array<std::optional<double>, kLimitKeys.size()> limits;  ///< These override the file's.
-  std::filesystem::path output;   ///< Nothing is written if it is empty.
-  std::filesystem::path poses{};  ///< As in CalibrateJob.
+  std::filesystem::path output;  ///< Nothing is written if it is empty.
+  RobotInputs robot{};
+  std::vector<std::filesystem::path> further{};  ///< As in CalibrateJob.
 };
 
 struct CheckJobResult {

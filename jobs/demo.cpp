@@ -20,7 +20,7 @@ DemoResult run_demo(const DemoJob& job, const Progress& progress) {
   stopwatch.lap("simulate");
 
   const CalibrateJob calibration{.inputs = {output.staged("mav0")},
-                                 .target = output.staged("truth/target.yaml"),
+                                 .targets = {output.staged("truth/target.yaml")},
                                  .imus = {output.staged("truth/imu.yaml")},
                                  .input_label = "A simulated stereo rig before a board"};
   result.calibration = calibrate_into(output, calibration, stopwatch, progress).calibration;

@@ -3,22 +3,22 @@
 #include <nlohmann/json.hpp>
 
 #include "io/recordings/euroc_writer.h"
-#include "io/target_file.h"
 #include "jobs/steps/corners.h"
+#include "jobs/steps/target_choice.h"
 
 namespace boresight::jobs {
 
 DetectResult run_detect(const DetectJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
-  inputs.push_back(job.target);
+  inputs.insert(inputs.end(), job.targets.begin(), job.targets.end());
   io::OutputFolder output(job.output, inputs, {"mav0", kSummaryFile});
-  const targets::Board board = io::read_board(job.target);
+  const targets::BoardSet boards = read_sized_boards(job.targets);
   io::Recording recording =
       io::open_recording(job.inputs, {.selection = job.selection, .progress = progress});
   stopwatch.lap("read");
 
-  RecordingCorners corners = find_corners(recording, board, progress, job.detection);
+  RecordingCorners corners = find_corners(recording, boards, progress, job.detection);
   stopwatch.lap("detect");
 
   DetectResult result;

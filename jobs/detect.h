@@ -15,7 +15,7 @@ namespace boresight::jobs {
 struct DetectJob {
   std::vector<std::filesystem::path> inputs;
   io::RecordingSelection selection;
-  std::filesystem::path target;
+  std::vector<std::filesystem::path> targets;
   std::filesystem::path output;
   DetectionChoices detection;
 };

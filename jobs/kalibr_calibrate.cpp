@@ -108,7 +108,7 @@ calib::CalibrationResult calibrate_for_kalibr(const io::OutputFolder& output, co
       inertial ? camchain_topics(job.camchain) : job.selection.topics;
   CalibrateJob calibration{.inputs = {job.bag},
                            .selection = job.selection,
-                           .target = job.target,
+                           .targets = {job.target},
                            .imus = job.imus,
                            .known_cameras = job.camchain,
                            .models = job.models,

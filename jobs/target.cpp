@@ -7,14 +7,11 @@
 #include "core/catalogue/formats.h"
 #include "core/error.h"
 #include "io/target_file.h"
+#include "jobs/steps/target_choice.h"
 #include "targets/print/layout.h"
 
 namespace boresight::jobs {
 namespace {
-
-constexpr const char* kPdfFile = "target.pdf";
-constexpr const char* kSvgFile = "target.svg";
-constexpr const char* kYamlFile = "target.yaml";
 
 /// The file of an earlier print may hold sizes that were measured on it.
 Findings check_replaced_board(const std::filesystem::path& file, const targets::Board& board) {
@@ -34,8 +31,14 @@ Findings check_replaced_board(const std::filesystem::path& file, const targets::
 
 TargetResult run_target(const TargetJob& job, const Progress& progress) {
   Stopwatch stopwatch;
-  io::OutputFolder output(job.output, std::span(&job.target, 1),
-                          {kPdfFile, kSvgFile, kYamlFile, kSummaryFile});
+  const auto count = static_cast<std::size_t>(job.count);
+  const auto file = [&](std::size_t board, const char* extension) {
+    return numbered_file("target", board, count, extension);
+  };
+  std::vector<std::string> names{kSummaryFile};
+  for (std::size_t i = 0; i < count; ++i)
+    names.insert(names.end(), {file(i, ".pdf"), file(i, ".svg"), file(i, ".yaml")});
+  io::OutputFolder output(job.output, std::span(&job.target, 1), names);
   const bool fit = job.fit_to_paper && job.target.empty();
   targets::Board board = job.target.empty() ? job.board : io::read_board(job.target);
   const targets::Paper paper =
@@ -43,20 +46,28 @@ TargetResult run_target(const TargetJob& job, const Progress& progress) {
   if (fit) board = targets::fitted_to(board, paper);
   const targets::BoardPrint print = targets::lay_out(board, paper);
 
-  // Reading it back refuses a board that could be printed but never calibrated with.
-  const std::string yaml = io::board_yaml(board);
-  io::parse_board(yaml, kYamlFile);
-  output.write(kYamlFile, yaml);
-  output.write(kPdfFile, targets::sheet_pdf(print.sheet));
-  output.write(kSvgFile, targets::sheet_svg(print.sheet));
-
+  if (count > 1 && !targets::board_traits(board).is_coded)
+    throw Error(targets::describe(board), "it has no ids, so its copies cannot be told apart",
+                "Print a set of AprilGrids or ChArUco boards");
+  const targets::BoardSet boards = targets::numbered_copies(board, job.count);
+  Findings findings;
+  for (std::size_t i = 0; i < count; ++i) {
+    // Reading it back refuses a board that could be printed but never calibrated with.
+    const std::string yaml = io::board_yaml(boards[i]);
+    io::parse_board(yaml, file(i, ".yaml"));
+    const targets::Sheet sheet = i == 0 ? print.sheet : targets::lay_out(boards[i], paper).sheet;
+    output.write(file(i, ".yaml"), yaml);
+    output.write(file(i, ".pdf"), targets::sheet_pdf(sheet));
+    output.write(file(i, ".svg"), targets::sheet_svg(sheet));
+    append(findings, check_replaced_board(job.output / file(i, ".yaml"), boards[i]));
+  }
   const Json details{{"board", targets::describe(board)},
+                     {"boards", job.count},
                      {"paper", paper.name},
                      {"page_mm", {print.sheet.size.x(), print.sheet.size.y()}},
                      {"rulers_mm", {print.rulers.x(), print.rulers.y()}}};
   return {board, std::string(paper.name), print.sheet.size, print.rulers,
-          finish_job(output, check_replaced_board(job.output / kYamlFile, board), details,
-                     stopwatch, progress)};
+          finish_job(output, findings, details, stopwatch, progress)};
 }
 
 TargetResult run_kalibr_target(const targets::Board& board, std::filesystem::path file) {

@@ -19,6 +19,7 @@ struct TargetJob {
   /// By default A4 when fitting, and otherwise the smallest that holds the board.
   std::optional<std::string> paper;
   std::filesystem::path output = "target";
+  int count = 1;  ///< Of boards, each with the ids that follow those of the one before.
 };
 
 struct TargetResult {
@@ -29,7 +30,8 @@ struct TargetResult {
   JobOutcome outcome;
 };
 
-/// Writes a board as target.pdf and target.svg, and the target.yaml that describes it.
+/// Writes a board as target.pdf and target.svg, and the target.yaml that describes it. Those of
+/// several boards are numbered from target0.pdf on.
 /// Throws Error or Cancelled, and has then written nothing.
 TargetResult run_target(const TargetJob& job, const Progress& progress = {});
 

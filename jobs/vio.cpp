@@ -15,6 +15,7 @@
 #include "io/trajectory_file.h"
 #include "jobs/steps/odometry_summary.h"
 #include "jobs/steps/rig_match.h"
+#include "jobs/steps/robot_inputs.h"
 #include "jobs/steps/tracking.h"
 #include "jobs/steps/validation.h"
 #include "report/pages/odometry_report.h"
@@ -159,10 +160,19 @@ std::vector<vio::Validation> validate_into(const io::OutputFolder& output, const
   const Calibration whole = read_inertial_calibration(job, findings);
   io::RecordingOptions options{.selection = job.selection,
                                .read_imus = !job.no_imu,
-                               .read_truth = job.truth.empty(),
+                               .read_truth = job.truth.empty() && job.poses.empty(),
                                .progress = progress};
   prefer_topics_of(whole.rig, options);
+  const std::optional<std::size_t> marker = whole.rig.find_marker(false);
+  if (!job.poses.empty() && !marker)
+    throw Error(job.calibration, "it holds no marker for the poses to be of",
+                "Give the calibration.yaml that was made with poses, or the IMU's own path with " +
+                    setting("truth"));
+  ask_for_pose_topic(job.poses, options);
   io::Recording recording = io::open_recording(job.inputs, options);
+  if (marker && !job.poses.empty() && !recording.cameras.empty())
+    recording.truth = whole.rig.markers[*marker].body_path(
+        read_poses(job.poses, false, job.inputs, options, recording));
   findings.insert(findings.begin(), recording.findings.begin(), recording.findings.end());
   append(findings, diagnose_camera_order(whole.rig, recording));
   if (!job.truth.empty()) recording.truth = io::read_trajectory(job.truth, findings);
@@ -207,7 +217,7 @@ std::vector<vio::Validation> validate_into(const io::OutputFolder& output, const
 VioResult run_vio(const VioJob& job, const Progress& progress) {
   Stopwatch stopwatch;
   std::vector<std::filesystem::path> inputs = job.selection.files_with(job.inputs);
-  inputs.insert(inputs.end(), {job.calibration, job.imu, job.truth});
+  inputs.insert(inputs.end(), {job.calibration, job.imu, job.truth, job.poses});
   std::vector<std::string> names{"trajectory.txt", "trajectory-covariance.txt", "report.html",
                                  kSummaryFile};
   for (const vio::Estimator& estimator : vio::estimators())

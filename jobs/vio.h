@@ -24,6 +24,9 @@ struct VioJob {
   std::vector<std::string> cameras;  ///< By name; all that both files have, if empty.
   std::filesystem::path output;
   std::string input_label;  ///< Names the recording in the report, in place of its paths.
+  /// Poses of the calibration's marker, as `calibrate` took them, to serve as the truth; may be
+  /// empty.
+  std::filesystem::path poses{};
 };
 
 struct VioResult {

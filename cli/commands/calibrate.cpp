@@ -14,7 +14,7 @@ Run declare_calibrate(Options& options) {
   auto& board_shape = options.variable<std::string>("auto");
   const std::vector<std::string_view> models = Lens::models();
   options.recording(job.inputs, job.selection);
-  options.optional_target(job.target, job.no_board);
+  options.optional_targets(job.targets, job.no_board);
   options.add("--imu", "IMU.yaml", first_imu,
               "The IMU's noise, as Kalibr takes it; measured from the recording if absent");
   options
@@ -28,9 +28,7 @@ Run declare_calibrate(Options& options) {
            "Whether to estimate the board's bend and print errors; auto does if the data show "
            "them")
       .one_of({"auto", "perfect", "estimate"});
-  options.add("--poses", "POSES", job.poses,
-              "Place a marker on the rig, from motion capture or a robot's flange: a table, a "
-              "topic, or a folder with a file for each image");
+  options.whole_robot(job.robot, job.further);
   options.choice("--scene", job.choices.scene,
                  "Try the scene beside the board, for the rim of the images");
   options.choice("--rolling-shutter", job.choices.rolling_shutter,
@@ -51,7 +49,8 @@ Run declare_calibrate(Options& options) {
   options.output(job.output);
 
   return [&](Console& console) {
-    if (job.no_board && !job.target.empty()) throw UsageError("--target cannot go with --no-board");
+    if (job.no_board && !job.targets.empty() && job.further.empty())
+      throw UsageError("--target cannot go with --no-board");
     if (!job.models.empty() && !job.known_cameras.empty())
       throw UsageError("--cams fixes the lenses, so --models cannot go with it");
     if (job.ignore_imu && !first_imu.empty()) throw UsageError("--imu cannot go with --no-imu");
@@ -82,6 +81,12 @@ extern const CommandEntry kCalibrateCommand{
     "    boresight calibrate left right --target target.yaml --models pinhole-radtan -o out\n"
     "  A camera on a robot's arm, with the flange's pose for each image:\n"
     "    boresight calibrate images --target target.yaml --poses poses -o out\n"
+    "  Cameras with no view in common, among several boards:\n"
+    "    boresight calibrate recording --target target0.yaml --target target1.yaml -o out\n"
+    "  A brisk recording for the IMU, and stills for the lenses:\n"
+    "    boresight calibrate run.bag --with stills --target target.yaml -o out\n"
+    "  A ground robot, with its wheels and the heights that it cannot show:\n"
+    "    boresight calibrate run.bag --odometry /odom --heights cam0=0.40 imu0=0.33 -o out\n"
     "  Only the IMU's pose and time shift, for cameras calibrated before:\n"
     "    boresight calibrate recording --target target.yaml --cams camchain.yaml -o out",
     declare_calibrate};

@@ -15,10 +15,9 @@ Run declare_check(Options& options) {
   auto& job = options.variable<jobs::CheckJob>();
   options.add("CALIB", "", job.calibration, "The calibration to check").required();
   options.recording(job.inputs, job.selection);
-  options.optional_target(job.target, job.no_board);
+  options.optional_targets(job.targets, job.no_board);
   options.add("--imu", "IMU.yaml", job.imu, "The IMU's stated noise, to be checked too");
-  options.add("--poses", "POSES", job.poses,
-              "The marker's poses, to check its place on the rig too");
+  options.whole_robot(job.robot, job.further);
   options.add("--limits", "FILE", job.limits_file,
               "Limits as YAML, such as 'max_rotation_deg: 0.2'; the flags below override it");
   for (std::size_t i = 0; i < jobs::kLimitKeys.size(); ++i) {
@@ -34,7 +33,8 @@ Run declare_check(Options& options) {
   options.output(job.output).is_required = false;
 
   return [&](Console& console) {
-    if (job.no_board && !job.target.empty()) throw UsageError("--target cannot go with --no-board");
+    if (job.no_board && !job.targets.empty())
+      throw UsageError("--target cannot go with --no-board");
     const jobs::CheckJobResult result = jobs::run_check(job, console.progress());
     const calib::CheckResult& check = result.check;
     const Rig& rig = check.frozen.calibration.rig;

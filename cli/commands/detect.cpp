@@ -10,7 +10,11 @@ namespace {
 Run declare_detect(Options& options) {
   auto& job = options.variable<jobs::DetectJob>();
   options.recording(job.inputs, job.selection);
-  options.target(job.target);
+  options
+      .add("--target", "FILE", job.targets,
+           "The board, as a Kalibr target file; repeat it for several")
+      .required()
+      .repeated();
   options.detection(job.detection);
   options.output(job.output);
 

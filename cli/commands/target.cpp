@@ -12,17 +12,20 @@ namespace {
 struct BoardFlags {
   jobs::TargetJob job;
   std::optional<std::string> type;
-  std::optional<int> cols, rows, border;
+  std::optional<int> cols, rows, border, first_id;
   std::optional<double> size_mm, spacing;
 
   void check() const {
-    if (!job.target.empty() && (type || cols || rows || size_mm || spacing || border)) {
+    if (!job.target.empty() && (type || cols || rows || size_mm || spacing || border || first_id)) {
       throw UsageError("--target describes the whole board, so it takes no other board flag");
     }
     if ((spacing && !targets::field_value(preset(), targets::Role::kGap)) ||
         (border && !targets::field_value(preset(), targets::Role::kBorder))) {
       throw UsageError("--spacing and --border are for AprilGrids only");
     }
+    if ((first_id || job.count > 1) && job.target.empty() &&
+        !targets::board_traits(preset()).is_coded)
+      throw UsageError("--count and --first-id are for AprilGrids and ChArUco boards only");
     try {
       if (job.paper) targets::paper_named(*job.paper);
     } catch (const Error& error) {
@@ -34,8 +37,11 @@ struct BoardFlags {
 
   targets::Board board() const {
     using enum targets::Role;
-    const targets::Board shaped = targets::with_fields(
-        preset(), {{kColumns, cols}, {kRows, rows}, {kGap, spacing}, {kBorder, border}});
+    const targets::Board shaped = targets::with_fields(preset(), {{kColumns, cols},
+                                                                  {kRows, rows},
+                                                                  {kGap, spacing},
+                                                                  {kBorder, border},
+                                                                  {kFirstId, first_id}});
     return targets::with_element_size(shaped,
                                       size_mm ? *size_mm / 1e3 : targets::element_size(shaped));
   }
@@ -59,6 +65,10 @@ Run declare_target(Options& options) {
       .within(0.05, 2);
   options.add("--border", "CELLS", flags.border, "Width of a tag's black border (default: 2)")
       .within(1, 2);
+  options.add("--first-id", "ID", flags.first_id, "The id of the first tag or marker (default: 0)")
+      .within(0, 2319);
+  options.add("--count", "N", job.count, "Print a set of so many boards, whose ids differ")
+      .within(1, 64);
   options.add("--target", "FILE", job.target, "Print this target file, in place of the above");
   options.add("--paper", "NAME", job.paper,
               "A4 to A0, or Letter (default: A4, or what a given size needs)");
@@ -69,13 +79,16 @@ Run declare_target(Options& options) {
     job.board = flags.board();
     job.fit_to_paper = !flags.size_mm;
     const jobs::TargetResult result = jobs::run_target(job, console.progress());
+    const bool is_set = job.count > 1;
     console.print(fmt::format(
         "{}, on {} paper ({:g} x {:g} mm)\n"
-        "Print target.pdf at 100 % on matt paper, and glue it to something flat and stiff.\n"
+        "Print {} at 100 % on matt paper, and glue it to something flat and stiff.\n"
         "Its rulers must measure {:g} mm (x) and {:g} mm (y). If both are off by the same factor,\n"
-        "scale the lengths in target.yaml by it; if by different ones, use another printer.",
-        targets::describe(result.board), result.paper, result.page_mm.x(), result.page_mm.y(),
-        result.rulers_mm.x(), result.rulers_mm.y()));
+        "scale the lengths in {} by it; if by different ones, use another printer.",
+        (is_set ? fmt::format("{} boards, each a ", job.count) : "") +
+            targets::describe(result.board),
+        result.paper, result.page_mm.x(), result.page_mm.y(), is_set ? "each PDF" : "target.pdf",
+        result.rulers_mm.x(), result.rulers_mm.y(), is_set ? "its target file" : "target.yaml"));
     return console.conclude(result.outcome);
   };
 }
@@ -90,6 +103,8 @@ extern const CommandEntry kTargetCommand{
     "    boresight target --paper A1 -o board\n"
     "  A checkerboard of 30 mm squares, on the paper that it needs:\n"
     "    boresight target --type checkerboard --cols 9 --rows 6 --size-mm 30 -o board\n"
+    "  Four boards, for cameras that look different ways:\n"
+    "    boresight target --count 4 --paper A2 -o boards\n"
     "  The board of one of Kalibr's target files:\n"
     "    boresight target --target april_6x6.yaml -o board",
     declare_target};

@@ -26,9 +26,13 @@ Run declare_vio(Options& options) {
   options.add("--cameras", "NAME", job.cameras, "Use only these cameras");
   options.add("--truth", "FILE", job.truth,
               "The IMU's true trajectory, in place of any in the recording");
+  options.add("--poses", "POSES", job.poses,
+              "Poses of the calibration's marker, to serve as the truth: a table or a topic");
   options.output(job.output);
 
   return [&](Console& console) {
+    if (!job.truth.empty() && !job.poses.empty())
+      throw UsageError("--truth cannot go with --poses");
     const jobs::VioResult result = jobs::run_vio(job, console.progress());
     const vio::Validation& first = result.runs.front();
     console.print(report::odometry_text(first));

@@ -97,9 +97,10 @@ std::string zsh_specifications(const DeclaredCommand& command) {
           has_choices ? fmt::format("({})", fmt::join(option.allowed, " ")) : "_files");
     }
     for (const std::string& flag : option.flags()) {
-      lines +=
-          " \\\n      " + shell_quoted(fmt::format(
-                              "{}[{}]{}", flag, backslashed(option.description(), "\\[]"), value));
+      lines += " \\\n      " +
+               shell_quoted(fmt::format("{}{}[{}]{}",
+                                        option.takes == Option::Takes::kRepeated ? "*" : "", flag,
+                                        backslashed(option.description(), "\\[]"), value));
     }
   }
   return lines;

@@ -85,9 +85,12 @@ std::string calibration_text(const calib::CalibrationResult& result) {
   for (std::size_t i = 0; i < result.markers.size(); ++i) {
     const Marker& marker = calibration.rig.markers[i];
     const auto [pose, covariance] = calibration.marker_in_first_camera(i);
-    text += fmt::format("\n{}: {} poses, {:.2f} px RMS through them; T_cam0_marker is{}",
-                        marker.name, result.markers[i].poses, result.markers[i].rms_px,
-                        pose_lines("", pose, covariance));
+    const calib::MarkerFit& fit = result.markers[i];
+    text += fmt::format(
+        "\n{}: {}; T_cam0_marker is{}", marker.name,
+        marker.drifts ? fmt::format("{} increments, at a scale of {:.4f}", fit.poses, marker.scale)
+                      : fmt::format("{} poses, {:.2f} px RMS through them", fit.poses, fit.rms_px),
+        pose_lines("", pose, covariance));
     if (const auto sigma = calibration.covariance.sigmas(parameter_names::marker_timeshift(i)))
       text += fmt::format("\n  {:<11}  {:.3f} ±{:.3f} ms (t_body = t_marker + shift)", "time shift",
                           1e3 * marker.timeshift, 1e3 * (*sigma)[0]);

@@ -9,11 +9,17 @@
 #include "calib/calibrate.h"
 #include "io/base/strings.h"
 #include "jobs/steps/corners.h"
+#include "jobs/steps/robot_inputs.h"
 
 namespace boresight::cli {
 
 Option& Option::required() {
   is_required = true;
+  return *this;
+}
+
+Option& Option::repeated() {
+  takes = Takes::kRepeated;
   return *this;
 }
 
@@ -133,10 +139,33 @@ Option& Options::target(std::filesystem::path& path) {
   return add("--target", "FILE", path, "The board, as a Kalibr target file").required();
 }
 
-void Options::optional_target(std::filesystem::path& path, bool& no_board) {
-  add("--target", "FILE", path,
-      "The board, as a Kalibr target file. If absent: the recording's target.yaml, else a board "
-      "recognised in the images, else the scene");
+void Options::whole_robot(jobs::RobotInputs& robot, std::vector<std::filesystem::path>& further) {
+  add("--with", "INPUT", further,
+      "A further recording of the same rig, to be solved with it; may be repeated")
+      .repeated();
+  add("--poses", "POSES", robot.poses,
+      "The poses of a marker on the rig, from motion capture or a robot's flange: a table, a "
+      "topic, or a folder with a file for each image");
+  add("--odometry", "POSES", robot.odometry,
+      "The same for a robot's base, from its wheels, so that they drift");
+  const auto store = [&robot](const std::string& text) {
+    if (!jobs::HeightWords::parse(text))
+      throw UsageError("a sensor and metres, as in cam0=0.40 or cam0=0.40:0.002");
+    robot.heights.push_back(text);
+  };
+  all_.push_back({"--heights", "SENSOR=M",
+                  "A ground robot's measured heights above its base: cam0=0.40, cam0=0.40:0.002 "
+                  "with a sigma, or cam0=LINK of the URDF",
+                  Option::Takes::kSeveral, store});
+  add("--urdf", "FILE", robot.urdf, "Take those heights from this description of the robot");
+}
+
+void Options::optional_targets(std::vector<std::filesystem::path>& paths, bool& no_board) {
+  add("--target", "FILE", paths,
+      "The board, as a Kalibr target file; repeat it for several. If absent: the recording's "
+      "target.yaml, else boards "
+      "recognised in the images, else the scene")
+      .repeated();
   flag("--no-board", no_board, "Use the scene alone, whatever is in view");
 }
 

@@ -18,6 +18,7 @@ enum class ImuModelChoice;
 }
 namespace boresight::jobs {
 struct DetectionChoices;
+struct RobotInputs;
 }
 
 namespace boresight::cli {
@@ -30,7 +31,8 @@ class UsageError : public std::runtime_error {
 
 /// One option or positional argument, described without CLI11, which is slow to compile.
 struct Option {
-  enum class Takes { kNothing, kOne, kSeveral };
+  /// kRepeated takes one value each time that it is given, so a positional argument may follow it.
+  enum class Takes { kNothing, kOne, kRepeated, kSeveral };
 
   std::string names;       ///< "-o,--output", or "INPUT" for a positional argument.
   std::string value_name;  ///< "DIR"
@@ -45,6 +47,7 @@ struct Option {
   double highest = std::numeric_limits<double>::infinity();
 
   Option& required();
+  Option& repeated();
   Option& one_of(std::vector<std::string> values);
   /// Inclusive limits of a number.
   Option& within(double low, double high);
@@ -92,7 +95,8 @@ class Options {
   Option& choice(std::string name, Choice& bound, std::string help);
   Option& target(std::filesystem::path& path);
   /// For a command that can choose its own target, or do without.
-  void optional_target(std::filesystem::path& path, bool& no_board);
+  void optional_targets(std::vector<std::filesystem::path>& paths, bool& no_board);
+  void whole_robot(jobs::RobotInputs& robot, std::vector<std::filesystem::path>& further);
   /// Required unless `path` holds a default.
   Option& output(std::filesystem::path& path);
 

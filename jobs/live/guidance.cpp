@@ -211,9 +211,9 @@ GuidanceState run_guidance(FrameSource& source, const GuidanceJob& job, const Pr
     return follow(
         source, job, guide, find, [](bool) {}, progress);
   }
-  rig.board = *job.board;
+  rig.boards = *job.board;
   std::vector<targets::Detector> detectors;
-  for (std::size_t i = 0; i < rig.cameras.size(); ++i) detectors.emplace_back(rig.board);
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) detectors.emplace_back(rig.boards);
   calib::Guide guide(rig, source.has_imu());
   Predictor predictor(progress);
   const auto find = [&](const LiveFrame& frame) {

@@ -19,8 +19,8 @@ struct GuidanceState {
 };
 
 struct GuidanceJob {
-  std::optional<targets::Board> board;  ///< With none, the guidance is for a scene.
-  std::filesystem::path capture;        ///< A new folder for all frames and samples; may be empty.
+  std::optional<targets::BoardSet> board;  ///< With none, the guidance is for a scene.
+  std::filesystem::path capture;  ///< A new folder for all frames and samples; may be empty.
   /// Called after each step, on the job's thread.
   std::function<void(const GuidanceState&)> on_state;
 };

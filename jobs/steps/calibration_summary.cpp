@@ -69,19 +69,45 @@ Json marker_details(const calib::CalibrationResult& result, std::size_t index) {
     sigma["timeshift_ms"] = 1e3 * (*seconds)[0];
   if (const auto share = calibration.covariance.sigmas(parameter_names::marker_scale(index)))
     sigma["scale"] = (*share)[0];
-  return {{"T_cam0_marker", json_rows(T_cam_marker.matrix())},
-          {"T_world_board", json_rows(fit.T_world_board.matrix())},
-          {"timeshift_ms", 1e3 * marker.timeshift},
-          {"scale", marker.scale},
-          {"rms_px", fit.rms_px},
-          {"poses", fit.poses},
-          {"outliers", fit.outliers},
-          {"inverted", fit.was_inverted},
-          {"units_per_m", fit.unit},
-          {"noise",
-           {{"rotation_deg", to_degrees(fit.sigma_rotation)},
-            {"translation_mm", 1e3 * fit.sigma_position}}},
-          {"sigma", sigma}};
+  Json details{{"name", marker.name},
+               {"T_cam0_marker", json_rows(T_cam_marker.matrix())},
+               {"timeshift_ms", 1e3 * marker.timeshift},
+               {"scale", marker.scale},
+               {"poses", fit.poses},
+               {"outliers", fit.outliers},
+               {"inverted", marker.reading.is_inverted},
+               {"units_per_m", marker.reading.units_per_metre},
+               {"noise",
+                {{"rotation_deg", to_degrees(fit.sigma_rotation)},
+                 {"translation_mm", 1e3 * fit.sigma_position}}},
+               {"sigma", sigma}};
+  if (marker.drifts)
+    details["turn_scale"] = fit.turn_scale;
+  else
+    details.update(
+        {{"T_world_board", json_rows(fit.T_world_board.matrix())}, {"rms_px", fit.rms_px}});
+  return details;
+}
+
+Json board_details(const calib::BoardPlace& board, const Rig& rig) {
+  Json details{{"board", board.description}, {"views", board.views}};
+  if (!board.T_world_board) return details;
+  details.update({{"T_world_board", json_rows(board.T_world_board->matrix())},
+                  {"scale", board.scale},
+                  {"sigma", pose_sigma_details(board.sigmas.head<6>(), rig)}});
+  details["sigma"]["scale"] = board.sigmas[6];
+  return details;
+}
+
+Json recording_details(const calib::RecordingFit& recording) {
+  Json details{{"name", recording.name}, {"used", recording.is_used}};
+  const Rig& rig = recording.calibration.rig;
+  if (!rig.cameras.empty())
+    details.update({{"frames_detected", recording.views}, {"rms_px", recording.rms_px}});
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i)
+    details["cameras"].push_back(
+        {{"name", rig.cameras[i].name}, {"sigma", sigma_details(recording.calibration, i)}});
+  return details;
 }
 
 }  // namespace
@@ -94,6 +120,10 @@ Json calibration_details(const calib::CalibrationResult& result) {
     details["cameras"].push_back(camera_details(result, i));
   for (std::size_t i = 0; i < result.markers.size(); ++i)
     details["poses"].push_back(marker_details(result, i));
+  for (std::size_t i = 0; result.boards.size() > 1 && i < result.boards.size(); ++i)
+    details["boards"].push_back(board_details(result.boards[i], rig));
+  for (const calib::RecordingFit& recording : result.recordings)
+    details["recordings"].push_back(recording_details(recording));
   if (result.board_scale)
     details["board_scale"] = {{"value", result.board_scale->value},
                               {"sigma", result.board_scale->sigma}};

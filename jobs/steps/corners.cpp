@@ -18,7 +18,7 @@ constexpr std::string_view kDetectionStage = "Finding the board";
 
 /// Throws Error unless every camera can show this board. It is always the first fault that counts.
 std::vector<targets::BoardCheck> check_cameras(const io::Recording& recording,
-                                               const targets::Board& board,
+                                               const targets::BoardSet& boards,
                                                const DetectionChoices& choices,
                                                const Progress& progress) {
   require_a_camera(recording);
@@ -30,7 +30,7 @@ std::vector<targets::BoardCheck> check_cameras(const io::Recording& recording,
   progress.update(kDetectionStage, 0);
   std::vector<targets::BoardCheck> checks(recording.cameras.size());
   tbb::parallel_for(std::size_t{0}, checks.size(), [&](std::size_t i) {
-    checks[i] = check_board(recording.cameras[i], board, choices.appearance, progress);
+    checks[i] = check_board(recording.cameras[i], boards, choices.appearance, progress);
   });
   for (std::size_t i = 0; i < checks.size(); ++i) {
     if (const targets::Mismatch& mismatch = checks[i].mismatch)
@@ -39,12 +39,11 @@ std::vector<targets::BoardCheck> check_cameras(const io::Recording& recording,
   return checks;
 }
 
-targets::LensSolver lens_solver(const io::CameraStream& camera, const std::vector<Vec3>& points,
-                                const Progress& progress) {
-  return {[&, points](std::span<const View> views) {
+targets::LensSolver lens_solver(const io::CameraStream& camera, const Progress& progress) {
+  return {[&](std::span<const Vec3> points, std::span<const View> views) {
             return calib::rough_lens(camera.name, camera.size, points, views, progress);
           },
-          [points](const Lens& lens, const View& view) {
+          [](const Lens& lens, std::span<const Vec3> points, const View& view) {
             return calib::locate_board(lens, points, view.corners);
           }};
 }
@@ -69,17 +68,17 @@ void require_a_camera(const io::Recording& recording) {
               "Give one with images; 'boresight inspect' shows what it holds");
 }
 
-targets::BoardCheck check_board(const io::CameraStream& camera, const targets::Board& board,
+targets::BoardCheck check_board(const io::CameraStream& camera, const targets::BoardSet& boards,
                                 std::optional<targets::Appearance> appearance,
                                 const Progress& progress) {
-  if (!camera.has_images()) return {targets::check_corner_ids(camera.views, board)};
-  return targets::check_board(sequence_of(camera), board, appearance, progress);
+  if (!camera.has_images()) return {targets::check_corner_ids(camera.views, boards)};
+  return targets::check_board(sequence_of(camera), boards, appearance, progress);
 }
 
-RecordingCorners find_corners(const io::Recording& recording, const targets::Board& board,
+RecordingCorners find_corners(const io::Recording& recording, const targets::BoardSet& boards,
                               const Progress& progress, const DetectionChoices& choices) {
   const std::vector<targets::BoardCheck> checks =
-      check_cameras(recording, board, choices, progress);
+      check_cameras(recording, boards, choices, progress);
   RecordingCorners result{.findings = recording.findings};
   std::vector<std::vector<std::string>> faults;
   double frames = 0;
@@ -92,7 +91,7 @@ RecordingCorners find_corners(const io::Recording& recording, const targets::Boa
   const auto on_frame = [&] { progress.update(kDetectionStage, ++done / frames); };
   tbb::parallel_for(std::size_t{0}, checks.size(), [&](std::size_t i) {
     if (!recording.cameras[i].has_images()) return;
-    result.views[i] = targets::detect_views(sequence_of(recording.cameras[i], faults[i]), board,
+    result.views[i] = targets::detect_views(sequence_of(recording.cameras[i], faults[i]), boards,
                                             checks[i].appearance, on_frame);
   });
 
@@ -104,17 +103,18 @@ RecordingCorners find_corners(const io::Recording& recording, const targets::Boa
     append(result.findings, checks[i].findings);
     if (camera.has_images())
       append(result.findings,
-             targets::take_second_look(sequence_of(camera), board, checks[i].appearance,
-                                       lens_solver(camera, targets::board_points(board), progress),
-                                       choices.second_look, views, progress));
-    append(result.findings,
-           targets::report_partial_views(camera.name, board, choices.whole_boards, views));
+             targets::take_second_look(sequence_of(camera), boards, checks[i].appearance,
+                                       lens_solver(camera, progress), choices.second_look, views,
+                                       progress));
+    if (boards.size() == 1)
+      append(result.findings, targets::report_partial_views(camera.name, boards.front(),
+                                                            choices.whole_boards, views));
     if (views.empty()) {
       throw Error(camera.origin,
                   fmt::format("no board found in {}{}; the target file describes a {}",
                               io::count_of(camera.stamps.size() - skipped.size(), "image"),
                               skipped.empty() ? "" : fmt::format(" ({} skipped)", skipped.size()),
-                              targets::describe(board)),
+                              targets::describe(boards)),
                   "Check that this is the board in the images, and that it is sharp, well lit and "
                   "fills at least a quarter of their width");
     }

@@ -20,7 +20,7 @@ targets::ImageSequence sequence_of(const io::CameraStream& camera,
 void require_a_camera(const io::Recording& recording);
 
 /// Checks a few of a camera's images, or the ids of the corners that came in their place.
-targets::BoardCheck check_board(const io::CameraStream& camera, const targets::Board& board,
+targets::BoardCheck check_board(const io::CameraStream& camera, const targets::BoardSet& boards,
                                 std::optional<targets::Appearance> appearance,
                                 const Progress& progress);
 
@@ -32,7 +32,7 @@ struct RecordingCorners {
 /// Finds the board in every camera's images, or checks the corners that came in their place.
 /// The result does not depend on the number of threads. Throws Error if there is no camera, if
 /// one never sees the board, or if the board seen is not the one stated.
-RecordingCorners find_corners(const io::Recording& recording, const targets::Board& board,
+RecordingCorners find_corners(const io::Recording& recording, const targets::BoardSet& boards,
                               const Progress& progress = {}, const DetectionChoices& choices = {});
 
 }  // namespace boresight::jobs

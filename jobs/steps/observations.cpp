@@ -12,12 +12,12 @@
 #include "core/catalogue/scene.h"
 #include "core/error.h"
 #include "core/setting.h"
+#include "io/base/strings.h"
 #include "io/calibrations/kalibr_imu.h"
 #include "io/recordings/frame_tables.h"
-#include "io/recordings/marker_poses.h"
-#include "io/recordings/selecting.h"
 #include "io/target_file.h"
 #include "jobs/steps/corners.h"
+#include "jobs/steps/further_recordings.h"
 #include "jobs/steps/report_inputs.h"
 #include "jobs/steps/rig_match.h"
 #include "jobs/steps/target_choice.h"
@@ -104,91 +104,151 @@ std::map<Stamp, double> recorded_exposures(const io::CameraStream& camera, Findi
   return by_stamp;
 }
 
-/// A topic's name holds no dot, so a misspelt table is reported as a missing file.
-bool is_topic(const std::filesystem::path& poses) {
-  return !poses.empty() && !io::is_present(poses) && !poses.has_extension();
+/// The files that describe the boards of the recording at `place` among all; none if it is to be
+/// chosen from the recording itself.
+std::vector<std::filesystem::path> targets_for(const ObservationFiles& files, std::size_t place,
+                                               std::span<const std::filesystem::path> inputs,
+                                               const io::Recording& recording,
+                                               const Progress& progress) {
+  if (files.further.empty()) return files.targets;
+  // With too few files for one each, a further recording's own file says more of it than they do.
+  const bool has_one_each = files.targets.size() == 1 + files.further.size();
+  if (place > 0 && files.targets.size() <= files.further.size() &&
+      !own_target_files(inputs).empty() &&
+      !targets_shown(recording, own_target_files(inputs), progress).empty())
+    return {};
+  std::vector<std::filesystem::path> shown = targets_shown(recording, files.targets, progress);
+  // Boards that differ in size alone look the same, so they go by their order. So does a file whose
+  // board is not found, since the error then says what is wrong with it.
+  const auto looks_alike = [&](const std::filesystem::path& other) {
+    return other != files.targets[place] &&
+           targets::find_collision(io::read_target(other).board,
+                                   io::read_target(files.targets[place]).board);
+  };
+  const bool has_corners = !recording.cameras.front().has_images();
+  if (has_one_each && (shown.empty() || has_corners || std::ranges::any_of(shown, looks_alike)))
+    return {files.targets[place]};
+  return shown;
 }
 
-PoseTrack marker_poses(const ObservationFiles& files, bool has_board, io::Recording& recording) {
-  if (!has_board)
-    throw Error(files.poses, "poses are placed only against a board, and none is used",
+void take_robot(const RobotInputs& robot, std::span<const std::filesystem::path> inputs,
+                const io::RecordingOptions& options, Observations& seen) {
+  if (!robot.poses.empty() && !seen.has_board)
+    throw Error(robot.poses, "poses are placed only against a board, and none is used",
                 "Record a board, or leave out " + setting("poses"));
-  if (!is_topic(files.poses))
-    return io::read_marker_poses(files.poses, recording.cameras.front(), recording.findings);
-  const auto is_named = [&](const io::TopicCount& topic) {
-    return io::same_topic(topic.name, files.poses.native()) && topic.is_usable_kind;
-  };
-  if (!recording.truth || std::ranges::none_of(recording.topics, is_named))
-    throw Error(files.poses, "it is neither a file nor a topic of poses",
-                "Check the path; 'boresight inspect' lists a bag's topics");
-  erase_findings(recording.findings, rules::kTruthFromTopic);
-  return std::move(*recording.truth);
+  if (!robot.poses.empty())
+    seen.input.poses = read_poses(robot.poses, false, inputs, options, seen.recording);
+  if (!robot.odometry.empty())
+    seen.input.odometry = read_poses(robot.odometry, true, inputs, options, seen.recording);
+}
+
+io::RecordingOptions recording_options(const ObservationFiles& files, const Rig* known,
+                                       const Progress& progress) {
+  io::RecordingOptions options{
+      .selection = files.selection, .read_imus = !files.ignore_imu, .progress = progress};
+  if (known) prefer_topics_of(*known, options);
+  if (describes_first_imu(files)) options.known_imu_topic = described_imus(files).front().topic;
+  return options;
+}
+
+void take_corners(const std::optional<ChosenBoards>& chosen, const DetectionChoices& choices,
+                  const Rig* naming, Observations& seen, const Progress& progress) {
+  const io::Recording& recording = seen.recording;
+  RecordingCorners corners{std::vector<std::vector<View>>(recording.cameras.size()),
+                           recording.findings};
+  if (chosen) {
+    seen.input.boards = chosen->boards;
+    seen.input.board_has_size = chosen->has_size;
+    corners = naming_stabilisation(recording.findings, [&] {
+      return find_corners(recording, chosen->boards, progress, choices);
+    });
+  } else {
+    for (const io::CameraStream& camera : recording.cameras) require_trackable(camera, "a scene");
+  }
+  seen.findings = std::move(corners.findings);
+  for (std::size_t i = 0; i < corners.views.size(); ++i) {
+    const io::CameraStream& stream = recording.cameras[i];
+    const std::string& name = naming ? naming->cameras[i].name : stream.name;
+    if (stream.lists_every_frame()) {
+      append(seen.findings, calib::diagnose_camera_timing(name, calib::find_timing(stream.stamps)));
+    }
+    seen.input.cameras.push_back({name, stream.topic, stream.size, stream.stamps.size(),
+                                  std::move(corners.views[i]),
+                                  recorded_exposures(stream, seen.findings), stream.readout});
+  }
+}
+
+/// The recording at `place`: 0 for the inputs, and then the further ones. Those take the topics of
+/// `first` if they have them.
+Observations observe_one(const ObservationFiles& files, std::size_t place,
+                         const Observations* first, Stopwatch& stopwatch,
+                         const Progress& progress) {
+  const std::vector<std::filesystem::path> inputs =
+      place == 0 ? files.inputs : std::vector{files.further[place - 1]};
+  const std::vector<Imu> imus = described_imus(files);
+  io::RecordingOptions options = recording_options(files, first ? nullptr : files.known, progress);
+  if (first) {
+    options.selection = {.side_by_side = files.selection.side_by_side};
+    for (const io::CameraStream& camera : first->recording.cameras)
+      options.known_topics.push_back(camera.topic);
+    if (first->input.has_imu()) options.known_imu_topic = first->recording.imus.front().topic;
+  } else {
+    for (const std::filesystem::path& poses : {files.robot.poses, files.robot.odometry})
+      ask_for_pose_topic(poses, options);
+  }
+  Observations seen{io::open_recording(inputs, options), {.name = inputs.front()}};
+  io::Recording& recording = seen.recording;
+  const Rig* const known = first ? nullptr : files.known;
+  if (known) require_same_cameras(*known, recording, files.known_file);
+  if (known) append(recording.findings, diagnose_camera_order(*known, recording));
+  seen.timing = stamped_streams(recording);
+  take_imus(files, imus, recording, seen.input);
+  stopwatch.lap("read");
+
+  require_a_camera(recording);
+  std::optional<ChosenBoards> chosen;
+  if (files.no_board && !first) {
+    recording.findings.push_back(
+        {rules::kSceneUsed, Severity::kInfo, "The scene alone was used, as asked.",
+         "A board in view counts as part of the scene, so it must stand still."});
+  } else if (const auto named = targets_for(files, place, inputs, recording, progress);
+             !named.empty()) {
+    chosen = read_boards(named);
+  } else {
+    chosen = choose_target(recording, own_target_files(inputs), files.detection, recording.findings,
+                           progress);
+  }
+  seen.has_board = chosen.has_value();
+  if (!first) take_robot(files.robot, inputs, options, seen);
+  take_corners(chosen, files.detection, known, seen, progress);
+  stopwatch.lap("detect");
+  return seen;
 }
 
 }  // namespace
 
 std::vector<std::filesystem::path> ObservationFiles::all() const {
   std::vector<std::filesystem::path> paths = selection.files_with(inputs);
-  paths.insert(paths.end(), {target.empty() ? own_target_file(inputs) : target, known_file, poses});
-  paths.insert(paths.end(), imus.begin(), imus.end());
+  paths.insert(paths.end(), {known_file, robot.poses, robot.odometry, robot.urdf});
+  for (const auto& more : {targets.empty() ? own_target_files(inputs) : targets, imus, further})
+    paths.insert(paths.end(), more.begin(), more.end());
+  for (const std::filesystem::path& recording : further)
+    std::ranges::move(own_target_files({&recording, 1}), std::back_inserter(paths));
   return paths;
 }
 
 Observations read_observations(const ObservationFiles& files, Stopwatch& stopwatch,
                                const Progress& progress) {
-  Observations result;
-  std::optional<io::Target> target;
-  if (!files.target.empty()) target = io::read_target(files.target);
-  io::RecordingOptions options{
-      .selection = files.selection, .read_imus = !files.ignore_imu, .progress = progress};
-  if (files.known) prefer_topics_of(*files.known, options);
-  const std::vector<Imu> imus = described_imus(files);
-  if (describes_first_imu(files)) options.known_imu_topic = imus.front().topic;
-  options.read_truth = is_topic(files.poses);
-  if (options.read_truth) options.selection.topics.push_back(files.poses);
-  io::Recording& recording = result.recording = io::open_recording(files.inputs, options);
-  if (files.known) require_same_cameras(*files.known, recording, files.known_file);
-  if (files.known) append(recording.findings, diagnose_camera_order(*files.known, recording));
-  result.timing = stamped_streams(recording);
-  take_imus(files, imus, recording, result.input);
-  stopwatch.lap("read");
-
-  require_a_camera(recording);
-  if (files.no_board) {
-    recording.findings.push_back(
-        {rules::kSceneUsed, Severity::kInfo, "The scene alone was used, as asked.",
-         "A board in view counts as part of the scene, so it must stand still."});
-  } else if (!target) {
-    target = choose_target(recording, own_target_file(files.inputs), files.detection,
-                           recording.findings, progress);
-  }
-  result.has_board = target.has_value();
-  if (!files.poses.empty()) result.input.poses = marker_poses(files, result.has_board, recording);
-  RecordingCorners corners{std::vector<std::vector<View>>(recording.cameras.size()),
-                           recording.findings};
-  if (target) {
-    result.input.board = target->board;
-    result.input.board_has_size = target->has_size;
-    corners = naming_stabilisation(recording.findings, [&] {
-      return find_corners(recording, target->board, progress, files.detection);
-    });
-  } else {
-    for (const io::CameraStream& camera : recording.cameras) require_trackable(camera, "a scene");
-  }
-  result.findings = std::move(corners.findings);
-  for (std::size_t i = 0; i < corners.views.size(); ++i) {
-    const io::CameraStream& stream = recording.cameras[i];
-    const std::string& name = files.known ? files.known->cameras[i].name : stream.name;
-    if (stream.lists_every_frame()) {
-      append(result.findings,
-             calib::diagnose_camera_timing(name, calib::find_timing(stream.stamps)));
-    }
-    result.input.cameras.push_back({name, stream.topic, stream.size, stream.stamps.size(),
-                                    std::move(corners.views[i]),
-                                    recorded_exposures(stream, result.findings), stream.readout});
-  }
-  stopwatch.lap("detect");
-  return result;
+  // A fault in a small file should not wait for a large one to be read.
+  for (const std::filesystem::path& target : files.targets) io::read_target(target);
+  require_different_recordings(files.inputs, files.further);
+  std::vector<Observations> all;
+  all.reserve(1 + files.further.size());
+  for (std::size_t place = 0; place <= files.further.size(); ++place)
+    all.push_back(observe_one(files, place, place > 0 ? all.data() : nullptr, stopwatch, progress));
+  Observations seen = gather_recordings(std::move(all), files.known != nullptr);
+  seen.input.heights = read_heights(files.robot, seen.input);
+  return seen;
 }
 
 void refuse_if_stabilised(const Findings& findings) {
@@ -201,10 +261,12 @@ void refuse_if_stabilised(const Findings& findings) {
 
 std::string board_text(const Observations& seen, const calib::CalibrationResult& result) {
   if (!seen.has_board) return "None: the scene was used";
-  if (!result.measured_board) return targets::describe(seen.input.board);
-  return result.calibration.rig.is_metric
-             ? targets::describe(*result.measured_board) + ", as measured"
-             : targets::board_traits(*result.measured_board).type + ", of unknown size";
+  if (!result.measured_boards) return targets::describe(seen.input.boards);
+  const targets::BoardSet& boards = *result.measured_boards;
+  if (result.calibration.rig.is_metric) return targets::describe(boards) + ", as measured";
+  return (boards.size() > 1 ? io::count_of(boards.size(), "board")
+                            : targets::board_traits(boards.front()).type) +
+         ", of unknown size";
 }
 
 }  // namespace boresight::jobs

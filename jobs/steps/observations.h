@@ -8,6 +8,7 @@
 #include "io/recordings/recording.h"
 #include "io/recordings/selection.h"
 #include "jobs/steps/corners.h"
+#include "jobs/steps/robot_inputs.h"
 #include "jobs/steps/summary.h"
 #include "report/panels/timing_panels.h"
 
@@ -16,7 +17,7 @@ namespace boresight::jobs {
 struct ObservationFiles {
   std::vector<std::filesystem::path> inputs;
   io::RecordingSelection selection;
-  std::filesystem::path target;  ///< If empty, see choose_target().
+  std::vector<std::filesystem::path> targets;  ///< If empty, see choose_target().
   bool no_board = false;
   std::vector<std::filesystem::path> imus;  ///< As in CalibrateJob.
   bool ignore_imu = false;
@@ -24,7 +25,8 @@ struct ObservationFiles {
   const Rig* known = nullptr;
   std::filesystem::path known_file;
   DetectionChoices detection;
-  std::filesystem::path poses{};  ///< As in CalibrateJob.
+  RobotInputs robot{};
+  std::vector<std::filesystem::path> further{};  ///< As in CalibrateJob.
 
   /// Every file that is read.
   std::vector<std::filesystem::path> all() const;
@@ -38,7 +40,8 @@ struct Observations {
   std::vector<report::StampedStream> timing;
 };
 
-/// Opens a recording, and finds the corners of its board if it has one.
+/// Opens a recording, and finds the corners of its boards if it has any. With further recordings,
+/// the main one is the first that has an IMU, and the others are in its input.
 /// Throws Error or Cancelled.
 Observations read_observations(const ObservationFiles& files, Stopwatch& stopwatch,
                                const Progress& progress);

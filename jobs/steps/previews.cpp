@@ -57,7 +57,7 @@ cv::Mat frame_for_display(const io::CameraStream& camera, std::size_t frame, int
 }
 
 FramePreview preview_frame(const io::CameraStream& camera, std::size_t frame,
-                           const std::optional<targets::Board>& board, int longest_side) {
+                           const std::optional<targets::BoardSet>& board, int longest_side) {
   if (!camera.has_images()) {
     const auto view = std::ranges::find(camera.views, camera.stamps[frame], &View::stamp);
     return view == camera.views.end() ? FramePreview() : FramePreview{{}, view->corners};

@@ -8,7 +8,7 @@
 
 #include "io/recordings/recording.h"
 #include "models/rig.h"
-#include "targets/board.h"
+#include "targets/board_set.h"
 
 namespace boresight::jobs {
 
@@ -31,7 +31,7 @@ struct FramePreview {
 
 /// One frame with the board's corners in it, if a board is given.
 FramePreview preview_frame(const io::CameraStream& camera, std::size_t frame,
-                           const std::optional<targets::Board>& board, int longest_side);
+                           const std::optional<targets::BoardSet>& board, int longest_side);
 
 /// Of an image that was made for display.
 cv::Mat undistorted_preview(const Camera& camera, const cv::Mat& shown);

@@ -15,12 +15,35 @@ std::filesystem::path own_target_file(std::span<const std::filesystem::path> inp
 /// The finding that such a file was taken.
 Finding target_assumed(const std::filesystem::path& file);
 
-/// What to calibrate on when no target file was named: the recording's own file, unless no camera
-/// sees its board; else a board that the images show; else nothing, which means the scene. A
+/// The boards to calibrate on, and whether their sizes are known.
+struct ChosenBoards {
+  targets::BoardSet boards;
+  bool has_size = true;
+};
+
+/// That file, or else target0.yaml, target1.yaml and so on in the same place.
+std::vector<std::filesystem::path> own_target_files(std::span<const std::filesystem::path> inputs);
+
+/// The name of a set's file: "target.yaml" for one board, and "target0.yaml" and so on for several.
+std::string numbered_file(std::string_view stem, std::size_t board, std::size_t boards,
+                          std::string_view extension);
+
+/// There must be a file. Throws Error, also if two boards cannot be told apart.
+ChosenBoards read_boards(std::span<const std::filesystem::path> files);
+/// The same for a use that needs their sizes.
+targets::BoardSet read_sized_boards(std::span<const std::filesystem::path> files);
+
+/// Of target files that were given for several recordings, those whose boards this one shows.
+std::vector<std::filesystem::path> targets_shown(const io::Recording& recording,
+                                                 std::span<const std::filesystem::path> files,
+                                                 const Progress& progress);
+
+/// What to calibrate on when no target file was named: the recording's own files, unless no camera
+/// sees their boards; else boards that the images show; else nothing, which means the scene. A
 /// finding says which. Throws Error if the recording cannot serve as a scene either.
-std::optional<io::Target> choose_target(const io::Recording& recording,
-                                        const std::filesystem::path& own_file,
-                                        const DetectionChoices& choices, Findings& findings,
-                                        const Progress& progress);
+std::optional<ChosenBoards> choose_target(const io::Recording& recording,
+                                          std::span<const std::filesystem::path> own_files,
+                                          const DetectionChoices& choices, Findings& findings,
+                                          const Progress& progress);
 
 }  // namespace boresight::jobs

@@ -149,6 +149,36 @@ TEST_F(MarkerPoses, ShowAMovedMarkerToCheckAndCompare) {
       testing::HasSubstr("warn [marker-moved]"));
 }
 
+TEST_F(MarkerPoses, ServeTheOdometryAsTruthOncePlaced) {
+  PoseTrack poses = record();
+  const auto as_given = [](PoseTrack track) {
+    for (auto& [stamp, pose] : track.poses) pose = Pose{pose.R, 1000 * pose.t}.inverse();
+    return track;
+  };
+  calibrate_with(as_given(poses), true);
+  ASSERT_EQ(run_boresight(folder.path(), {"simulate", "--data", "tracks", "--rig", "mono",
+                                          "--seconds", "15", "-o", "walk"})
+                .status,
+            0);
+  Findings ignored;
+  poses = io::read_trajectory(folder / "walk/truth/trajectory.txt", ignored);
+  for (auto& [stamp, pose] : poses.poses) {
+    stamp += to_nanoseconds(kPoseDelay);
+    pose = kLabFromWorld * pose * kImuFromMarker;
+  }
+  folder.write("walk.txt", io::trajectory_text(as_given(poses)));
+  const auto errors = [&](const char* flag, const char* file) {
+    const ProgramResult run = run_boresight(
+        folder.path(), {"vio", "out/calibration.yaml", "walk", flag, file, "-o", "vio"});
+    EXPECT_EQ(run.status, 0) << run.out << run.err;
+    return nlohmann::json::parse(read_file(folder / "vio/summary.json"));
+  };
+  const nlohmann::json direct = errors("--truth", "walk/truth/trajectory.txt");
+  const nlohmann::json through_marker = errors("--poses", "walk.txt");
+  EXPECT_NEAR(through_marker.at("ate_m"), direct.at("ate_m"), 2e-3);
+  EXPECT_NEAR(through_marker.at("ate_deg"), direct.at("ate_deg"), 0.1);
+}
+
 TEST_F(MarkerPoses, OfARealArmSettleTheBoardsHalfTurns) {
   SKIP_WITHOUT_SHARED_DATA();
   const std::string images = shared_data("images/arm-checkerboard");
