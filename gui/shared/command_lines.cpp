@@ -45,6 +45,20 @@ class ShellLine {
         .flag("--side-by-side", selection.side_by_side);
   }
 
+  ShellLine& repeated(const std::string& flag, const std::vector<std::filesystem::path>& paths) {
+    for (const std::filesystem::path& path : paths) value(flag, path);
+    return *this;
+  }
+
+  ShellLine& whole_robot(const jobs::RobotInputs& robot,
+                         const std::vector<std::filesystem::path>& further) {
+    return repeated("--with", further)
+        .value("--poses", robot.poses)
+        .value("--odometry", robot.odometry)
+        .list("--heights", robot.heights)
+        .value("--urdf", robot.urdf);
+  }
+
   std::string into(const std::filesystem::path& output) { return value("-o", output).text_; }
 
  private:
@@ -58,10 +72,10 @@ std::string command_line(const jobs::CalibrateJob& job) {
   for (const jobs::FrameName& frame : job.dropped) dropped.push_back(frame.text());
   return ShellLine("calibrate")
       .recording(job.inputs, job.selection)
-      .value("--target", job.target)
+      .repeated("--target", job.targets)
       .flag("--no-board", job.no_board)
       .value("--imu", job.imus.empty() ? "" : job.imus.front())
-      .value("--poses", job.poses)
+      .whole_robot(job.robot, job.further)
       .list("--models", job.models)
       .flag("--no-imu", job.ignore_imu)
       .list("--drop", dropped)
@@ -72,9 +86,10 @@ std::string command_line(const jobs::CheckJob& job) {
   return ShellLine("check")
       .word(job.calibration)
       .recording(job.inputs, job.selection)
-      .value("--target", job.target)
+      .repeated("--target", job.targets)
       .flag("--no-board", job.no_board)
       .value("--imu", job.imu)
+      .whole_robot(job.robot, job.further)
       .into(job.output);
 }
 

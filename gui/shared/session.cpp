@@ -27,22 +27,25 @@ std::filesystem::path calibration_file_of(const Session& session) {
 }  // namespace
 
 jobs::CalibrateJob Session::calibrate_job() const {
-  return on_recording(*this, jobs::CalibrateJob{.target = target,
+  return on_recording(*this, jobs::CalibrateJob{.targets = target_files,
                                                 .no_board = !board,
                                                 .imus = {imu},
                                                 .models = models,
                                                 .ignore_imu = !uses_imu(),
-                                                .poses = poses,
+                                                .robot = robot,
+                                                .further = further,
                                                 .output = folder / "calibration",
                                                 .dropped = dropped});
 }
 
 jobs::CheckJob Session::check_job() const {
   return on_recording(*this, jobs::CheckJob{.calibration = calibration_to_check,
-                                            .target = target,
+                                            .targets = target_files,
                                             .no_board = !board,
                                             .imu = imu,
-                                            .output = folder / "check"});
+                                            .output = folder / "check",
+                                            .robot = robot,
+                                            .further = further});
 }
 
 jobs::ImuNoiseJob Session::noise_job() const {
@@ -73,12 +76,19 @@ std::string Session::source_key() const {
   return fmt::format(
       "{} {} {} {} {}x{} {} {}", board_is_default, static_cast<int>(goal), static_cast<int>(source),
       fmt::join(cameras.devices, " "), cameras.size.width, cameras.size.height,
-      command_line(jobs::CalibrateJob{.inputs = inputs, .selection = selection, .poses = poses}),
+      command_line(jobs::CalibrateJob{
+          .inputs = inputs, .selection = selection, .robot = robot, .further = further}),
       board_yaml());
 }
 
 std::string Session::board_yaml() const {
-  return board ? io::board_yaml(*board) : "";
+  return board ? boards_yaml(*board) : "";
+}
+
+std::string boards_yaml(const targets::BoardSet& boards) {
+  std::string text;
+  for (const targets::Board& board : boards.all()) text += io::board_yaml(board);
+  return text;
 }
 
 const jobs::JobOutcome& Session::outcome() const {

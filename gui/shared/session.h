@@ -26,8 +26,8 @@ struct Session {
   std::filesystem::path folder;  ///< For all that is written.
   std::filesystem::path calibration_to_check;
 
-  std::optional<targets::Board> board = targets::Board();  ///< Absent for the scene alone.
-  std::filesystem::path target;
+  std::optional<targets::BoardSet> board = targets::BoardSet();  ///< Absent for the scene alone.
+  std::vector<std::filesystem::path> target_files;
   /// The board's page was passed as it opened, so a recording's own target file takes its place.
   bool board_is_default = true;
 
@@ -35,7 +35,8 @@ struct Session {
   std::vector<std::filesystem::path> inputs;
   io::RecordingSelection selection;
   std::filesystem::path imu;
-  std::filesystem::path poses;
+  jobs::RobotInputs robot;
+  std::vector<std::filesystem::path> further;  ///< Other recordings of the rig.
   CameraSettings cameras;
   std::filesystem::path capture;  ///< What a live source was saved as.
 
@@ -74,5 +75,8 @@ struct Session {
   std::filesystem::path unused_path(const std::string& stem,
                                     const std::string& extension = "") const;
 };
+
+/// The boards' target files, one after another.
+std::string boards_yaml(const targets::BoardSet& boards);
 
 }  // namespace boresight::gui

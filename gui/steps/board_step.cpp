@@ -20,6 +20,7 @@
 #include "gui/widgets/path_field.h"
 #include "gui/widgets/sheet_view.h"
 #include "io/target_file.h"
+#include "jobs/steps/target_choice.h"
 #include "targets/print/layout.h"
 
 namespace boresight::gui {
@@ -38,6 +39,8 @@ class BoardStep : public Step {
     for (const targets::Paper& paper : targets::papers()) paper_->addItem(qt(paper.name));
     paper_->setCurrentText("A3");
     for (QSpinBox* count : {columns_, rows_}) count->setRange(3, 200);
+    count_->setRange(1, 64);
+    count_->setToolTip("Cameras that look different ways each need a board in view.");
     spacing_->setRange(0.05, 2);
     spacing_->setDecimals(3);
     spacing_->setSingleStep(0.05);
@@ -50,7 +53,7 @@ class BoardStep : public Step {
     lay_out_page();
     connect(kind_, &QComboBox::currentTextChanged, this, [this] { take_kind(); });
     connect(paper_, &QComboBox::currentTextChanged, this, [this] { redesign(); });
-    for (QSpinBox* count : {columns_, rows_})
+    for (QSpinBox* count : {columns_, rows_, count_})
       connect(count, &QSpinBox::textChanged, this, [this] { redesign(); });
     connect(spacing_, &QDoubleSpinBox::textChanged, this, [this] { redesign(); });
     connect(size_, &QDoubleSpinBox::textChanged, this,
@@ -68,36 +71,52 @@ class BoardStep : public Step {
   bool applies() const override { return session().uses_cameras(); }
   bool is_complete() const override { return is_scene() || drawn_.has_value(); }
   void take_files(const std::vector<std::filesystem::path>& files) override {
-    file_->set_paths({files.front()});
+    file_->set_paths(files);
   }
 
   void commit() override {
     session().board_is_default = is_untouched_;
     if (is_scene()) {
       session().board.reset();
-      session().target.clear();
+      session().target_files.clear();
       return;
     }
-    const targets::Board board = targets::with_element_size(drawn_.value(), measured_);
-    const std::string yaml = io::board_yaml(board);
-    session().board = io::parse_board(yaml, "The board");
     if (is_from_file()) file_->remember();
-    if (is_from_file() && measured_ == targets::element_size(*drawn_)) {
-      session().target = file_->path();
+    const targets::BoardSet boards = as_measured();
+    session().board = boards;
+    if (is_from_file() && measured_ == targets::element_size(boards_.front())) {
+      session().target_files = file_->paths();
       return;
     }
-    // An earlier result may refer to the file that is there, so another board gets another name.
-    if (written_.parent_path() != session().folder ||
-        io::first_bytes(written_, yaml.size() + 1) != yaml) {
-      written_ = session().unused_path("target", ".yaml");
-      io::replace_file(written_, yaml);
+    written_.resize(boards.size());
+    for (std::size_t i = 0; i < boards.size(); ++i) {
+      // An earlier result may refer to the file that is there, so another board gets another name.
+      const std::string yaml = io::board_yaml(boards[i]);
+      if (written_[i].parent_path() == session().folder &&
+          io::first_bytes(written_[i], yaml.size() + 1) == yaml)
+        continue;
+      written_[i] =
+          session().unused_path(jobs::numbered_file("target", i, boards.size(), ""), ".yaml");
+      io::replace_file(written_[i], yaml);
     }
-    session().target = written_;
+    session().target_files = written_;
   }
 
  private:
   bool is_from_file() const { return kind_->currentIndex() == std::ssize(presets_); }
   bool is_scene() const { return kind_->currentIndex() > std::ssize(presets_); }
+
+  /// The measure is the first board's, and a set is taken to come from one printer.
+  targets::BoardSet as_measured() const {
+    std::vector<targets::Board> boards;
+    for (const targets::Board& board : boards_.all()) {
+      const double size =
+          measured_ * (targets::element_size(board) / targets::element_size(boards_.front()));
+      boards.push_back(
+          io::parse_board(io::board_yaml(targets::with_element_size(board, size)), "The board"));
+    }
+    return targets::BoardSet(boards);
+  }
 
   void lay_out_page() {
     form_->setVerticalSpacing(8);
@@ -107,6 +126,7 @@ class BoardStep : public Step {
     form_->addRow("&Rows", rows_);
     form_->addRow("&Gap, in tags", spacing_);
     form_->addRow("&Paper", paper_);
+    form_->addRow("Nu&mber of boards", count_);
     form_->addRow("", save_);
     save_->setSizePolicy(QSizePolicy::Fixed, QSizePolicy::Fixed);
     measuring_->setContentsMargins(0, 14, 0, 0);
@@ -133,6 +153,7 @@ class BoardStep : public Step {
     for (QWidget* field : std::array<QWidget*, 4>{columns_, rows_, paper_, spacing_}) {
       show_row(field, is_preset && (field != spacing_ || value(targets::Role::kGap)));
     }
+    show_row(count_, is_preset && value(targets::Role::kFirstId));
     for (QWidget* field : std::array<QWidget*, 5>{file_, save_, measuring_, span_, size_})
       show_row(field, !is_scene());
     preview_->setVisible(!is_scene());
@@ -142,7 +163,7 @@ class BoardStep : public Step {
   /// The board as it is drawn, before any printer.
   void redesign() {
     drawn_.reset();
-    sheet_ = {};
+
     clear_notice();
     is_untouched_ = false;
     if (is_scene()) {
@@ -153,7 +174,7 @@ class BoardStep : public Step {
     } else if (!is_from_file() || !file_->path().empty()) {
       attempt([this] { draw(); });
     }
-    preview_->show_sheet(sheet_);
+    preview_->show_sheet(drawn_ ? sheets_.front() : targets::Sheet());
     for (QWidget* field : std::array<QWidget*, 3>{save_, size_, span_})
       field->setEnabled(drawn_.has_value());
     if (drawn_) {
@@ -168,18 +189,24 @@ class BoardStep : public Step {
   }
 
   void draw() {
-    targets::Paper paper = targets::paper_named(paper_->currentText().toStdString());
+    const targets::Paper paper = targets::paper_named(paper_->currentText().toStdString());
     if (is_from_file()) {
-      drawn_ = io::read_board(file_->path());
-      paper = targets::paper_for(*drawn_);
+      boards_ = jobs::read_sized_boards(file_->paths());
+
     } else {
       using enum targets::Role;
       const targets::Board board = targets::with_fields(
           presets_[kind_->currentIndex()].board,
           {{kColumns, columns_->value()}, {kRows, rows_->value()}, {kGap, spacing_->value()}});
-      drawn_ = targets::fitted_to(board, paper);
+      boards_ =
+          targets::numbered_copies(targets::fitted_to(board, paper),
+                                   targets::board_traits(board).is_coded ? count_->value() : 1);
     }
-    sheet_ = targets::lay_out(*drawn_, paper).sheet;
+    sheets_.clear();
+    for (const targets::Board& board : boards_.all())
+      sheets_.push_back(
+          targets::lay_out(board, is_from_file() ? targets::paper_for(board) : paper).sheet);
+    drawn_ = boards_.front();
   }
 
   double span_in_elements() const {
@@ -202,17 +229,33 @@ class BoardStep : public Step {
         this, "Save the board", QDir::home().filePath("board.pdf"), "PDF (*.pdf)");
     if (name.isEmpty()) return;
     attempt([&] {
-      io::replace_file(path_from(name), targets::sheet_pdf(sheet_));
+      const std::filesystem::path chosen = path_from(name);
+      std::vector<std::filesystem::path> files;
+      for (std::size_t i = 0; i < sheets_.size(); ++i) {
+        files.push_back(chosen.parent_path() / jobs::numbered_file(chosen.stem().native(), i,
+                                                                   sheets_.size(),
+                                                                   chosen.extension().native()));
+        // The dialog has asked only about the name that was typed.
+        if (files.back() != chosen && io::is_present(files.back()))
+          throw Error(files.back(), "it is there already", "Choose another name for the set");
+      }
+      for (std::size_t i = 0; i < sheets_.size(); ++i)
+        io::replace_file(files[i], targets::sheet_pdf(sheets_[i]));
       is_untouched_ = false;
-      show_notice("Saved " + name + ". Print it at 100 %, not fitted to the page.", "pass");
+      show_notice("Saved " + qt_path(files.front()) +
+                      (files.size() > 1 ? " to " + qt_path(files.back().filename()) : "") +
+                      ". Print at 100 %, not fitted to the page.",
+                  "pass");
     });
   }
 
   QFormLayout* form_ = new QFormLayout;
   QComboBox* kind_ = named(new QComboBox, "board-kind");
-  PathField* file_ = new PathField("target", PathField::kFile, "Kalibr's target.yaml");
+  PathField* file_ = new PathField("target", PathField::kFile | PathField::kSeveral,
+                                   "Kalibr's target.yaml, or one for each board");
   QSpinBox* columns_ = new QSpinBox;
   QSpinBox* rows_ = new QSpinBox;
+  QSpinBox* count_ = named(new QSpinBox, "board-count");
   QDoubleSpinBox* spacing_ = new QDoubleSpinBox;
   QComboBox* paper_ = new QComboBox;
   QPushButton* save_ = button("&Save the PDF…", "save-pdf", [this] { save_pdf(); });
@@ -223,10 +266,11 @@ class BoardStep : public Step {
   SheetView* preview_ = new SheetView;
 
   std::vector<targets::Preset<targets::Board>> presets_ = targets::board_presets();
-  std::optional<targets::Board> drawn_;
-  targets::Sheet sheet_;
-  double measured_ = 0;  ///< One tag or square, in metres.
-  std::filesystem::path written_;
+  targets::BoardSet boards_;  ///< As they are drawn.
+  std::vector<targets::Sheet> sheets_;
+  std::optional<targets::Board> drawn_;  ///< The first of them; absent unless all could be drawn.
+  double measured_ = 0;                  ///< One tag or square, in metres.
+  std::vector<std::filesystem::path> written_;
   bool is_untouched_ = false;
 };
 

@@ -25,6 +25,7 @@
 #include "gui/widgets/path_field.h"
 #include "gui/widgets/scrubber.h"
 #include "gui/widgets/stream_table.h"
+#include "io/base/strings.h"
 #include "io/calibrations/kalibr_imu.h"
 #include "jobs/steps/target_choice.h"
 #include "jobs/steps/tracking.h"
@@ -37,8 +38,8 @@ struct OpenedSource {
   jobs::Inspection inspection;
   std::vector<std::optional<targets::BoardMismatch>> mismatches;  ///< For each camera.
   /// The board, and the recording's own target file if that is where it is from.
-  std::optional<targets::Board> board{};
-  std::filesystem::path own_target{};
+  std::optional<targets::BoardSet> board{};
+  std::vector<std::filesystem::path> own_target{};
   std::string on_board{};  ///< What the user should know of that choice.
 };
 
@@ -47,18 +48,21 @@ struct OpenedSource {
 void choose_board(const Session& session, OpenedSource& opened) {
   opened.board = session.board;
   if (!session.board) return;
-  const std::filesystem::path own = jobs::own_target_file(session.inputs);
+  const std::vector<std::filesystem::path> own = jobs::own_target_files(session.inputs);
   if (session.board_is_default && !own.empty()) {
-    opened.board = io::read_board(opened.own_target = own);
-    opened.on_board = fmt::format("The board is that of {}: a {}.", own.native(),
-                                  targets::describe(*opened.board));
+    opened.board = jobs::read_sized_boards(opened.own_target = own);
+    opened.on_board = own.size() == 1
+                          ? fmt::format("The board is that of {}: a {}.", own.front().native(),
+                                        targets::describe(*opened.board))
+                          : fmt::format("The {} boards are those of {} and the files after it.",
+                                        own.size(), own.front().native());
   } else if (session.board_is_default) {
     opened.on_board = fmt::format(
         "The board is still the default one: a {}. If yours differs, go back and describe it.",
         targets::describe(*session.board));
-  } else if (!own.empty() && io::board_yaml(io::read_target(own).board) != session.board_yaml()) {
+  } else if (!own.empty() && boards_yaml(jobs::read_boards(own).boards) != session.board_yaml()) {
     opened.on_board = fmt::format("{} describes another board than the one that you chose: a {}.",
-                                  own.native(), targets::describe(*session.board));
+                                  own.front().native(), targets::describe(*session.board));
   }
 }
 
@@ -126,8 +130,9 @@ class SourceStep : public Step {
       field->setEnabled(has_cameras);
     for (QWidget* field : {imu_data_, imu_file_})
       field->setEnabled(session().uses_imu() && !is_live());
-    poses_->setEnabled(session().goal != Goal::kCheck && has_cameras && session().board &&
-                       !is_live());
+    poses_->setEnabled(has_cameras && session().board && !is_live());
+    for (QWidget* field : std::array<QWidget*, 5>{more_, further_, odometry_, heights_, urdf_})
+      field->setEnabled(has_cameras && !is_live());
     sources_->setCurrentIndex(is_live() ? 1 : 0);
     streams_->setVisible(!is_live());
     scrubber_->setVisible(!is_live() && has_cameras);
@@ -135,8 +140,8 @@ class SourceStep : public Step {
       for (const std::string& device : video_devices()) devices_->addItem(qt(device));
     }
     // Coming from the board's page, the session holds what was chosen there.
-    if (taken_target_.empty() || session().target != taken_target_)
-      chosen_ = {session().board, session().target};
+    if (taken_target_.empty() || session().target_files != taken_target_)
+      chosen_ = {session().board, session().target_files};
     is_entered_ = true;
     open();
   }
@@ -152,14 +157,21 @@ class SourceStep : public Step {
   void commit() override {
     Session& own = session();
     take_fields(own);
-    taken_target_ = opened_ ? opened_->own_target : "";
-    std::tie(own.board, own.target) = chosen_;
+    taken_target_ = opened_ ? opened_->own_target : std::vector<std::filesystem::path>();
+    std::tie(own.board, own.target_files) = chosen_;
     if (opened_ && !opened_->own_target.empty())
-      std::tie(own.board, own.target) = std::pair(opened_->board, opened_->own_target);
+      std::tie(own.board, own.target_files) = std::pair(opened_->board, opened_->own_target);
     if (!own.imu.empty()) io::read_kalibr_imu(own.imu);
+    for (const std::string& height : own.robot.heights) {
+      if (!jobs::HeightWords::parse(height))
+        throw Error("Heights", io::in_quotes(height) + " is not a height",
+                    "Type each sensor with its metres, as in cam0=0.40 imu0=0.33");
+    }
     if (!is_live()) {
       own.selection.topics = ticked_topics();
-      for (PathField* field : {recording_, imu_data_, imu_file_, poses_}) field->remember();
+      for (PathField* field :
+           {recording_, imu_data_, imu_file_, poses_, further_, odometry_, urdf_})
+        field->remember();
     }
     if (std::exchange(committed_key_, own.source_key()) == own.source_key()) return;
     own.capture.clear();
@@ -177,13 +189,23 @@ class SourceStep : public Step {
       label->setBuddy(field == sources_ ? recording_ : field);
       grid->addWidget(label, row, column);
       grid->addWidget(field, row, column + 1, 1, span);
+      return label;
     };
     add("&Source", kind_, 0, 0, 1);
     grid->addWidget(side_by_side_, 0, 2, 1, 2);
     add("&Path", sources_, 1, 0, 3);
     add("IMU &table", imu_data_, 2, 0, 1);
     add("&IMU noise", imu_file_, 2, 2, 1);
-    add("&Marker poses", poses_, 3, 0, 3);
+    add("&Marker poses", poses_, 3, 0, 1);
+    grid->addWidget(more_, 3, 2, 1, 2);
+    for (QWidget* part : std::initializer_list<QWidget*>{
+             add("Solve &with", further_, 4, 0, 1), add("&Odometry", odometry_, 4, 2, 1),
+             add("&Heights", heights_, 5, 0, 1), add("&URDF", urdf_, 5, 2, 1), further_, odometry_,
+             heights_, urdf_}) {
+      part->hide();
+      connect(more_, &QCheckBox::toggled, part, &QWidget::setVisible);
+    }
+    heights_->setPlaceholderText("Above the base, in metres: cam0=0.40 imu0=0.33");
     grid->setColumnStretch(1, 1);
     grid->setColumnStretch(3, 1);
     body().addLayout(grid);
@@ -202,7 +224,15 @@ class SourceStep : public Step {
     into.selection = {.imu_data = imu_data_->isEnabled() ? imu_data_->path() : "",
                       .side_by_side = side_by_side_->isEnabled() && side_by_side_->isChecked()};
     into.imu = imu_file_->isEnabled() ? imu_file_->path() : "";
-    into.poses = poses_->isEnabled() ? poses_->path() : "";
+    into.robot = {.poses = poses_->isEnabled() ? poses_->path() : ""};
+    into.further.clear();
+    if (more_->isEnabled() && more_->isChecked()) {
+      into.further = further_->paths();
+      into.robot.odometry = odometry_->path();
+      into.robot.urdf = urdf_->path();
+      for (const QString& height : heights_->text().split(' ', Qt::SkipEmptyParts))
+        into.robot.heights.push_back(height.toStdString());
+    }
     const QStringList sides =
         size_->currentText().split(QRegularExpression("\\D+"), Qt::SkipEmptyParts);
     into.cameras = {
@@ -324,15 +354,22 @@ class SourceStep : public Step {
   PathField* imu_data_ = new PathField("imu-data", PathField::kFile, "If the recording has no IMU");
   PathField* imu_file_ = new PathField("imu", PathField::kFile, "An imu.yaml, if you have one");
   PathField* poses_ = new PathField("poses", PathField::kFile | PathField::kFolder,
-                                    "From motion capture or a robot's arm, if you have them");
+                                    "From motion capture or a robot's arm");
+  QCheckBox* more_ = named(new QCheckBox("There are more &recordings, or wheels"), "more-inputs");
+  PathField* further_ =
+      new PathField("further", PathField::kFile | PathField::kFolder | PathField::kSeveral,
+                    "Other recordings of this rig");
+  PathField* odometry_ = new PathField("odometry", PathField::kFile, "A table, or a topic");
+  QLineEdit* heights_ = named(new QLineEdit, "heights");
+  PathField* urdf_ = new PathField("urdf", PathField::kFile, "If it has those heights");
   StreamTable* streams_ = new StreamTable;
   Scrubber* scrubber_ = new Scrubber("Drop a recording here");
 
   bool is_entered_ = false;
   bool is_usable_ = false;
   /// The board of the page before with its file, and the recording's own file if that was taken.
-  std::pair<std::optional<targets::Board>, std::filesystem::path> chosen_;
-  std::filesystem::path taken_target_;
+  std::pair<std::optional<targets::BoardSet>, std::vector<std::filesystem::path>> chosen_;
+  std::vector<std::filesystem::path> taken_target_;
   std::string opened_key_;
   std::string committed_key_;
   std::optional<OpenedSource> opened_;

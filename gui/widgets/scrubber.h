@@ -16,7 +16,7 @@
 #include "gui/widgets/image_view.h"
 #include "io/recordings/recording.h"
 #include "jobs/steps/previews.h"
-#include "targets/board.h"
+#include "targets/board_set.h"
 
 namespace boresight::gui {
 
@@ -31,7 +31,7 @@ class Scrubber : public QWidget {
 
   /// With no cameras it shows the placeholder.
   void show_cameras(std::vector<io::CameraStream> cameras,
-                    const std::optional<targets::Board>& board) {
+                    const std::optional<targets::BoardSet>& board) {
     cameras_ = std::make_shared<const std::vector<io::CameraStream>>(std::move(cameras));
     board_ = board;
     view_->show_tiles({});
@@ -66,7 +66,7 @@ class Scrubber : public QWidget {
   ImageView* view_;
   QSlider* slider_ = new QSlider(Qt::Horizontal);
   std::shared_ptr<const std::vector<io::CameraStream>> cameras_;
-  std::optional<targets::Board> board_;
+  std::optional<targets::BoardSet> board_;
 };
 
 }  // namespace boresight::gui

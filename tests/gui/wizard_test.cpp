@@ -316,6 +316,49 @@ TEST(Wizard, MakesABoardByKeyboardAndScalesItAsMeasured) {
       0.035, 1e-12);
 }
 
+TEST(Wizard, MakesASetOfBoards) {
+  const User user;
+  user.type("results", qt_path(user.results));
+  user.next();
+  user.type("board-count", "3");
+  user.look("board");
+  user.next();
+  EXPECT_EQ(std::get<targets::AprilGrid>(io::read_board(user.results / "target2.yaml")).first_id,
+            72);
+}
+
+TEST(Wizard, TakesSeveralBoardsAndFurtherRecordings) {
+  const User user;
+  const std::filesystem::path second =
+      user.home.write("second.yaml", io::board_yaml(targets::AprilGrid{.first_id = 36}));
+  jobs::run_simulate({.data = jobs::SimulatedData::kBoardCorners,
+                      .seconds = 10,
+                      .seed = 2,
+                      .output = user.home / "more"});
+  std::filesystem::copy(simulated_target(), user.home / "more");
+  user.click("goal-rig");
+  user.type("results", qt_path(user.results));
+  user.next();
+  user.type("target", qt_path(simulated_target()) + " | " + qt_path(second));
+  user.next();
+  user.drop(simulated());
+  wait_for_corners(user, "frames");
+  user.click("more-inputs");
+  user.type("further", qt_path(user.home / "more"));
+  user.type("heights", "cam0");
+  user.click("next");
+  EXPECT_THAT(user.text("notice"), HasSubstr("is not a height"));
+  user.type("heights", " ");
+  user.look("source");
+  for (int page = 0; page < 2; ++page) user.next();
+  user.wait_for_page("Review");
+  user.look("review");
+  EXPECT_THAT(read_file(user.results / "calibration/summary.json"), HasSubstr("recordings-joined"));
+  user.next();
+  EXPECT_THAT(user.text("commands"), testing::AllOf(HasSubstr("second.yaml"), HasSubstr("--with")));
+  expect_commands_to_repeat(user, {"calibration/calibration.yaml"});
+}
+
 TEST(Wizard, ChecksACalibration) {
   const User user;
   user.click("goal-check");
