@@ -75,7 +75,7 @@ std::optional<Finding> find_rig_change(const Calibration& own, const Calibration
     const double sigma = change.joint_sigma();
     if (!change.exceeds(quantity.rule.warn, sigma, true)) continue;
     const std::string words =
-        fmt::format("{} differs by {:.2f} ± {:.2f} {} in {}", change.subject(), change.size(),
+        fmt::format("{} differs by {:.2f} ± {:.2g} {} in {}", change.subject(), change.size(),
                     sigma, quantity.unit, name);
     if (change.quantity == Quantity::kTimeshift) {
       if (std::exchange(has_told_of_shift, true)) continue;

@@ -109,6 +109,7 @@ std::vector<MarkedPiece> survey_markers(Images images) {
 /// How a board with enough rows explains the pieces.
 struct LayoutSupport {
   std::size_t markers = 0;  ///< That lie in their places.
+  int overhangs = 0;        ///< Pieces that would reach past the top or a side of the board.
   std::vector<int> rows;    ///< The rows of squares that each piece needs.
   std::vector<double> shares;
 };
@@ -132,7 +133,15 @@ LayoutSupport support_for(const Charuco& board, std::span<const MarkedPiece> pie
       return (site.col - best->origin.col) * best->next_row.col +
              (site.row - best->origin.row) * best->next_row.row;
     };
+    const auto col_of = [&](const Site& site) {
+      return (site.col - best->origin.col) * best->next_col.col +
+             (site.row - best->origin.row) * best->next_col.row;
+    };
     const auto& [first, cols, rows] = piece.block;
+    const auto is_off = [&](const Site& site) {
+      return row_of(site) < 0 || col_of(site) < 0 || col_of(site) > board.squares_x - 2;
+    };
+    support.overhangs += is_off(first) || is_off(first + Site{cols - 1, rows - 1}) ? 1 : 0;
     support.markers += count(*best);
     support.rows.push_back(2 + std::max(row_of(first), row_of(first + Site{cols - 1, rows - 1})));
     support.shares.push_back(piece.marker_share);
@@ -184,7 +193,9 @@ std::vector<Charuco> guess_layouts(std::span<const MarkedPiece> pieces,
         for (const bool is_legacy : {false, true}) {
           trial.is_legacy = is_legacy;
           LayoutSupport support = support_for(trial, pieces);
-          if (support.markers > most.markers) std::tie(best, most) = std::pair(trial, support);
+          if (std::pair(support.markers, -support.overhangs) >
+              std::pair(most.markers, -most.overhangs))
+            std::tie(best, most) = std::pair(trial, support);
         }
       }
     }

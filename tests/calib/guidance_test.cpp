@@ -86,7 +86,7 @@ TEST(Guide, IsNotSatisfiedByABoardThatStaysSquareOn) {
 TEST(ViewGauges, NameTheEmptySideTheMissingSlantAndBlur) {
   const std::vector<Vec3> points = targets::board_points(targets::AprilGrid());
   const Camera camera = sim::example_rigs::mono().cameras[0];
-  ViewGauges gauges(camera.size, points);
+  ViewGauges gauges(camera.size, targets::Board(), points);
   // The board faces the camera with its y up. These turn its left, upper and lower edge away.
   for (const Vec3& turn : {Vec3(0, 0.5, 0), Vec3(-0.5, 0, 0), Vec3(0.5, 0, 0)}) {
     const Mat3 R = so3::exp(turn) * so3::exp({kPi, 0, 0});

@@ -91,7 +91,7 @@ TEST(SeveralRecordings, OfARigThatChangedAreNotJoined) {
   lens.head<2>() *= 1.015;
   refocused.cameras[0].lens = rig.cameras[0].lens.with_parameters(lens);
   for (const auto& [changed, subject] :
-       {std::pair(knocked, "cam1's rotation"), {refocused, "cam0's focal length"}}) {
+       {std::pair(knocked, "cam1's orientation"), {refocused, "cam0's focal length"}}) {
     CalibrationInput input = record(rig, {.motion = {.duration = 12}, .frames = {{10}}});
     input.further = {stills(changed)};
     const CalibrationResult result = calibrate(input, kRadtan);

@@ -15,7 +15,7 @@ namespace boresight::inline test {
 class PathMotion : public sim::Motion {
  public:
   PathMotion(double seconds, const std::function<Pose(double)>& path) {
-    constexpr double kSpacing = 0.05;
+    constexpr double kSpacing = 0.01;  // A spline smooths its knots: by 0.01 % at 2 rad/s.
     spline_.grid = {-1, kSpacing, static_cast<int>((seconds + 2) / kSpacing)};
     for (int i = 0; i < spline_.grid.knots(); ++i)
       spline_.knots.push_back(path(spline_.grid.knot_time(i)));

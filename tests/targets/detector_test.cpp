@@ -1,9 +1,8 @@
-#include "targets/detector.h"
-
 #include <bit>
 #include <opencv2/imgproc.hpp>
 
 #include "targets/aprilgrid/tags.h"
+#include "targets/detector.h"
 #include "tests/support/matchers.h"
 #include "tests/support/numeric.h"
 #include "tests/targets/scene.h"
@@ -253,7 +252,7 @@ TEST(CheckerboardDetector, NumbersASymmetricBoardByOneOfItsTurns) {
         std::vector<Corner> turned = corners;
         for (Corner& corner : turned) corner.id = turn.new_id[corner.id];
         return Errors(scene, board, turned).worst < 0.06;
-      })) << describe(board);
+      })) << describe(Board(board));
     }
   }
 }

@@ -52,14 +52,15 @@ TEST(HardBoards, CirclesLoseTheirBiasOnASecondLook) {
       const Scene scene = Scene{.focal = 200}.show(board, {0.02, 0, 0.42}, tilted_and_rolled(roll));
       const cv::Mat1b image = picture_of(scene, board);
       View view{0, Detector(board).detect(image).corners};
-      ASSERT_EQ(view.corners.size(), board.points().size()) << describe(board) << roll;
+      ASSERT_EQ(view.corners.size(), board.points().size()) << describe(Board(board)) << roll;
       EXPECT_GT(least_errors(scene, board, view.corners).rms, 0.1);
       const bool turned = Errors(scene, board, view.corners).rms > 5;
       const Pose turn = turned ? board_symmetries(board).back().T_new_old : Pose();
       refine_view(
           image, board, [&](const Vec2& p) { return scene.project(turn * Vec3(p.x(), p.y(), 0)); },
           view);
-      EXPECT_LT(least_errors(scene, board, view.corners).rms, 0.04) << describe(board) << roll;
+      EXPECT_LT(least_errors(scene, board, view.corners).rms, 0.04)
+          << describe(Board(board)) << roll;
     }
   }
 }
