@@ -10,6 +10,7 @@
 #include "calib/estimate.h"
 #include "calib/estimate_inertial.h"
 #include "calib/markers/marker_terms.h"
+#include "calib/markers/odometry_start.h"
 #include "calib/scene/lens_change.h"
 #include "calib/scene/lens_choice.h"
 #include "calib/scene/scene_solver.h"
@@ -61,6 +62,40 @@ std::unique_ptr<SceneSolver> solver_with_motion(const SceneObservations& seen,
     if (!best || solver->misfit() < best->misfit()) best = std::move(solver);
   }
   return best;
+}
+
+/// Whether it is one camera with odometry, and nothing else that has a size.
+bool is_lone_on_wheels(const CalibrationInput& input) {
+  return input.odometry && !input.has_imu() && input.cameras.size() == 1;
+}
+
+/// Starts a lone camera anew, on the path that its odometry gives. With no odometry that fits, the
+/// solver stays as it is.
+void restart_on_odometry(std::unique_ptr<SceneSolver>& solver, const SceneObservations& seen,
+                         const PoseTrack& odometry, SceneTermOptions options,
+                         const Progress& progress) {
+  options.free = SceneFreedom::kPoses;
+  std::vector<StampedPose> rough;
+  for (const SceneView& view : solver->scene().views)
+    rough.push_back({view.stamp, view.T_world_cam.value()});
+  PoseTrack path = path_by_odometry(odometry, rough);
+  std::erase_if(path.poses, [&](const StampedPose& own) {
+    return own.stamp < rough.front().stamp || own.stamp > rough.back().stamp;
+  });
+  if (path.poses.empty()) return;
+  auto anew = std::make_unique<SceneSolver>(seen.rough.rig, seen.tracks, path);
+  anew->find_motion(options, progress);
+  // The odometry of another drive gives a path that the features do not fit.
+  constexpr double kWorse = 2;
+  if (anew->misfit() < kWorse * solver->misfit()) solver = std::move(anew);
+}
+
+/// On the body's clock.
+std::vector<Stamp> view_moments(const Scene& scene) {
+  std::vector<Stamp> moments;
+  for (const SceneView& view : scene.views)
+    moments.push_back(view.stamp + to_nanoseconds(scene.cameras[view.camera].timeshift));
+  return moments;
 }
 
 /// What the richer solution finds wrong with known cameras, as test_cameras() does for a board.
@@ -190,8 +225,10 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
 
   progress.update(kStage, 0);
   SceneTermOptions term = kFromNothing;
-  const std::unique_ptr<SceneSolver> solver =
+  std::unique_ptr<SceneSolver> solver =
       solver_with_motion(seen, imu ? &*imu : nullptr, term, quiet);
+  if (input.odometry && is_lone_on_wheels(input))
+    restart_on_odometry(solver, seen, *input.odometry, term, quiet);
   Scene& scene = solver->scene();
   for (SceneCamera& camera : scene.cameras)
     camera.shutter_is_free = choices.rolling_shutter != Choice::kOff;
@@ -230,8 +267,11 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
     misfits.push_back(lenses[i].misfit_px);
   }
   const bool has_unit = imu || (are_known && scene.cameras.size() > 1);
-  RigMarkers markers(input, solver->trajectory(), has_unit, findings);
+  RigMarkers markers(input, solver->trajectory(), has_unit, findings,
+                     imu ? std::vector<Stamp>() : view_moments(scene));
   solver->add_terms(markers.trajectory_terms());
+  // The odometry's noise levels start far off, and with no IMU the path follows them.
+  if (input.odometry && !imu) solver->solve(term, quiet);
   Estimate estimate = solver->solve(term, quiet);
   markers.report({}, estimate.fit);
   estimate.heights = input.heights;
@@ -262,6 +302,15 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
   return estimate;
 }
 
+/// A rough lens bends a lone camera's path by more than its odometry can mend. So the lens is first
+/// found without the odometry, and all is then solved again from there.
+Estimate estimate_lens_first(const CalibrationInput& input, SceneObservations seen,
+                             const CalibrationOptions& options, const Progress& progress) {
+  const Estimate first = estimate_on_scene({input.boards, input.cameras}, seen, options, progress);
+  seen.rough.rig.cameras.front().lens = first.fit.calibration.rig.cameras.front().lens;
+  return estimate_on_scene(input, seen, options, progress);
+}
+
 }  // namespace
 
 CalibrationResult calibrate_on_scene(const CalibrationInput& input, const SceneObservations& seen,
@@ -271,7 +320,9 @@ CalibrationResult calibrate_on_scene(const CalibrationInput& input, const SceneO
     throw Error("", "with known cameras, no board and no IMU there is nothing to estimate",
                 "Record the IMU too, or test the cameras with 'boresight check'");
   const auto estimate = [&](const CalibrationOptions& own) {
-    return estimate_on_scene(input, seen, own, progress);
+    return is_lone_on_wheels(input) && !own.known_cameras
+               ? estimate_lens_first(input, seen, own, progress)
+               : estimate_on_scene(input, seen, own, progress);
   };
   return input.further.empty() ? conclude(estimate(options))
                                : calibrate_together(input, options, estimate, progress);

@@ -191,8 +191,13 @@ void check_base_on_scene(const Calibration& given, const CalibrationInput& input
       input, {start, {tracks.begin(), tracks.end()}}, {.known_cameras = given.rig}, progress);
   std::ranges::copy_if(
       placed.findings, std::back_inserter(result.findings), [](const Finding& finding) {
-        return finding.rule == rules::kOdometryDisagrees || finding.rule == rules::kWeakMarker;
+        return finding.rule == rules::kOdometryDisagrees ||
+               (finding.rule == rules::kWeakMarker && finding.severity == Severity::kFail);
       });
+  // A base that this drive cannot place weakens the check, but is not the calibration's fault.
+  for (Finding& finding : result.findings) {
+    if (finding.rule == rules::kWeakMarker) finding.severity = Severity::kWarn;
+  }
   append(result.findings, marker_changes(given, placed.calibration));
   rig.markers = placed.calibration.rig.markers;
 }

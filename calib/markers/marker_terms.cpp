@@ -5,6 +5,7 @@
 
 #include "calib/markers/marker_costs.h"
 #include "calib/markers/odometry_costs.h"
+#include "calib/markers/odometry_start.h"
 
 namespace boresight::calib {
 namespace {
@@ -12,13 +13,24 @@ namespace {
 /// Motion capture's errors last for longer than this, so closer poses add little but weight.
 constexpr Stamp kMarkerInterval = 100'000'000;
 
-/// T_world_body every so many seconds.
+/// Whether a frame is a step after another. One that is due on the dot may come a little early.
+bool is_step_later(Stamp stamp, Stamp before, double step) {
+  return to_seconds(stamp - before) >= 0.9 * step;
+}
+
+/// T_world_body every so many seconds, or at those of the moments that are as far apart.
 std::vector<StampedPose> sample_piece(const Trajectory& trajectory, const TrajectoryPiece& piece,
-                                      double step) {
+                                      double step, std::span<const Stamp> moments) {
   std::vector<StampedPose> path;
-  for (int i = 0; piece.grid.start + i * step < piece.grid.end(); ++i) {
+  for (int i = 0; moments.empty() && piece.grid.start + i * step < piece.grid.end(); ++i) {
     const double time = piece.grid.start + i * step;
     path.push_back({trajectory.epoch + to_nanoseconds(time), piece.evaluate(time).T_world_body});
+  }
+  for (const Stamp stamp : moments) {
+    const double time = trajectory.time_of(stamp);
+    if (time >= piece.grid.start && time <= piece.grid.end() &&
+        (path.empty() || is_step_later(stamp, path.back().stamp, step)))
+      path.push_back({stamp, piece.evaluate(time).T_world_body});
   }
   return path;
 }
@@ -52,12 +64,14 @@ class MarkerTrajectoryTerm : public Term {
 
 class OdometryTrajectoryTerm : public Term {
  public:
-  explicit OdometryTrajectoryTerm(OdometryModel& odometry) : odometry_(odometry) {}
+  OdometryTrajectoryTerm(OdometryModel& odometry, std::span<const Stamp> moments)
+      : odometry_(odometry), moments_(moments) {}
 
   void add_to(Problem& problem, Trajectory& trajectory) override {
     odometry_.add_to(problem);
     for (TrajectoryPiece& piece : trajectory.pieces) {
-      const std::vector<StampedPose> path = sample_piece(trajectory, piece, kIncrementSeconds);
+      const std::vector<StampedPose> path =
+          sample_piece(trajectory, piece, kIncrementSeconds, moments_);
       for (std::size_t i = 1; i < path.size(); ++i) {
         const std::optional<Increment> increment = odometry_.increment(path[i - 1], path[i]);
         if (!increment) continue;
@@ -74,6 +88,7 @@ class OdometryTrajectoryTerm : public Term {
 
  private:
   OdometryModel& odometry_;
+  std::span<const Stamp> moments_;
 };
 
 /// A still goes with its pose by the stamp that it was given.
@@ -102,8 +117,7 @@ class MarkersBundleTerm : public BundleTerm {
       marker_->add(problem, std::make_unique<MarkerFramesetCost>(T_rig_board, *marker_, *sample));
     if (!odometry_) return;
     const Stamp stamp = moment_of(view, odometry_->is_timed());
-    // A tenth short, so that a frame which is due on the dot is not passed over.
-    if (last_ && to_seconds(stamp - last_stamp_) < 0.9 * kIncrementSeconds) return;
+    if (last_ && !is_step_later(stamp, last_stamp_, kIncrementSeconds)) return;
     if (auto increment = last_ ? odometry_->increment({last_stamp_, last_->value().inverse()},
                                                       {stamp, T_board_rig})
                                : std::nullopt)
@@ -201,14 +215,15 @@ class RigPath {
 }  // namespace
 
 RigMarkers::RigMarkers(const CalibrationInput& input, const Trajectory& trajectory, bool has_unit,
-                       Findings& findings) {
+                       Findings& findings, std::vector<Stamp> moments)
+    : moments_(std::move(moments)) {
   if (!input.poses && !input.odometry) return;
   std::vector<std::vector<StampedPose>> stretches;
   std::vector<StampedPose> path;
   for (const TrajectoryPiece& piece : trajectory.pieces)
-    std::ranges::copy(
-        stretches.emplace_back(sample_piece(trajectory, piece, to_seconds(kMarkerInterval))),
-        std::back_inserter(path));
+    std::ranges::copy(stretches.emplace_back(
+                          sample_piece(trajectory, piece, to_seconds(kMarkerInterval), moments_)),
+                      std::back_inserter(path));
   if (input.poses) marker_ = start_marker_on_path(as_timed(*input.poses), path, findings);
   if (input.odometry)
     odometry_ =
@@ -234,7 +249,7 @@ RigMarkers::RigMarkers(const CalibrationInput& input, std::span<CameraState> cam
 std::vector<std::unique_ptr<Term>> RigMarkers::trajectory_terms() {
   std::vector<std::unique_ptr<Term>> terms;
   if (marker_) terms.push_back(std::make_unique<MarkerTrajectoryTerm>(*marker_));
-  if (odometry_) terms.push_back(std::make_unique<OdometryTrajectoryTerm>(*odometry_));
+  if (odometry_) terms.push_back(std::make_unique<OdometryTrajectoryTerm>(*odometry_, moments_));
   return terms;
 }
 

@@ -15,9 +15,10 @@ namespace boresight::calib {
 /// finding, and are left out. It must stay in place while its terms are used.
 class RigMarkers {
  public:
-  /// From the first trajectory. Without `has_unit` its lengths are arbitrary.
+  /// From the first trajectory. Without `has_unit` its lengths are arbitrary. Where no IMU shapes
+  /// it, it holds only at the `moments` of the views, which must then be given in order.
   RigMarkers(const CalibrationInput& input, const Trajectory& trajectory, bool has_unit,
-             Findings& findings);
+             Findings& findings, std::vector<Stamp> moments = {});
   /// For linked cameras alone. Views of a symmetric board are renumbered to agree with the poses.
   RigMarkers(const CalibrationInput& input, std::span<CameraState> cameras, const RigLinks& links,
              Findings& findings);
@@ -30,6 +31,7 @@ class RigMarkers {
   void report(std::span<const CameraState> cameras, CalibrationResult& fit) const;
 
  private:
+  std::vector<Stamp> moments_;
   std::optional<MarkerModel> marker_;
   std::optional<OdometryModel> odometry_;
 };

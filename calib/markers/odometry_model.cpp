@@ -1,18 +1,12 @@
 #include "calib/markers/odometry_model.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "core/catalogue/calibration.h"
-#include "core/catalogue/robots.h"
 
 namespace boresight::calib {
-namespace {
 
-/// An increment with less than a milliradian and a millimetre is a standstill. Its error is then
-/// nearly zero, which would pass for the noise level.
 bool is_standstill(const Vec6& increment) {
   return increment.head<3>().norm() < 1e-3 && increment.tail<3>().norm() < 1e-3;
 }
@@ -20,8 +14,6 @@ bool is_standstill(const Vec6& increment) {
 Vec6 as_increment(const Pose& motion) {
   return (Vec6() << so3::log(motion.R), motion.t).finished();
 }
-
-}  // namespace
 
 OdometryModel::OdometryModel(std::size_t index, PoseTrack given, Stamp shift, const HandEye& first,
                              bool has_unit)
@@ -181,52 +173,6 @@ void OdometryModel::report(CalibrationResult& fit) const {
                        : rates.trace() - axis.dot(rates * axis) < least ? 1
                                                                         : 0,
        .main_axis = axis});
-}
-
-std::optional<OdometryModel> start_odometry(std::size_t index, const PoseTrack& given,
-                                            std::span<const std::vector<StampedPose>> stretches,
-                                            bool has_unit, Findings& findings) {
-  // Long against a pose's noise, and short against the drift.
-  constexpr Stamp kMotion = 500'000'000;
-  const PoseLookup odometry(given);
-  const auto longest = std::ranges::max_element(stretches, {}, &std::vector<StampedPose>::size);
-  const Stamp shift =
-      longest == stretches.end() ? 0 : find_marker_timeshift(*longest, odometry, {});
-  std::vector<PairedMotion> motions;
-  Vec2 sizes = Vec2::Zero();
-  for (const std::vector<StampedPose>& path : stretches) {
-    for (const StampedPose& from : path) {
-      const auto to = std::ranges::lower_bound(path, from.stamp + kMotion, {}, &StampedPose::stamp);
-      if (to == path.end()) break;
-      const std::optional<Pose> first = odometry.at(from.stamp - shift);
-      const std::optional<Pose> second = odometry.at(to->stamp - shift);
-      if (!first || !second || is_standstill(as_increment(first->inverse() * *second))) continue;
-      motions.push_back({{{from.pose, *first}, {to->pose, *second}}});
-      const Vec6 own = as_increment(from.pose.inverse() * to->pose);
-      sizes += Vec2(own.head<3>().norm(), own.tail<3>().norm());
-    }
-  }
-  const std::optional<HandEye> first = solve_drifting_hand_eye(motions);
-  const double misfit = first ? Vec2(first->rotation_error, first->position_error)
-                                    .cwiseQuotient(sizes / static_cast<double>(motions.size()))
-                                    .maxCoeff()
-                              : INFINITY;
-  if (first && misfit < rules::kOdometryDisagrees.fail)
-    return OdometryModel(index, given, shift, *first, has_unit);
-  findings.push_back(
-      {rules::kOdometryDisagrees, Severity::kFail,
-       (first
-            ? fmt::format(
-                  "The odometry misses the rig's own motion by {:.0f} % of it, however it is read.",
-                  100 * misfit)
-            : fmt::format("The odometry shows {} motions while the cameras follow the rig, and "
-                          "they place no base.",
-                          motions.size())) +
-           " The rest was calibrated without it.",
-       "Check that it is of this recording, and that the cameras are fixed to the base. Drive for "
-       "a "
-       "minute, with many turns to both sides."});
-  return std::nullopt;
 }
 
 }  // namespace boresight::calib

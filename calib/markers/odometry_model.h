@@ -12,6 +12,13 @@ namespace boresight::calib {
 /// jitter of their stamps grows against them. Long ones widen the solver's band.
 inline constexpr double kIncrementSeconds = 0.2;
 
+/// A motion, T_before_after, as a rotation vector and a translation.
+Vec6 as_increment(const Pose& motion);
+
+/// Less than a milliradian and a millimetre. The error is then nearly zero, which would pass for
+/// the noise level.
+bool is_standstill(const Vec6& increment);
+
 /// The odometry's motion between two moments of the body's, linearised about a time shift.
 struct Increment {
   Vec6 measured;  ///< A rotation vector and a translation, in the base's frame at the first.
@@ -80,12 +87,5 @@ class OdometryModel {
   std::vector<RowGroup> groups_;
   Totals totals_;
 };
-
-/// From the body's path, T_world_body, in stretches that each have one world and are in order of
-/// time. Nothing, and a finding, if the odometry is not of this motion. Without `has_unit` the
-/// path's lengths are arbitrary, and the odometry is taken to be in metres.
-std::optional<OdometryModel> start_odometry(std::size_t index, const PoseTrack& given,
-                                            std::span<const std::vector<StampedPose>> stretches,
-                                            bool has_unit, Findings& findings);
 
 }  // namespace boresight::calib
