@@ -10,9 +10,9 @@
 #include "calib/estimate.h"
 #include "calib/estimate_inertial.h"
 #include "calib/markers/marker_terms.h"
-#include "calib/markers/odometry_start.h"
 #include "calib/scene/lens_change.h"
 #include "calib/scene/lens_choice.h"
+#include "calib/scene/odometry_restart.h"
 #include "calib/scene/scene_solver.h"
 #include "calib/scene/start.h"
 #include "calib/several_recordings.h"
@@ -67,35 +67,6 @@ std::unique_ptr<SceneSolver> solver_with_motion(const SceneObservations& seen,
 /// Whether it is one camera with odometry, and nothing else that has a size.
 bool is_lone_on_wheels(const CalibrationInput& input) {
   return input.odometry && !input.has_imu() && input.cameras.size() == 1;
-}
-
-/// Starts a lone camera anew, on the path that its odometry gives. With no odometry that fits, the
-/// solver stays as it is.
-void restart_on_odometry(std::unique_ptr<SceneSolver>& solver, const SceneObservations& seen,
-                         const PoseTrack& odometry, SceneTermOptions options,
-                         const Progress& progress) {
-  options.free = SceneFreedom::kPoses;
-  std::vector<StampedPose> rough;
-  for (const SceneView& view : solver->scene().views)
-    rough.push_back({view.stamp, view.T_world_cam.value()});
-  PoseTrack path = path_by_odometry(odometry, rough);
-  std::erase_if(path.poses, [&](const StampedPose& own) {
-    return own.stamp < rough.front().stamp || own.stamp > rough.back().stamp;
-  });
-  if (path.poses.empty()) return;
-  auto anew = std::make_unique<SceneSolver>(seen.rough.rig, seen.tracks, path);
-  anew->find_motion(options, progress);
-  // The odometry of another drive gives a path that the features do not fit.
-  constexpr double kWorse = 2;
-  if (anew->misfit() < kWorse * solver->misfit()) solver = std::move(anew);
-}
-
-/// On the body's clock.
-std::vector<Stamp> view_moments(const Scene& scene) {
-  std::vector<Stamp> moments;
-  for (const SceneView& view : scene.views)
-    moments.push_back(view.stamp + to_nanoseconds(scene.cameras[view.camera].timeshift));
-  return moments;
 }
 
 /// What the richer solution finds wrong with known cameras, as test_cameras() does for a board.
@@ -228,7 +199,7 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
   std::unique_ptr<SceneSolver> solver =
       solver_with_motion(seen, imu ? &*imu : nullptr, term, quiet);
   if (input.odometry && is_lone_on_wheels(input))
-    restart_on_odometry(solver, seen, *input.odometry, term, quiet);
+    restart_on_odometry(solver, seen.rough.rig, seen.tracks, *input.odometry, term, quiet);
   Scene& scene = solver->scene();
   for (SceneCamera& camera : scene.cameras)
     camera.shutter_is_free = choices.rolling_shutter != Choice::kOff;

@@ -10,6 +10,7 @@
 #include "io/recordings/frame_tables.h"
 #include "io/recordings/image_cursor.h"
 #include "io/recordings/inertial_sensors.h"
+#include "io/robot_description.h"
 #include "io/telemetry/camm.h"
 #include "io/telemetry/clock_fit.h"
 #include "io/telemetry/gpmf.h"
@@ -67,6 +68,8 @@ void read_every_way(const std::filesystem::path& file) {
   Findings findings;
   read_or_refuse([&] { io::read_frame_stamps(file, findings); });
   read_or_refuse([&] { io::read_trajectory(file, findings); });
+  read_or_refuse([&] { io::read_planar_trajectory(file, findings); });
+  read_or_refuse([&] { io::read_urdf(file); });
 }
 
 }  // namespace

@@ -6,7 +6,7 @@ namespace boresight::calib {
 
 /// What lessens a ground robot's sigmas.
 inline constexpr const char* kDriveMore =
-    "Drive for longer, with many turns to both sides, and with brisk starts and stops.";
+    "Drive for longer, along tight and wide curves to both sides, and with brisk starts and stops.";
 
 /// How the odometry fits, and how well it places the base.
 void judge_odometry(const CalibrationResult& fit, const Covariance& covariance, Findings& findings);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/catalogue/calibration.h"
+#include "math/linear/dense.h"
 
 namespace boresight::calib {
 
@@ -102,7 +103,7 @@ std::optional<Increment> OdometryModel::increment(const StampedPose& from, const
   totals_.sizes += squares(*measured);
   totals_.errors += squares(residual.cwiseProduct(sigmas_));
   totals_.rates += rate * rate.transpose();
-  totals_.turns += measured->head<3>() * measured->head<3>().transpose();
+  totals_.twists += *measured * measured->transpose() / square(to_seconds(to.stamp - from.stamp));
   return found;
 }
 
@@ -157,10 +158,18 @@ void OdometryModel::report(CalibrationResult& fit) const {
                                          reading_,
                                          true});
   // Wheels turn about their own z exactly, so that is the surer axis. It is to point up.
-  Vec3 axis = so3::main_axis(totals_.turns);
+  const double count = std::max(1.0, static_cast<double>(totals_.used));
+  const Mat6 twists = totals_.twists / count;
+  Vec3 axis = so3::main_axis(twists.topLeftCorner<3, 3>());
   if (axis.z() < 0) axis = -axis;
   axis = T_base_body.R.transpose() * axis;
-  const Mat3 rates = totals_.rates / std::max(1.0, static_cast<double>(totals_.used));
+  const Mat3 rates = totals_.rates / count;
+  // Along one arc the turn follows the travel, and a lever arm passes for another heading and
+  // scale. So only the turning that the travel does not predict counts. A millimetre a second is
+  // none.
+  const MatX predicted = whiten(twists.bottomRightCorner<3, 3>() + 1e-6 * Mat3::Identity(),
+                                twists.bottomLeftCorner<3, 3>());
+  const double turning = twists.topLeftCorner<3, 3>().trace() - predicted.squaredNorm();
   const double least = square(rules::kLittleRotation.fail);
   fit.markers.push_back(
       {.poses = totals_.used,
@@ -169,7 +178,7 @@ void OdometryModel::report(CalibrationResult& fit) const {
        .sigma_position = sigmas_.tail<3>().maxCoeff(),
        .misfit = std::sqrt(totals_.errors.cwiseQuotient(totals_.sizes).maxCoeff()),
        .turn_scale = turn_scale_,
-       .undetermined = rates.trace() < least                            ? 3
+       .undetermined = turning < least                                  ? 3
                        : rates.trace() - axis.dot(rates * axis) < least ? 1
                                                                         : 0,
        .main_axis = axis});

@@ -69,7 +69,7 @@ class OdometryModel {
     Vec2 sizes = Vec2::Zero();   ///< Sums of squares, of the turns and of the distances,
     Vec2 errors = Vec2::Zero();  ///< and of their errors.
     Mat3 rates = Mat3::Zero();   ///< The sum of the body's, each times itself.
-    Mat3 turns = Mat3::Zero();   ///< The same of the measured turns.
+    Mat6 twists = Mat6::Zero();  ///< The same of the measured increments for each second.
   };
 
   std::optional<Vec6> measured_between(Stamp from, Stamp to) const;

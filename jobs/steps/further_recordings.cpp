@@ -10,6 +10,7 @@
 #include "core/error.h"
 #include "core/setting.h"
 #include "io/base/strings.h"
+#include "jobs/steps/target_choice.h"
 
 namespace boresight::jobs {
 namespace {
@@ -101,6 +102,52 @@ void require_different_recordings(std::span<const std::filesystem::path> inputs,
                   "Give each recording once");
     earlier.push_back(recording);
   }
+}
+
+std::vector<std::filesystem::path> targets_for(const ObservationFiles& files, std::size_t place,
+                                               std::span<const std::filesystem::path> inputs,
+                                               const io::Recording& recording,
+                                               const Progress& progress) {
+  if (files.further.empty()) return files.targets;
+  // With too few files for one each, a further recording's own file says more of it than they do.
+  const bool has_one_each = files.targets.size() == 1 + files.further.size();
+  if (place > 0 && files.targets.size() <= files.further.size() &&
+      !own_target_files(inputs).empty() &&
+      !targets_shown(recording, own_target_files(inputs), progress).empty())
+    return {};
+  std::vector<std::filesystem::path> shown = targets_shown(recording, files.targets, progress);
+  // Boards that differ in size alone look the same, so they go by their order. So does a file whose
+  // board is not found, since the error then says what is wrong with it.
+  const auto looks_alike = [&](const std::filesystem::path& other) {
+    return other != files.targets[place] &&
+           targets::find_collision(io::read_target(other).board,
+                                   io::read_target(files.targets[place]).board);
+  };
+  const bool has_corners = !recording.cameras.front().has_images();
+  if (has_one_each && (shown.empty() || has_corners || std::ranges::any_of(shown, looks_alike)))
+    return {files.targets[place]};
+  // Corners that fit no one board may be those of the whole set.
+  return shown.empty() && has_corners && own_target_files(inputs).empty() ? files.targets : shown;
+}
+
+Findings report_unused_targets(const ObservationFiles& files, std::span<const Observations> all) {
+  Findings findings;
+  for (const std::filesystem::path& file :
+       files.further.empty() ? std::span<const std::filesystem::path>() : files.targets) {
+    const std::string board = targets::describe(io::read_target(file).board);
+    const auto uses = [&](const Observations& seen) {
+      return std::ranges::count(seen.targets, file) > 0 ||
+             (seen.has_board && seen.input.board_has_size &&
+              targets::describe(seen.input.boards) == board);
+    };
+    if (std::ranges::any_of(all, uses)) continue;
+    findings.push_back(
+        {rules::kBoardNotSeen, Severity::kWarn,
+         fmt::format("A sample of each recording's images shows no {}, so {} was not used.", board,
+                     file.native()),
+         "To see what is wrong with that file, calibrate its recording alone."});
+  }
+  return findings;
 }
 
 Observations gather_recordings(std::vector<Observations> all, bool keeps_cameras) {

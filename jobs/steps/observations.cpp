@@ -104,33 +104,6 @@ std::map<Stamp, double> recorded_exposures(const io::CameraStream& camera, Findi
   return by_stamp;
 }
 
-/// The files that describe the boards of the recording at `place` among all; none if it is to be
-/// chosen from the recording itself.
-std::vector<std::filesystem::path> targets_for(const ObservationFiles& files, std::size_t place,
-                                               std::span<const std::filesystem::path> inputs,
-                                               const io::Recording& recording,
-                                               const Progress& progress) {
-  if (files.further.empty()) return files.targets;
-  // With too few files for one each, a further recording's own file says more of it than they do.
-  const bool has_one_each = files.targets.size() == 1 + files.further.size();
-  if (place > 0 && files.targets.size() <= files.further.size() &&
-      !own_target_files(inputs).empty() &&
-      !targets_shown(recording, own_target_files(inputs), progress).empty())
-    return {};
-  std::vector<std::filesystem::path> shown = targets_shown(recording, files.targets, progress);
-  // Boards that differ in size alone look the same, so they go by their order. So does a file whose
-  // board is not found, since the error then says what is wrong with it.
-  const auto looks_alike = [&](const std::filesystem::path& other) {
-    return other != files.targets[place] &&
-           targets::find_collision(io::read_target(other).board,
-                                   io::read_target(files.targets[place]).board);
-  };
-  const bool has_corners = !recording.cameras.front().has_images();
-  if (has_one_each && (shown.empty() || has_corners || std::ranges::any_of(shown, looks_alike)))
-    return {files.targets[place]};
-  return shown;
-}
-
 void take_robot(const RobotInputs& robot, std::span<const std::filesystem::path> inputs,
                 const io::RecordingOptions& options, Observations& seen) {
   if (!robot.poses.empty() && !seen.has_board)
@@ -211,9 +184,9 @@ Observations observe_one(const ObservationFiles& files, std::size_t place,
     recording.findings.push_back(
         {rules::kSceneUsed, Severity::kInfo, "The scene alone was used, as asked.",
          "A board in view counts as part of the scene, so it must stand still."});
-  } else if (const auto named = targets_for(files, place, inputs, recording, progress);
-             !named.empty()) {
-    chosen = read_boards(named);
+  } else if (seen.targets = targets_for(files, place, inputs, recording, progress);
+             !seen.targets.empty()) {
+    chosen = read_boards(seen.targets);
   } else {
     chosen = choose_target(recording, own_target_files(inputs), files.detection, recording.findings,
                            progress);
@@ -246,7 +219,9 @@ Observations read_observations(const ObservationFiles& files, Stopwatch& stopwat
   all.reserve(1 + files.further.size());
   for (std::size_t place = 0; place <= files.further.size(); ++place)
     all.push_back(observe_one(files, place, place > 0 ? all.data() : nullptr, stopwatch, progress));
+  const Findings unused = report_unused_targets(files, all);
   Observations seen = gather_recordings(std::move(all), files.known != nullptr);
+  append(seen.findings, unused);
   seen.input.heights = read_heights(files.robot, seen.input);
   return seen;
 }

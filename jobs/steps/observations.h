@@ -38,6 +38,7 @@ struct Observations {
   bool has_board = true;  ///< If not, the input has no views, and the scene is to be tracked.
   Findings findings;
   std::vector<report::StampedStream> timing;
+  std::vector<std::filesystem::path> targets{};  ///< Those of the given files that it uses.
 };
 
 /// Opens a recording, and finds the corners of its boards if it has any. With further recordings,

@@ -52,8 +52,8 @@ Markup plan_panel(const calib::CalibrationResult& result) {
     plot.layers.emplace_back(
         Label{flat(*board.T_world_board * Vec3((low + high) / 2)), fmt::format("board {}", i)});
   }
-  const double margin = 0.12 * std::max(plot.x.range->high - plot.x.range->low,
-                                        plot.y.range->high - plot.y.range->low);
+  const double margin = 0.2 * std::max(plot.x.range->high - plot.x.range->low,
+                                       plot.y.range->high - plot.y.range->low);
   for (Range* range : {&*plot.x.range, &*plot.y.range})
     *range = {range->low - margin, range->high + margin};
   return blocks::panel("Boards and cameras from above", draw(plot),

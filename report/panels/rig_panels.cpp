@@ -49,13 +49,24 @@ Plot rig_plot(const Rig& rig, RigView view) {
 }
 
 Markup rig_panels(const Rig& rig) {
-  const std::string& first = rig.cameras.front().name;
-  return blocks::columns(
-      blocks::panel(
-          "From above " + first, draw(rig_plot(rig, RigView::kFromAbove)),
-          "Hold this against the real rig: a sensor in the wrong place shows at a glance.") +
-      blocks::panel("From behind " + first, draw(rig_plot(rig, RigView::kFromBehind)),
-                    "An axis that points at or away from you has no arrow."));
+  const auto both_views = [&](const Rig& part, const std::string& what, const char* caption) {
+    const std::string& first = rig.cameras.front().name;
+    return blocks::columns(blocks::panel(what + " from above " + first,
+                                         draw(rig_plot(part, RigView::kFromAbove)), caption) +
+                           blocks::panel(what + " from behind " + first,
+                                         draw(rig_plot(part, RigView::kFromBehind)),
+                                         "An axis that points at or away from you has no arrow."));
+  };
+  // A marker is often far from the sensors, and would crowd them together.
+  Markup panels;
+  if (rig.cameras.size() + rig.imus.size() > 1)
+    panels += both_views(
+        {rig.cameras, rig.imus, rig.is_metric}, "The sensors",
+        "Hold this against the real rig: a sensor in the wrong place shows at a glance.");
+  if (!rig.markers.empty())
+    panels += both_views({{rig.cameras.front()}, {}, rig.is_metric, rig.markers}, "The robot",
+                         "Hold this against the real robot.");
+  return panels;
 }
 
 }  // namespace boresight::report

@@ -20,16 +20,17 @@ struct Rover {
   Rig rig = sim::example_rigs::stereo();
   Pose T_base_cam{so3::exp(Vec3(0.02, -0.05, 0.06)) * kLevelFromCamera, {0.3, 0.05, 0.4}};
   CalibrationOptions options{.known_cameras = rig};
+  std::function<Pose(double)> base = weaving_base;
 
   CalibrationInput record(bool with_imu, std::uint64_t seed = 1) const {
     const auto motion = std::make_shared<PathMotion>(
-        25, [&](double t) { return weaving_base(t) * T_base_cam * rig.cameras[0].T_cam_body; });
+        25, [&](double t) { return base(t) * T_base_cam * rig.cameras[0].T_cam_body; });
     const sim::BoardRecording recording =
         sim::simulate_board_recording(rig, targets::AprilGrid(), board_on_wall(0, {0.33, 0.33, 0}),
                                       motion, {.seed = seed, .frames = {{10}}});
     CalibrationInput input = input_from(recording);
-    input.odometry = wheel_odometry(weaving_base, recording.start, 25, kWheelScale, kWheelDelay,
-                                    sim::Random(seed));
+    input.odometry =
+        wheel_odometry(base, recording.start, 25, kWheelScale, kWheelDelay, sim::Random(seed));
     if (!with_imu) input.imus.clear();
     return input;
   }
@@ -143,6 +144,25 @@ TEST(Wheels, OfAnotherDriveFailAndPlaceNothing) {
   const CalibrationResult result = calibrate(input, rover.options);
   EXPECT_THAT(finding_text(result, "odometry-disagrees"), StartsWith("fail"));
   EXPECT_THAT(result.calibration.rig.markers, testing::IsEmpty());
+}
+
+TEST(Wheels, DoNotPassADriveThatLeavesTheBaseOpen) {
+  const auto straight = [](double t) {
+    return Pose{Mat3::Identity(), {0.3 * std::sin(1.3 * t) - 0.4, 0, -0.4}};
+  };
+  const auto one_arc = [](double t) {
+    const Mat3 R = so3::exp(Vec3(0, 0, 0.25 * std::sin(1.3 * t) + 0.1 * std::sin(2.9 * t)));
+    return Pose{R, Vec3(-0.4, 0.8, -0.4) - R * Vec3(0, 0.8, 0)};
+  };
+  const auto on_the_spot = [](double t) { return Pose{weaving_base(t).R, {-0.4, 0, -0.4}}; };
+  for (const std::function<Pose(double)>& path :
+       {std::function<Pose(double)>(straight), {one_arc}, {on_the_spot}}) {
+    const Rover rover{.base = path};
+    CalibrationInput input = rover.record(false);
+    input.heights = {{"cam0", 0.4, 0.002}};
+    const Findings findings = calibrate(input, rover.options).findings;
+    EXPECT_EQ(verdict_of(findings), Verdict::kFail) << testing::PrintToString(codes(findings));
+  }
 }
 
 TEST(Wheels, SurviveAResetAndASpinningWheel) {
