@@ -345,12 +345,13 @@ TEST(Wizard, TakesSeveralBoardsAndFurtherRecordings) {
   wait_for_corners(user, "frames");
   user.click("more-inputs");
   user.type("further", qt_path(user.home / "more"));
+  user.look("source");
+  // Return in this field turns the page.
   user.type("heights", "cam0");
-  user.click("next");
   EXPECT_THAT(user.text("notice"), HasSubstr("is not a height"));
   user.type("heights", " ");
-  user.look("source");
-  for (int page = 0; page < 2; ++page) user.next();
+  user.wait_for_page("Guidance");
+  user.next();
   user.wait_for_page("Review");
   user.look("review");
   EXPECT_THAT(read_file(user.results / "calibration/summary.json"), HasSubstr("recordings-joined"));

@@ -103,7 +103,7 @@ TEST(DiagnoseBoard, NoticesOtherNumberings) {
         kTrueGrid);
   };
   EXPECT_THAT(printed([](int id) { return id + 100; }), HasSubstr("ids 100 to 119"));
-  EXPECT_THAT(printed([](int id) { return id + 1; }), HasSubstr("must start at 0"));
+  EXPECT_THAT(printed([](int id) { return id + 1; }), HasSubstr("firstId"));
   EXPECT_THAT(printed([](int id) { return (3 - id / 5) * 5 + id % 5; }), HasSubstr("order"));
   EXPECT_EQ(printed([](int id) { return id == 7 ? 300 : id; }), "fits");
 }
