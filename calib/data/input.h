@@ -55,7 +55,7 @@ struct CalibrationInput {
   std::optional<PoseTrack> odometry{};  ///< Of the robot's base, likewise.
   std::vector<Height> heights{};
   std::string name{};  ///< Of the recording, for messages that tell it from further ones.
-  std::vector<FurtherRecording> further{};
+  std::vector<FurtherRecording> further;
 
   bool has_imu() const { return !imus.empty() && !imus.front().samples.empty(); }
   /// The first IMU's; none if there is none.

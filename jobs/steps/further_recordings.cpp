@@ -109,25 +109,27 @@ std::vector<std::filesystem::path> targets_for(const ObservationFiles& files, st
                                                const io::Recording& recording,
                                                const Progress& progress) {
   if (files.further.empty()) return files.targets;
+  const std::vector<std::filesystem::path> own = own_target_files(inputs);
   // With too few files for one each, a further recording's own file says more of it than they do.
-  const bool has_one_each = files.targets.size() == 1 + files.further.size();
   if (place > 0 && files.targets.size() <= files.further.size() &&
-      !own_target_files(inputs).empty() &&
-      !targets_shown(recording, own_target_files(inputs), progress).empty())
+      !targets_shown(recording, own, progress).empty())
     return {};
   std::vector<std::filesystem::path> shown = targets_shown(recording, files.targets, progress);
-  // Boards that differ in size alone look the same, so they go by their order. So does a file whose
-  // board is not found, since the error then says what is wrong with it.
-  const auto looks_alike = [&](const std::filesystem::path& other) {
-    return other != files.targets[place] &&
-           targets::find_collision(io::read_target(other).board,
-                                   io::read_target(files.targets[place]).board);
+  if (files.targets.size() != 1 + files.further.size()) return shown;
+
+  // There is a file for each. If its board is not found, the error will say what is wrong with it.
+  const std::filesystem::path& in_order = files.targets[place];
+  if (shown.empty()) return own.empty() ? std::vector{in_order} : shown;
+  // Boards that differ in size alone look the same, and corners may fit several.
+  const auto is_rival = [&](const std::filesystem::path& other) {
+    return other != in_order &&
+           (!recording.cameras.front().has_images() ||
+            targets::find_collision(io::read_target(other).board, io::read_target(in_order).board));
   };
-  const bool has_corners = !recording.cameras.front().has_images();
-  if (has_one_each && (shown.empty() || has_corners || std::ranges::any_of(shown, looks_alike)))
-    return {files.targets[place]};
-  // Corners that fit no one board may be those of the whole set.
-  return shown.empty() && has_corners && own_target_files(inputs).empty() ? files.targets : shown;
+  const bool is_open = std::ranges::count(shown, in_order) > 0 &&
+                       std::ranges::any_of(shown, is_rival) &&
+                       !are_corners_of_set(recording, shown);
+  return is_open ? std::vector{in_order} : shown;
 }
 
 Findings report_unused_targets(const ObservationFiles& files, std::span<const Observations> all) {

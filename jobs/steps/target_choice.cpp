@@ -85,9 +85,23 @@ targets::BoardSet read_sized_boards(std::span<const std::filesystem::path> files
   return read_boards(files).boards;
 }
 
+bool are_corners_of_set(const io::Recording& recording,
+                        std::span<const std::filesystem::path> files) {
+  if (files.size() < 2 || recording.cameras.front().has_images()) return false;
+  std::vector<targets::Board> boards;
+  for (const std::filesystem::path& file : files) boards.push_back(io::read_target(file).board);
+  const auto all_fit = [&](const targets::BoardSet& set) {
+    return std::ranges::none_of(recording.cameras, [&](const io::CameraStream& camera) {
+      return targets::check_corner_ids(camera.views, set).has_value();
+    });
+  };
+  return all_fit(targets::BoardSet(boards)) && std::ranges::none_of(boards, all_fit);
+}
+
 std::vector<std::filesystem::path> targets_shown(const io::Recording& recording,
                                                  std::span<const std::filesystem::path> files,
                                                  const Progress& progress) {
+  if (are_corners_of_set(recording, files)) return {files.begin(), files.end()};
   std::vector<std::filesystem::path> shown;
   for (const std::filesystem::path& file : files) {
     const targets::Board board = io::read_target(file).board;

@@ -33,6 +33,10 @@ ChosenBoards read_boards(std::span<const std::filesystem::path> files);
 /// The same for a use that needs their sizes.
 targets::BoardSet read_sized_boards(std::span<const std::filesystem::path> files);
 
+/// Whether a recording holds corners that fit these boards together, and none of them alone.
+bool are_corners_of_set(const io::Recording& recording,
+                        std::span<const std::filesystem::path> files);
+
 /// Of target files that were given for several recordings, those whose boards this one shows.
 std::vector<std::filesystem::path> targets_shown(const io::Recording& recording,
                                                  std::span<const std::filesystem::path> files,

@@ -329,19 +329,23 @@ TEST(Wizard, MakesASetOfBoards) {
 
 TEST(Wizard, TakesSeveralBoardsAndFurtherRecordings) {
   const User user;
-  const std::filesystem::path second =
-      user.home.write("second.yaml", io::board_yaml(targets::AprilGrid{.first_id = 36}));
-  jobs::run_simulate({.data = jobs::SimulatedData::kBoardCorners,
-                      .seconds = 10,
-                      .seed = 2,
-                      .output = user.home / "more"});
+  // The corners of one board are also those of its two halves.
+  for (const int seed : {1, 2})
+    jobs::run_simulate({.data = jobs::SimulatedData::kBoardCorners,
+                        .seconds = 10,
+                        .seed = seed,
+                        .output = user.home / (seed == 1 ? "halves" : "more")});
   std::filesystem::copy(simulated_target(), user.home / "more");
+  const std::filesystem::path first =
+      user.home.write("first.yaml", io::board_yaml(targets::AprilGrid{.tag_rows = 3}));
+  const std::filesystem::path second = user.home.write(
+      "second.yaml", io::board_yaml(targets::AprilGrid{.tag_rows = 3, .first_id = 18}));
   user.click("goal-rig");
   user.type("results", qt_path(user.results));
   user.next();
-  user.type("target", qt_path(simulated_target()) + " | " + qt_path(second));
+  user.type("target", qt_path(first) + " | " + qt_path(second));
   user.next();
-  user.drop(simulated());
+  user.drop(user.home / "halves");
   wait_for_corners(user, "frames");
   user.click("more-inputs");
   user.type("further", qt_path(user.home / "more"));
@@ -354,7 +358,8 @@ TEST(Wizard, TakesSeveralBoardsAndFurtherRecordings) {
   user.next();
   user.wait_for_page("Review");
   user.look("review");
-  EXPECT_THAT(read_file(user.results / "calibration/summary.json"), HasSubstr("recordings-joined"));
+  EXPECT_THAT(read_file(user.results / "calibration/summary.json"),
+              testing::AllOf(HasSubstr("boards-placed"), HasSubstr("recordings-joined")));
   user.next();
   EXPECT_THAT(user.text("commands"), testing::AllOf(HasSubstr("second.yaml"), HasSubstr("--with")));
   expect_commands_to_repeat(user, {"calibration/calibration.yaml"});
