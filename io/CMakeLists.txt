@@ -1,7 +1,10 @@
 find_package(PkgConfig REQUIRED)
 find_package(yaml-cpp REQUIRED GLOBAL)
+if(NOT TARGET yaml-cpp::yaml-cpp)
+  add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
+endif()
 pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET GLOBAL
-                  libdeflate libturbojpeg spng libtiff-4>=4.5)
+                  libdeflate libturbojpeg libpng libtiff-4>=4.5)
 pkg_check_modules(PACKING REQUIRED IMPORTED_TARGET GLOBAL zlib libzstd liblz4 sqlite3)
 find_package(BZip2 REQUIRED GLOBAL)
 find_package(nlohmann_json 3 REQUIRED GLOBAL)
@@ -10,8 +13,8 @@ boresight_find_opencv(core imgproc)
 
 boresight_library(io
   PUBLIC boresight::targets opencv_core
-  PRIVATE Boost::headers BZip2::BZip2 opencv_imgproc PkgConfig::CODECS PkgConfig::PACKING yaml-cpp
-          nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+  PRIVATE Boost::headers BZip2::BZip2 opencv_imgproc PkgConfig::CODECS PkgConfig::PACKING
+          yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 # FFmpeg is loaded when a video is opened.
 target_include_directories(boresight_io SYSTEM PRIVATE ${LIBAV_INCLUDE_DIRS})
 # Compiled apart from the other calibration formats, so that libboresight, which reads no bags, does

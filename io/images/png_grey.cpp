@@ -1,5 +1,5 @@
 // Camera recordings are nearly all plain grey PNG files, and reading them bounds the speed of every
-// command. libdeflate inflates a whole image twice as fast as the streaming zlib under libspng.
+// command. libdeflate inflates a whole image twice as fast as the streaming zlib under libpng.
 
 #include <libdeflate.h>
 
