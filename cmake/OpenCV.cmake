@@ -1,14 +1,33 @@
 # OpenCV's own CMake package comes only with all of its modules, Qt and VTK among their
 # dependencies. This finds the named ones alone, as the targets opencv_core, opencv_imgproc, ...
+# The names are those of OpenCV 4.6. Each stands for the libraries that hold its functions today.
+
+find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv5 opencv4 REQUIRED)
+
 function(boresight_find_opencv)
-  find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+  if(EXISTS ${OPENCV_INCLUDE_DIR}/opencv2/objdetect/aruco_dictionary.hpp)
+    set(aruco_libraries objdetect)
+    set(aruco_definitions BORESIGHT_ARUCO_IN_OBJDETECT)
+  endif()
+  if(EXISTS ${OPENCV_INCLUDE_DIR}/opencv2/geometry.hpp)
+    set(calib3d_libraries geometry stereo)
+    set(features2d_libraries features)
+    set(imgproc_libraries imgproc geometry)
+  endif()
+
   foreach(module IN LISTS ARGN)
-    if(NOT TARGET opencv_${module})
-      find_library(OPENCV_${module}_LIBRARY opencv_${module} REQUIRED)
-      add_library(opencv_${module} UNKNOWN IMPORTED GLOBAL)
-      set_target_properties(opencv_${module} PROPERTIES
-                            IMPORTED_LOCATION ${OPENCV_${module}_LIBRARY}
-                            INTERFACE_INCLUDE_DIRECTORIES ${OPENCV_INCLUDE_DIR})
+    if(TARGET opencv_${module})
+      continue()
     endif()
+    if(NOT DEFINED ${module}_libraries)
+      set(${module}_libraries ${module})
+    endif()
+    add_library(opencv_${module} INTERFACE IMPORTED GLOBAL)
+    target_include_directories(opencv_${module} INTERFACE ${OPENCV_INCLUDE_DIR})
+    target_compile_definitions(opencv_${module} INTERFACE ${${module}_definitions})
+    foreach(library IN LISTS ${module}_libraries)
+      find_library(OPENCV_${library}_LIBRARY opencv_${library} REQUIRED)
+      target_link_libraries(opencv_${module} INTERFACE ${OPENCV_${library}_LIBRARY})
+    endforeach()
   endforeach()
 endfunction()

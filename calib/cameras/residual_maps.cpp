@@ -2,10 +2,10 @@
 
 #include <array>
 #include <cmath>
-#include <opencv2/imgproc.hpp>
 
 #include "core/catalogue/calibration.h"
 #include "models/lens_maps.h"
+#include "targets/shared/contours.h"
 
 namespace boresight::calib {
 

@@ -1,9 +1,9 @@
 #include <map>
-#include <opencv2/imgproc.hpp>
 #include <set>
 
 #include "targets/aprilgrid/tags.h"
 #include "targets/lattice/search.h"
+#include "targets/shared/contours.h"
 
 namespace boresight::targets {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <opencv2/imgproc.hpp>
 
 #include "math/linear/dense.h"
 #include "math/statistics.h"
+#include "targets/shared/contours.h"
 
 namespace boresight::targets {
 namespace {

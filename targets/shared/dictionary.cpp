@@ -1,13 +1,31 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <mutex>
-#include <opencv2/aruco/dictionary.hpp>
+#include <opencv2/core.hpp>
 
 #include "core/error.h"
 #include "targets/shared/dictionary.h"
 
+#ifdef BORESIGHT_ARUCO_IN_OBJDETECT
+#include <opencv2/objdetect/aruco_dictionary.hpp>
+#else
+#include <opencv2/aruco/dictionary.hpp>
+#endif
+
 namespace boresight::targets {
+namespace {
+
+cv::aruco::Dictionary opencv_dictionary(int index) {
+#ifdef BORESIGHT_ARUCO_IN_OBJDETECT
+  return cv::aruco::getPredefinedDictionary(index);
+#else
+  return *cv::aruco::getPredefinedDictionary(index);
+#endif
+}
+
+}  // namespace
 
 std::vector<std::string> aruco_dictionary_names() {
   // In the order of OpenCV's enumeration.
@@ -32,12 +50,12 @@ const ArucoDictionary& aruco_dictionary(const std::string& name) {
   if (index == std::ssize(names))
     throw Error("", "there is no such dictionary of markers",
                 fmt::format("Use one of {}", fmt::join(names, ", ")));
-  const cv::Ptr<cv::aruco::Dictionary> source = cv::aruco::getPredefinedDictionary(index);
-  ArucoDictionary& dictionary = known[name] = {source->markerSize, source->maxCorrectionBits};
-  for (int id = 0; id < source->bytesList.rows; ++id) {
+  const cv::aruco::Dictionary source = opencv_dictionary(index);
+  ArucoDictionary& dictionary = known[name] = {source.markerSize, source.maxCorrectionBits};
+  for (int id = 0; id < source.bytesList.rows; ++id) {
     std::uint64_t code = 0;
     for (const uchar bit : cv::Mat1b{cv::aruco::Dictionary::getBitsFromByteList(
-             source->bytesList.row(id), source->markerSize)})
+             source.bytesList.row(id), source.markerSize)})
       code = code << 1 | bit;
     dictionary.codes.push_back(code);
   }

@@ -1,9 +1,8 @@
 #include "features/tracking/prepared_image.h"
 
-#include <opencv2/imgproc.hpp>
-
 #include "features/tracking/affine_patch.h"
 #include "features/tracking/image_quality.h"
+#include "targets/shared/contours.h"
 #include "tests/support/matchers.h"
 
 namespace boresight::features {

@@ -3,11 +3,16 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
-#include <opencv2/aruco/charuco.hpp>
 #include <opencv2/imgproc.hpp>
 
 #include "math/lie/so3.h"
 #include "targets/aprilgrid/tags.h"
+
+#ifdef BORESIGHT_ARUCO_IN_OBJDETECT
+#include <opencv2/objdetect/aruco_board.hpp>
+#else
+#include <opencv2/aruco/charuco.hpp>
+#endif
 
 namespace boresight::targets {
 namespace {
@@ -69,11 +74,17 @@ Print print_of(const CircleGrid& board) {
 Print print_of(const Charuco& board) {
   constexpr int kSquare = 80;
   cv::Mat1b image;
-  cv::aruco::CharucoBoard::create(board.squares_x, board.squares_y,
-                                  static_cast<float>(board.square_size),
-                                  static_cast<float>(board.marker_size),
-                                  cv::aruco::getPredefinedDictionary(cv::aruco::DICT_6X6_250))
-      ->draw({kSquare * board.squares_x, kSquare * board.squares_y}, image);
+  const auto square = static_cast<float>(board.square_size);
+  const auto marker = static_cast<float>(board.marker_size);
+  const auto dictionary = cv::aruco::getPredefinedDictionary(cv::aruco::DICT_6X6_250);
+  const cv::Size squares(board.squares_x, board.squares_y);
+#ifdef BORESIGHT_ARUCO_IN_OBJDETECT
+  cv::aruco::CharucoBoard(squares, square, marker, dictionary)
+      .generateImage(squares * kSquare, image);
+#else
+  cv::aruco::CharucoBoard::create(squares.width, squares.height, square, marker, dictionary)
+      ->draw(squares * kSquare, image);
+#endif
   return [=](double x, double y) {
     const cv::Point at(cvFloor((y / board.square_size + 1) * kSquare),
                        cvFloor((x / board.square_size + 1) * kSquare));
