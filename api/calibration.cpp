@@ -1,6 +1,6 @@
 #include "boresight/calibration.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

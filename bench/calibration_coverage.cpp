@@ -3,7 +3,7 @@
 //
 //   calibration_coverage [RUNS]
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <oneapi/tbb/parallel_for.h>
 
 #include <cmath>

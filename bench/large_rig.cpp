@@ -1,7 +1,7 @@
 // What a large rig costs against a stereo pair: a minute of corners, with every camera on the
 // board. Usage: large_rig SCRATCH_FOLDER
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>

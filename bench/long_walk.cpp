@@ -2,7 +2,7 @@
 //
 //   long_walk [SEEDS [NOISE_PX [FIRST_SEED]]]
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/parallel_for.h>
 #include <algorithm>
 #include <array>

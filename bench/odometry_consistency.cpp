@@ -3,7 +3,7 @@
 //
 //   odometry_consistency TRAJECTORY [RUNS [CASE [FIRST_SEED]]]
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <oneapi/tbb/parallel_for.h>
 
 #include <array>

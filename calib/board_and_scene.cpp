@@ -1,6 +1,7 @@
 #include "calib/board_and_scene.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

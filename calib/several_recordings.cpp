@@ -1,6 +1,6 @@
 #include "calib/several_recordings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <deque>

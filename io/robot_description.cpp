@@ -1,6 +1,6 @@
 #include "io/robot_description.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/property_tree/xml_parser.hpp>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "io/target_file.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/error.h"
 #include "io/base/files.h"

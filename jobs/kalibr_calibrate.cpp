@@ -1,6 +1,7 @@
 #include "jobs/kalibr_calibrate.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,6 @@
 #include "models/calibration.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/SparseCore>
 #include <algorithm>

@@ -1,6 +1,7 @@
 #include "models/quantity_values.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <Eigen/LU>
 #include <algorithm>

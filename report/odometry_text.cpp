@@ -1,6 +1,7 @@
 #include "report/odometry_text.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace boresight::report {
 

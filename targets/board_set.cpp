@@ -1,6 +1,7 @@
 #include "targets/board_set.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "targets/sequence.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
 #include "core/catalogue/detection.h"

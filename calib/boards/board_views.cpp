@@ -1,6 +1,7 @@
 #include "calib/boards/board_views.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <functional>

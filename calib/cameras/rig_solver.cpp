@@ -1,6 +1,6 @@
 #include "calib/cameras/rig_solver.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

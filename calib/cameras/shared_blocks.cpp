@@ -1,6 +1,6 @@
 #include "calib/cameras/shared_blocks.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace boresight::calib {
 namespace {

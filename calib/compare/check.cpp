@@ -1,6 +1,7 @@
 #include "calib/compare/check.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "calib/compare/marker_change.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

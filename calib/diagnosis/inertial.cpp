@@ -1,6 +1,6 @@
 #include "calib/diagnosis/inertial.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>

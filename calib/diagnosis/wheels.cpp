@@ -1,6 +1,7 @@
 #include "calib/diagnosis/wheels.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

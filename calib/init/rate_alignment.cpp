@@ -1,6 +1,6 @@
 #include "calib/init/rate_alignment.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>

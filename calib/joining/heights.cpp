@@ -1,6 +1,7 @@
 #include "calib/joining/heights.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

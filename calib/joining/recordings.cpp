@@ -1,6 +1,7 @@
 #include "calib/joining/recordings.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

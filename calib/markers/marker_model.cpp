@@ -1,6 +1,6 @@
 #include "calib/markers/marker_model.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "calib/markers/odometry_start.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

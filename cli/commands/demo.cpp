@@ -1,6 +1,6 @@
 #include "jobs/demo.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/shared/command.h"
 #include "math/lie/so3.h"

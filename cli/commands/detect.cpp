@@ -1,6 +1,6 @@
 #include "jobs/detect.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/shared/command.h"
 

@@ -1,6 +1,6 @@
 #include "jobs/evaluate.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/shared/command.h"
 #include "report/odometry_text.h"

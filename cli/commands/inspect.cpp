@@ -1,6 +1,7 @@
 #include "jobs/inspect.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

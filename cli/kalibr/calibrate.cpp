@@ -1,6 +1,6 @@
 // kalibr_calibrate_cameras, kalibr_calibrate_rs_cameras and kalibr_calibrate_imu_camera.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/kalibr/foreign_flags.h"
 #include "cli/shared/calibration_text.h"

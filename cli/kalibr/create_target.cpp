@@ -1,6 +1,6 @@
 // kalibr_create_target_pdf.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/kalibr/foreign_flags.h"
 #include "cli/shared/command.h"

@@ -1,6 +1,7 @@
 // The scripts that complete a command line in bash and in zsh.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/manual/outline.h"
 

@@ -1,6 +1,6 @@
 #include "cli/shared/calibration_text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "math/lie/so3.h"
 

@@ -1,6 +1,7 @@
 #include "gui/shared/session.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/target_file.h"
 

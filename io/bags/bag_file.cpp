@@ -1,6 +1,6 @@
 #include "io/bags/bag_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/catalogue/recordings.h"
 #include "core/error.h"

@@ -1,6 +1,6 @@
 // rosbag2's SQLite storage: a table of topics, and one of messages.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sqlite3.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 // MCAP. A record is a byte that tells its kind, a length of 64 bits, and its fields.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/error.h"
 #include "io/bags/record_bag.h"

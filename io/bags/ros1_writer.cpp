@@ -3,7 +3,7 @@
 
 #include "io/bags/ros1_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,7 @@
 #include "io/calibrations/calibration_file.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 

@@ -1,6 +1,6 @@
 #include "io/calibrations/checks.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,7 @@
 #include "io/calibrations/device_match.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "io/calibrations/format.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/catalogue/formats.h"
 #include "core/catalogue/scene.h"

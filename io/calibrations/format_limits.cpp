@@ -1,6 +1,7 @@
 #include "io/calibrations/format_limits.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "io/calibrations/kalibr_imu.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

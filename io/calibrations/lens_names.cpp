@@ -1,6 +1,7 @@
 #include "io/calibrations/lens_names.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <stdexcept>

@@ -3,6 +3,7 @@
 #include "io/calibrations/loading.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

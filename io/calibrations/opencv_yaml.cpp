@@ -1,6 +1,6 @@
 #include "io/calibrations/opencv_yaml.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

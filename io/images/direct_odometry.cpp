@@ -1,6 +1,7 @@
 #include "io/images/direct_odometry.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <opencv2/core.hpp>

@@ -1,6 +1,6 @@
 #include "io/images/image_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <opencv2/imgproc.hpp>

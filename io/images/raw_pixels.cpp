@@ -1,6 +1,6 @@
 #include "io/images/raw_pixels.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include "io/recordings/capture_notes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

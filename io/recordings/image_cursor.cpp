@@ -1,6 +1,7 @@
 #include "io/recordings/image_cursor.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,6 +1,7 @@
 #include "io/recordings/imu_units.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

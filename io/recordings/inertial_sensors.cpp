@@ -1,6 +1,6 @@
 #include "io/recordings/inertial_sensors.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

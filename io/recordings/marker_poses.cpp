@@ -1,6 +1,6 @@
 #include "io/recordings/marker_poses.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <map>

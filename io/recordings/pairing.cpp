@@ -1,6 +1,6 @@
 #include "io/recordings/pairing.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,7 @@
 #include "io/recordings/selecting.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "io/recordings/unused_streams.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "io/recordings/video_cameras.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/results/kalibr_folder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/telemetry/embedded.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

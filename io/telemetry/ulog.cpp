@@ -1,6 +1,6 @@
 #include "io/telemetry/ulog.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

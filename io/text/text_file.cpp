@@ -1,6 +1,6 @@
 #include "io/text/text_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <boost/locale/encoding_utf.hpp>

@@ -1,6 +1,6 @@
 #include "io/text/yaml_values.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/LU>
 #include <algorithm>

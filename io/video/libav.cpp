@@ -1,7 +1,7 @@
 #include "io/video/libav.h"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 
@@ -14,8 +14,9 @@ namespace {
 void* load_library(std::string_view name, int version) {
   const std::string file = fmt::format("{}.so.{}", name, version);
   if (void* const library = ::dlopen(file.c_str(), RTLD_LAZY | RTLD_LOCAL)) return library;
-  throw Error(file, "videos need this library of FFmpeg's, and it cannot be loaded",
-              fmt::format("Install it with 'apt install {}{}'", name, version));
+  throw Error(
+      file, "videos need this library of FFmpeg's, and it cannot be loaded",
+      fmt::format("Install it; on Debian or Ubuntu, with 'apt install {}{}'", name, version));
 }
 
 Libav load_libav() {

@@ -1,6 +1,6 @@
 #include "jobs/steps/corners.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
 #include <atomic>

@@ -1,6 +1,6 @@
 #include "jobs/steps/further_recordings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "jobs/steps/mode_change.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <vector>

@@ -1,6 +1,6 @@
 #include "jobs/steps/observations.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

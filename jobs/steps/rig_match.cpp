@@ -1,6 +1,6 @@
 #include "jobs/steps/rig_match.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "models/lenses/lens.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <Eigen/LU>
 #include <type_traits>

@@ -1,6 +1,7 @@
 #include "report/pages/noise_report.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "report/panels/estimator_panels.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 #include <optional>
 #include <string>

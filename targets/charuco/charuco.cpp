@@ -1,6 +1,6 @@
 #include "targets/charuco/charuco.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <opencv2/core.hpp>
 

@@ -1,6 +1,6 @@
 #include "targets/checkerboard/checkerboard.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

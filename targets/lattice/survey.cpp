@@ -1,6 +1,6 @@
 #include "targets/lattice/survey.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "targets/lattice/search.h"
 

@@ -1,6 +1,6 @@
 #include "targets/print/layout.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cctype>
 

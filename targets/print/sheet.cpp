@@ -1,6 +1,6 @@
 #include "targets/print/sheet.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hpdf.h>
 
 #include <array>

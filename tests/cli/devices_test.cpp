@@ -1,6 +1,6 @@
 // A camera's own file, from the command line.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <opencv2/core/mat.hpp>
 

@@ -1,6 +1,6 @@
 // What devices and their drivers put into bags: video, floats, halves of IMUs and calibrations.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Geometry>
 #include <numeric>

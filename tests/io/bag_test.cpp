@@ -1,6 +1,6 @@
 // The samples were written by bags/write_samples.py, which has the same formulas.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sqlite3.h>
 
 #include <opencv2/core.hpp>

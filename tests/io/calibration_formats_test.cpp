@@ -1,7 +1,7 @@
 // What holds for every format. tests/cli/convert_consumers.py checks the files themselves against
 // their consumers' rules.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

@@ -1,6 +1,6 @@
 // The files that devices come with, and those of the programs that follow them.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <regex>

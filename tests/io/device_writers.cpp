@@ -1,6 +1,6 @@
 #include "tests/io/device_writers.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <fstream>

@@ -1,6 +1,7 @@
 #include "io/recordings/imu_table.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <zlib.h>
 
 #include <algorithm>

@@ -1,6 +1,7 @@
 // The folders and logs of phone apps, autopilots and data sets.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <random>
 

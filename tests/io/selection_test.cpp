@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/io/recordings.h"
 #include "tests/support/files.h"

@@ -1,6 +1,6 @@
 // IMU tracks in video, and logs beside it.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

@@ -1,6 +1,6 @@
 // The ffmpeg program writes the videos.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 #include <opencv2/core.hpp>

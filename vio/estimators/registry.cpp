@@ -1,7 +1,7 @@
 #include "vio/estimators/registry.h"
 #include "vio/shared/estimators.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

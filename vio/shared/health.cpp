@@ -1,6 +1,6 @@
 #include "vio/shared/health.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstddef>

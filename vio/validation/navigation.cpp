@@ -1,6 +1,7 @@
 #include "vio/validation/navigation.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

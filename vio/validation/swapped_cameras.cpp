@@ -1,6 +1,6 @@
 #include "vio/validation/swapped_cameras.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Geometry>
 #include <algorithm>

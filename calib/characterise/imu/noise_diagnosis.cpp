@@ -1,6 +1,7 @@
 #include "calib/characterise/imu/noise_diagnosis.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "calib/characterise/timing/stream_timing.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,6 +2,7 @@
 // (I + S) reading - b, so I + S is the inverse of our matrix.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <Eigen/LU>
 #include <array>

@@ -1,6 +1,7 @@
 // Our calibration.yaml, which holds all of a Calibration. docs/files.md describes it.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

@@ -2,7 +2,7 @@
 // recording. A transform maps from its sensor to the rig. The rig and the cameras have OpenGL's
 // axes there (y up, z back), while the IMU keeps its own.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <nlohmann/json.hpp>

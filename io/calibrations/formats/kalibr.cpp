@@ -4,6 +4,7 @@
 #include "io/calibrations/formats/kalibr.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

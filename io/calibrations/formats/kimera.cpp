@@ -1,7 +1,7 @@
 // The three files of Kimera-VIO's parameter folder that describe the sensors. imu_time_shift has
 // Kalibr's sign.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/catalogue/formats.h"
 #include "io/calibrations/kalibr_imu.h"

@@ -1,7 +1,7 @@
 // mrcal's .cameramodel, a Python dict for each camera. Its pose is a rotation vector and a
 // translation, from the reference frame to the camera.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

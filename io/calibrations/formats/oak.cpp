@@ -2,6 +2,7 @@
 // is best written by amending a dump of the device.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

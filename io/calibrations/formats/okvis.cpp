@@ -1,6 +1,6 @@
 // The configuration of the first OKVIS.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/catalogue/formats.h"
 #include "io/calibrations/opencv_yaml.h"

@@ -1,6 +1,7 @@
 // The configuration of OKVIS2. Its parser needs every key, and tells integers from reals.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 

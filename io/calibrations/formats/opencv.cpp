@@ -2,6 +2,7 @@
 // usual others are read too. R and T are stereoCalibrate's: p_cam = R p_first + T.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

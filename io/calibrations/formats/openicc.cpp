@@ -1,7 +1,7 @@
 // The two files that UMI takes: OpenICC's JSON, in which fy = focal_length * aspect_ratio, and
 // ORB-SLAM3's settings for the same images resized to 960 x 720.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

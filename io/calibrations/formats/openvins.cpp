@@ -2,7 +2,7 @@
 // OpenCV's dialect. It takes any lens but an equidistant one for radtan, and cam0's time offset
 // for all.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/catalogue/formats.h"
 #include "io/calibrations/formats/kalibr.h"

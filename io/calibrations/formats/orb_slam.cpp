@@ -3,7 +3,7 @@
 
 #include "io/calibrations/formats/orb_slam.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

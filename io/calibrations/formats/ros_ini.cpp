@@ -2,6 +2,7 @@
 // It names no lens model, so it is always radial-tangential.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

@@ -1,7 +1,7 @@
 // ROVIO: rovio.info in Boost's INFO format, and a camera_info file for each camera. qCM is the
 // rotation of T_cam_imu, but MrMC is the translation of T_imu_cam.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

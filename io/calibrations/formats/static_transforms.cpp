@@ -1,6 +1,6 @@
 // Launch files for ROS 1 and ROS 2 that publish each camera's pose in its parent frame on tf.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/calibrations/shared/sensor_frames.h"
 #include "io/calibrations/shared/text_lines.h"

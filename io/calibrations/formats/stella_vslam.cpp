@@ -1,7 +1,7 @@
 // stella_vslam's configuration. For a pair, Camera is the rectified pinhole, and StereoRectifier
 // has each raw lens and the rotation from its camera to the rectified frame.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

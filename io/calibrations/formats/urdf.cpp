@@ -1,6 +1,6 @@
 // A URDF with a link for each sensor. A joint's origin is the child's pose in the parent.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

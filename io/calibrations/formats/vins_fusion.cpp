@@ -1,7 +1,7 @@
 // VINS-Fusion: a configuration that names a file for each of one or two cameras. body_T_cam0 maps
 // from the camera to the IMU.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/error.h"
 #include "io/calibrations/opencv_yaml.h"

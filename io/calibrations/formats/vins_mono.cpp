@@ -1,6 +1,6 @@
 // VINS-Mono: one file. extrinsicRotation and extrinsicTranslation map from the camera to the IMU.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/calibrations/opencv_yaml.h"
 #include "io/calibrations/shared/vins_camera.h"

@@ -1,6 +1,7 @@
 #include "io/calibrations/shared/camera_info.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

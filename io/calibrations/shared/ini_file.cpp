@@ -1,6 +1,6 @@
 #include "io/calibrations/shared/ini_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <sstream>

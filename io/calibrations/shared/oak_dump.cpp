@@ -1,6 +1,6 @@
 #include "io/calibrations/shared/oak_dump.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/calibrations/shared/okvis_sensors.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

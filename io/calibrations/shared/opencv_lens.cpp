@@ -1,6 +1,6 @@
 #include "io/calibrations/shared/opencv_lens.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/calibrations/shared/sensor_frames.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/error.h"
 #include "io/calibrations/shared/ros_names.h"

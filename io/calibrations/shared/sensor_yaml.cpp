@@ -1,6 +1,6 @@
 #include "io/calibrations/shared/sensor_yaml.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

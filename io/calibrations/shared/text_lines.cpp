@@ -1,6 +1,6 @@
 #include "io/calibrations/shared/text_lines.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <sstream>

@@ -1,6 +1,6 @@
 #include "io/calibrations/shared/vins_camera.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "io/calibrations/shared/vins_settings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

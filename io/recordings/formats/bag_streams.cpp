@@ -1,6 +1,6 @@
 // A bag's topics as cameras, IMUs and poses.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 // Which of a bag's topics to take.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

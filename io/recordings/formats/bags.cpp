@@ -1,6 +1,7 @@
 // ROS 1 bags, and ROS 2 bags in db3 or MCAP: single files, split ones, or a folder of them.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 // The EuRoC/ASL layout: a folder for each sensor, with or without mav0/ above them.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

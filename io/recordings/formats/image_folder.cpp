@@ -1,6 +1,6 @@
 // Images with no list beside them: in one folder, or in a sub-folder for each camera.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // A drive of KITTI's raw data: image_0N/ and oxts/, each with timestamps.txt and a file for each
 // sample in data/.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 // IMU tables that belong to no folder of a sensor: beside cameras, or a recording by themselves.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/error.h"
 #include "io/base/files.h"

@@ -1,7 +1,7 @@
 // Sensor Logger, for phones: a table for each sensor, Metadata.csv, and in Camera/ either images or
 // one video, named by their Unix time in milliseconds.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // Spectacular AI's recordings: data.jsonl, and the videos data.*, data2.* and so on.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

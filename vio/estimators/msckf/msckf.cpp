@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "vio/estimators/graph/start.h"
 #include "vio/estimators/msckf/visual_update.h"
