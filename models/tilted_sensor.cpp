@@ -45,7 +45,7 @@ double absorb_prism_and_tilt(Camera& camera, const Vec6& terms) {
       const std::optional<Vec2> there = camera.lens.project(R * ray, &d_point, &d_lens);
       if (!there) continue;
       Mat<2, 9> jacobian;
-      jacobian << d_point * so3::hat(-R * ray), d_lens(Eigen::all, kFitted);
+      jacobian << d_point * so3::hat(-R * ray), d_lens(Eigen::indexing::all, kFitted);
       system.add(*there - pixel, jacobian);
     }
   };

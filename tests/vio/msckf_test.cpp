@@ -40,7 +40,7 @@ void expect_true_jacobian(const MsckfState& state,
       static_cast<int>(state.covariance().rows()));
   const Measurement measurement = measure(state);
   MatX jacobian = MatX::Zero(expected.rows(), expected.cols());
-  jacobian(Eigen::all, measurement.columns) = measurement.jacobian;
+  jacobian(Eigen::indexing::all, measurement.columns) = measurement.jacobian;
   for (int i = 0; i < expected.cols(); ++i)
     EXPECT_LT((jacobian.col(i) - expected.col(i)).norm(), 1e-4 * (1 + expected.col(i).norm())) << i;
 }

@@ -6,8 +6,8 @@ namespace boresight::vio {
 
 void FilterState::augment(const Measurement& error, const Mat3& noise) {
   const Eigen::Index size = covariance_.rows();
-  const MatX cross = product(error.jacobian, covariance_(error.columns, Eigen::all));
-  const Mat3 own = product(cross(Eigen::all, error.columns), error.jacobian.transpose());
+  const MatX cross = product(error.jacobian, covariance_(error.columns, Eigen::indexing::all));
+  const Mat3 own = product(cross(Eigen::indexing::all, error.columns), error.jacobian.transpose());
   covariance_.conservativeResize(size + 3, size + 3);
   covariance_.bottomLeftCorner(3, size) = cross;
   covariance_.topRightCorner(size, 3) = cross.transpose();
@@ -28,9 +28,9 @@ VecX FilterState::kalman_update(const Measurement& measurement) {
   if (H.rows() == 0) return VecX::Zero(size);
   // With L L^T = S and W = L^-1 H P, the step is W^T L^-1 r and P loses W^T W.
   MatX both(H.rows(), size + 1);
-  both << product(H, covariance_(columns, Eigen::all)), residual;
-  const MatX S =
-      product(both(Eigen::all, columns), H.transpose()) + MatX::Identity(H.rows(), H.rows());
+  both << product(H, covariance_(columns, Eigen::indexing::all)), residual;
+  const MatX S = product(both(Eigen::indexing::all, columns), H.transpose()) +
+                 MatX::Identity(H.rows(), H.rows());
   both = whiten(S, std::move(both));
   const MatX W_t = both.leftCols(size).transpose();
   VecX step = W_t.lazyProduct(both.col(size));

@@ -62,7 +62,7 @@ VecX MsckfState::step_for(const Measurement& measurement) const {
   const auto& [columns, H, residual] = measurement;
   const MatX S = product(product(H, covariance_(columns, columns)), H.transpose()) +
                  MatX::Identity(H.rows(), H.rows());
-  return product(covariance_(Eigen::all, columns),
+  return product(covariance_(Eigen::indexing::all, columns),
                  product(H.transpose(), solve_symmetric(S, residual)));
 }
 

@@ -72,7 +72,7 @@ Measurement stack(std::span<const Measurement> parts) {
     wide(Eigen::seqN(rows, residual.size()), columns) = jacobian;
     all.residual.segment(rows, residual.size()) = residual;
   }
-  all.jacobian = wide(Eigen::all, all.columns);
+  all.jacobian = wide(Eigen::indexing::all, all.columns);
   if (all.jacobian.rows() <= all.jacobian.cols()) return all;
   SquareRoot root =
       square_root(gram(all.jacobian), all.jacobian.transpose().lazyProduct(all.residual));
