@@ -55,6 +55,11 @@ class BagFile {
   /// A cut and damage go to `findings`. Call it once, first. Throws Error or Cancelled.
   virtual void scan(const Visitor& visit, Findings& findings, const Progress& progress) = 0;
 
+  /// In place of scan(), for a file that is being written: passes on the messages that were
+  /// completed since the last call. Returns whether the file shows that its recorder has closed it.
+  /// No other thread may be reading it. Throws Error or Cancelled.
+  virtual bool scan_appended(const Visitor& visit, const Progress& progress) = 0;
+
   /// May be called from several threads. The file must outlive the result.
   virtual std::unique_ptr<MessageSource> open_messages() const = 0;
 

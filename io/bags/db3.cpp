@@ -116,6 +116,29 @@ class Db3Bag : public BagFile {
     }
   }
 
+  /// It takes no lock, since a recorder that meets one gives up. So it may find the pages in the
+  /// middle of a write, and then leaves the rest for the next call.
+  bool scan_appended(const Visitor& visit, const Progress& progress) override {
+    try {
+      const Sqlite<sqlite3> database = open_untouched(path_);
+      read_topics(database.get());
+      BlobSource source(path_);
+      const auto row = prepare_query(database.get(),
+                                     fmt::format("{} WHERE rowid > {}", kRows, last_row_).c_str());
+      while (sqlite3_step(row.get()) == SQLITE_ROW) {
+        progress.throw_if_cancelled();
+        const Message message = message_in(row.get());
+        const std::int64_t id = sqlite3_column_int64(row.get(), 0);
+        if (id <= last_row_ || !topics().contains(message.channel)) break;
+        visit(message, source);
+        last_row_ = id;
+      }
+    } catch (const Malformed&) {
+      return false;
+    }
+    return false;  // Only the folder's metadata.yaml tells that it was closed.
+  }
+
   std::unique_ptr<MessageSource> open_messages() const override {
     return pages_ ? pages_->open_messages() : std::make_unique<BlobSource>(path_);
   }
@@ -147,17 +170,21 @@ class Db3Bag : public BagFile {
     return status == SQLITE_DONE;
   }
 
+  /// A row of kRows.
+  Message message_in(sqlite3_stmt* row) const {
+    const auto column = [&](int at) { return sqlite3_column_int64(row, at); };
+    const auto size = static_cast<std::uint64_t>(column(3));
+    if (size > limits::kBlockBytes) throw block_too_large(name(), "message", size);
+    return {static_cast<std::uint32_t>(column(1)),
+            column(2),
+            {static_cast<std::uint64_t>(column(0)), 0, static_cast<std::uint32_t>(size)}};
+  }
+
   void scan_rows(sqlite3* database, const Visitor& visit, const Progress& progress) const {
     BlobSource source(path_);
     const auto row = prepare_query(database, kRows);
     for (std::size_t i = 0; i < rows_ && sqlite3_step(row.get()) == SQLITE_ROW; ++i) {
-      const auto column = [&](int at) { return sqlite3_column_int64(row.get(), at); };
-      const auto size = static_cast<std::uint64_t>(column(3));
-      if (size > limits::kBlockBytes) throw block_too_large(name(), "message", size);
-      const Message message{
-          static_cast<std::uint32_t>(column(1)),
-          column(2),
-          {static_cast<std::uint64_t>(column(0)), 0, static_cast<std::uint32_t>(size)}};
+      const Message message = message_in(row.get());
       tell(i, rows_, progress);
       if (topics().contains(message.channel)) visit(message, source);
     }
@@ -183,6 +210,7 @@ class Db3Bag : public BagFile {
   std::filesystem::path path_;
   OpenFile file_;
   std::size_t rows_ = 0;
+  std::int64_t last_row_ = -1;     ///< Of those that scan_appended() has passed on.
   std::optional<Db3Pages> pages_;  ///< If SQLite could not reach every row.
 };
 

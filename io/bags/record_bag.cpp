@@ -34,11 +34,12 @@ std::string decompress_block(const OpenFile& file, const Block& block) {
   return bytes;
 }
 
-/// Decompresss the next few blocks on other threads: bz2 is slower than all else that reading does.
+/// Decompresses the next few blocks on other threads: bz2 is slower than all else that reading
+/// does.
 class BlocksAhead {
  public:
-  BlocksAhead(const OpenFile& file, const std::vector<Block>& blocks)
-      : file_(file), blocks_(blocks) {}
+  BlocksAhead(const OpenFile& file, const std::vector<Block>& blocks, std::size_t first)
+      : file_(file), blocks_(blocks), next_(first) {}
 
   /// Each compressed block, in order. Throws Malformed.
   std::string take_next() {
@@ -60,7 +61,7 @@ class BlocksAhead {
  private:
   const OpenFile& file_;
   const std::vector<Block>& blocks_;
-  std::size_t next_ = 0;
+  std::size_t next_;
   std::deque<std::future<std::string>> pending_;
 };
 
@@ -130,18 +131,19 @@ std::optional<Record> RecordBag::try_record(ByteSource& bytes, std::uint64_t off
   }
 }
 
-RecordBag::Ending RecordBag::find_blocks(const Progress& progress) {
+RecordBag::Ending RecordBag::find_blocks(bool may_grow, const Progress& progress) {
   ByteSource bytes(file_);
   bool in_plain_run = false;
-  for (std::uint64_t offset = first_record_; offset < file_.size();) {
+  for (std::uint64_t& offset = next_record_; offset < file_.size();) {
     progress.throw_if_cancelled();
     const std::optional<Record> record = try_record(bytes, offset);
     if (!record) return Ending::kCut;
-    if (record->chunk) {
+    const bool is_cut = record->size > file_.size() - offset;
+    if (record->chunk && !(is_cut && may_grow)) {
       add_chunk(*record->chunk);
       in_plain_run = false;
     }
-    if (record->size > file_.size() - offset) return Ending::kCut;
+    if (is_cut) return Ending::kCut;
     if (record->is_last) return Ending::kClosed;
     if (record->message && !in_plain_run) blocks_.push_back({offset});
     offset += record->size;
@@ -150,6 +152,8 @@ RecordBag::Ending RecordBag::find_blocks(const Progress& progress) {
       in_plain_run = true;
     }
   }
+  // A ROS 1 recorder's last act is to fill in the first record.
+  if (may_grow) try_record(bytes, first_record_);
   return ending();
 }
 
@@ -172,11 +176,11 @@ bool RecordBag::scan_block(std::uint32_t index, Source& source, const Visitor& v
   return true;
 }
 
-void RecordBag::scan(const Visitor& visit, Findings& findings, const Progress& progress) {
-  const Ending end = find_blocks(progress);
+std::vector<std::size_t> RecordBag::scan_blocks(std::size_t first, const Visitor& visit,
+                                                const Progress& progress) {
   Source source(*this);
-  BlocksAhead ahead(file_, blocks_);
-  std::size_t bad_chunks = 0;
+  BlocksAhead ahead(file_, blocks_, first);
+  std::vector<std::size_t> broken;
   // A long run of messages outside chunks is one block.
   const Visitor visit_and_tell = [&](const Message& message, MessageSource& messages) {
     constexpr std::size_t kTellEvery = 64;
@@ -188,7 +192,7 @@ void RecordBag::scan(const Visitor& visit, Findings& findings, const Progress& p
     }
     visit(message, messages);
   };
-  for (std::uint32_t i = 0; i < blocks_.size(); ++i) {
+  for (auto i = static_cast<std::uint32_t>(first); i < blocks_.size(); ++i) {
     progress.throw_if_cancelled();
     bool is_whole = false;
     try {
@@ -197,12 +201,27 @@ void RecordBag::scan(const Visitor& visit, Findings& findings, const Progress& p
     } catch (const Malformed&) {
       // Nothing in a chunk that fails to decompress can be trusted.
     }
-    const bool holds_the_cut = end == Ending::kCut && i + 1 == blocks_.size();
-    if (!is_whole && !holds_the_cut) ++bad_chunks;
+    if (!is_whole) broken.push_back(i);
   }
-  if (bad_chunks > 0) {
+  return broken;
+}
+
+bool RecordBag::scan_appended(const Visitor& visit, const Progress& progress) {
+  file_.remeasure();
+  const std::size_t first = blocks_.size();
+  const Ending end = find_blocks(true, progress);
+  scan_blocks(first, visit, progress);
+  return end == Ending::kClosed;
+}
+
+void RecordBag::scan(const Visitor& visit, Findings& findings, const Progress& progress) {
+  const Ending end = find_blocks(false, progress);
+  std::vector<std::size_t> broken = scan_blocks(0, visit, progress);
+  // The last block holds the cut.
+  if (end == Ending::kCut) std::erase(broken, blocks_.size() - 1);
+  if (!broken.empty()) {
     findings.push_back(
-        damaged(fmt::format("{} of {}", bad_chunks, count_of(blocks_.size(), "chunk"))));
+        damaged(fmt::format("{} of {}", broken.size(), count_of(blocks_.size(), "chunk"))));
   }
   if (orphans_ > 0) findings.push_back(damaged(count_of(orphans_, "message") + " of no topic"));
   if (end == Ending::kCut) findings.push_back(cut_short(messages_));

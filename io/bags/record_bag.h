@@ -30,11 +30,12 @@ struct Record {
 class RecordBag : public BagFile {
  public:
   void scan(const Visitor& visit, Findings& findings, const Progress& progress) final;
+  bool scan_appended(const Visitor& visit, const Progress& progress) final;
   std::unique_ptr<MessageSource> open_messages() const final;
 
  protected:
   RecordBag(const std::filesystem::path& path, const std::string& name, std::uint64_t first_record)
-      : BagFile(name), file_(path, name), first_record_(first_record) {}
+      : BagFile(name), file_(path, name), first_record_(first_record), next_record_(first_record) {}
 
   const OpenFile& file() const { return file_; }
 
@@ -56,13 +57,18 @@ class RecordBag : public BagFile {
 
   /// Nothing if it is malformed.
   std::optional<Record> try_record(ByteSource& bytes, std::uint64_t offset);
-  Ending find_blocks(const Progress& progress);
+  /// From `next_record_` on. A chunk that is cut is salvaged, unless it `may_grow`.
+  Ending find_blocks(bool may_grow, const Progress& progress);
   void add_chunk(Block chunk);
   /// False unless it ends with a whole record.
   bool scan_block(std::uint32_t index, Source& source, const Visitor& visit);
+  /// Those from `first` on. Returns the ones that are not whole.
+  std::vector<std::size_t> scan_blocks(std::size_t first, const Visitor& visit,
+                                       const Progress& progress);
 
   OpenFile file_;
   std::uint64_t first_record_;
+  std::uint64_t next_record_;
   std::vector<Block> blocks_;
   std::uint64_t decompressed_bytes_ = 0;
   std::size_t messages_ = 0;

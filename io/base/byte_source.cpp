@@ -13,9 +13,13 @@
 namespace boresight::io {
 
 OpenFile::OpenFile(const std::filesystem::path& path, std::string name)
-    : name_(std::move(name)),
-      descriptor_(open_for_reading(path)),
-      size_(std::max<off_t>(::lseek(descriptor_, 0, SEEK_END), 0)) {}
+    : name_(std::move(name)), descriptor_(open_for_reading(path)) {
+  remeasure();
+}
+
+void OpenFile::remeasure() {
+  size_ = std::max<off_t>(::lseek(descriptor_, 0, SEEK_END), 0);
+}
 
 OpenFile::~OpenFile() {
   ::close(descriptor_);

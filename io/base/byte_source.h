@@ -20,6 +20,8 @@ class OpenFile {
 
   const std::string& name() const { return name_; }
   std::uint64_t size() const { return size_; }
+  /// Takes in what was appended since it was opened. No other thread may be reading it.
+  void remeasure();
 
   /// Fills `bytes` with `count` of them, or with fewer at the file's end. Throws Error.
   void read(std::uint64_t offset, std::size_t count, std::string& bytes) const;
@@ -27,7 +29,7 @@ class OpenFile {
  private:
   std::string name_;
   int descriptor_;
-  std::uint64_t size_;
+  std::uint64_t size_ = 0;
 };
 
 /// One thread's view of a file, or of bytes in memory.

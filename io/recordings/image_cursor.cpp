@@ -43,6 +43,11 @@ std::optional<Finding> report_skipped_images(const CameraStream& camera,
       "one mode."};
 }
 
+ImageSize find_image_size(const CameraStream& camera, const RecordingOptions& options) {
+  const auto known = options.known_image_sizes.find(camera.origin);
+  return known != options.known_image_sizes.end() ? known->second : find_image_size(camera);
+}
+
 ImageSize find_image_size(const CameraStream& camera) {
   constexpr std::size_t kMostVotes = 15;
   constexpr std::ptrdiff_t kDecisiveLead = 3;

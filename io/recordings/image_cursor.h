@@ -34,5 +34,7 @@ std::optional<Finding> report_skipped_images(const CameraStream& camera,
 
 /// The commonest size in a sample of a camera's images. Throws Error if none can be read.
 ImageSize find_image_size(const CameraStream& camera);
+/// The same, unless the options know it.
+ImageSize find_image_size(const CameraStream& camera, const RecordingOptions& options);
 
 }  // namespace boresight::io

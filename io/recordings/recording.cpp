@@ -232,7 +232,7 @@ Recording open_recording(std::span<const fs::path> inputs, const RecordingOption
   start_videos_with_imu(recording);
   cut_recording(recording, selection);
   for (CameraStream& camera : recording.cameras) {
-    if (camera.size == ImageSize{}) camera.size = find_image_size(camera);
+    if (camera.size == ImageSize{}) camera.size = find_image_size(camera, options);
   }
   split_side_by_side(recording, selection.side_by_side);
   name_streams(recording);

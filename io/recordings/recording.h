@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <opencv2/core/mat.hpp>
 #include <optional>
 #include <span>
@@ -109,6 +110,8 @@ struct Recording {
   std::vector<std::filesystem::path> files_seen;
 };
 
+class GrowingBags;
+
 struct RecordingOptions {
   RecordingSelection selection;
   bool read_imus = true;
@@ -120,6 +123,9 @@ struct RecordingOptions {
   std::vector<std::string> known_topics;
   std::string known_imu_topic;
   Progress progress;
+  // What GrowingRecording keeps from one reading for the next.
+  GrowingBags* growing_bags = nullptr;
+  std::map<std::string, ImageSize> known_image_sizes{};  ///< By CameraStream::origin.
 
   bool wants_own_imus() const { return read_imus && selection.imu_data.empty(); }
 };

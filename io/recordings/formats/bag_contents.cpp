@@ -21,22 +21,24 @@ class BagGatherer {
  public:
   explicit BagGatherer(const RecordingOptions& options) : options_(options) {}
 
-  void add_file(const std::filesystem::path& path, Findings& findings) {
-    const std::shared_ptr<bags::BagFile> file = bags::open_bag_file(path, options_.progress);
-    std::map<std::uint32_t, Gathered*> channels;
-    const auto visit = [&](const bags::Message& message, bags::MessageSource& source) {
+  /// Takes the messages of one more file.
+  bags::BagFile::Visitor add_file(std::shared_ptr<const bags::BagFile> file) {
+    files_.push_back(std::move(file));
+    return [this, place = files_.size() - 1, channels = std::map<std::uint32_t, Gathered*>()](
+               const bags::Message& message, bags::MessageSource& source) mutable {
       Gathered*& gathered = channels[message.channel];
-      if (gathered == nullptr) gathered = &gathered_for(file->topics().at(message.channel));
-      gathered->spans.try_emplace(files_.size(), message.arrival, message.arrival)
-          .first->second.second = message.arrival;
-      add_message(gathered->topic, message, source);
+      if (gathered == nullptr)
+        gathered = &gathered_for(files_[place]->topics().at(message.channel));
+      gathered->spans.try_emplace(place, message.arrival, message.arrival).first->second.second =
+          message.arrival;
+      add_message(gathered->topic, message, place, source);
     };
-    file->scan(visit, findings, options_.progress);
-    for (const auto& [channel, topic] : file->topics()) gathered_for(topic);
-    files_.push_back(file);
   }
 
-  BagContents finish() {
+  BagContents finish() && {
+    for (const auto& file : files_) {
+      for (const auto& [channel, topic] : file->topics()) gathered_for(topic);
+    }
     BagContents contents{files_};
     for (auto& [key, gathered] : topics_) {
       gathered.topic.overlap = overlap_of(gathered);
@@ -95,7 +97,8 @@ class BagGatherer {
     topic.frames.push_back(frame);
   }
 
-  void add_message(BagTopic& topic, const bags::Message& message, bags::MessageSource& source) {
+  void add_message(BagTopic& topic, const bags::Message& message, std::size_t file,
+                   bags::MessageSource& source) {
     ++topic.messages;
     try {
       if (options_.read_calibration) add_calibration(topic, message, source);
@@ -110,7 +113,7 @@ class BagGatherer {
       const Stamp stamp =
           is_stamped ? fields.stamp() : -std::clamp<Stamp>(message.arrival, 0, kLatest);
       if (topic.holds_images()) {
-        add_frame(topic, fields, {stamp, files_.size(), message.place});
+        add_frame(topic, fields, {stamp, file, message.place});
       } else if (topic.holds_poses()) {
         topic.poses.push_back({stamp, fields.pose()});
       } else {
@@ -165,8 +168,49 @@ bool BagTopic::holds_only(Vec3 ImuSample::*sensor) const {
 BagContents read_bag_contents(std::span<const std::filesystem::path> files,
                               const RecordingOptions& options, Findings& findings) {
   BagGatherer gatherer(options);
-  for (const std::filesystem::path& file : files) gatherer.add_file(file, findings);
-  return gatherer.finish();
+  for (const std::filesystem::path& path : files) {
+    const std::shared_ptr<bags::BagFile> file = bags::open_bag_file(path, options.progress);
+    file->scan(gatherer.add_file(file), findings, options.progress);
+  }
+  return std::move(gatherer).finish();
+}
+
+struct GrowingBags::State {
+  struct Part {
+    std::shared_ptr<bags::BagFile> file;
+    bags::BagFile::Visitor visit;
+    bool is_closed = false;
+  };
+
+  const RecordingOptions& options;
+  BagGatherer gatherer{options};
+  std::map<std::filesystem::path, Part> parts{};
+};
+
+GrowingBags::GrowingBags(const RecordingOptions& options)
+    : state_(std::make_unique<State>(State{options})) {}
+
+GrowingBags::~GrowingBags() = default;
+
+BagContents GrowingBags::read(std::span<const std::filesystem::path> files) {
+  const Progress& progress = state_->options.progress;
+  for (const std::filesystem::path& path : files) {
+    // A recorder renames or compresses a part once that is complete.
+    std::filesystem::path key = path;
+    if (key.extension() == ".active" || key.extension() == ".zstd") key.replace_extension();
+    if (!state_->parts.contains(key)) {
+      const std::shared_ptr<bags::BagFile> file = bags::open_bag_file(path, progress);
+      state_->parts[key] = {file, state_->gatherer.add_file(file)};
+    }
+    State::Part& part = state_->parts[key];
+    if (!part.is_closed) part.is_closed = part.file->scan_appended(part.visit, progress);
+  }
+  return BagGatherer(state_->gatherer).finish();
+}
+
+bool GrowingBags::are_closed() const {
+  return !state_->parts.empty() &&
+         std::ranges::all_of(state_->parts, [](const auto& part) { return part.second.is_closed; });
 }
 
 }  // namespace boresight::io

@@ -70,10 +70,29 @@ std::vector<std::filesystem::path> bag_files_of(const std::filesystem::path& inp
 BagContents read_bag_contents(std::span<const std::filesystem::path> files,
                               const RecordingOptions& options, Findings& findings);
 
+/// The same for files that are being written. Each call reads only what has been added to them.
+class GrowingBags {
+ public:
+  /// The options must outlive it.
+  explicit GrowingBags(const RecordingOptions& options);
+  GrowingBags(const GrowingBags&) = delete;
+  GrowingBags& operator=(const GrowingBags&) = delete;
+  ~GrowingBags();
+
+  /// All that they hold so far. Throws Error or Cancelled.
+  BagContents read(std::span<const std::filesystem::path> files);
+  /// Whether each file showed then that it was closed.
+  bool are_closed() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
 // A topic as the stream that it is. `origin` is for messages. These throw Error if it is no use.
 
 CameraStream camera_of_topic(BagTopic& topic, const BagFiles& files, const std::string& origin,
-                             Findings& findings);
+                             const RecordingOptions& options, Findings& findings);
 ImuStream imu_of_topic(BagTopic& topic, const std::string& origin, Findings& findings);
 PoseTrack poses_of_topic(BagTopic& topic, const std::string& origin, Findings& findings);
 

@@ -151,7 +151,7 @@ std::vector<Reading> readings_of(std::span<const ImuSample> samples, Vec3 ImuSam
 }  // namespace
 
 CameraStream camera_of_topic(BagTopic& topic, const BagFiles& files, const std::string& origin,
-                             Findings& findings) {
+                             const RecordingOptions& options, Findings& findings) {
   check_and_stamp(topic, topic.frames, origin, findings);
   // Without their pixels a copy cannot be told from a new frame; the first of each is kept. A
   // video's packets must stay in their order.
@@ -167,7 +167,7 @@ CameraStream camera_of_topic(BagTopic& topic, const BagFiles& files, const std::
   } else {
     set_bag_images(images, mentions_any(topic.image_encoding, {"32f", "64f"}), camera);
   }
-  camera.size = find_image_size(camera);
+  camera.size = find_image_size(camera, options);
   return camera;
 }
 

@@ -88,7 +88,9 @@ Recording open_bags(std::span<const fs::path> inputs, const RecordingOptions& op
     files.insert(files.end(), parts.begin(), parts.end());
   }
   std::ranges::sort(files, natural_less, &fs::path::native);
-  BagContents contents = read_bag_contents(files, options, findings);
+  BagContents contents = options.growing_bags != nullptr
+                             ? options.growing_bags->read(files)
+                             : read_bag_contents(files, options, findings);
   for (const BagTopic& topic : contents.topics) {
     recording.topics.push_back({topic.topic.name, topic.topic.type, topic.messages,
                                 topic.holds_images() || topic.holds_imu() || topic.holds_poses()});
@@ -98,11 +100,11 @@ Recording open_bags(std::span<const fs::path> inputs, const RecordingOptions& op
   recording.files_seen = files;
 
   const std::string bag = inputs.front();
-  take_topics(
-      choose_camera_topics(contents.topics, options, findings), bag, findings,
-      [&](BagTopic& topic, const std::string& origin) {
-        recording.cameras.push_back(camera_of_topic(topic, contents.files, origin, findings));
-      });
+  take_topics(choose_camera_topics(contents.topics, options, findings), bag, findings,
+              [&](BagTopic& topic, const std::string& origin) {
+                recording.cameras.push_back(
+                    camera_of_topic(topic, contents.files, origin, options, findings));
+              });
   if (options.wants_own_imus()) {
     take_topics(choose_imu_topics(contents.topics, options, recording.unused), bag, findings,
                 [&](BagTopic& topic, const std::string& origin) {
