@@ -15,6 +15,7 @@
 #include "io/target_file.h"
 #include "jobs/calibrate.h"
 #include "jobs/live/guidance.h"
+#include "jobs/live/playback.h"
 #include "jobs/steps/threads.h"
 #include "jobs/vio.h"
 
@@ -56,9 +57,9 @@ void measure(const std::filesystem::path& input, const std::filesystem::path& ta
       if (state.fraction < 1) last_frame = clock.total();
       if (state.guidance.is_enough && !enough) enough = duration * state.fraction.value_or(0);
     };
+    jobs::Playback source(recording, is_live);
     const jobs::GuidanceState state =
-        jobs::run_guidance(*jobs::play_recording(recording, is_live),
-                           {board, is_live ? scratch / "capture" : "", on_state});
+        jobs::run_guidance(source, {board, is_live ? scratch / "capture" : "", on_state});
     fmt::print("{}: {:.2f} times real time; {} of {} images passed over; enough after {:.1f} s\n",
                is_live ? "live, with capture" : "flat out", duration / last_frame,
                state.frames_passed_over, state.frames_seen, enough.value_or(NAN));
@@ -69,7 +70,8 @@ void measure(const std::filesystem::path& input, const std::filesystem::path& ta
                               .inputs = {input},
                               .output = scratch / "vio"};
   time_cancel("longest cancel of guidance", [&](const Progress& progress) {
-    jobs::run_guidance(*jobs::play_recording(recording, false), {board}, progress);
+    jobs::Playback source(recording, false);
+    jobs::run_guidance(source, {board, "", [](const jobs::GuidanceState&) {}}, progress);
   });
   time_cancel("of calibrate",
               [&](const Progress& progress) { jobs::run_calibrate(calibration, progress); });

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <memory>
 #include <opencv2/core/mat.hpp>
 #include <optional>
 #include <vector>
@@ -13,6 +12,7 @@ struct LiveFrame {
   std::size_t camera = 0;
   View view;      ///< Its stamp; and its corners, if a recording holds those and no images.
   cv::Mat image;  ///< Grey, or empty.
+  std::vector<Corner> features{};  ///< If a recording holds tracks and no images.
 };
 
 /// What a rig gives at one moment.
@@ -35,8 +35,5 @@ class FrameSource {
   /// Waits for the next step. Nothing at the end, or once asked to stop. Throws Error.
   virtual std::optional<LiveStep> next(const Progress& progress) = 0;
 };
-
-/// Plays a recording, either at its own pace as if it were live, or as fast as it is read.
-std::unique_ptr<FrameSource> play_recording(io::Recording recording, bool as_if_live);
 
 }  // namespace boresight::jobs

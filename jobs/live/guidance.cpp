@@ -149,15 +149,23 @@ class Predictor {
   std::future<std::optional<calib::Prediction>> running_;  ///< Last, as in Grabber.
 };
 
+std::vector<calib::CameraObservations> cameras_of(const FrameSource& source) {
+  std::vector<calib::CameraObservations> cameras;
+  for (const io::CameraStream& camera : source.cameras())
+    cameras.push_back({camera.name, camera.topic, camera.size});
+  return cameras;
+}
+
 /// Gives a guide every step of a source, with the corners that `find` sees in each image. `after`
 /// is called after each step, and with true at the end.
 template <class AnyGuide>
 GuidanceState follow(FrameSource& source, const GuidanceJob& job, AnyGuide& guide, const auto& find,
                      const auto& after, const Progress& progress) {
-  GuidanceState state{std::vector<LiveFrame>(source.cameras().size())};
+  GuidanceState state{cameras_of(source), std::vector<LiveFrame>(source.cameras().size())};
+  std::optional<Stamp> first;
   const auto report = [&](bool is_last) {
     after(is_last);
-    state.guidance = guide.guidance();
+    if (is_last || job.on_state) state.guidance = guide.guidance();
     if (job.on_state) job.on_state(state);
   };
   Grabber grabber(source, job.capture, progress);
@@ -171,25 +179,23 @@ GuidanceState follow(FrameSource& source, const GuidanceJob& job, AnyGuide& guid
     for (const ImuSample& sample : step->samples) guide.add_sample(sample);
     for (LiveFrame& frame : step->frames) {
       guide.add_frame(frame.camera, frame.view);
+      if (!first) first = frame.view.stamp;
+      state.seconds = std::max(state.seconds, to_seconds(frame.view.stamp - *first));
       state.frames[frame.camera] = std::move(frame);
     }
     state.fraction = step->fraction;
+    if (!job.on_state && state.fraction && progress.on_update)
+      progress.on_update("Playing", *state.fraction);
     report(false);
   }
-  report(true);
+  if (job.concludes) report(true);
   return state;
 }
 
 /// The features that a tracker would start with in a frame, or those that it came with.
-View trackable_features(const LiveFrame& frame, const io::CameraStream& camera) {
-  View view;
-  if (frame.image.empty()) {
-    const auto own =
-        std::ranges::lower_bound(camera.tracks, frame.view.stamp, {}, &FeatureFrame::stamp);
-    if (own == camera.tracks.end()) return view;
-    for (const Feature& feature : own->features) view.corners.push_back({feature.pixel});
-    return view;
-  }
+View trackable_features(const LiveFrame& frame) {
+  View view{.corners = frame.features};
+  if (frame.image.empty()) return view;
   const features::TrackedImage image{.image = features::prepare_image(frame.image)};
   for (const features::PatchTrack& track :
        features::select_features(image, features::TrackerOptions().features))
@@ -200,16 +206,11 @@ View trackable_features(const LiveFrame& frame, const io::CameraStream& camera) 
 }  // namespace
 
 GuidanceState run_guidance(FrameSource& source, const GuidanceJob& job, const Progress& progress) {
-  calib::CalibrationInput rig;
-  for (const io::CameraStream& camera : source.cameras())
-    rig.cameras.push_back({camera.name, camera.topic, camera.size});
+  calib::CalibrationInput rig{.cameras = cameras_of(source), .board_has_size = job.board_has_size};
   if (!job.board) {
     calib::SceneGuide guide(rig.cameras, source.has_imu());
-    const auto find = [&](const LiveFrame& frame) {
-      return trackable_features(frame, source.cameras()[frame.camera]);
-    };
-    return follow(
-        source, job, guide, find, [](bool) {}, progress);
+    const auto predict_nothing = [](bool) {};
+    return follow(source, job, guide, trackable_features, predict_nothing, progress);
   }
   rig.boards = *job.board;
   std::vector<targets::Detector> detectors;
@@ -220,7 +221,7 @@ GuidanceState run_guidance(FrameSource& source, const GuidanceJob& job, const Pr
     return frame.image.empty() ? frame.view : detectors[frame.camera].detect(frame.image);
   };
   const auto predict = [&](bool is_last) {
-    if (!is_last) predictor.poll(guide);
+    if (!is_last && job.on_state) predictor.poll(guide);
     if (is_last && !progress.stop_requested()) predictor.conclude(guide);
   };
   return follow(source, job, guide, find, predict, progress);
