@@ -1,8 +1,9 @@
 find_package(CLI11 2 REQUIRED)
 
-add_executable(boresight)
-boresight_add_sources(boresight)
-target_link_libraries(boresight PRIVATE boresight::jobs CLI11::CLI11)
+# Python and the wizard take the commands' options from here.
+boresight_library(cli PUBLIC boresight::jobs PRIVATE CLI11::CLI11 EXCEPT main.cpp)
+add_executable(boresight main.cpp)
+target_link_libraries(boresight PRIVATE boresight::cli)
 # It runs once, and compiles in half the time this way.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
 

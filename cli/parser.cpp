@@ -98,8 +98,10 @@ std::vector<DeclaredCommand> declare_all(std::span<const CommandEntry* const> en
   for (const CommandEntry* entry : entries) {
     Options options;
     const Run run = entry->declare(options);
-    declared.push_back(
-        {*entry, options.all(), [options, run](Console& console) { return run(console); }});
+    declared.push_back({*entry, options.all(), [options, run](Console& console) {
+                          options.check();
+                          return run(console);
+                        }});
   }
   return declared;
 }

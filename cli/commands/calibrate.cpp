@@ -9,14 +9,17 @@ namespace {
 
 Run declare_calibrate(Options& options) {
   auto& job = options.variable<jobs::CalibrateJob>();
-  auto& first_imu = options.variable<std::filesystem::path>();
-  auto& dropped = options.variable<std::vector<std::string>>();
-  auto& board_shape = options.variable<std::string>("auto");
+  job.imus.resize(1);
   const std::vector<std::string_view> models = Lens::models();
   options.recording(job.inputs, job.selection);
   options.optional_targets(job.targets, job.no_board);
-  options.add("--imu", "IMU.yaml", first_imu,
-              "The IMU's noise, as Kalibr takes it; measured from the recording if absent");
+  options
+      .add("--imu", "IMU.yaml", options.variable<std::filesystem::path>(),
+           "The IMU's noise, as Kalibr takes it; measured from the recording if absent")
+      .store = [&](const std::string& text) {
+    if (text.empty()) throw UsageError("a path");
+    job.imus.front() = text;
+  };
   options
       .add("--models", "MODEL", job.models,
            "A lens model for each camera, or one for all; chosen from the data if absent")
@@ -24,10 +27,16 @@ Run declare_calibrate(Options& options) {
   options.add("--cams", "CALIB", job.known_cameras,
               "Keep the lenses and relative poses of this calibration");
   options
-      .add("--board-shape", "HOW", board_shape,
+      .add("--board-shape", "HOW", options.variable<std::string>("auto"),
            "Whether to estimate the board's bend and print errors; auto does if the data show "
            "them")
-      .one_of({"auto", "perfect", "estimate"});
+      .one_of({"auto", "perfect", "estimate"})
+      .store = [&](const std::string& text) {
+    using enum calib::BoardShapeChoice;
+    job.choices.board_shape = text == "perfect"    ? kPerfect
+                              : text == "estimate" ? kEstimated
+                                                   : kAuto;
+  };
   options.whole_robot(job.robot, job.further);
   options.choice("--scene", job.choices.scene,
                  "Try the scene beside the board, for the rim of the images");
@@ -39,7 +48,14 @@ Run declare_calibrate(Options& options) {
   options.choice("--clock-drift", job.choices.clock_drift, "Estimate how each time shift changes");
   options.choice("--clock-refit", job.choices.clock_refit, "Put an IMU's stamps on an even clock");
   options.detection(job.detection);
-  options.add("--drop", "CAM:FRAME", dropped, "Leave out these frames, numbered from 1: cam0:17");
+  options
+      .add("--drop", "CAM:FRAME", options.variable<std::vector<std::string>>(),
+           "Leave out these frames, numbered from 1: cam0:17")
+      .store = [&](const std::string& text) {
+    const std::optional<jobs::FrameName> frame = jobs::FrameName::parse(text);
+    if (!frame) throw UsageError("a camera and a frame's number, as in cam0:17");
+    job.dropped.push_back(*frame);
+  };
   options.flag("--no-imu", job.ignore_imu,
                "Calibrate the cameras alone, whatever the recording holds");
   options
@@ -47,21 +63,14 @@ Run declare_calibrate(Options& options) {
            "Also write these formats, each into a folder of its name")
       .one_of(io::export_format_choices());
   options.output(job.output);
+  options.forbid([&] { return job.no_board && !job.targets.empty() && job.further.empty(); },
+                 "--target cannot go with --no-board");
+  options.forbid([&] { return !job.models.empty() && !job.known_cameras.empty(); },
+                 "--cams fixes the lenses, so --models cannot go with it");
+  options.forbid([&] { return job.ignore_imu && !job.imus.front().empty(); },
+                 "--imu cannot go with --no-imu");
 
   return [&](Console& console) {
-    if (job.no_board && !job.targets.empty() && job.further.empty())
-      throw UsageError("--target cannot go with --no-board");
-    if (!job.models.empty() && !job.known_cameras.empty())
-      throw UsageError("--cams fixes the lenses, so --models cannot go with it");
-    if (job.ignore_imu && !first_imu.empty()) throw UsageError("--imu cannot go with --no-imu");
-    if (board_shape == "perfect") job.choices.board_shape = calib::BoardShapeChoice::kPerfect;
-    if (board_shape == "estimate") job.choices.board_shape = calib::BoardShapeChoice::kEstimated;
-    for (const std::string& text : dropped) {
-      const std::optional<jobs::FrameName> frame = jobs::FrameName::parse(text);
-      if (!frame) throw UsageError("--drop takes a camera and a frame's number, as in cam0:17");
-      job.dropped.push_back(*frame);
-    }
-    job.imus.insert(job.imus.begin(), first_imu);
     const jobs::CalibrateResult result = jobs::run_calibrate(job, console.progress());
     console.print(calibration_text(result.calibration));
     return console.conclude(result.outcome);

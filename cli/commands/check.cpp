@@ -31,10 +31,10 @@ Run declare_check(Options& options) {
     options.add(flag, "X", job.limits[i], help).within(1e-6, 1e6);
   }
   options.output(job.output).is_required = false;
+  options.forbid([&] { return job.no_board && !job.targets.empty(); },
+                 "--target cannot go with --no-board");
 
   return [&](Console& console) {
-    if (job.no_board && !job.targets.empty())
-      throw UsageError("--target cannot go with --no-board");
     const jobs::CheckJobResult result = jobs::run_check(job, console.progress());
     const calib::CheckResult& check = result.check;
     const Rig& rig = check.frozen.calibration.rig;

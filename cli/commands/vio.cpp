@@ -29,10 +29,10 @@ Run declare_vio(Options& options) {
   options.add("--poses", "POSES", job.poses,
               "Poses of the calibration's marker, to serve as the truth: a table or a topic");
   options.output(job.output);
+  options.forbid([&] { return !job.truth.empty() && !job.poses.empty(); },
+                 "--truth cannot go with --poses");
 
   return [&](Console& console) {
-    if (!job.truth.empty() && !job.poses.empty())
-      throw UsageError("--truth cannot go with --poses");
     const jobs::VioResult result = jobs::run_vio(job, console.progress());
     const vio::Validation& first = result.runs.front();
     console.print(report::odometry_text(first));

@@ -34,4 +34,7 @@ struct DeclaredCommand {
 /// In the order of --help.
 std::span<const CommandEntry* const> commands();
 
+/// Declares the named command's options. Throws UsageError if there is no such command.
+Run declare_command(std::string_view name, Options& options);
+
 }  // namespace boresight::cli

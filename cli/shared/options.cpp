@@ -64,6 +64,33 @@ void Option::take(const std::string& value) const {
   }
 }
 
+void Options::forbid(std::function<bool()> is_broken, std::string message) {
+  rules_.emplace_back(std::move(is_broken), std::move(message));
+}
+
+const Option* Options::find(std::string_view name) const {
+  const auto found = std::ranges::find(all_, name, &Option::long_name);
+  return found == all_.end() ? nullptr : &*found;
+}
+
+void Options::take(const OptionValues& given) const {
+  const Option* const option = find(given.name);
+  if (option == nullptr) throw UsageError("there is no option " + io::in_quotes(given.name));
+  const bool is_flag = option->takes == Option::Takes::kNothing;
+  if (is_flag != given.values.empty())
+    throw UsageError(given.name + (is_flag ? " takes no value" : " needs a value"));
+  if (option->takes == Option::Takes::kOne && given.values.size() > 1)
+    throw UsageError(given.name + " takes one value");
+  if (is_flag) option->store("");
+  for (const std::string& value : given.values) option->take(value);
+}
+
+void Options::check() const {
+  for (const auto& [is_broken, message] : rules_) {
+    if (is_broken()) throw UsageError(message);
+  }
+}
+
 Option& Options::flag(std::string names, bool& bound, std::string help) {
   return all_.emplace_back(Option{std::move(names), "", std::move(help), Option::Takes::kNothing,
                                   [&bound](const std::string&) { bound = true; }});

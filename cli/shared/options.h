@@ -1,5 +1,6 @@
 #pragma once
 
+#include <any>
 #include <deque>
 #include <filesystem>
 #include <functional>
@@ -8,6 +9,8 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <string_view>
+#include <type_traits>
 #include <vector>
 
 #include "core/choice.h"
@@ -42,6 +45,7 @@ struct Option {
   std::function<void(const std::string&)> store;
   std::string default_text;
   bool is_required = false;
+  bool takes_paths = false;
   std::vector<std::string> allowed;  ///< Anything, if empty.
   double lowest = -std::numeric_limits<double>::infinity();
   double highest = std::numeric_limits<double>::infinity();
@@ -63,6 +67,14 @@ struct Option {
   void take(const std::string& value) const;
 };
 
+/// An option's values as a front end without a shell gives them. A flag has none.
+struct OptionValues {
+  std::string name;  ///< Its long name: "--from", "INPUT".
+  std::vector<std::string> values;
+
+  bool operator==(const OptionValues&) const = default;
+};
+
 /// What a command accepts. Parsing fills in the variables that are bound here; a variable's value
 /// at the time of binding is shown as the default.
 class Options {
@@ -70,8 +82,14 @@ class Options {
   /// A variable to bind. It lives as long as these options, or any copy of them.
   template <class Value>
   Value& variable(Value initial = {}) {
-    return *static_cast<Value*>(
-        variables_.emplace_back(std::make_shared<Value>(std::move(initial))).get());
+    return std::any_cast<Value&>(
+        *variables_.emplace_back(std::make_shared<std::any>(std::move(initial))));
+  }
+
+  /// The first variable, which is the command's job.
+  template <class Job>
+  Job& job() const {
+    return std::any_cast<Job&>(*variables_.front());
   }
 
   /// `Value` is int, double, std::string or std::filesystem::path; or an optional or a vector of
@@ -100,7 +118,17 @@ class Options {
   /// Required unless `path` holds a default.
   Option& output(std::filesystem::path& path);
 
+  /// A rule across options: once all are parsed, `is_broken` must be false.
+  void forbid(std::function<bool()> is_broken, std::string message);
+
   const std::deque<Option>& all() const { return all_; }
+  /// By its long name; null if there is none.
+  const Option* find(std::string_view name) const;
+
+  /// In place of parsing. Throws UsageError.
+  void take(const OptionValues& given) const;
+  /// Throws UsageError if the values break a rule.
+  void check() const;
 
  private:
   void time_span(io::RecordingSelection& selection);
@@ -115,6 +143,7 @@ class Options {
   template <class Value>
   static void bind(Option& option, Value& bound) {
     option.default_text = show(bound);
+    option.takes_paths = std::is_same_v<Value, std::filesystem::path>;
     option.store = [&bound](const std::string& text) { convert(text, bound); };
   }
 
@@ -126,11 +155,13 @@ class Options {
   template <class Value>
   static void bind(Option& option, std::vector<Value>& bound) {
     option.takes = Option::Takes::kSeveral;
+    option.takes_paths = std::is_same_v<Value, std::filesystem::path>;
     option.store = [&bound](const std::string& text) { convert(text, bound.emplace_back()); };
   }
 
   std::deque<Option> all_;
-  std::vector<std::shared_ptr<void>> variables_;
+  std::vector<std::shared_ptr<std::any>> variables_;
+  std::vector<std::pair<std::function<bool()>, std::string>> rules_;
 };
 
 }  // namespace boresight::cli
