@@ -15,6 +15,10 @@ from pathlib import Path
 from typing import Any
 
 SECOND = 10**9
+DB3_TABLES = """
+    CREATE TABLE topics(id INTEGER PRIMARY KEY, name TEXT, type TEXT, serialization_format TEXT);
+    CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id INTEGER, timestamp INTEGER, data BLOB);
+    CREATE INDEX timestamp_idx ON messages (timestamp ASC);"""
 
 
 @dataclass
@@ -41,23 +45,27 @@ def imu(gyro: Iterable[float], accel: Iterable[float]) -> dict[str, Any]:
             **vector("linear_acceleration", accel), "linear_acceleration_covariance": [0.25] * 9}
 
 
+def add_to_ros1(bag: Any, message: Message) -> None:
+    time = importlib.import_module("genpy").Time
+    package, name = message.kind.split("/")
+    ros = getattr(importlib.import_module(package + ".msg"), name)()
+    ros.header.stamp = time(*divmod(message.stamp, SECOND))
+    ros.header.frame_id = "frame"
+    for key, value in message.fields.items():
+        owner = ros
+        *parents, last = key.split(".")
+        for parent in parents:
+            owner = getattr(owner, parent)
+        setattr(owner, last, value)
+    bag.write(message.topic, ros, time(*divmod(message.arrival, SECOND)))
+
+
 def write_ros1(path: Path, messages: Iterable[Message], compression: str = "none",
                chunk_bytes: int = 768 * 1024, close: bool = True) -> None:
     rosbag = importlib.import_module("rosbag")
-    time = importlib.import_module("genpy").Time
     bag = rosbag.Bag(str(path), "w", compression=compression, chunk_threshold=chunk_bytes)
     for message in messages:
-        package, name = message.kind.split("/")
-        ros = getattr(importlib.import_module(package + ".msg"), name)()
-        ros.header.stamp = time(*divmod(message.stamp, SECOND))
-        ros.header.frame_id = "frame"
-        for key, value in message.fields.items():
-            owner = ros
-            *parents, last = key.split(".")
-            for parent in parents:
-                owner = getattr(owner, parent)
-            setattr(owner, last, value)
-        bag.write(message.topic, ros, time(*divmod(message.arrival, SECOND)))
+        add_to_ros1(bag, message)
     if close:
         bag.close()
         return
@@ -92,24 +100,25 @@ def zstd(data: bytes) -> bytes:
     return subprocess.run(["zstd", "-c"], input=data, capture_output=True, check=True).stdout
 
 
+def add_to_db3(database: sqlite3.Connection, topics: dict[str, int], message: Message,
+               data: bytes) -> None:
+    if message.topic not in topics:
+        topics[message.topic] = len(topics) + 1
+        database.execute("INSERT INTO topics VALUES (?, ?, ?, 'cdr')",
+                         (len(topics), message.topic, message.kind.replace("/", "/msg/")))
+    database.execute("INSERT INTO messages VALUES (NULL, ?, ?, ?)",
+                     (topics[message.topic], message.arrival, data))
+
+
 def write_db3(path: Path, messages: Iterable[Message], order: str = "<", pack: bool = False,
               page_bytes: int = 4096) -> None:
     path.unlink(missing_ok=True)
     database = sqlite3.connect(path)
-    database.executescript(f"""
-        PRAGMA page_size = {page_bytes};
-        CREATE TABLE topics(id INTEGER PRIMARY KEY, name TEXT, type TEXT, serialization_format TEXT);
-        CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id INTEGER, timestamp INTEGER, data BLOB);
-        CREATE INDEX timestamp_idx ON messages (timestamp ASC);""")
-    ids: dict[str, int] = {}
+    database.executescript(f"PRAGMA page_size = {page_bytes}; {DB3_TABLES}")
+    topics: dict[str, int] = {}
     for message in messages:
-        if message.topic not in ids:
-            ids[message.topic] = len(ids) + 1
-            database.execute("INSERT INTO topics VALUES (?, ?, ?, 'cdr')",
-                             (len(ids), message.topic, message.kind.replace("/", "/msg/")))
         data = cdr(message, order)
-        database.execute("INSERT INTO messages VALUES (NULL, ?, ?, ?)",
-                         (ids[message.topic], message.arrival, zstd(data) if pack else data))
+        add_to_db3(database, topics, message, zstd(data) if pack else data)
     database.commit()
     database.close()
 
