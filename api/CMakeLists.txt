@@ -1,5 +1,5 @@
 add_library(boresight_api SHARED)
-boresight_add_sources(boresight_api)
+boresight_add_sources(boresight_api EXCEPT python/)
 target_sources(boresight_api PUBLIC
   FILE_SET HEADERS BASE_DIRS include FILES include/boresight/calibration.h)
 target_compile_features(boresight_api INTERFACE cxx_std_17)
@@ -14,3 +14,7 @@ set_target_properties(boresight_api PROPERTIES
   SOVERSION 1
   VERSION 1.${PROJECT_VERSION}
   LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+
+if(BORESIGHT_PYTHON)
+  add_subdirectory(python)
+endif()

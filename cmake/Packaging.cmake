@@ -1,6 +1,10 @@
 # `cmake --install`, and the Debian package that `cpack` makes.
 
 include(GNUInstallDirs)
+if(SKBUILD)
+  install(TARGETS boresight DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
+  return()
+endif()
 install(TARGETS boresight)
 if(BORESIGHT_GUI)
   install(TARGETS boresight-gui)
@@ -45,7 +49,17 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 # Depends is read from the libraries that the program links. FFmpeg's are not among them: they are
 # loaded only when a video is opened.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libavcodec59, libavformat59, libswscale6")
+set(depends "")
+foreach(library libavcodec libavformat libswscale)
+  string(REGEX MATCH "^[0-9]+" major ${LIBAV_${library}_VERSION})
+  list(APPEND depends ${library}${major})
+endforeach()
+if(BORESIGHT_PYTHON)
+  math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
+  list(APPEND depends "python3 (>= 3.${Python_VERSION_MINOR})" "python3 (<< 3.${next_minor})"
+       python3-numpy)
+endif()
+list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 # Lets other packages depend on the library, and runs ldconfig.
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
