@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter)
 include(GoogleTest)
 
 add_library(boresight_test_support STATIC support/files.cpp)
@@ -12,3 +13,6 @@ foreach(folder IN LISTS BORESIGHT_FOLDERS)
   endif()
 endforeach()
 add_subdirectory(structure)
+if(BORESIGHT_PYTHON)
+  add_subdirectory(python)
+endif()
