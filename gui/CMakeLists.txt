@@ -2,7 +2,7 @@ find_package(Qt5 5.15 REQUIRED COMPONENTS Widgets GLOBAL)
 boresight_find_opencv(videoio)
 
 boresight_library(gui
-                  PUBLIC boresight::jobs Qt5::Widgets
+                  PUBLIC boresight::cli Qt5::Widgets
                   PRIVATE opencv_imgproc opencv_videoio
                   EXCEPT main.cpp)
 target_compile_definitions(boresight_gui PUBLIC QT_NO_KEYWORDS)

@@ -4,8 +4,10 @@
 #include <QComboBox>
 #include <QFrame>
 #include <QMimeData>
+#include <QScrollArea>
 #include <QString>
 #include <QUrl>
+#include <algorithm>
 
 #include "core/setting.h"
 #include "gui/style.h"
@@ -24,7 +26,8 @@ std::vector<std::filesystem::path> local_files(const QMimeData& data) {
 }  // namespace
 
 Wizard::Wizard() {
-  setting_prefix = "--";  // As in the command lines that the last page shows.
+  // The files that it writes are the command line's. The pages put controls in place of the flags.
+  setting_prefix = "--";
   apply_style(*this);
   setWindowTitle("Boresight");
   setAcceptDrops(true);
@@ -33,6 +36,10 @@ Wizard::Wizard() {
     Step* const step = steps_.emplace_back(make(session_));
     step->changed = [this] { refresh(); };
     step->turn = [this](int direction) { turn(direction); };
+    step->can_open = [this](const Control& control) {
+      return page_of(control) <= pages_->currentIndex();
+    };
+    step->open_control = [this](const Control& control) { open_control(control); };
     pages_->addWidget(step);
   }
   set_role(*next_, "primary");
@@ -88,6 +95,31 @@ void Wizard::turn(int direction) {
   refresh();
   // So that Tab begins at the top of the new page.
   current().setFocus();
+}
+
+int Wizard::page_of(const Control& control) const {
+  const auto holds_it = [&](const Step* step) {
+    return step->applies() && step->objectName() == qt(control.page);
+  };
+  return static_cast<int>(std::ranges::find_if(steps_, holds_it) - steps_.begin());
+}
+
+void Wizard::open_control(const Control& control) {
+  Step& step = *steps_.at(page_of(control));
+  step.reveal(control);
+  if (&step != &current() || !control.value.empty()) {
+    current().leave();
+    pages_->setCurrentWidget(&step);
+    step.attempt([&] { step.enter(); });
+  }
+  refresh();
+  auto* const field = step.findChild<QWidget*>(qt(control.widget));
+  if (field == nullptr) return;
+  field->setFocus();
+  for (QWidget* holder = field; holder != &step; holder = holder->parentWidget()) {
+    if (auto* const scrolled = qobject_cast<QScrollArea*>(holder))
+      scrolled->ensureWidgetVisible(field);
+  }
 }
 
 void Wizard::refresh() {

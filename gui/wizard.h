@@ -38,6 +38,9 @@ class Wizard : public QWidget {
   /// The next page that applies, in one direction; nothing at the end.
   std::optional<int> neighbour(int direction) const;
   void turn(int direction);
+  /// The number of pages, if its page does not apply.
+  int page_of(const Control& control) const;
+  void open_control(const Control& control);
   void refresh();
 
   Session session_;

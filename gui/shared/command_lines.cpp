@@ -12,6 +12,7 @@ namespace {
 
 class ShellLine {
  public:
+  ShellLine() = default;
   explicit ShellLine(std::string_view command) : text_(fmt::format("boresight {}", command)) {}
 
   ShellLine& word(const std::string& word) {
@@ -60,12 +61,19 @@ class ShellLine {
   }
 
   std::string into(const std::filesystem::path& output) { return value("-o", output).text_; }
+  const std::string& text() const { return text_; }
 
  private:
   std::string text_;
 };
 
 }  // namespace
+
+std::string shell_words(std::span<const cli::OptionValues> given) {
+  ShellLine line;
+  for (const auto& [name, values] : given) line.word(name).list("", values);
+  return line.text();
+}
 
 std::string command_line(const jobs::CalibrateJob& job) {
   std::vector<std::string> dropped;
@@ -76,7 +84,7 @@ std::string command_line(const jobs::CalibrateJob& job) {
       .flag("--no-board", job.no_board)
       .value("--imu", job.imus.empty() ? "" : job.imus.front())
       .whole_robot(job.robot, job.further)
-      .list("--models", job.models)
+
       .flag("--no-imu", job.ignore_imu)
       .list("--drop", dropped)
       .into(job.output);

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <span>
 #include <string>
 
+#include "cli/shared/command.h"
+#include "core/error.h"
 #include "jobs/calibrate.h"
 #include "jobs/check.h"
 #include "jobs/convert.h"
@@ -18,5 +21,23 @@ std::string command_line(const jobs::CheckJob& job);
 std::string command_line(const jobs::ConvertJob& job);
 std::string command_line(const jobs::ImuNoiseJob& job);
 std::string command_line(const jobs::VioJob& job);
+
+/// To follow one of those lines.
+std::string shell_words(std::span<const cli::OptionValues> given);
+
+/// The job as that command would make it, given these options too. Throws Error.
+template <class Job>
+Job with_options(std::string_view command, Job job, std::span<const cli::OptionValues> given) {
+  cli::Options options;
+  cli::declare_command(command, options);
+  options.job<Job>() = std::move(job);
+  try {
+    for (const cli::OptionValues& each : given) options.take(each);
+    options.check();
+  } catch (const cli::UsageError& error) {
+    throw Error("", error.what(), "Correct it among the options");
+  }
+  return options.job<Job>();
+}
 
 }  // namespace boresight::gui

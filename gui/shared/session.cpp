@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
+#include "io/growing/growing_recording.h"
 #include "io/target_file.h"
 
 namespace boresight::gui {
@@ -11,12 +14,10 @@ namespace {
 /// Gives a job the recording to work on. A capture holds only what was selected.
 template <class Job>
 Job on_recording(const Session& session, Job job) {
-  if (session.source == SourceKind::kRecording) {
-    job.inputs = session.inputs;
-    job.selection = session.selection;
-  } else {
-    job.inputs = {session.capture};
-  }
+  job.inputs = session.captures() ? std::vector{session.capture} : session.inputs;
+  if (!session.captures()) job.selection = session.selection;
+  if (session.source == SourceKind::kFollowed)
+    std::ranges::transform(job.inputs, job.inputs.begin(), io::present_name);
   return job;
 }
 
@@ -27,11 +28,38 @@ std::filesystem::path calibration_file_of(const Session& session) {
 
 }  // namespace
 
+std::string Session::command() const {
+  return goal == Goal::kImuNoise ? "imu-noise" : goal == Goal::kCheck ? "check" : "calibrate";
+}
+
+std::vector<cli::OptionValues> Session::options_for(const std::string& command) const {
+  const auto found = options.find(command);
+  return found == options.end() ? std::vector<cli::OptionValues>() : found->second;
+}
+
+std::vector<cli::OptionValues> Session::frame_options() const {
+  std::vector<cli::OptionValues> own = options_for(command());
+  std::erase_if(own, [](const cli::OptionValues& given) {
+    return given.name != "--stamps" && given.name != "--from" && given.name != "--to" &&
+           given.name != "--rate";
+  });
+  return own;
+}
+
+jobs::GuideJob Session::guide_job() const {
+  return {.inputs = inputs,
+          .selection = selection,
+          .targets = target_files,
+          .no_board = !board && !recognises_board,
+          .ignore_imu = !uses_imu(),
+          .follow = true};
+}
+
 jobs::CalibrateJob Session::calibrate_job() const {
   return on_recording(*this, jobs::CalibrateJob{.targets = target_files,
-                                                .no_board = !board,
+                                                .no_board = !board && !recognises_board,
                                                 .imus = {imu},
-                                                .models = models,
+
                                                 .ignore_imu = !uses_imu(),
                                                 .robot = robot,
                                                 .further = further,
@@ -42,7 +70,7 @@ jobs::CalibrateJob Session::calibrate_job() const {
 jobs::CheckJob Session::check_job() const {
   return on_recording(*this, jobs::CheckJob{.calibration = calibration_to_check,
                                             .targets = target_files,
-                                            .no_board = !board,
+                                            .no_board = !board && !recognises_board,
                                             .imu = imu,
                                             .output = folder / "check",
                                             .robot = robot,
@@ -69,14 +97,17 @@ jobs::ConvertJob Session::convert_job(const std::string& format) const {
 }
 
 std::string Session::solve_command() const {
-  if (goal == Goal::kImuNoise) return command_line(noise_job());
-  return goal == Goal::kCheck ? command_line(check_job()) : command_line(calibrate_job());
+  const std::string line = goal == Goal::kImuNoise ? command_line(noise_job())
+                           : goal == Goal::kCheck  ? command_line(check_job())
+                                                   : command_line(calibrate_job());
+  return line + shell_words(options_for(command()));
 }
 
 std::string Session::source_key() const {
   return fmt::format(
-      "{} {} {} {} {}x{} {} {}", board_is_default, static_cast<int>(goal), static_cast<int>(source),
-      fmt::join(cameras.devices, " "), cameras.size.width, cameras.size.height,
+      "{} {} {} {} {} {}x{} {} {}", board_is_default, recognises_board, static_cast<int>(goal),
+      static_cast<int>(source), fmt::join(cameras.devices, " "), cameras.size.width,
+      cameras.size.height,
       command_line(jobs::CalibrateJob{
           .inputs = inputs, .selection = selection, .robot = robot, .further = further}),
       board_yaml());

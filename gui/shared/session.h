@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -8,12 +9,13 @@
 #include <vector>
 
 #include "gui/shared/command_lines.h"
+#include "jobs/guide.h"
 
 namespace boresight::gui {
 
 enum class Goal { kCamera, kRig, kInertial, kImuNoise, kCheck };
 
-enum class SourceKind { kRecording, kRecordingAsIfLive, kCameras };
+enum class SourceKind { kRecording, kFollowed, kRecordingAsIfLive, kCameras };
 
 struct CameraSettings {
   std::vector<std::string> devices;  ///< "/dev/video0", ...
@@ -30,6 +32,8 @@ struct Session {
   std::vector<std::filesystem::path> target_files;
   /// The board's page was passed as it opened, so a recording's own target file takes its place.
   bool board_is_default = true;
+  /// The jobs are to recognise it. `board` is then what the source's page recognised, if anything.
+  bool recognises_board = false;
 
   SourceKind source = SourceKind::kRecording;
   std::vector<std::filesystem::path> inputs;
@@ -40,7 +44,8 @@ struct Session {
   CameraSettings cameras;
   std::filesystem::path capture;  ///< What a live source was saved as.
 
-  std::vector<std::string> models;
+  /// What each command's form holds.
+  std::map<std::string, std::vector<cli::OptionValues>> options;
   std::vector<jobs::FrameName> dropped;
   std::shared_ptr<const jobs::Observations> corners_to_reuse;
 
@@ -53,6 +58,17 @@ struct Session {
   std::string board_yaml() const;
   bool uses_imu() const { return goal != Goal::kCamera && goal != Goal::kRig; }
 
+  bool captures() const {
+    return source == SourceKind::kRecordingAsIfLive || source == SourceKind::kCameras;
+  }
+  /// The goal's: "calibrate", "check" or "imu-noise".
+  std::string command() const;
+  std::vector<cli::OptionValues> options_for(const std::string& command) const;
+  /// Those of the goal's options that say which frames are read.
+  std::vector<cli::OptionValues> frame_options() const;
+
+  // The jobs, as yet without the forms' options; see with_options().
+  jobs::GuideJob guide_job() const;
   jobs::CalibrateJob calibrate_job() const;
   jobs::CheckJob check_job() const;
   jobs::ImuNoiseJob noise_job() const;

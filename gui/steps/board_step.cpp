@@ -36,6 +36,7 @@ class BoardStep : public Step {
     for (const auto& preset : presets_) kind_->addItem(qt(preset.label));
     kind_->addItem("From a target file (ChArUco and circles too)");
     kind_->addItem("No board: an ordinary room");
+    kind_->addItem("Recognise it in the images");
     for (const targets::Paper& paper : targets::papers()) paper_->addItem(qt(paper.name));
     paper_->setCurrentText("A3");
     for (QSpinBox* count : {columns_, rows_}) count->setRange(3, 200);
@@ -69,14 +70,18 @@ class BoardStep : public Step {
   }
 
   bool applies() const override { return session().uses_cameras(); }
-  bool is_complete() const override { return is_scene() || drawn_.has_value(); }
+  void reveal(const Control& control) override {
+    if (control.option == "--target") kind_->setCurrentIndex(static_cast<int>(presets_.size()));
+  }
+  bool is_complete() const override { return is_undescribed() || drawn_.has_value(); }
   void take_files(const std::vector<std::filesystem::path>& files) override {
     file_->set_paths(files);
   }
 
   void commit() override {
     session().board_is_default = is_untouched_;
-    if (is_scene()) {
+    session().recognises_board = is_recognised();
+    if (is_undescribed()) {
       session().board.reset();
       session().target_files.clear();
       return;
@@ -104,7 +109,9 @@ class BoardStep : public Step {
 
  private:
   bool is_from_file() const { return kind_->currentIndex() == std::ssize(presets_); }
-  bool is_scene() const { return kind_->currentIndex() > std::ssize(presets_); }
+  /// There is none, or it is to be recognised.
+  bool is_undescribed() const { return kind_->currentIndex() > std::ssize(presets_); }
+  bool is_recognised() const { return kind_->currentIndex() == kind_->count() - 1; }
 
   /// The measure is the first board's, and a set is taken to come from one printer.
   targets::BoardSet as_measured() const {
@@ -143,7 +150,7 @@ class BoardStep : public Step {
   }
 
   void take_kind() {
-    const bool is_preset = !is_from_file() && !is_scene();
+    const bool is_preset = !is_from_file() && !is_undescribed();
     const auto& preset = presets_[!is_preset ? 0 : kind_->currentIndex()];
     const auto value = [&](targets::Role role) { return targets::field_value(preset.board, role); };
     const QSignalBlocker quiet_columns(columns_), quiet_rows(rows_);
@@ -155,8 +162,8 @@ class BoardStep : public Step {
     }
     show_row(count_, is_preset && value(targets::Role::kFirstId));
     for (QWidget* field : std::array<QWidget*, 5>{file_, save_, measuring_, span_, size_})
-      show_row(field, !is_scene());
-    preview_->setVisible(!is_scene());
+      show_row(field, !is_undescribed());
+    preview_->setVisible(!is_undescribed());
     redesign();
   }
 
@@ -166,7 +173,12 @@ class BoardStep : public Step {
 
     clear_notice();
     is_untouched_ = false;
-    if (is_scene()) {
+    if (is_recognised()) {
+      how_to_measure_->setText(
+          "The board's kind and layout are read from the images, and an IMU gives its size. With "
+          "no IMU, a rig's lengths come out in tags or squares. A target.yaml in the recording is "
+          "taken first.");
+    } else if (is_undescribed()) {
       how_to_measure_->setText(
           "Walk through a still, well-lit room for a minute, a metre or two from things. Keep "
           "nodding, panning and rolling the rig, and sway it from side to side. With no IMU, a "

@@ -11,9 +11,11 @@
 #include <QLayout>
 #include <QPlainTextEdit>
 #include <QPushButton>
+#include <QStackedWidget>
 #include <QString>
 #include <QUrl>
 #include <QWidget>
+#include <algorithm>
 #include <filesystem>
 #include <string>
 #include <utility>
@@ -21,6 +23,7 @@
 
 #include "gui/shared/step.h"
 #include "gui/widgets/findings_view.h"
+#include "gui/widgets/options_form.h"
 #include "gui/widgets/path_field.h"
 #include "gui/widgets/plot_view.h"
 #include "io/calibrations/calibration_file.h"
@@ -29,6 +32,22 @@
 
 namespace boresight::gui {
 namespace {
+
+/// A place that shows a command's result, or its options while a button is down.
+struct ResultOrOptions {
+  ResultOrOptions(const std::string& command, QWidget* result, const char* title)
+      : form(new OptionsForm(command)) {
+    place->addWidget(result);
+    place->addWidget(form);
+    toggle = named(new QPushButton(title), (command + "-options").c_str());
+    toggle->setCheckable(true);
+    QObject::connect(toggle, &QPushButton::toggled, place, &QStackedWidget::setCurrentIndex);
+  }
+
+  OptionsForm* form;
+  QStackedWidget* place = new QStackedWidget;
+  QPushButton* toggle;
+};
 
 class ExportStep : public Step {
  public:
@@ -40,9 +59,9 @@ class ExportStep : public Step {
     odometry_.on_cancelled = [this] { reset_validation(); };
     odometry_.on_error = [this](const Error& error) {
       reset_validation();
-      show_error(error);
+      show_error(error, "vio");
     };
-    exporting_.on_error = [this](const Error& error) { show_error(error); };
+    exporting_.on_error = [this](const Error& error) { show_error(error, "convert"); };
   }
 
   void enter() override {
@@ -84,6 +103,14 @@ class ExportStep : public Step {
     recording_->set_paths({files.front()});
   }
 
+  void reveal(const Control& control) override {
+    for (const ResultOrOptions* own : {&vio_, &convert_}) {
+      if (own->form->findChild<QWidget*>(qt(control.widget)) == nullptr) continue;
+      own->toggle->setChecked(true);
+      own->form->follow(control);
+    }
+  }
+
  private:
   QWidget* make_validation() {
     for (const vio::Estimator& estimator : vio::estimators())
@@ -93,17 +120,18 @@ class ExportStep : public Step {
     return fill(validation_,
                 vbox({{text_label("Prove it: run odometry on the calibration", "heading")},
                       {recording_},
-                      {hbox({{estimator_, 1}, {loops_}})},
+                      {hbox({{estimator_, 1}, {loops_}, {vio_.toggle}})},
                       {hbox({{run_}, {verdict_, 1}, {odometry_report_}})},
-                      {path_, 5},
+                      {vio_.place, 5},
                       {evidence_, 2}}));
   }
 
   QLayout* make_files() {
-    QPushButton* const write = button("&Export", "export", [this] { export_files(); });
+    QPushButton* const write =
+        button("&Export", "export", [this] { attempt([this] { export_files(); }); });
     fill(exports_, vbox({{text_label("Files for your estimator", "heading")},
-                         {hbox({{format_, 1}, {write}})},
-                         {exported_, 1}}));
+                         {hbox({{format_, 1}, {convert_.toggle}, {write}})},
+                         {convert_.place, 1}}));
     exports_->layout()->setContentsMargins(0, 0, 0, 8);
     commands_->setReadOnly(true);
     commands_->setTabChangesFocus(true);
@@ -142,15 +170,30 @@ class ExportStep : public Step {
                              "ordinary room. It needs no board.");
   }
 
+  /// The recording that was solved is read as it was then, unless the form says otherwise.
+  std::vector<cli::OptionValues> vio_options() const {
+    std::vector<cli::OptionValues> options = vio_.form->values();
+    if (!recording_->path().empty()) return options;
+    for (const cli::OptionValues& given : session().frame_options()) {
+      if (std::ranges::count(options, given.name, &cli::OptionValues::name) == 0)
+        options.push_back(given);
+    }
+    return options;
+  }
+
   void validate() {
     if (odometry_.is_running()) return odometry_.stop();
     reset_validation();
     clear_notice();
-    run_->setText("Cancel the &VIO");
     jobs::VioJob job = session().vio_job(recording_->path());
     job.estimator = estimator_->currentData().toString().toStdString();
     job.close_loops = loops_->isChecked();
-    odometry_.start(jobs::run_vio, job, [this, job](const jobs::VioResult& result) {
+    const std::vector<cli::OptionValues> options = vio_options();
+    const std::string line = command_line(job) + shell_words(options);
+    job = with_options("vio", job, options);
+    run_->setText("Cancel the &VIO");
+    vio_.toggle->setChecked(false);
+    odometry_.start(jobs::run_vio, job, [this, line](const jobs::VioResult& result) {
       const vio::Validation& validation = result.runs.front();
       reset_validation();
       recording_->remember();
@@ -159,20 +202,25 @@ class ExportStep : public Step {
       path_->show_plot(report::path_plots(validation.trajectory(),
                                           validation.errors ? &*validation.errors : nullptr)[0]);
       evidence_->show_findings(result.outcome.findings, qt(report::odometry_text(validation)));
-      add_command(command_line(job));
+      offer_controls(result.outcome.findings, "vio");
+      add_command(line);
     });
   }
 
   void export_files() {
-    const jobs::ConvertJob job =
-        session().convert_job(format_->currentData().toString().toStdString());
+    clear_notice();
+    const std::vector<cli::OptionValues> options = convert_.form->values();
+    const jobs::ConvertJob job = with_options(
+        "convert", session().convert_job(format_->currentData().toString().toStdString()), options);
+    convert_.toggle->setChecked(false);
     exporting_.start(
         [job](const Task::Link& link) { return jobs::run_convert(job, link.progress).outcome; },
-        [this, job](const jobs::JobOutcome& outcome) {
+        [this, line = command_line(job) + shell_words(options)](const jobs::JobOutcome& outcome) {
           exported_->show_findings(outcome.findings,
                                    qt(fmt::format("Wrote into {}: {}.", outcome.folder.native(),
                                                   fmt::join(outcome.files, ", "))));
-          add_command(command_line(job));
+          offer_controls(outcome.findings, "convert");
+          add_command(line);
         });
   }
 
@@ -181,7 +229,7 @@ class ExportStep : public Step {
                                         "On the same recording, or choose another");
   QComboBox* estimator_ = named(new QComboBox, "estimator", "Estimator");
   QCheckBox* loops_ = named(new QCheckBox("Close &loops"), "loops");
-  QPushButton* run_ = button("", "run-vio", [this] { validate(); });
+  QPushButton* run_ = button("", "run-vio", [this] { attempt([this] { validate(); }); });
   QLabel* verdict_ = named(text_label(), "odometry-verdict");
   QPushButton* odometry_report_ = button(
       "Its re&port", "vio-report", [this] { open(session().vio_job({}).output / "report.html"); });
@@ -190,6 +238,8 @@ class ExportStep : public Step {
   QWidget* exports_ = new QWidget;
   QComboBox* format_ = named(new QComboBox, "format", "Format");
   FindingsView* exported_ = named(new FindingsView, "exported");
+  ResultOrOptions vio_{"vio", path_, "&Options"};
+  ResultOrOptions convert_{"convert", exported_, "Op&tions"};
   QPlainTextEdit* commands_ = named(new QPlainTextEdit, "commands", "Command line");
 
   int shown_ = 0;

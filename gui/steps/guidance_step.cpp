@@ -16,6 +16,7 @@
 #include "gui/shared/step.h"
 #include "gui/widgets/image_view.h"
 #include "jobs/live/guidance.h"
+#include "jobs/live/playback.h"
 #include "jobs/steps/previews.h"
 
 namespace boresight::gui {
@@ -27,10 +28,10 @@ struct GuidanceScene {
   std::vector<Tile> tiles;
 };
 
-GuidanceScene guidance_scene(const jobs::GuidanceState& state, const jobs::FrameSource& source) {
+GuidanceScene guidance_scene(const jobs::GuidanceState& state) {
   GuidanceScene scene{state};
   for (std::size_t i = 0; i < state.frames.size(); ++i) {
-    const io::CameraStream& camera = source.cameras()[i];
+    const calib::CameraObservations& camera = state.cameras[i];
     const jobs::LiveFrame& frame = state.frames[i];
     scene.tiles.push_back(
         {.caption = fmt::format("{}: {} corners", camera.name, frame.view.corners.size()),
@@ -42,35 +43,40 @@ GuidanceScene guidance_scene(const jobs::GuidanceState& state, const jobs::Frame
   return scene;
 }
 
-GuidanceScene follow_source(const Session& session, const Task::Link& link,
-                            const std::function<void(const GuidanceScene&)>& show) {
-  const std::unique_ptr<jobs::FrameSource> source =
-      session.source == SourceKind::kCameras
-          ? open_cameras(session.cameras, session.selection.side_by_side)
-          : jobs::play_recording(
-                io::open_recording(session.inputs, {.selection = session.selection,
-                                                    .read_imus = session.uses_imu(),
-                                                    .progress = link.progress}),
-                session.source == SourceKind::kRecordingAsIfLive);
-  if (source->is_live() && !source->cameras().front().has_images() &&
-      session.source != SourceKind::kCameras) {
-    throw Error(source->cameras().front().origin, "it has no images to capture",
+std::unique_ptr<jobs::FrameSource> open_frames(const Session& session, const Progress& progress) {
+  if (session.source == SourceKind::kCameras)
+    return open_cameras(session.cameras, session.selection.side_by_side);
+  io::Recording recording = io::open_recording(
+      session.inputs,
+      {.selection = session.selection, .read_imus = session.uses_imu(), .progress = progress});
+  if (session.captures() && !recording.cameras.front().has_images()) {
+    throw Error(recording.cameras.front().origin, "it has no images to capture",
                 "Go back, and open it as a plain recording");
   }
+  return std::make_unique<jobs::Playback>(std::move(recording), session.captures());
+}
+
+GuidanceScene follow_source(const Session& session, const Task::Link& link,
+                            const std::function<void(const GuidanceScene&)>& show) {
   // At most one picture is on its way to the window, however slow that is.
   auto is_posted = std::make_shared<std::atomic<bool>>(false);
   auto due = std::chrono::steady_clock::now();
   const auto on_state = [&](const jobs::GuidanceState& state) {
     if (std::chrono::steady_clock::now() < due || is_posted->exchange(true)) return;
     due = std::chrono::steady_clock::now() + std::chrono::milliseconds(45);
-    link.post([is_posted, show, scene = guidance_scene(state, *source)] {
+    link.post([is_posted, show, scene = guidance_scene(state)] {
       show(scene);
       *is_posted = false;
     });
   };
-  return guidance_scene(
-      jobs::run_guidance(*source, {session.board, session.capture, on_state}, link.progress),
-      *source);
+  if (session.source == SourceKind::kFollowed) {
+    jobs::GuideJob job = session.guide_job();
+    job.on_state = on_state;
+    return guidance_scene(jobs::run_guide(job, link.progress).state);
+  }
+  return guidance_scene(jobs::run_guidance(
+      *open_frames(session, link.progress),
+      {session.board, session.capture, on_state, !session.recognises_board}, link.progress));
 }
 
 class GuidanceStep : public Step {
@@ -94,11 +100,14 @@ class GuidanceStep : public Step {
   bool applies() const override { return session().uses_cameras(); }
 
   void enter() override {
-    set_heading(is_capturing() ? "Record" : "What the recording covers",
-                is_capturing() ? "Follow the sentence until it says that there is enough. Every "
-                                 "frame is saved. Orange cells have seen no corner yet."
-                               : "The recording is played quickly; you need not wait for its end. "
-                                 "Orange cells never saw a corner.");
+    const std::string how =
+        is_capturing()
+            ? "Follow the sentence until it says that there is enough. Every frame is saved."
+        : is_following()
+            ? "Follow the sentence until it says that there is enough, and then stop your recorder."
+            : "The recording is played quickly; you need not wait for its end.";
+    set_heading(is_capturing() || is_following() ? "Record" : "What the recording covers",
+                qt(how + " Orange cells have seen no corner."));
     if (shown_key_ != session().source_key() || (is_capturing() && session().capture.empty())) {
       shown_key_ = session().source_key();
       clear_notice();
@@ -116,11 +125,13 @@ class GuidanceStep : public Step {
   }
 
   bool is_complete() const override {
+    if (is_following()) return !task_.is_running();
     return !is_capturing() || (!task_.is_running() && io::is_present(session().capture));
   }
 
  private:
-  bool is_capturing() const { return session().source != SourceKind::kRecording; }
+  bool is_capturing() const { return session().captures(); }
+  bool is_following() const { return session().source == SourceKind::kFollowed; }
 
   void start() {
     clear_notice();
@@ -132,6 +143,8 @@ class GuidanceStep : public Step {
     const Session& own = session();
     const Session asked{.goal = own.goal,
                         .board = own.board,
+                        .target_files = own.target_files,
+                        .recognises_board = own.recognises_board,
                         .source = own.source,
                         .inputs = own.inputs,
                         .selection = own.selection,
@@ -151,7 +164,7 @@ class GuidanceStep : public Step {
     const calib::Guidance& guidance = scene.state.guidance;
     if (!guidance.is_enough)
       advice_->setText("You can solve this, but more would be better. Next time: " +
-                       qt(guidance.advice));
+                       qt(in_wizard_words(guidance.advice)));
     if (is_capturing() && io::is_present(session().capture))
       show_notice("Saved as " + qt_path(session().capture), "info");
     settle();
@@ -159,6 +172,7 @@ class GuidanceStep : public Step {
 
   void settle() {
     toggle_->setText(task_.is_running()          ? "&Stop"
+                     : is_following()            ? "&Follow again"
                      : !is_capturing()           ? "&Play again"
                      : session().capture.empty() ? "&Start"
                                                  : "&Start afresh");
@@ -168,13 +182,15 @@ class GuidanceStep : public Step {
   void show_scene(const GuidanceScene& scene) {
     const jobs::GuidanceState& state = scene.state;
     view_->show_tiles(scene.tiles);
-    advice_->setText(qt(state.guidance.advice));
+    advice_->setText(qt(in_wizard_words(state.guidance.advice)));
     set_role(*advice_, state.guidance.is_enough ? "enough" : "advice");
     uncertainty_->setText(qt(state.guidance.uncertainty));
     played_->setVisible(state.fraction.has_value());
     played_->setValue(static_cast<int>(100 * state.fraction.value_or(0)));
     count_->setText(
-        QString("%1 images%2").arg(state.frames_seen).arg(is_capturing() ? " saved" : ""));
+        is_following()
+            ? QString("%1 s recorded").arg(state.seconds, 0, 'f', 1)
+            : QString("%1 images%2").arg(state.frames_seen).arg(is_capturing() ? " saved" : ""));
     const std::vector<calib::Gauge>& gauges = state.guidance.gauges;
     while (gauges_.size() < gauges.size()) {
       const int row = static_cast<int>(gauges_.size());
@@ -204,7 +220,7 @@ class GuidanceStep : public Step {
   QPushButton* toggle_ =
       button("", "start-stop", [this] { task_.is_running() ? task_.stop() : start(); });
   QProgressBar* played_ = named(new QProgressBar, "", "Played");
-  QLabel* count_ = text_label({}, "muted");
+  QLabel* count_ = named(text_label({}, "muted"), "recorded");
 
   std::string shown_key_;
   Task task_;

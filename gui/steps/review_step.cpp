@@ -45,7 +45,8 @@ class ReviewStep : public Step {
     const QString open_tab = tabs_->tabText(tabs_->currentIndex());
     while (tabs_->count() > 0) delete tabs_->widget(0);
     show_verdict(*verdict_, own.outcome().findings);
-    auto* findings = new FindingsView;
+    offer_controls(own.outcome().findings);
+    auto* findings = named(new FindingsView, "findings", "Findings");
     findings->setFrameShape(QFrame::NoFrame);
     findings->show_findings(own.outcome().findings,
                             own.fit() ? fit_summary(*own.fit()) : QString());

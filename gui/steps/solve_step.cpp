@@ -1,20 +1,21 @@
-#include <QComboBox>
 #include <QElapsedTimer>
 #include <QLabel>
 #include <QProgressBar>
 #include <QPushButton>
+#include <QStackedWidget>
 #include <QString>
 #include <QTimer>
 #include <QWidget>
-#include <array>
 #include <cmath>
+#include <map>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <utility>
+#include <vector>
 
 #include "gui/shared/stage_plan.h"
 #include "gui/shared/step.h"
+#include "gui/widgets/options_form.h"
 
 namespace boresight::gui {
 namespace {
@@ -22,19 +23,23 @@ namespace {
 class SolveStep : public Step {
  public:
   explicit SolveStep(Session& shared) : Step(shared, "Solve") {
-    set_heading("Solve", "No first guess is needed. The next page opens when it is done.");
-    model_->addItem("Chosen from the data (recommended)");
-    for (const std::string_view model : Lens::models()) model_->addItem(qt(model));
+    set_heading("Solve",
+                "No first guess is needed, and the options are chosen from the data unless you set "
+                "them. The next page opens when it is done.");
     bar_->setRange(0, 1000);
     bar_->setTextVisible(false);
     stages_->setTextFormat(Qt::RichText);
-    model_label_->setBuddy(model_);
-    QBoxLayout* const options = hbox({{toggle_}, {20}, {model_label_}, {model_}, kSpareRoom});
-    body().addLayout(vbox({{stages_}, {bar_}, {status_}, {10}, {options}, kSpareRoom}));
-    connect(model_, &QComboBox::currentTextChanged, this, [this](const QString& text) {
-      session().models.assign(model_->currentIndex() > 0 ? 1 : 0, text.toStdString());
-      changed();
-    });
+    for (const std::string command : {"calibrate", "check", "imu-noise"}) {
+      OptionsForm* const form = forms_[command] = new OptionsForm(command);
+      form->on_change = [this, command] { take_options(command); };
+      shown_form_->addWidget(form);
+    }
+    QBoxLayout* const progress =
+        vbox({{stages_}, {bar_}, {status_}, {10}, {hbox({{toggle_}, kSpareRoom})}, kSpareRoom});
+    body().addLayout(
+        hbox({{progress, 2}, {vbox({{text_label("Options", "heading")}, {shown_form_, 1}}), 3}},
+             28),
+        1);
     connect(&ticker_, &QTimer::timeout, this, [this] { show_progress(); });
     task_.on_progress = [this](const std::string& stage, double fraction) {
       plan_.update(stage, fraction);
@@ -47,10 +52,11 @@ class SolveStep : public Step {
   }
 
   void enter() override {
-    for (QWidget* widget : std::array<QWidget*, 2>{model_label_, model_})
-      widget->setVisible(session().uses_cameras() && session().goal != Goal::kCheck);
-    if (!is_complete()) start();
+    shown_form_->setCurrentWidget(forms_[session().command()]);
+    if (!is_complete()) attempt([this] { start(); });
   }
+
+  void reveal(const Control& control) override { forms_[session().command()]->follow(control); }
 
   void leave() override {
     if (task_.is_running()) settle("");
@@ -62,8 +68,22 @@ class SolveStep : public Step {
  private:
   std::string key() const { return session().solve_command() + session().board_yaml(); }
 
+  void take_options(const std::string& command) {
+    const std::vector<cli::OptionValues> before = session().frame_options();
+    session().options[command] = forms_[command]->values();
+    // Frames are numbered among those that are read.
+    if (session().frame_options() != before) session().dropped.clear();
+    if (!task_.is_running())
+      status_->setText(is_complete() ? "Done." : "The options have changed: solve again.");
+    changed();
+  }
+
+  /// Throws Error for a wrong option.
   void start() {
     Session& own = session();
+    const auto completed = [&](auto job) {
+      return with_options(own.command(), std::move(job), own.options_for(own.command()));
+    };
     const auto done = [this, asked = key()](auto result) {
       session().result = std::move(result);
       ++session().solves;
@@ -72,21 +92,21 @@ class SolveStep : public Step {
       turn(1);
     };
     if (own.goal == Goal::kImuNoise) {
-      task_.start(jobs::run_imu_noise, own.noise_job(), done);
+      task_.start(jobs::run_imu_noise, completed(own.noise_job()), done);
     } else if (own.goal == Goal::kCheck) {
-      task_.start(jobs::run_check, own.check_job(), done);
+      task_.start(jobs::run_check, completed(own.check_job()), done);
     } else {
-      jobs::CalibrateJob job = own.calibrate_job();
+      jobs::CalibrateJob job = completed(own.calibrate_job());
       job.seen = std::exchange(own.corners_to_reuse, nullptr);
       task_.start(jobs::run_calibrate, job, done);
     }
     solved_key_.clear();
-    plan_ = StagePlan(own.goal, own.board.has_value());
+    plan_ = StagePlan(own.goal, own.board || own.recognises_board);
     clock_.start();
     ticker_.start(100);
     clear_notice();
     toggle_->setText("&Cancel");
-    model_->setEnabled(false);
+    shown_form_->setEnabled(false);
     show_progress();
     changed();
   }
@@ -121,17 +141,18 @@ class SolveStep : public Step {
     show_progress();
     status_->setText(status);
     toggle_->setText("&Solve again");
-    model_->setEnabled(true);
+    shown_form_->setEnabled(true);
     changed();
   }
 
   QLabel* stages_ = new QLabel;
   QProgressBar* bar_ = named(new QProgressBar, "", "Progress");
   QLabel* status_ = named(text_label({}, "muted"), "status");
-  QPushButton* toggle_ =
-      button("", "solve-cancel", [this] { task_.is_running() ? task_.stop() : start(); });
-  QLabel* model_label_ = new QLabel("&Lens model");
-  QComboBox* model_ = named(new QComboBox, "model");
+  QPushButton* toggle_ = button("&Solve again", "solve-cancel", [this] {
+    attempt([this] { task_.is_running() ? task_.stop() : start(); });
+  });
+  QStackedWidget* shown_form_ = new QStackedWidget;
+  std::map<std::string, OptionsForm*> forms_;
 
   StagePlan plan_;
   QElapsedTimer clock_;

@@ -66,7 +66,35 @@ void choose_board(const Session& session, OpenedSource& opened) {
   }
 }
 
+void recognise_board(const Session& session, const io::Recording& recording, OpenedSource& opened,
+                     const Progress& progress) {
+  Findings said_with_the_result;
+  const std::optional<jobs::ChosenBoards> chosen = jobs::choose_target(
+      recording, jobs::own_target_files(session.inputs), {}, said_with_the_result, progress);
+  opened.board = chosen ? std::optional(chosen->boards) : std::nullopt;
+  opened.on_board = chosen ? "A board was recognised. Its corners are drawn in the images."
+                           : "No board was recognised, so the scene will be used.";
+}
+
+/// Its recorder may not have begun, and the board may not have been shown.
+OpenedSource open_unfinished(const Session& session, const Progress& progress) {
+  OpenedSource opened;
+  choose_board(session, opened);
+  try {
+    io::Recording recording = io::open_recording(
+        session.calibrate_job().inputs, {.selection = session.selection, .progress = progress});
+    opened.inspection = jobs::inspect(recording);
+    opened.inspection.findings.clear();
+    opened.mismatches.resize(recording.cameras.size());
+    opened.cameras = std::move(recording.cameras);
+  } catch (const Error&) {
+    opened.inspection = {};  // The next page waits for it, and says why if that is in vain.
+  }
+  return opened;
+}
+
 OpenedSource open_source(const Session& session, const Progress& progress) {
+  if (session.source == SourceKind::kFollowed) return open_unfinished(session, progress);
   // Hours of IMU samples are read compactly.
   if (!session.uses_cameras())
     return {{}, jobs::inspect_imu_log(session.inputs, session.selection, progress)};
@@ -74,6 +102,7 @@ OpenedSource open_source(const Session& session, const Progress& progress) {
       io::open_recording(session.inputs, {.selection = session.selection, .progress = progress});
   OpenedSource opened{{}, jobs::inspect(recording)};
   choose_board(session, opened);
+  if (session.recognises_board) recognise_board(session, recording, opened, progress);
   for (const io::CameraStream& camera : recording.cameras) {
     if (!opened.board) jobs::require_trackable(camera, "a scene");
     opened.mismatches.push_back(
@@ -87,7 +116,8 @@ OpenedSource open_source(const Session& session, const Progress& progress) {
 class SourceStep : public Step {
  public:
   explicit SourceStep(Session& shared) : Step(shared, "Source") {
-    kind_->addItems({"A recording", "A recording, played as if it were live", "Live cameras"});
+    kind_->addItems({"A recording", "A recording that is being made",
+                     "A recording, played as if it were live", "Live cameras"});
     devices_->setEditable(true);
     devices_->lineEdit()->setPlaceholderText("/dev/video0, or several with spaces between");
     size_->addItems({"Its usual size", "640 x 480", "752 x 480", "1280 x 480", "1280 x 720",
@@ -114,7 +144,7 @@ class SourceStep : public Step {
     const bool has_cameras = session().uses_cameras();
     if (has_cameras) {
       set_heading("Open a recording, or connect a camera",
-                  !session().board
+                  !session().board && !session().recognises_board
                       ? "Walk through a room for a minute, while you turn and sway the rig."
                   : session().goal == Goal::kInertial
                       ? "Fix the board and move the rig before it for a minute: turn and move it "
@@ -130,7 +160,8 @@ class SourceStep : public Step {
       field->setEnabled(has_cameras);
     for (QWidget* field : {imu_data_, imu_file_})
       field->setEnabled(session().uses_imu() && !is_live());
-    poses_->setEnabled(has_cameras && session().board && !is_live());
+    poses_->setEnabled(has_cameras && (session().board || session().recognises_board) &&
+                       !is_live());
     for (QWidget* field : std::array<QWidget*, 5>{more_, further_, odometry_, heights_, urdf_})
       field->setEnabled(has_cameras && !is_live());
     sources_->setCurrentIndex(is_live() ? 1 : 0);
@@ -142,8 +173,15 @@ class SourceStep : public Step {
     // Coming from the board's page, the session holds what was chosen there.
     if (taken_target_.empty() || session().target_files != taken_target_)
       chosen_ = {session().board, session().target_files};
+    if (session().recognises_board) chosen_ = {};
     is_entered_ = true;
     open();
+  }
+
+  void reveal(const Control& control) override {
+    const auto* const field = findChild<QWidget*>(qt(control.widget));
+    if (field != nullptr && field->isEnabled() && !field->isVisibleTo(this))
+      more_->setChecked(true);
   }
 
   void leave() override {
@@ -159,7 +197,7 @@ class SourceStep : public Step {
     take_fields(own);
     taken_target_ = opened_ ? opened_->own_target : std::vector<std::filesystem::path>();
     std::tie(own.board, own.target_files) = chosen_;
-    if (opened_ && !opened_->own_target.empty())
+    if (opened_ && (own.recognises_board || !opened_->own_target.empty()))
       std::tie(own.board, own.target_files) = std::pair(opened_->board, opened_->own_target);
     if (!own.imu.empty()) io::read_kalibr_imu(own.imu);
     for (const std::string& height : own.robot.heights) {
@@ -214,12 +252,11 @@ class SourceStep : public Step {
     body().addStretch();
   }
 
-  bool is_live() const {
-    return static_cast<SourceKind>(kind_->currentIndex()) == SourceKind::kCameras;
-  }
+  SourceKind kind() const { return static_cast<SourceKind>(kind_->currentIndex()); }
+  bool is_live() const { return kind() == SourceKind::kCameras; }
 
   void take_fields(Session& into) const {
-    into.source = static_cast<SourceKind>(kind_->currentIndex());
+    into.source = kind();
     into.inputs = recording_->paths();
     into.selection = {.imu_data = imu_data_->isEnabled() ? imu_data_->path() : "",
                       .side_by_side = side_by_side_->isEnabled() && side_by_side_->isChecked()};
@@ -245,7 +282,8 @@ class SourceStep : public Step {
     if (!is_entered_) return;
     Session asked{.goal = session().goal,
                   .board = chosen_.first,
-                  .board_is_default = session().board_is_default};
+                  .board_is_default = session().board_is_default,
+                  .recognises_board = session().recognises_board};
     take_fields(asked);
     if (std::exchange(opened_key_, asked.source_key()) == asked.source_key()) return;
     task_.abandon();
@@ -281,6 +319,9 @@ class SourceStep : public Step {
     if (session().goal == Goal::kInertial)
       throw Error("", "a live camera brings no IMU samples",
                   "Record both with the rig's own software, and open that recording");
+    if (session().recognises_board)
+      throw Error("", "a board is recognised only in a recording",
+                  "Go back, and describe the board");
     if (count == 0)
       throw Error("", "no camera is named",
                   "Plug one in, and type its device, such as /dev/video0");
@@ -302,6 +343,9 @@ class SourceStep : public Step {
 
   void require_streams() {
     const jobs::Inspection& inspection = opened_.value().inspection;
+    if (kind() == SourceKind::kFollowed && inspection.cameras.empty())
+      return show_notice("It has no images yet. Start the recorder; the next page waits for it.",
+                         "info");
     const std::vector<std::size_t> cameras = streams_->ticked_cameras();
     if (session().uses_cameras()) require_camera_count(cameras.size());
     if (side_by_side_->isChecked() && cameras.size() < inspection.cameras.size())
@@ -320,12 +364,16 @@ class SourceStep : public Step {
                   "Tick an IMU or give its table, or go back and choose a goal without one");
     const auto warning =
         std::ranges::find(inspection.findings, Severity::kWarn, &Finding::severity);
-    if (warning != inspection.findings.end())
-      show_notice(qt(warning->message + '\n' + warning->advice +
+    if (warning != inspection.findings.end()) {
+      show_notice(qt(warning->message + '\n' + in_wizard_words(warning->advice) +
                      (opened_->on_board.empty() ? "" : "\n") + opened_->on_board),
                   "warn");
-    else if (!opened_->on_board.empty())
-      show_notice(qt(opened_->on_board), opened_->own_target.empty() ? "warn" : "info");
+      offer_controls({&*warning, 1});
+    } else if (!opened_->on_board.empty()) {
+      const bool is_sure =
+          !opened_->own_target.empty() || (session().recognises_board && opened_->board);
+      show_notice(qt(opened_->on_board), is_sure ? "info" : "warn");
+    }
   }
 
   /// Only as many as it takes to say what was ticked.
@@ -344,7 +392,7 @@ class SourceStep : public Step {
   }
 
   QComboBox* kind_ = named(new QComboBox, "source-kind");
-  QCheckBox* side_by_side_ = new QCheckBox("Each image holds a &left and a right camera");
+  QCheckBox* side_by_side_ = named(new QCheckBox("&Left and right in each image"), "side-by-side");
   QStackedWidget* sources_ = new QStackedWidget;
   PathField* recording_ =
       new PathField("recording", PathField::kFile | PathField::kFolder | PathField::kSeveral,
@@ -362,7 +410,7 @@ class SourceStep : public Step {
   PathField* odometry_ = new PathField("odometry", PathField::kFile, "A table, or a topic");
   QLineEdit* heights_ = named(new QLineEdit, "heights");
   PathField* urdf_ = new PathField("urdf", PathField::kFile, "If it has those heights");
-  StreamTable* streams_ = new StreamTable;
+  StreamTable* streams_ = named(new StreamTable, "streams", "Streams");
   Scrubber* scrubber_ = new Scrubber("Drop a recording here");
 
   bool is_entered_ = false;

@@ -3,6 +3,7 @@
 #include <array>
 #include <string>
 
+#include "gui/shared/controls.h"
 #include "gui/shared/text.h"
 #include "report/page.h"
 
@@ -27,7 +28,7 @@ void FindingsView::show_findings(std::span<const Finding> findings, const QStrin
       rows += report::Markup::format(
           R"(<tr><td style="color:{};padding-right:12px"><b>{}</b></td><td style="padding-bottom:10px">{}<br><span style="color:#566070">{}</span></td></tr>)",
           kColours.at(static_cast<std::size_t>(severity)), to_string(severity), finding.message,
-          finding.advice);
+          in_wizard_words(finding.advice));
     }
   }
   setHtml(qt((html + report::Markup::format(R"(<table style="margin-top:8px">{}</table>)", rows))

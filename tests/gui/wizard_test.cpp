@@ -19,6 +19,9 @@
 #include <string>
 #include <vector>
 
+#include "cli/shared/command.h"
+#include "gui/shared/controls.h"
+#include "gui/shared/text.h"
 #include "gui/widgets/image_view.h"
 #include "gui/widgets/plot_view.h"
 #include "io/recordings/imu_table.h"
@@ -363,6 +366,116 @@ TEST(Wizard, TakesSeveralBoardsAndFurtherRecordings) {
   user.next();
   EXPECT_THAT(user.text("commands"), testing::AllOf(HasSubstr("second.yaml"), HasSubstr("--with")));
   expect_commands_to_repeat(user, {"calibration/calibration.yaml"});
+}
+
+TEST(Wizard, HasAControlForEveryOptionAndShowsNoFlag) {
+  const User user;
+  for (const std::string command : {"calibrate", "check", "imu-noise", "vio", "convert"}) {
+    cli::Options options;
+    cli::declare_command(command, options);
+    for (const cli::Option& option : options.all()) {
+      const Control control = control_for(command, option.long_name()).value();
+      const auto* const page = user.wizard().findChild<QWidget*>(qt(control.page));
+      ASSERT_NE(page, nullptr) << control.page;
+      // The list of views is made with each result.
+      EXPECT_TRUE(page->findChild<QWidget*>(qt(control.widget)) != nullptr ||
+                  control.option == "--drop")
+          << command << ' ' << control.option;
+      EXPECT_THAT(in_wizard_words("Give " + control.option + '.'), testing::Not(HasSubstr("--")));
+    }
+  }
+  EXPECT_EQ(in_wizard_words("Move /a/--from, or see 'boresight inspect' and set --rate."),
+            "Move /a/--from, or see the Source page and set “Frames a second”.");
+  const std::vector<std::string> commands{"calibrate"};
+  const std::vector<Control> named =
+      controls_named_in("Try --models spline-equi, or --from 12.5. Not --cams here.", commands);
+  EXPECT_THAT(named, testing::ElementsAre(testing::Field(&Control::value, "spline-equi"),
+                                          testing::Field(&Control::value, "12.5"),
+                                          testing::Field(&Control::value, "")));
+}
+
+TEST(Wizard, LeadsFromAdviceToItsControlAndPassesOptionsOn) {
+  const User user;
+  user.begin("goal-rig", simulated_target(), simulated());
+  user.next();
+  user.next();
+  user.wait_for_page("Review");
+  user.click("back");
+  user.type("calibrate-from", "soon");
+  user.click("solve-cancel");
+  EXPECT_THAT(user.text("notice"), HasSubstr("“Start (s)” takes a number"));
+  user.type("calibrate-from", "4");
+  user.choose("calibrate-models", "pinhole-none");
+  user.look("options");
+  user.click("solve-cancel");
+  user.wait_for_page("Review");
+  user.look("advice");
+  EXPECT_THAT(user.text("findings"),
+              testing::AllOf(HasSubstr("without “Lens models”"), testing::Not(HasSubstr("--"))));
+  user.click("follow-models");
+  EXPECT_EQ(user.page(), "Solve");
+  EXPECT_TRUE(user.find<QWidget>("calibrate-models").hasFocus());
+  user.choose("calibrate-models", "pinhole-radtan");
+  user.click("solve-cancel");
+  user.wait_for_page("Review");
+  user.next();
+  user.click("convert-options");
+  user.type("convert-scale", "0.5");
+  user.look("export-options");
+  user.click("export");
+  user.wait_until([&] { return user.text("exported").starts_with("Wrote"); });
+  EXPECT_THAT(user.text("commands"), testing::AllOf(HasSubstr("--from 4 --models pinhole-radtan"),
+                                                    HasSubstr("--scale 0.5")));
+  expect_commands_to_repeat(user, {"calibration/calibration.yaml", "export/ros/cam0.yaml"});
+}
+
+TEST(Wizard, RecognisesABoardAsTheCommandLineDoes) {
+  const User user;
+  user.type("results", qt_path(user.results));
+  user.next();
+  user.choose("board-kind", "Recognise");
+  user.look("board");
+  user.next();
+  user.drop(simulated());
+  wait_for_corners(user, "frames");
+  user.look("source");
+  user.next();
+  user.next();
+  user.wait_for_page("Review");
+  user.look("review");
+  user.next();
+  EXPECT_THAT(user.text("commands"),
+              testing::Not(testing::AnyOf(HasSubstr("--target"), HasSubstr("--no-board"))));
+  expect_commands_to_repeat(user, {"calibration/calibration.yaml"});
+}
+
+TEST(Wizard, FollowsARecorderInAnotherProcess) {
+  const User user;
+  user.begin("goal-inertial", simulated_target(), user.home / "run.bag.active");
+  user.choose("source-kind", "A recording that is being made");
+  user.wait_until([&] { return user.text("notice").starts_with("It has no images yet"); });
+  user.look("source");
+  user.next();
+  user.wait_until([&] { return user.text("advice").starts_with("Waiting for the recorder"); });
+  user.look("waiting");
+  QProcess recorder;
+  recorder.start(
+      PYTHON_PROGRAM,
+      {"-B", qt_path(test::source_path("tests/io/bags/live_recorder.py")),
+       qt_path(simulated() / "mav0"), qt_path(user.home / "run.bag"), "--speed=3", "--pause-at=6"});
+  user.wait_until([&] { return qt(user.text("recorded")).section(' ', 0, 0).toDouble() > 5.7; });
+  user.look("following");
+  EXPECT_FALSE(user.find<QWidget>("next").isEnabled());
+  recorder.write("\n");
+  user.wait_until([&] { return user.find<QPushButton>("start-stop").text() == "&Follow again"; });
+  user.look("followed");
+  EXPECT_THAT(user.text("advice"), HasSubstr("That is enough"));
+  recorder.waitForFinished();
+  user.next();
+  user.wait_for_page("Review");
+  EXPECT_THAT(user.text("verdict"), testing::Not(HasSubstr("FAIL")));
+  user.next();
+  EXPECT_THAT(user.text("commands"), HasSubstr("run.bag --target"));
 }
 
 TEST(Wizard, ChecksACalibration) {
