@@ -8,37 +8,8 @@ die() {
   exit 1
 }
 
-# Installs what is missing from the named sections of packages.txt.
-install_packages() {
-  # Elsewhere, CMake names whatever it cannot find.
-  command -v apt-get >/dev/null || return 0
-  local line section="" wanted=() missing=() installed package
-  while read -r line; do
-    case $line in
-      "" | "#"*) ;;
-      "["*) section=${line//[][]/} ;;
-      *) if [[ " $* " == *" $section "* ]]; then wanted+=("$line"); fi ;;
-    esac
-  done <"$root/scripts/packages.txt"
-  installed=$(dpkg-query --show --showformat '<${Package} ${db:Status-Status}>' "${wanted[@]}" \
-    2>/dev/null || true)
-  for package in "${wanted[@]}"; do
-    [[ $installed == *"<$package installed>"* ]] || missing+=("$package")
-  done
-  ((${#missing[@]} > 0)) || return 0
-
-  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
-  if ((EUID != 0)); then
-    command -v sudo >/dev/null ||
-      die "there is no sudo. As root, run: apt-get update && apt-get install ${missing[*]}"
-    apt=(sudo "${apt[@]}")
-  fi
-  echo "Installing ${missing[*]}" >&2
-  # One source that is out of reach need not be the one with our packages.
-  "${apt[@]}" update >&2 </dev/null || true
-  "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2 </dev/null ||
-    die "could not install these Debian 12 packages: ${missing[*]}"
-}
+# shellcheck source=scripts/libraries.sh
+source "$root/scripts/libraries.sh"
 
 # One job for each core, as far as there are 2 GB of memory for each.
 parallel_jobs() {
@@ -71,22 +42,24 @@ build() {
   [[ $plan == *"no work to do"* ]] || ninja -C "$root/build" -j "$(parallel_jobs)" "$1" >&2
 }
 
-# A build/ that is configured keeps its settings.
+# Configures build/ by a preset, unless it is configured for these libraries: it then keeps its
+# settings.
 configure() {
-  [[ ! -e $root/build/build.ninja ]] || return 0
-  echo "Building Boresight. The first time takes a few minutes." >&2
-  quietly cmake -S "$root" --preset release
+  if [[ -e $root/build/build.ninja && $(libraries_of_build) == "$libraries" ]]; then return 0; fi
+  echo "Building Boresight. The first time takes about a quarter of an hour of processor time," \
+    "shared among the cores." >&2
+  quietly cmake -S "$root" --preset "$1" --fresh "-DPython_EXECUTABLE=$python"
 }
 
 build_program() (
   lock_build
-  configure || exit 1
-  build boresight </dev/null
+  configure release || exit 1
+  build products </dev/null
 )
 
 build_wizard() (
   lock_build
-  configure || exit 1
+  configure release || exit 1
   grep -qE '^BORESIGHT_GUI:BOOL=(ON|TRUE)' "$root/build/CMakeCache.txt" ||
     quietly cmake "$root/build" -DBORESIGHT_GUI=ON || exit 1
   build boresight-gui </dev/null

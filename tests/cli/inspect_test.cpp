@@ -42,6 +42,8 @@ TEST(Containers, AFolderABagAndADb3FileGiveTheSameCalibration) {
                                           "8", "-o", "sim"})
                 .status,
             0);
+  // NOLINTNEXTLINE(concurrency-mt-unsafe)
+  if (std::system(PYTHON_PROGRAM " -c 'import rosbag'") != 0) GTEST_SKIP() << "rosbag is absent";
   const auto calibrate = [&](const std::string& input) {
     const ProgramResult result = run_boresight(
         folder.path(), {"calibrate", input, "--target", "sim/truth/target.yaml", "--models",
@@ -53,8 +55,8 @@ TEST(Containers, AFolderABagAndADb3FileGiveTheSameCalibration) {
   EXPECT_THAT(expected, HasSubstr("T_cam_imu"));
   for (const std::string bag : {"a.bag", "a.db3"}) {
     const std::string command =
-        fmt::format("cd '{}' && /usr/bin/python3 -B '{}' sim/mav0 {} lz4", folder.path().native(),
-                    source_path("tests/io/bags/folder_to_bag.py").native(), bag);
+        fmt::format("cd '{}' && '{}' -B '{}' sim/mav0 {} lz4", folder.path().native(),
+                    PYTHON_PROGRAM, source_path("tests/io/bags/folder_to_bag.py").native(), bag);
     ASSERT_EQ(std::system(command.c_str()), 0);  // NOLINT(concurrency-mt-unsafe)
     EXPECT_EQ(calibrate(bag), expected) << bag;
   }

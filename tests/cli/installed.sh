@@ -16,7 +16,8 @@ cpack --config "$build/CPackConfig.cmake" -B .
 depends=$(dpkg-deb --field boresight_*.deb Depends)
 echo "Depends: $depends"
 [[ $depends == *libturbojpeg* && $depends == *libopencv-core* && $depends != *-dev* ]]
-[[ $depends == *libavformat59* && $depends == *libavcodec59* && $depends == *libswscale6* ]]
+[[ $depends == *libavformat[0-9]* && $depends == *libavcodec[0-9]* && $depends == *libswscale[0-9]* ]]
+[[ $depends == *python3-numpy* ]]
 # It would add over a hundred libraries to every start.
 [[ $depends != *imgcodecs* ]]
 
@@ -30,6 +31,8 @@ if [[ -e $build/bin/boresight-gui ]]; then
 fi
 unpacked/usr/bin/boresight demo -o demo
 test -s demo/camchain.yaml
+PYTHONPATH=unpacked/usr/lib/python3/dist-packages /usr/bin/python3 -B -c \
+  'import boresight; assert len(boresight.load("demo/camchain.yaml").cameras) == 2'
 
 python3 "$tests/cli/manual.py" unpacked/usr
 "$tests/api/installed.sh" "$scratch/unpacked/usr"

@@ -47,7 +47,7 @@ ProgramResult Program::wait() const {
 
 bool has_released_keys(const std::string& name, const std::filesystem::path& summary) {
   const std::string command =
-      fmt::format("/usr/bin/python3 -B '{}' summary {} '{}'",
+      fmt::format("'{}' -B '{}' summary {} '{}'", PYTHON_PROGRAM,
                   source_path("tests/cli/released/interface.py").native(), name, summary.native());
   return std::system(command.c_str()) == 0;  // NOLINT(concurrency-mt-unsafe)
 }

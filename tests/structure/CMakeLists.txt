@@ -1,9 +1,9 @@
 add_test(NAME Structure.FoldersUseOnlyThoseAboveAndFormNoCycle
-         COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/layers.py)
+         COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/layers.py)
 add_test(NAME Structure.NamesAreUniqueAndLibrariesSpellNoFlag
-         COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/names.py)
+         COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/names.py)
 add_test(NAME Structure.TheFindingsPageIsTheCatalogue
-         COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/findings.py)
+         COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/findings.py)
 
 # With every header in one unit, the compiler refuses whatever two of them define alike.
 set(unit "")
