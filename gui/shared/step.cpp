@@ -72,7 +72,8 @@ void Step::offer_controls_in(const std::string& advice, const std::string& comma
       continue;
     const std::string text = control.value.empty()
                                  ? fmt::format("Go to “{}”", control.label)
-                                 : fmt::format("Solve with “{}” {}", control.label, control.value);
+                                 : fmt::format("Set “{}” to {}{}", control.label, control.value,
+                                               control.page == "Solve" ? ", and solve" : "");
     offers_->addWidget(button(qt(text), ("follow" + control.option.substr(1)).c_str(),
                               [this, control] { open_control(control); }));
   }

@@ -73,6 +73,7 @@ class SolveStep : public Step {
     session().options[command] = forms_[command]->values();
     // Frames are numbered among those that are read.
     if (session().frame_options() != before) session().dropped.clear();
+    clear_notice();
     if (!task_.is_running())
       status_->setText(is_complete() ? "Done." : "The options have changed: solve again.");
     changed();

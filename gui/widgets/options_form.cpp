@@ -78,7 +78,7 @@ QWidget* OptionsForm::make_field(const cli::Option& option, Row& row) {
     return line;
   }
   auto* const box = named(new QComboBox, name);
-  box->addItem(qt(option.default_text));
+  box->addItem(option.default_text.empty() && !several ? "default" : qt(option.default_text));
   for (const std::string& choice : option.allowed) {
     if (choice != option.default_text) box->addItem(qt(choice));
   }

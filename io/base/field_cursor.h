@@ -38,7 +38,7 @@ class FieldCursor {
     const std::size_t step = std::min(sizeof(Number), alignment_);
     bytes((step - position_ % step) % step);
     std::array<char, sizeof(Number)> raw{};
-    std::ranges::copy(bytes(raw.size()), raw.begin());
+    bytes(raw.size()).copy(raw.data(), raw.size());
     if (order_ != std::endian::native) std::ranges::reverse(raw);
     return std::bit_cast<Number>(raw);
   }

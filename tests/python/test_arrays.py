@@ -92,7 +92,7 @@ def test_detected_corners_are_a_plane_under_the_true_lens(images):
     angles = np.linalg.norm(np.cross(mapped, rays), axis=1) / np.linalg.norm(mapped, axis=1)
     assert angles.max() < 5e-4
 
-    for alike in [np.dstack([image] * 3), np.asfortranarray(image), (image * np.uint16(16)).astype(">u2")]:
+    for alike in [np.dstack([image] * 3), np.asfortranarray(image), (image.astype(int) * 16).astype(">u2")]:
         np.testing.assert_allclose(board.detect(alike).pixels, found.pixels, atol=0.05)
     for blank in [np.zeros_like(image), np.zeros((1, 1), np.uint8), np.zeros((3, 500), np.uint16)]:
         assert len(board.detect(blank)) == 0

@@ -10,6 +10,7 @@ set(unit "")
 set(include_folders "")
 foreach(folder IN LISTS BORESIGHT_FOLDERS)
   file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.h)
+  list(FILTER headers EXCLUDE REGEX "/api/python/")  # Python is optional.
   list(TRANSFORM headers REPLACE ".+" "#include \"\\0\"\n")
   string(APPEND unit ${headers})
   if(TARGET boresight_${folder})

@@ -95,7 +95,7 @@ std::vector<NamedFile> write_zed(const Calibration& calibration, Findings& findi
   return {{"zed.conf", text}};
 }
 
-const IniSection& zed_section(const ZedSections& sections, const std::string& name,
+const IniSection& zed_section(const ZedSections& sections, std::string_view name,
                               const CalibrationSource& source) {
   const auto found = sections.find(to_lower(name));
   if (found != sections.end()) return found->second;
