@@ -183,6 +183,23 @@ void keep_sure_imu_errors(Estimate& estimate, const ImuObservations& seen,
   estimate.posterior.forget(names);
 }
 
+/// A start for the full solve, with all features in it. `term` is left as that solve needs it.
+void find_whole_motion(SceneSolver& solver, bool has_imu, SceneTermOptions& term,
+                       const Progress& progress) {
+  solver.find_motion(term, progress);
+  // The priors move to the poses found, but a lever arm that nothing determines is to stay short.
+  for (SceneCamera& camera : solver.scene().cameras) {
+    camera.start.T_cam_body.R = camera.T_cam_body.base.R;
+    if (!has_imu) camera.start.T_cam_body.t = camera.T_cam_body.base.t;
+  }
+  term.holds_baseline = !has_imu;
+  solver.fill();
+  if (has_imu) return;
+  // Nothing but the features ties one stretch's scale to the next, so it takes all of them.
+  solver.find_motion(term, progress);
+  solver.fill();
+}
+
 Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservations& seen,
                            const CalibrationOptions& options, const Progress& progress) {
   constexpr std::string_view kStage = "Fitting the scene";
@@ -204,20 +221,8 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
   for (SceneCamera& camera : scene.cameras)
     camera.shutter_is_free = choices.rolling_shutter != Choice::kOff;
   progress.update(kStage, 0.1);
-  solver->find_motion(term, quiet);
-  // The priors move to the poses found, but a lever arm that nothing determines is to stay short.
-  for (SceneCamera& camera : scene.cameras) {
-    camera.start.T_cam_body.R = camera.T_cam_body.base.R;
-    if (!imu) camera.start.T_cam_body.t = camera.T_cam_body.base.t;
-  }
-  term.holds_baseline = !imu;
+  find_whole_motion(*solver, imu.has_value(), term, quiet);
   progress.update(kStage, 0.2);
-  solver->fill();
-  if (!imu) {
-    // Nothing but the features ties one stretch's scale to the next, so it takes all of them.
-    solver->find_motion(term, quiet);
-    solver->fill();
-  }
   const Estimate rich = solver->solve(term, quiet);
   const Covariance covariance = assess_uncertainty(rich).covariance;
 

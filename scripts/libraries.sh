@@ -157,6 +157,6 @@ use_libraries() {
 }
 
 # The linters' verdicts differ between versions, and the project follows those of Debian 12.
-has_reference_tools() {
-  [[ $libraries == system && $(clang-format --version 2>/dev/null) == *" version 14."* ]]
+is_reference_system() {
+  [[ $libraries == system ]] && grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release
 }

@@ -34,8 +34,8 @@ std::uint64_t fingerprint_of(const fs::path& path, int depth) {
 }  // namespace
 
 fs::path present_name(const fs::path& input) {
-  const fs::path other = input.extension() == ".active" ? fs::path(input).replace_extension()
-                                                        : fs::path(input.native() + ".active");
+  fs::path other = input.extension() == ".active" ? fs::path(input).replace_extension()
+                                                  : fs::path(input.native() + ".active");
   // A finished bag of that name is an earlier take, which the recorder will replace.
   if (other.extension() == ".active" && is_present(other)) return other;
   return !is_present(input) && is_present(other) ? other : input;

@@ -27,7 +27,7 @@ Markup plan_panel(const calib::CalibrationResult& result) {
   const std::string unit = rig.is_metric ? " (m)" : "";
   Plot plot{.x = {"Across" + unit, Range{}}, .y = {"Along" + unit, Range{}}, .equal_scales = true};
   const auto flat = [&](const Vec3& point) {
-    const Vec2 place = (R_level_world * point).head<2>();
+    Vec2 place = (R_level_world * point).head<2>();
     plot.x.range->include(place.x());
     plot.y.range->include(place.y());
     return place;
