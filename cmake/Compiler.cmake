@@ -15,9 +15,14 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
-# No errno from sqrt and friends lets the compiler inline them; results are unchanged.
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Woverloaded-virtual
-                    -Wno-missing-field-initializers -fno-math-errno)
+# No errno from sqrt and friends lets the compiler inline them; results are unchanged. Vectors are
+# passed only between inline functions, so their calling convention does not matter.
+add_compile_options(-fno-math-errno -Wno-psabi)
+# Looking for warnings takes a twelfth of the time, which only those who change the code need spend.
+if(BORESIGHT_TESTS OR BORESIGHT_WERROR)
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Woverloaded-virtual
+                      -Wno-missing-field-initializers)
+endif()
 if(BORESIGHT_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -27,11 +32,13 @@ endif()
 if(CMAKE_UNITY_BUILD)
   # GCC takes an included .cpp file for a header.
   add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  # Nearly all that it holds stays in use, so collecting its garbage below a gigabyte is wasted.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1000000>)
 endif()
 
-# A unit takes up to 2 GB to compile. Whoever starts Ninja, it runs no more than fit.
+# A unit takes up to 3 GB to compile. Whoever starts Ninja, it runs no more than fit.
 cmake_host_system_information(RESULT megabytes QUERY TOTAL_PHYSICAL_MEMORY)
-math(EXPR compilers "(${megabytes} + 1000) / 2000")
+math(EXPR compilers "(${megabytes} + 1000) / 3000")
 if(compilers GREATER 0)
   set_property(GLOBAL APPEND PROPERTY JOB_POOLS compilers=${compilers})
   set(CMAKE_JOB_POOL_COMPILE compilers)

@@ -3,61 +3,74 @@
 #include <Eigen/Cholesky>
 #include <cmath>
 #include <limits>
+#include "math/vectors.h"
 
 namespace boresight::inline math {
 
 namespace {
 
-using Lanes = double __attribute__((vector_size(32), aligned(8), may_alias));
-constexpr Eigen::Index kTileRows = 8;
-constexpr Eigen::Index kTileColumns = 4;
-
-// Eigen picks its instructions when compiled, and a package must run on any x86-64, so these
-// kernels are where the solvers get AVX2 on machines that have it.
-#if defined(__x86_64__) && !defined(__clang__)
-#define BORESIGHT_WIDE __attribute__((target_clones("arch=x86-64-v3", "default")))
-#else
-#define BORESIGHT_WIDE
-#endif
-
-/// C = A B^T, for column-major matrices whose rows fill whole tiles; with `upper`, only the tiles
-/// that reach the upper triangle.
-BORESIGHT_WIDE void multiply_tiles(const double* A, Eigen::Index rows, const double* B,
-                                   Eigen::Index columns, Eigen::Index depth, bool upper,
-                                   double* C) {
-  for (Eigen::Index i = 0; i < rows; i += kTileRows) {
-    for (Eigen::Index j = upper ? i : 0; j < columns; j += kTileColumns) {
-      Lanes sums[kTileColumns][2] = {};
-      for (Eigen::Index k = 0; k < depth; ++k) {
-        const auto* a = reinterpret_cast<const Lanes*>(A + k * rows + i);
-#pragma GCC unroll 4
-        for (Eigen::Index c = 0; c < kTileColumns; ++c) {
-          sums[c][0] += a[0] * B[k * columns + j + c];
-          sums[c][1] += a[1] * B[k * columns + j + c];
-        }
-      }
-#pragma GCC unroll 4
-      for (Eigen::Index c = 0; c < kTileColumns; ++c) {
-        auto* out = reinterpret_cast<Lanes*>(C + (j + c) * rows + i);
-        out[0] = sums[c][0];
-        out[1] = sums[c][1];
-      }
-    }
+/// Adds A B^T to N columns of one tile of C, or overwrites them. Eight sums are under way at once,
+/// which keeps two multipliers busy.
+template <int N>
+void multiply_tile(const double* A, Eigen::Index rows, const double* B, Eigen::Index columns,
+                   Eigen::Index depth, bool adds, double* C) {
+  constexpr int kParts = kTileRows / N;
+  Lanes<double, N> sums[kTileRows] = {};
+  for (Eigen::Index k = 0; k < depth; ++k, A += rows, B += columns) {
+#pragma GCC unroll 8
+    for (int i = 0; i < kTileRows; ++i)
+      sums[i] += load_lanes<N>(A + i % kParts * N) * B[i / kParts];
+  }
+#pragma GCC unroll 8
+  for (int i = 0; i < kTileRows; ++i) {
+    double* const out = C + i / kParts * rows + i % kParts * N;
+    store_lanes(out, adds ? sums[i] + load_lanes<N>(out) : sums[i]);
   }
 }
 
+enum class Tiles { kAll, kUpper, kAddToUpper };
+
+/// C = A B^T, for column-major matrices whose rows fill whole tiles.
+void multiply_tiles(const double* A, Eigen::Index rows, const double* B, Eigen::Index columns,
+                    Eigen::Index depth, Tiles tiles, double* C) {
+  with_lanes<double>([=]<int N>() {
+    for (Eigen::Index i = 0; i < rows; i += kTileRows) {
+      for (Eigen::Index j = tiles == Tiles::kAll ? 0 : i; j < columns; j += N)
+        multiply_tile<N>(A + i, rows, B + j, columns, depth, tiles == Tiles::kAddToUpper,
+                         C + j * rows + i);
+    }
+  });
+}
+
 /// C -= a a^T + b b^T, for a square C of any size.
-BORESIGHT_WIDE void subtract_two_outer(double* C, Eigen::Index size, const double* a,
-                                       const double* b) {
-  for (Eigen::Index j = 0; j < size; ++j, C += size) {
-    const double x = a[j];
-    const double y = b[j];
-    Eigen::Index i = 0;
-    for (; i + 4 <= size; i += 4)
-      *reinterpret_cast<Lanes*>(C + i) -=
-          *reinterpret_cast<const Lanes*>(a + i) * x + *reinterpret_cast<const Lanes*>(b + i) * y;
-    for (; i < size; ++i) C[i] -= a[i] * x + b[i] * y;
+void subtract_two_outer(double* C, Eigen::Index size, const double* a, const double* b) {
+  with_lanes<double>([=]<int N>() {
+    for (Eigen::Index j = 0; j < size; ++j) {
+      double* const out = C + j * size;
+      const double x = a[j];
+      const double y = b[j];
+      Eigen::Index i = 0;
+      for (; i + N <= size; i += N)
+        store_lanes(out + i,
+                    load_lanes<N>(out + i) - (load_lanes<N>(a + i) * x + load_lanes<N>(b + i) * y));
+      for (; i < size; ++i) out[i] -= a[i] * x + b[i] * y;
+    }
+  });
+}
+
+/// The sum of N rows of A's columns, each times its x. Four sums are kept apart, so that each need
+/// not wait for the last.
+template <int N>
+Lanes<double, N> combine_columns(const double* A, Eigen::Index rows, const double* x,
+                                 Eigen::Index columns) {
+  Lanes<double, N> sums[4] = {};
+  Eigen::Index j = 0;
+  for (; j + 4 <= columns; j += 4) {
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; ++k) sums[k] += load_lanes<N>(A + (j + k) * rows) * x[j + k];
   }
+  for (; j < columns; ++j) sums[0] += load_lanes<N>(A + j * rows) * x[j];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 template <class Matrix>
@@ -87,7 +100,7 @@ MatX product(const MatX& A, const MatX& B) {
   const MatX left = padded_to_tiles(A);
   const MatX right = padded_to_tiles(B.transpose());
   MatX result(left.rows(), right.rows());
-  multiply_tiles(left.data(), left.rows(), right.data(), right.rows(), A.cols(), false,
+  multiply_tiles(left.data(), left.rows(), right.data(), right.rows(), A.cols(), Tiles::kAll,
                  result.data());
   return result.topLeftCorner(A.rows(), B.cols());
 }
@@ -125,82 +138,111 @@ SquareRoot square_root(const MatX& hessian, const VecX& gradient) {
   return {std::move(root), std::move(residual)};
 }
 
+void add_product(const MatX& A, const VecX& x, VecX& y) {
+  with_lanes<double>([&]<int N>() {
+    Eigen::Index i = 0;
+    for (; i + N <= A.rows(); i += N)
+      store_lanes(&y[i], load_lanes<N>(&y[i]) +
+                             combine_columns<N>(A.data() + i, A.rows(), x.data(), x.size()));
+    for (; i < A.rows(); ++i) {
+      for (Eigen::Index j = 0; j < x.size(); ++j) y[i] += A(i, j) * x[j];
+    }
+  });
+}
+
 void upper_products(const double* A, Eigen::Index rows, Eigen::Index columns, double* C) {
-  multiply_tiles(A, rows, A, rows, columns, true, C);
+  multiply_tiles(A, rows, A, rows, columns, Tiles::kUpper, C);
 }
 
-BORESIGHT_WIDE void subtract_columns(const double* A, Eigen::Index rows, const double* x,
-                                     Eigen::Index columns, double* y, Eigen::Index used) {
-  for (Eigen::Index i = 0; i < used; i += kTileRows) {
-    // Even and odd columns are summed apart, so that each sum need not wait for the last.
-    Lanes sums[4] = {};
-    Eigen::Index j = 0;
-    for (; j + 1 < columns; j += 2) {
-      const auto* even = reinterpret_cast<const Lanes*>(A + j * rows + i);
-      const auto* odd = reinterpret_cast<const Lanes*>(A + (j + 1) * rows + i);
-      sums[0] += even[0] * x[j];
-      sums[1] += even[1] * x[j];
-      sums[2] += odd[0] * x[j + 1];
-      sums[3] += odd[1] * x[j + 1];
-    }
-    if (j < columns) {
-      const auto* last = reinterpret_cast<const Lanes*>(A + j * rows + i);
-      sums[0] += last[0] * x[j];
-      sums[1] += last[1] * x[j];
-    }
-    auto* out = reinterpret_cast<Lanes*>(y + i);
-    out[0] -= sums[0] + sums[2];
-    out[1] -= sums[1] + sums[3];
-  }
+void add_upper_products(const double* A, Eigen::Index rows, Eigen::Index columns, double* C) {
+  multiply_tiles(A, rows, A, rows, columns, Tiles::kAddToUpper, C);
 }
 
-BORESIGHT_WIDE void subtract_from_columns(double* A, Eigen::Index rows, const double* x,
-                                          Eigen::Index columns, const double* y) {
-  for (Eigen::Index i = 0; i < rows; i += kTileRows) {
-    const Lanes low = *reinterpret_cast<const Lanes*>(y + i);
-    const Lanes high = *reinterpret_cast<const Lanes*>(y + i + 4);
+void multiply_panel(const double* A, Eigen::Index rows, Eigen::Index used, const double* B,
+                    Eigen::Index step, Eigen::Index columns, double* C) {
+  with_lanes<double>([=]<int N>() {
+    for (Eigen::Index i = 0; i < used; i += kTileRows) {
+      for (int j = 0; j < kTileRows; j += N)
+        multiply_tile<N>(A + i, rows, B + j, step, columns, false, C + j * rows + i);
+    }
+  });
+}
+
+void subtract_columns(const double* A, Eigen::Index rows, const double* x, Eigen::Index columns,
+                      double* y, Eigen::Index used) {
+  with_lanes<double>([=]<int N>() {
+    for (Eigen::Index i = 0; i < used; i += N)
+      store_lanes(y + i, load_lanes<N>(y + i) - combine_columns<N>(A + i, rows, x, columns));
+  });
+}
+
+void dot_columns(const double* A, Eigen::Index rows, const double* y, Eigen::Index columns,
+                 double* x) {
+  with_lanes<double>([=]<int N>() {
     for (Eigen::Index j = 0; j < columns; ++j) {
-      auto* out = reinterpret_cast<Lanes*>(A + j * rows + i);
-      const double weight = x[j];
-      out[0] -= low * weight;
-      out[1] -= high * weight;
+      Lanes<double, N> sum{};
+      for (Eigen::Index i = 0; i < rows; i += N)
+        sum += load_lanes<N>(A + j * rows + i) * load_lanes<N>(y + i);
+      x[j] = sum_of_lanes<double, N>(sum);
     }
-  }
+  });
 }
 
-BORESIGHT_WIDE void dot_columns(const double* A, Eigen::Index rows, const double* y,
-                                Eigen::Index columns, double* x) {
-  for (Eigen::Index j = 0; j < columns; ++j) {
-    Lanes sums[2] = {};
-    for (Eigen::Index i = 0; i < rows; i += kTileRows) {
-      const auto* a = reinterpret_cast<const Lanes*>(A + j * rows + i);
-      const auto* b = reinterpret_cast<const Lanes*>(y + i);
-      sums[0] += a[0] * b[0];
-      sums[1] += a[1] * b[1];
+void subtract_from_columns(double* A, Eigen::Index rows, const double* x, Eigen::Index columns,
+                           const double* y) {
+  with_lanes<double>([=]<int N>() {
+    for (Eigen::Index i = 0; i < rows; i += N) {
+      const Lanes<double, N> part = load_lanes<N>(y + i);
+      for (Eigen::Index j = 0; j < columns; ++j)
+        store_lanes(A + j * rows + i, load_lanes<N>(A + j * rows + i) - part * x[j]);
     }
-    sums[0] += sums[1];
-    x[j] = (sums[0][0] + sums[0][2]) + (sums[0][1] + sums[0][3]);
-  }
+  });
 }
 
-BORESIGHT_WIDE Vec<kRowBundle> dot_rows(const double* const* rows, Eigen::Index begin,
-                                        const double* y, Eigen::Index length) {
-  Lanes sums[kRowBundle] = {};
-  Eigen::Index k = 0;
-  for (; k + 4 <= length; k += 4) {
-    const Lanes common = *reinterpret_cast<const Lanes*>(y + k);
+void add_scaled(const double* x, double weight, Eigen::Index length, double* y) {
+  with_lanes<double, 4>([=]<int N>() {
+    Eigen::Index i = 0;
+    for (; i + N <= length; i += N)
+      store_lanes(y + i, load_lanes<N>(y + i) + weight * load_lanes<N>(x + i));
+    for (; i < length; ++i) y[i] += weight * x[i];
+  });
+}
+
+double dot_product(const double* x, const double* y, Eigen::Index length) {
+  return with_lanes<double, 4>([=]<int N>() {
+    Lanes<double, N> even{};
+    Lanes<double, N> odd{};
+    Eigen::Index i = 0;
+    for (; i + 2 * N <= length; i += 2 * N) {
+      even += load_lanes<N>(x + i) * load_lanes<N>(y + i);
+      odd += load_lanes<N>(x + i + N) * load_lanes<N>(y + i + N);
+    }
+    double rest = 0;
+    for (; i < length; ++i) rest += x[i] * y[i];
+    return sum_of_lanes<double, N>(even + odd) + rest;
+  });
+}
+
+Vec<kRowBundle> dot_rows(const double* const* rows, Eigen::Index begin, const double* y,
+                         Eigen::Index length) {
+  // The rows are short, so wider vectors would leave too much to the remainder.
+  return with_lanes<double, 4>([=]<int N>() {
+    Lanes<double, N> sums[kRowBundle] = {};
+    Eigen::Index k = 0;
+    for (; k + N <= length; k += N) {
+      const Lanes<double, N> common = load_lanes<N>(y + k);
 #pragma GCC unroll 6
-    for (int i = 0; i < kRowBundle; ++i)
-      sums[i] += common * *reinterpret_cast<const Lanes*>(rows[i] + begin + k);
-  }
-  Vec<kRowBundle> result;
+      for (int i = 0; i < kRowBundle; ++i) sums[i] += common * load_lanes<N>(rows[i] + begin + k);
+    }
+    Vec<kRowBundle> result;
 #pragma GCC unroll 6
-  for (int i = 0; i < kRowBundle; ++i) {
-    double sum = (sums[i][0] + sums[i][1]) + (sums[i][2] + sums[i][3]);
-    for (Eigen::Index j = k; j < length; ++j) sum += y[j] * rows[i][begin + j];
-    result[i] = sum;
-  }
-  return result;
+    for (int i = 0; i < kRowBundle; ++i) {
+      double sum = sum_of_lanes<double, N>(sums[i]);
+      for (Eigen::Index j = k; j < length; ++j) sum += y[j] * rows[i][begin + j];
+      result[i] = sum;
+    }
+    return result;
+  });
 }
 
 }  // namespace boresight::inline math

@@ -9,6 +9,8 @@ namespace boresight::inline math {
 /// X with A X = B, for a symmetric A that is positive definite or nearly so.
 MatX solve_symmetric(const MatX& A, const MatX& B);
 MatX product(const MatX& A, const MatX& B);
+/// y += A x
+void add_product(const MatX& A, const VecX& x, VecX& y);
 /// A^T A
 MatX gram(const MatX& A);
 /// C -= W W^T in one sweep over C, for a W of a few columns.
@@ -27,12 +29,18 @@ SquareRoot square_root(const MatX& hessian, const VecX& gradient);
 
 // Kernels on column-major arrays, whose `rows` come from whole_tiles().
 
+inline constexpr int kTileRows = 8;
 constexpr Eigen::Index whole_tiles(Eigen::Index rows) {
-  return (rows + 7) / 8 * 8;
+  return (rows + kTileRows - 1) / kTileRows * kTileRows;
 }
 
 /// The upper triangle of C = A A^T, and some entries below it.
 void upper_products(const double* A, Eigen::Index rows, Eigen::Index columns, double* C);
+/// Adds the same to C.
+void add_upper_products(const double* A, Eigen::Index rows, Eigen::Index columns, double* C);
+/// C = A B^T in the first `used` rows, for a B of one tile's rows whose columns lie `step` apart.
+void multiply_panel(const double* A, Eigen::Index rows, Eigen::Index used, const double* B,
+                    Eigen::Index step, Eigen::Index columns, double* C);
 /// y -= A x, in the first `used` rows.
 void subtract_columns(const double* A, Eigen::Index rows, const double* x, Eigen::Index columns,
                       double* y, Eigen::Index used);
@@ -42,6 +50,11 @@ void subtract_from_columns(double* A, Eigen::Index rows, const double* x, Eigen:
 /// x = A^T y
 void dot_columns(const double* A, Eigen::Index rows, const double* y, Eigen::Index columns,
                  double* x);
+
+/// y += weight x, of any length.
+void add_scaled(const double* x, double weight, Eigen::Index length, double* y);
+/// x . y, of any length.
+double dot_product(const double* x, const double* y, Eigen::Index length);
 
 /// How many rows dot_rows() takes at once: those of a pose.
 inline constexpr int kRowBundle = 6;

@@ -8,53 +8,76 @@
 #include "math/linear/dense.h"
 
 namespace boresight::inline math {
+namespace {
 
-SkylineMatrix::SkylineMatrix(std::vector<int> first_columns) {
+using Tile = Mat<kTileRows, kTileRows>;
+
+/// L^-T of a factor's diagonal block from `begin` to `end`, filled up with zeros.
+Tile transposed_inverse(const SkylineMatrix& factor, int begin, int end) {
+  Tile inverse = Tile::Zero();
+  for (int i = begin; i < end; ++i) {
+    Vec<kTileRows> row = Vec<kTileRows>::Unit(i - begin);
+    for (int j = std::max(begin, factor.first_column(i)); j < i; ++j)
+      row -= factor.at(i, j) * inverse.col(j - begin);
+    inverse.col(i - begin) = row / factor.at(i, i);
+  }
+  return inverse;
+}
+
+/// The inverse among the later rows that reach the present columns. It is carried from the last
+/// columns to the first. Beyond `rows`, `values` holds leftovers that no result depends on.
+struct ActiveBlock {
+  std::vector<int> rows;
+  MatX values = MatX::Zero(8 * kTileRows, 8 * kTileRows);
+
+  /// Drops the rows that begin at `column` or later, and makes room for one more tile.
+  void reach(const SkylineMatrix& factor, int column) {
+    for (Eigen::Index slot = std::ssize(rows) - 1; slot >= 0; --slot) {
+      if (factor.first_column(rows[slot]) < column) continue;
+      const Eigen::Index last = std::ssize(rows) - 1;
+      values.col(slot).head(last + 1) = values.col(last).head(last + 1);
+      for (Eigen::Index i = 0; i < last; ++i) values(slot, i) = values(last, i);
+      rows[slot] = rows.back();
+      rows.pop_back();
+    }
+    if (const Eigen::Index size = values.rows(); std::ssize(rows) + kTileRows > size) {
+      MatX larger = MatX::Zero(size + 4 * kTileRows, size + 4 * kTileRows);
+      larger.topLeftCorner(size, size) = values;
+      values = std::move(larger);
+    }
+  }
+};
+
+}  // namespace
+
+SkylineMatrix SkylineMatrix::unset(std::vector<int> first_columns) {
   Shape shape{std::move(first_columns), {}};
   std::ptrdiff_t stored = 0;
   for (int row = 0; row < std::ssize(shape.first); ++row) {
     shape.origin.push_back(stored - shape.first[row]);
     stored += row + 1 - shape.first[row];
   }
-  shape_ = std::make_shared<const Shape>(std::move(shape));
-  values_ = VecX::Zero(stored);
+  SkylineMatrix matrix;
+  matrix.shape_ = std::make_shared<const Shape>(std::move(shape));
+  matrix.values_.resize(stored);
+  return matrix;
 }
 
-SkylineMatrix SkylineMatrix::leading(int count) const {
-  SkylineMatrix part({shape_->first.begin(), shape_->first.begin() + count});
-  part.values_ = values_.head(part.values_.size());
-  return part;
-}
-
-void SkylineMatrix::set_row_to_sum(int row, std::span<const SkylineMatrix* const> parts,
-                                   std::span<const double> weights) {
-  std::fill(&at(row, first_column(row)), &at(row, row) + 1, 0.0);
-  for (std::size_t k = 0; k < parts.size(); ++k) {
-    const int first = parts[k]->first_column(row);
-    Eigen::Map<VecX>(&at(row, first), row + 1 - first) +=
-        weights[k] * parts[k]->span(row, first, row + 1);
-  }
-}
-
-double SkylineMatrix::trace_of_product(const SkylineMatrix& part) const {
-  double trace = 0;
-  for (int i = 0; i < size(); ++i) {
-    const int first = part.first_column(i);
-    trace += 2 * span(i, first, i).dot(part.span(i, first, i)) + at(i, i) * part.at(i, i);
-  }
-  return trace;
+SkylineMatrix::SkylineMatrix(std::vector<int> first_columns)
+    : SkylineMatrix(unset(std::move(first_columns))) {
+  set_zero();
 }
 
 double SkylineMatrix::quadratic_form(const VecX& x) const {
   double sum = 0;
   for (int i = 0; i < size(); ++i) {
     const int first = first_column(i);
-    sum += x[i] * (2 * span(i, first, i).dot(x.segment(first, i - first)) + at(i, i) * x[i]);
+    sum += x[i] * (2 * dot_product(&at(i, first), x.data() + first, i - first) + at(i, i) * x[i]);
   }
   return sum;
 }
 
-bool SkylineMatrix::factorise_bundle(int row, const VecX& reciprocal) {
+bool SkylineMatrix::factorise_bundle(int row, const VecX& reciprocals) {
   const int first = first_column(row);
   if (first == row || row + kRowBundle > size()) return false;
   std::array<double*, kRowBundle> rows{};
@@ -66,35 +89,42 @@ bool SkylineMatrix::factorise_bundle(int row, const VecX& reciprocal) {
     const int begin = std::max(first, first_column(j));
     const Vec<kRowBundle> sums = dot_rows(rows.data(), begin - first, &at(j, begin), j - begin);
     for (int i = 0; i < kRowBundle; ++i)
-      rows[i][j - first] = (rows[i][j - first] - sums[i]) * reciprocal[j];
+      rows[i][j - first] = (rows[i][j - first] - sums[i]) * reciprocals[j];
   }
   return true;
 }
 
 void SkylineMatrix::factorise() {
-  VecX reciprocal(size());
+  VecX reciprocals(size());
+  factorise_rows(0, size(), reciprocals);
+}
+
+int SkylineMatrix::factorise_rows(int from, int to, VecX& reciprocals) {
   int done = 0;  // The rows of the present bundle are complete up to this column.
-  for (int i = 0, bundle_end = 0; i < size(); ++i) {
+  int bundle_end = from;
+  for (int i = from; i < std::max(to, bundle_end); ++i) {
     const int first = first_column(i);
     if (i >= bundle_end) {
-      const bool is_bundle = factorise_bundle(i, reciprocal);
+      const bool is_bundle = factorise_bundle(i, reciprocals);
       bundle_end = i + (is_bundle ? kRowBundle : 1);
       done = is_bundle ? i : first;
     }
     for (int j = done; j < i; ++j) {
       const int begin = std::max(first, first_column(j));
-      at(i, j) = (at(i, j) - span(i, begin, j).dot(span(j, begin, j))) * reciprocal[j];
+      at(i, j) = (at(i, j) - dot_product(&at(i, begin), &at(j, begin), j - begin)) * reciprocals[j];
     }
     const double floor = kSmallestPivot * at(i, i) + 1e-100;
-    at(i, i) = std::sqrt(std::max(at(i, i) - span(i, first, i).squaredNorm(), 0.0) + floor);
-    reciprocal[i] = 1 / at(i, i);
+    const double explained = dot_product(&at(i, first), &at(i, first), i - first);
+    at(i, i) = std::sqrt(std::max(at(i, i) - explained, 0.0) + floor);
+    reciprocals[i] = 1 / at(i, i);
   }
+  return bundle_end;
 }
 
 VecX SkylineMatrix::solve_lower(VecX b) const {
   for (int i = 0; i < size(); ++i) {
     const int first = first_column(i);
-    b[i] = (b[i] - span(i, first, i).dot(b.segment(first, i - first))) / at(i, i);
+    b[i] = (b[i] - dot_product(&at(i, first), &b[first], i - first)) / at(i, i);
   }
   return b;
 }
@@ -103,43 +133,50 @@ VecX SkylineMatrix::solve_upper(VecX b) const {
   for (int i = size() - 1; i >= 0; --i) {
     const int first = first_column(i);
     b[i] /= at(i, i);
-    b.segment(first, i - first) -= b[i] * span(i, first, i);
+    add_scaled(&at(i, first), -b[i], i - first, &b[first]);
   }
   return b;
 }
 
 SkylineMatrix SkylineMatrix::inverse() const {
-  // Column j of the inverse needs only the inverse among the later rows that reach column j.
-  // That dense block is carried from the last column to the first.
-  SkylineMatrix result = *this;
-  std::vector<int> active;
-  MatX block = MatX::Zero(64, 64);
-  VecX column(64);
-  for (int j = size() - 1; j >= 0; --j) {
-    for (Eigen::Index slot = std::ssize(active) - 1; slot >= 0; --slot) {
-      if (first_column(active[slot]) <= j) continue;
-      const Eigen::Index last = std::ssize(active) - 1;
-      block.col(slot).head(last + 1) = block.col(last).head(last + 1);
-      block.row(slot).head(last) = block.row(last).head(last);
-      active[slot] = active.back();
-      active.pop_back();
+  // With J a few columns, A the later rows that reach them, and Y = -L_AJ L_JJ^-1:
+  //   Z_AJ = Z_AA Y,   Z_JJ = L_JJ^-T L_JJ^-1 + Y^T Z_AJ
+  SkylineMatrix result;
+  result.shape_ = shape_;
+  result.values_.resize(values_.size());
+  ActiveBlock active;
+  MatX y_transposed;
+  for (int end = size(); end > 0; end -= kTileRows) {
+    const int begin = std::max(0, end - kTileRows);
+    active.reach(*this, end);
+    MatX& z = active.values;
+    const Eigen::Index count = std::ssize(active.rows);
+    const Tile own = transposed_inverse(*this, begin, end);
+    y_transposed.resize(kTileRows, z.rows());
+    for (Eigen::Index slot = 0; slot < count; ++slot) {
+      const int row = active.rows[slot];
+      Vec<kTileRows> y = Vec<kTileRows>::Zero();
+      for (int j = std::max(begin, first_column(row)); j < end; ++j)
+        y -= at(row, j) * own.col(j - begin);
+      std::copy_n(y.data(), kTileRows, y_transposed.col(slot).data());
     }
-    const Eigen::Index count = std::ssize(active);
-    if (count == block.rows()) {
-      block.conservativeResizeLike(MatX::Zero(count + 32, count + 32));
-      column.resize(block.rows());
+    multiply_panel(z.data(), z.rows(), count, y_transposed.data(), kTileRows, count, &z(0, count));
+    for (Eigen::Index slot = 0; slot < count; ++slot) {
+      for (int j = 0; j < kTileRows; ++j) z(count + j, slot) = z(slot, count + j);
     }
-    for (Eigen::Index slot = 0; slot < count; ++slot) column[slot] = at(active[slot], j) / at(j, j);
-    // Rows beyond `count` hold what is left of earlier blocks, and nothing reads their results.
-    block.col(count).setZero();
-    subtract_columns(block.data(), block.rows(), column.data(), count, block.col(count).data(),
-                     whole_tiles(count));
-    const auto entries = block.col(count).head(count);
-    block.row(count).head(count) = entries.transpose();
-    block(count, count) = 1 / square(at(j, j)) - entries.dot(column.head(count));
-    active.push_back(j);
-    for (Eigen::Index slot = 0; slot <= count; ++slot)
-      result.at(active[slot], j) = block(slot, count);
+    Tile corner;
+    multiply_panel(y_transposed.data(), kTileRows, kTileRows, &z(count, 0), z.rows(), count,
+                   corner.data());
+    add_upper_products(own.data(), kTileRows, kTileRows, corner.data());
+    for (int i = 0; i < end - begin; ++i) {
+      active.rows.push_back(begin + i);
+      for (int j = 0; j <= i; ++j) z(count + i, count + j) = z(count + j, count + i) = corner(j, i);
+    }
+    for (Eigen::Index slot = 0; slot < std::ssize(active.rows); ++slot) {
+      const int row = active.rows[slot];
+      for (int j = std::max(begin, first_column(row)); j < std::min(end, row + 1); ++j)
+        result.at(row, j) = z(count + j - begin, slot);
+    }
   }
   return result;
 }

@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <memory>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -17,6 +16,8 @@ class SkylineMatrix {
  public:
   static constexpr double kSmallestPivot = 1e-14;  // Of the diagonal entry: the level of rounding.
 
+  /// With its entries still to be written.
+  static SkylineMatrix unset(std::vector<int> first_columns);
   /// A matrix of zeros, given each row's first column.
   explicit SkylineMatrix(std::vector<int> first_columns);
 
@@ -27,17 +28,14 @@ class SkylineMatrix {
   const double& at(int row, int column) const { return values_[shape_->origin[row] + column]; }
 
   void set_zero() { values_.setZero(); }
-  /// The first rows and columns.
-  SkylineMatrix leading(int count) const;
-  /// Each part's shape must lie within this one.
-  void set_row_to_sum(int row, std::span<const SkylineMatrix* const> parts,
-                      std::span<const double> weights);
-  double trace_of_product(const SkylineMatrix& part) const;
   double quadratic_form(const VecX& x) const;
 
   /// Becomes its Cholesky factor L. A direction with no information gets a tiny pivot, and so a
   /// huge variance, instead of failing.
   void factorise();
+  /// The same a few rows at a time: from where it last stopped, up to `to` or a little
+  /// beyond. Returns where it stopped. `reciprocals` keeps those of the pivots, one for each row.
+  int factorise_rows(int from, int to, VecX& reciprocals);
   /// After factorise(): the solution of A x = b.
   VecX solve(VecX b) const { return solve_upper(solve_lower(std::move(b))); }
   VecX solve_lower(VecX b) const;
@@ -48,17 +46,16 @@ class SkylineMatrix {
   MatX trailing_inverse(int count) const;
 
  private:
+  SkylineMatrix() = default;
+
   struct Shape {
     std::vector<int> first;
     std::vector<std::ptrdiff_t> origin;  ///< Where each row's column 0 would be stored.
   };
 
   /// If kRowBundle rows from this one begin at one column, does their part left of `row` together,
-  /// which reads each earlier row once. `reciprocal` is of the earlier rows' pivots.
-  bool factorise_bundle(int row, const VecX& reciprocal);
-  Eigen::Map<const VecX> span(int row, int begin, int end) const {
-    return {&at(row, begin), end - begin};
-  }
+  /// which reads each earlier row once. `reciprocals` are of the earlier rows' pivots.
+  bool factorise_bundle(int row, const VecX& reciprocals);
 
   std::shared_ptr<const Shape> shape_;
   VecX values_;

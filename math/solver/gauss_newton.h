@@ -1,8 +1,7 @@
 #pragma once
 
-#include <Eigen/Cholesky>
-
 #include "math/algebra.h"
+#include "math/linear/dense.h"
 #include "math/solver/loss.h"
 
 namespace boresight::inline math {
@@ -18,8 +17,8 @@ struct GaussNewtonSystem {
 
   void add(const Vec<Rows>& residual, const Mat<Rows, N>& jacobian, const Loss& loss = {}) {
     const Mat<N, Rows> weighted = loss.weight(residual.squaredNorm()) * jacobian.transpose();
-    information += weighted * jacobian;
-    gradient += weighted * residual;
+    information += weighted.lazyProduct(jacobian);
+    gradient += weighted.lazyProduct(residual);
     squares += residual.squaredNorm();
     ++count;
   }
@@ -36,7 +35,7 @@ GaussNewtonSystem<Rows, N> gauss_newton(int iterations, const Linearise& lineari
   for (int i = 0; i < iterations; ++i) {
     system = {};
     linearise(system);
-    update(Vec<N>(-system.information.ldlt().solve(system.gradient)));
+    update(Vec<N>(-Vec<N>(solve_symmetric(system.information, system.gradient).data())));
   }
   return system;
 }
