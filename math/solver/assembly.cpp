@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "math/linear/dense.h"
+#include "math/vectors.h"
 
 namespace boresight::inline math {
 
@@ -20,43 +21,62 @@ class Assembly::SlabSums {
     const int width = evaluate(entry);
     if (width < 0) return;
     const Eigen::Index stride = whole_tiles(width + 1);
-    products_.resize(stride * stride);
+    if (std::ssize(products_) < stride * stride) products_.resize(stride * stride);
+    find_runs(entry);
     Eigen::Index row = 0;
     for (const RowGroup& group : entry.groups) {
       if (group.rows == 0) continue;
-      Eigen::Map<MatX> rows(rows_.data() + stride * row, stride, group.rows);
-      upper_products(rows.data(), stride, group.rows, products_.data());
+      const double* const rows = rows_.data() + stride * row;
+      upper_products(rows, stride, group.rows, products_.data());
       const int index = group.group;
       Own& own = own_[index];
-      scatter(entry, width, stride, equations.groups[index], own);
+      scatter(width, stride, equations.groups[index], own);
       own.cost += products_[width * stride + width] + group.spare_cost;
       // A row of zeros pads a residual of lower rank.
-      own.rows += group.spare_rows + static_cast<double>((rows.row(width).array() != 0).count());
+      own.rows += group.spare_rows;
+      for (int i = 0; i < group.rows; ++i) own.rows += rows[i * stride + width] != 0 ? 1 : 0;
       row += group.rows;
     }
   }
 
-  /// Adds an entry's [J r]^T [J r] in the coordinates of `basis` to a sum that may be empty.
-  void project(const Entry& entry, const MatX& basis, MatX& sum) {
-    const int width = evaluate(entry);
-    if (width < 0) return;
-    Eigen::Map<MatX> rows(rows_.data(), whole_tiles(width + 1),
-                          entry.residual->cost->num_residuals());
-    Eigen::Index count = 0;
-    for (const RowGroup& group : entry.groups) {
-      rows.middleCols(count, group.rows) /= assembly_.scales_[group.group];
-      count += group.rows;
+  /// Adds the [J r]^T [J r] of some entries, in the coordinates of `basis`, to the upper triangles
+  /// of their time blocks' sums, which may be empty. The rows of `basis` fill whole tiles.
+  void project(std::span<const Entry> entries, const MatX& basis, std::vector<MatX>& sums) {
+    constexpr Eigen::Index kBatch = 64;
+    const Eigen::Index size = basis.rows();
+    const Eigen::Index constant = assembly_.size_ - assembly_.local_size_;
+    std::vector<std::vector<double>> waiting(sums.size());
+    const auto fold = [&](std::size_t block) {
+      if (waiting[block].empty()) return;
+      if (sums[block].size() == 0) sums[block].setZero(size, size);
+      add_upper_products(waiting[block].data(), size, std::ssize(waiting[block]) / size,
+                         sums[block].data());
+      waiting[block].clear();
+    };
+    for (const Entry& entry : entries) {
+      const int width = evaluate(entry);
+      if (width < 0) continue;
+      const std::size_t block = entry.residual->time_block.value_or(-1) + 1;
+      find_runs(entry);
+      const double* row = rows_.data();
+      for (const RowGroup& group : entry.groups) {
+        for (int i = 0; i < group.rows; ++i, row += whole_tiles(width + 1)) {
+          waiting[block].resize(waiting[block].size() + size);
+          Eigen::Map<VecX> own(&waiting[block].back() + 1 - size, size);
+          const double* part = row;
+          for (const Slot& run : runs_)
+            subtract_columns(basis.col(run.offset).data(), size,
+                             std::exchange(part, part + run.size), run.size, own.data(), size);
+          own[constant] -= row[width];
+          own *= 1 / assembly_.scales_[group.group];
+        }
+      }
+      if (std::ssize(waiting[block]) >= kBatch * size) fold(block);
     }
-    MatX own = MatX::Zero(basis.rows(), width + 1);
-    Eigen::Index column = 0;
-    for (const Slot& slot : entry.slots) {
-      own.middleCols(column, slot.size) = basis.middleCols(slot.offset, slot.size);
-      column += slot.size;
-    }
-    own(basis.rows() - 1, width) = 1;
-    if (sum.size() == 0) sum.setZero(basis.rows(), basis.rows());
-    if (count > 0) sum += gram(product(own, rows.topLeftCorner(width + 1, count)).transpose());
+    for (std::size_t block = 0; block < sums.size(); ++block) fold(block);
   }
+
+  double loss() const { return loss_; }
 
   void finish(NormalEquations& equations) const {
     const int local = assembly_.local_size_;
@@ -88,18 +108,22 @@ class Assembly::SlabSums {
     const Eigen::Index count = residual.cost->num_residuals();
     int width = 0;
     for (const Slot& slot : entry.slots) width += slot.size;
-    raw_.resize(count * (width + 1));
+    if (std::ssize(raw_) < count * (width + 1)) raw_.resize(count * (width + 1));
     parts_.assign(residual.blocks.size(), nullptr);
     double* next = raw_.data() + count;
     for (const Slot& slot : entry.slots)
       parts_[slot.argument] = std::exchange(next, next + count * slot.size);
-    if (!residual.cost->Evaluate(residual.blocks.data(), raw_.data(), parts_.data())) return -1;
+    if (!residual.cost->Evaluate(residual.blocks.data(), raw_.data(), parts_.data())) {
+      loss_ = INFINITY;
+      return -1;
+    }
+    const double squares = dot_product(raw_.data(), raw_.data(), count);
+    loss_ += residual.loss.cost(squares);
     // Iteratively reweighted least squares: residual and Jacobian are scaled by sqrt(rho').
-    Eigen::Map<VecX> all(raw_.data(), std::ssize(raw_));
-    if (const double weight = residual.loss.weight(all.head(count).squaredNorm()); weight != 1)
-      all *= std::sqrt(weight);
+    if (const double weight = residual.loss.weight(squares); weight != 1)
+      Eigen::Map<VecX>(raw_.data(), count * (width + 1)) *= std::sqrt(weight);
     const Eigen::Index stride = whole_tiles(width + 1);
-    rows_.resize(stride * count);
+    if (std::ssize(rows_) < stride * count) rows_.resize(stride * count);
     for (Eigen::Index row = 0; row < count; ++row) {
       double* out = rows_.data() + stride * row;
       for (const Slot& slot : entry.slots) {
@@ -113,12 +137,9 @@ class Assembly::SlabSums {
     return width;
   }
 
-  void scatter(const Entry& entry, int width, Eigen::Index stride, GroupEquations& sum, Own& own) {
+  /// Joins the slots that follow each other, but not a local one with a shared one.
+  void find_runs(const Entry& entry) {
     const int local = assembly_.local_size_;
-    if (const int shared = assembly_.size_ - local; own.gradient.size() != shared) {
-      own.corner.setZero(shared, shared);
-      own.gradient.setZero(shared);
-    }
     runs_.clear();
     for (const Slot& slot : entry.slots) {
       if (!runs_.empty() && slot.offset != local &&
@@ -128,6 +149,19 @@ class Assembly::SlabSums {
         runs_.push_back(slot);
       }
     }
+  }
+
+  void scatter(int width, Eigen::Index stride, GroupEquations& sum, Own& own) {
+    if (const int shared = assembly_.size_ - assembly_.local_size_; own.gradient.size() != shared) {
+      own.corner.setZero(shared, shared);
+      own.gradient.setZero(shared);
+    }
+    with_lanes<double, 4>([&]<int N>() { add_runs<N>(width, stride, sum, own); });
+  }
+
+  template <int N>
+  void add_runs(int width, Eigen::Index stride, GroupEquations& sum, Own& own) const {
+    const int local = assembly_.local_size_;
     const double* gradient = products_.data() + width * stride;
     const double* column = products_.data();
     for (const Slot& outer : runs_) {
@@ -139,7 +173,7 @@ class Assembly::SlabSums {
           const int count = std::min(run.size, i + 1 - run.offset);
           double* const out = run.offset < local ? &sum.hessian.at(i, run.offset)
                                                  : &own.corner(run.offset - local, i - local);
-          Eigen::Map<VecX>(out, count) += Eigen::Map<const VecX>(in, count);
+          add_in_lanes<N>(out, in, count);
           in += count;
         }
       }
@@ -148,6 +182,7 @@ class Assembly::SlabSums {
 
   const Assembly& assembly_;
   std::vector<Own> own_;
+  double loss_ = 0;
   std::vector<double> raw_;
   std::vector<double*> parts_;
   std::vector<double> rows_;
@@ -158,12 +193,13 @@ class Assembly::SlabSums {
 Assembly::Assembly(const ProblemData& data, Sorting sorting, int sums,
                    std::span<const double> scales)
     : size_(data.size), local_size_(data.size - data.shared_size), sums_(sums), scales_(scales) {
-  constexpr int kMostSlabs = 16;
+  constexpr int kMostSlabs = 32;  // Half of them are at work at once.
   const bool solves = sorting == Sorting::kForSolving;
   std::vector<Entry> entries;
   int slab_width = 1 + local_size_ / kMostSlabs;
   for (const ResidualBlock& residual : data.residuals) {
     Entry& entry = entries.emplace_back(Entry{&residual, {}, residual.groups});
+    entry.slots.reserve(residual.blocks.size());
     if (solves) entry.groups = {{0, residual.cost->num_residuals()}};
     for (int i = 0; i < std::ssize(residual.blocks); ++i) {
       const SolverBlock* block = data.find(residual.blocks[i]);
@@ -193,45 +229,47 @@ NormalEquations Assembly::empty_equations() const {
       for (const RowGroup& group : entry.groups) {
         std::vector<int>& first = firsts[group.group];
         for (const Slot& slot : entry.slots) {
-          for (int i = slot.offset; i < slot.offset + slot.size; ++i)
-            first[i] = std::min(first[i], entry.slots.front().offset);
+          const int reach = entry.slots.front().offset;
+          // A block's rows begin together, once any residual has reached them.
+          if (first[slot.offset + slot.size - 1] > reach)
+            std::fill_n(&first[slot.offset], slot.size, reach);
         }
       }
     }
   }
-  for (std::vector<int>& first : firsts)
-    equations.groups.push_back({SkylineMatrix(std::move(first)), VecX::Zero(size_)});
+  equations.groups.resize(sums_, {SkylineMatrix(std::vector<int>{})});
+  tbb::parallel_for(0, sums_, [&](int i) {
+    equations.groups[i] = {SkylineMatrix(std::move(firsts[i])), VecX::Zero(size_)};
+  });
   return equations;
 }
 
-void Assembly::fill(NormalEquations& equations) const {
-  for (GroupEquations& sum : equations.groups) {
-    sum.hessian.set_zero();
-    sum.gradient.setZero();
-    sum.cost = sum.rows = 0;
-  }
+double Assembly::fill(NormalEquations& equations) const {
   std::vector<SlabSums> sums(slabs_.size(), SlabSums(*this));
   for (const std::size_t parity : {0, 1}) {
     tbb::parallel_for(parity, slabs_.size(), std::size_t{2}, [&](std::size_t i) {
       for (const Entry& entry : slabs_[i]) sums[i].add(entry, equations);
     });
   }
-  for (const SlabSums& slab : sums) slab.finish(equations);
+  double loss = 0;
+  for (const SlabSums& slab : sums) {
+    slab.finish(equations);
+    loss += slab.loss();
+  }
+  return loss;
 }
 
 std::vector<MatX> Assembly::sums_by_time_block(const MatX& basis, int count) const {
   std::vector<std::vector<MatX>> parts(slabs_.size(), std::vector<MatX>(count + 1));
-  tbb::parallel_for(std::size_t{0}, slabs_.size(), [&](std::size_t i) {
-    SlabSums slab(*this);
-    for (const Entry& entry : slabs_[i])
-      slab.project(entry, basis, parts[i][entry.residual->time_block.value_or(-1) + 1]);
-  });
+  tbb::parallel_for(std::size_t{0}, slabs_.size(),
+                    [&](std::size_t i) { SlabSums(*this).project(slabs_[i], basis, parts[i]); });
   std::vector<MatX> sums(count + 1, MatX::Zero(basis.rows(), basis.rows()));
   for (const std::vector<MatX>& slab : parts) {
     for (int i = 0; i <= count; ++i) {
       if (slab[i].size() > 0) sums[i] += slab[i];
     }
   }
+  for (MatX& sum : sums) sum = MatX(sum.selfadjointView<Eigen::Upper>());
   return sums;
 }
 

@@ -24,8 +24,8 @@ class Assembly {
   Assembly(const ProblemData& data, Sorting sorting, int sums, std::span<const double> scales = {});
 
   NormalEquations empty_equations() const;
-  /// Overwrites those from empty_equations().
-  void fill(NormalEquations& equations) const;
+  /// Adds to those from empty_equations(), and returns cost().
+  double fill(NormalEquations& equations) const;
   /// The sum of all residuals' losses; infinite if a residual has no value.
   double cost() const;
   /// [J r]^T [J r] in the coordinates of NormalEquations::minimum_basis(): first for the residuals

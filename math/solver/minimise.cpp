@@ -6,7 +6,7 @@
 #include <cmath>
 #include <utility>
 
-#include "math/linear/arrow_factor.h"
+#include "math/solver/arrow_factor.h"
 #include "math/solver/assembly.h"
 
 namespace boresight::inline math {
@@ -65,20 +65,25 @@ VecX damped_step(GroupEquations& equations, int shared_size, const Box& box, dou
 SolveSummary minimise(const ProblemData& data, const SolveOptions& options,
                       const Progress& progress) {
   constexpr double kLeastGain = 1e-3;  // Of what the linear model promised.
+  constexpr double kNoDamping = 1e-12;
   Box box(data);
   write_parameters(data, box.values);
   const Assembly assembly(data, Assembly::Sorting::kForSolving, 1);
   NormalEquations all = assembly.empty_equations();
   GroupEquations& equations = all.groups.front();
-  SolveSummary summary{.cost = assembly.cost()};
+  SolveSummary summary{.cost = assembly.fill(all)};
   if (!std::isfinite(summary.cost)) return {false, INFINITY};
-  double damping = options.near_solution ? 1e-12 : 1e-4;
+  double damping = options.near_solution ? kNoDamping : 1e-4;
   double growth = 2;
-  bool has_moved = true;
+  bool has_moved = false;
   for (int iteration = 0; iteration < options.max_iterations && !summary.converged; ++iteration) {
     progress.throw_if_cancelled();
-    if (has_moved) assembly.fill(all);
-    VecX trial = box.clipped(box.values + damped_step(equations, data.shared_size, box, damping));
+    if (has_moved) {
+      equations.set_zero();
+      assembly.fill(all);
+    }
+    const VecX aim = box.values + damped_step(equations, data.shared_size, box, damping);
+    VecX trial = box.clipped(aim);
     VecX step = trial - box.values;
     double promised = 0;
     double cost = INFINITY;
@@ -99,6 +104,9 @@ SolveSummary minimise(const ProblemData& data, const SolveOptions& options,
         std::abs(std::ldexp(gain, halvings)) <= options.cost_tolerance * summary.cost ||
         step.norm() <= 1e-12 * (box.values.norm() + 1e-12);
     has_moved = promised > 0 && gain > kLeastGain * promised;
+    // A whole Gauss-Newton step leaves no more to gain than its linear model got wrong.
+    if (has_moved && damping <= kNoDamping && trial == aim)
+      summary.converged |= std::abs(gain - promised) <= options.cost_tolerance * cost;
     if (has_moved) {
       box.values = trial;
       summary.cost = cost;

@@ -5,32 +5,18 @@
 #include <algorithm>
 #include <cmath>
 
-#include "math/linear/arrow_factor.h"
+#include "math/linear/dense.h"
+#include "math/solver/arrow_factor.h"
 
 namespace boresight::inline math {
 namespace {
 
-/// Of zeros, with room for the sum of all groups.
-SkylineMatrix common_shape(std::span<const GroupEquations> groups) {
-  std::vector<int> first(groups.front().hessian.size());
-  for (int i = 0; i < std::ssize(first); ++i) {
-    first[i] = i;
-    for (const GroupEquations& group : groups)
-      first[i] = std::min(first[i], group.hessian.first_column(i));
-  }
-  return SkylineMatrix(std::move(first));
-}
-
-ArrowFactor factorised_sum(const NormalEquations& equations, std::span<const double> scales,
-                           SkylineMatrix& sum) {
-  std::vector<const SkylineMatrix*> parts;
-  std::vector<double> weights;
-  for (const GroupEquations& group : equations.groups) {
-    weights.push_back(1 / square(scales[parts.size()]));
-    parts.push_back(&group.hessian);
-  }
-  tbb::parallel_for(0, sum.size(), [&](int row) { sum.set_row_to_sum(row, parts, weights); });
-  return {sum, equations.shared_size};
+std::vector<ArrowFactor::Part> weighted_hessians(std::span<const GroupEquations> groups,
+                                                 std::span<const double> scales) {
+  std::vector<ArrowFactor::Part> parts;
+  for (const GroupEquations& group : groups)
+    parts.push_back({&group.hessian, 1 / square(scales[parts.size()])});
+  return parts;
 }
 
 VecX step_to_minimum(const ArrowFactor& factor, std::span<const GroupEquations> groups,
@@ -50,19 +36,18 @@ std::vector<double> NormalEquations::noise_scales(std::span<const ScaleLimits> l
   constexpr double kPriorRows = 1;
 
   std::vector<double> scales(groups.size(), 1.0);
-  SkylineMatrix matrix = common_shape(groups);
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
-    ArrowFactor factor = factorised_sum(*this, scales, matrix);
+    const std::vector<ArrowFactor::Part> parts = weighted_hessians(groups, scales);
+    ArrowFactor factor(parts, shared_size);
     const VecX step = step_to_minimum(factor, groups, scales);
-    std::move(factor).invert_into(matrix);
+    const VecX traces = std::move(factor).traces(parts);
     std::vector<double> changes(groups.size());
     tbb::parallel_for(std::size_t{0}, groups.size(), [&](std::size_t i) {
       if (limits[i].lower == limits[i].upper) return;
       const GroupEquations& group = groups[i];
       const double cost =
           group.cost + 2 * group.gradient.dot(step) + group.hessian.quadratic_form(step);
-      const double redundancy =
-          group.rows - matrix.trace_of_product(group.hessian) / square(scales[i]);
+      const double redundancy = group.rows - traces[static_cast<Eigen::Index>(i)];
       const double variance =
           (std::max(cost, 0.0) + kPriorRows) / (std::max(redundancy, 0.0) + kPriorRows);
       if (!std::isfinite(variance)) return;
@@ -76,17 +61,17 @@ std::vector<double> NormalEquations::noise_scales(std::span<const ScaleLimits> l
 }
 
 std::pair<VecX, MatX> NormalEquations::trailing_solution(std::span<const double> scales) const {
-  SkylineMatrix sum = common_shape(groups);
-  const ArrowFactor factor = factorised_sum(*this, scales, sum);
+  const ArrowFactor factor(weighted_hessians(groups, scales), shared_size);
   return {step_to_minimum(factor, groups, scales).tail(shared_size), factor.trailing_inverse()};
 }
 
 MatX NormalEquations::minimum_basis(std::span<const double> scales) const {
-  SkylineMatrix sum = common_shape(groups);
-  ArrowFactor factor = factorised_sum(*this, scales, sum);
-  MatX basis(shared_size + 1, sum.size());
-  basis.row(shared_size) = step_to_minimum(factor, groups, scales).transpose();
-  basis.topLeftCorner(shared_size, sum.size() - shared_size) = -std::move(factor).band_response();
+  ArrowFactor factor(weighted_hessians(groups, scales), shared_size);
+  const VecX step = step_to_minimum(factor, groups, scales);
+  const MatX response = std::move(factor).band_response();
+  MatX basis = MatX::Zero(whole_tiles(shared_size + 1), step.size());
+  basis.row(shared_size) = step.transpose();
+  basis.topLeftCorner(shared_size, response.cols()) = -response.topRows(shared_size);
   basis.topRightCorner(shared_size, shared_size).setIdentity();
   return basis;
 }

@@ -14,6 +14,12 @@ struct GroupEquations {
   VecX gradient;
   double cost = 0;
   double rows = 0;
+
+  void set_zero() {
+    hessian.set_zero();
+    gradient.setZero();
+    cost = rows = 0;
+  }
 };
 
 /// The range within which a group's assumed noise may be rescaled.
@@ -38,7 +44,8 @@ struct NormalEquations {
   std::pair<VecX, MatX> trailing_solution(std::span<const double> scales) const;
 
   /// One column for each parameter. With y a step of the shared ones from the minimum, and the
-  /// local ones at their best, all parameters lie at basis^T [y; 1] from where they are.
+  /// local ones at their best, all parameters lie at basis^T [y; 1] from where they are. Rows of
+  /// zeros fill it up to whole tiles.
   MatX minimum_basis(std::span<const double> scales) const;
 };
 

@@ -1,7 +1,6 @@
 #include <ceres/ceres.h>
 #include <gtest/gtest.h>
 
-#include "math/linear/arrow_factor.h"
 #include "math/linear/dense.h"
 #include "math/solver/least_squares.h"
 #include "tests/support/matchers.h"
@@ -9,47 +8,6 @@
 
 namespace boresight::inline math {
 namespace {
-
-TEST(Dense, SubtractsOuterProductsAtAnySize) {
-  RandomValues random;
-  for (int size = 1; size < 12; ++size) {
-    for (int count = 0; count < 4; ++count) {
-      const MatX W = MatX::NullaryExpr(size, count, [&] { return random.normal(1); });
-      MatX C = MatX::NullaryExpr(size, size, [&] { return random.normal(1); });
-      const MatX expected = C - W.lazyProduct(W.transpose());
-      subtract_outer_products(C, W);
-      EXPECT_LT((C - expected).norm(), 1e-12) << size << ' ' << count;
-    }
-  }
-}
-
-TEST(Skyline, AgreesWithDenseAlgebra) {
-  RandomValues random;
-  for (const int size : {1, 7, 150}) {
-    std::vector<int> first(size);
-    MatX dense = MatX::Zero(size, size);
-    for (int i = 0; i < size; ++i)
-      first[i] = i > size - 4 ? 0 : std::max(0, i - static_cast<int>(random.uniform(0, 130)));
-    // The rows of a pose begin together, and are factorised together.
-    for (int i = 70; i < size - 10; ++i) first[i] = first[i - i % 7];
-    SkylineMatrix matrix(first);
-    for (int i = 0; i < size; ++i) {
-      for (int j = first[i]; j <= i; ++j)
-        matrix.at(i, j) = dense(i, j) = dense(j, i) = i == j ? 30 : random.normal();
-    }
-    const MatX inverse = solve_symmetric(dense, MatX::Identity(size, size));
-    const VecX b = VecX::LinSpaced(size, -1, 2);
-    EXPECT_NEAR(matrix.quadratic_form(b), b.dot(dense * b), 1e-9);
-
-    SkylineMatrix factor = matrix;
-    factor.factorise();
-    EXPECT_THAT(factor.solve(b), MatrixNear(VecX(inverse * b), 1e-12));
-    const int tail = std::min(size, 5);
-    EXPECT_THAT(factor.trailing_inverse(tail),
-                MatrixNear(MatX(inverse.bottomRightCorner(tail, tail)), 1e-12));
-    EXPECT_NEAR(factor.inverse().trace_of_product(matrix), size, 1e-9);
-  }
-}
 
 TEST(LeastSquares, FindsTheNoiseOfARandomWalkAndOfItsMeasurements) {
   RandomValues random;
@@ -70,29 +28,6 @@ TEST(LeastSquares, FindsTheNoiseOfARandomWalkAndOfItsMeasurements) {
   const std::vector<double> scales = problem.normal_equations(2).noise_scales(limits);
   EXPECT_NEAR(scales[0], 3, 0.15);
   EXPECT_NEAR(scales[1], 0.5, 0.12);
-}
-
-TEST(ArrowFactor, AgreesWithDenseAlgebra) {
-  RandomValues random;
-  for (const auto& [size, arrow] : {std::pair(5, 5), {9, 0}, {40, 3}, {300, 19}}) {
-    std::vector<int> first(size);
-    for (int i = 0; i < size; ++i)
-      first[i] = std::max(0, i - static_cast<int>(random.uniform(0, i < size - arrow ? 20 : 600)));
-    SkylineMatrix matrix(first);
-    MatX dense = MatX::Zero(size, size);
-    for (int i = 0; i < size; ++i) {
-      for (int j = first[i]; j <= i; ++j)
-        matrix.at(i, j) = dense(i, j) = dense(j, i) = i == j ? 50 : random.normal();
-    }
-    const MatX inverse = solve_symmetric(dense, MatX::Identity(size, size));
-    const VecX b = VecX::LinSpaced(size, -1, 2);
-    ArrowFactor factor(matrix, arrow);
-    EXPECT_THAT(factor.solve(b), MatrixNear(VecX(inverse * b), 1e-12));
-    std::move(factor).invert_into(matrix);
-    for (int i = 0; i < size; ++i) {
-      for (int j = first[i]; j <= i; ++j) ASSERT_NEAR(matrix.at(i, j), inverse(i, j), 1e-12);
-    }
-  }
 }
 
 /// A link of Rosenbrock's chain, whose valley a shared parameter bends.

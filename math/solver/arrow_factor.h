@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <span>
+
 #include "math/linear/skyline.h"
 
 namespace boresight::inline math {
@@ -8,18 +11,30 @@ namespace boresight::inline math {
 /// is held densely, with one column for each of A's, so its work is done in whole vectors.
 class ArrowFactor {
  public:
-  ArrowFactor(const SkylineMatrix& matrix, int arrow);
+  struct Part {
+    const SkylineMatrix* matrix;
+    double weight;
+  };
+
+  /// Of a sum of matrices of one size, which is never stored whole.
+  ArrowFactor(std::span<const Part> parts, int arrow);
+  ArrowFactor(const SkylineMatrix& matrix, int arrow)
+      : ArrowFactor(std::array{Part{&matrix, 1}}, arrow) {}
 
   VecX solve(const VecX& b) const;
   /// The last `arrow` rows and columns of the inverse.
   MatX trailing_inverse() const { return corner_.trailing_inverse(corner_.size()); }
   /// (A^-1 B)^T: less this times a step of the arrow's parameters is how the band's follow it.
-  /// It spends the factor.
+  /// Rows of zeros fill it up to whole tiles. It spends the factor.
   MatX band_response() &&;
-  /// Overwrites a matrix of the same shape with the inverse's entries, and spends the factor.
-  void invert_into(SkylineMatrix& result) &&;
+  /// The trace of the inverse times each of the parts that it was made of, with their weights.
+  /// It spends the factor.
+  VecX traces(std::span<const Part> parts) &&;
 
  private:
+  /// Fills `band_` and `side_`, and returns the upper triangle of side side^T. Its stages run side
+  /// by side on successive columns, and sum in an order that no thread count changes.
+  MatX factorise_band(std::span<const Part> parts);
   /// Turns `side_` into (A^-1 B)^T.
   void substitute_back();
 
