@@ -7,6 +7,8 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
 endif()
 find_package(TBB REQUIRED GLOBAL)
 
+# The solver is apart, since libboresight must not need Ceres.
 boresight_library(math
+  APART solver
   PUBLIC boresight::core Eigen3::Eigen
   PRIVATE Boost::headers Ceres::ceres TBB::tbb)

@@ -2,7 +2,9 @@
 
 #include <Eigen/Geometry>
 #include <Eigen/SVD>
+#include <array>
 #include <cmath>
+#include "math/arctangent.h"
 
 namespace boresight::inline math::so3 {
 namespace {
@@ -12,9 +14,18 @@ constexpr double kSeriesLimit = 1e-2;
 
 /// I + a hat(v) + b hat(v)^2, the form of every function of a rotation vector.
 Mat3 rodrigues_form(const Vec3& v, double a, double b) {
-  Mat3 m = (b * v) * v.transpose() + hat(a * v);
-  m.diagonal().array() += 1 - b * v.squaredNorm();
-  return m;
+  const double x = v.x(), y = v.y(), z = v.z();
+  const double xy = b * x * y, xz = b * x * z, yz = b * y * z;
+  const std::array columns{1 - b * (y * y + z * z),
+                           xy + a * z,
+                           xz - a * y,  //
+                           xy - a * z,
+                           1 - b * (x * x + z * z),
+                           yz + a * x,  //
+                           xz + a * y,
+                           yz - a * x,
+                           1 - b * (x * x + y * y)};
+  return Mat3(columns.data());
 }
 
 /// sin(x) / x, given x^2.
@@ -39,10 +50,15 @@ Mat3 exp(const Vec3& phi) {
 }
 
 Vec3 log(const Mat3& R) {
+  if (const double cosine = 0.5 * (R(0, 0) + R(1, 1) + R(2, 2) - 1); cosine > 0) {
+    const Vec3 axis(R(2, 1) - R(1, 2), R(0, 2) - R(2, 0), R(1, 0) - R(0, 1));  // Of length 2 sin.
+    const double length = axis.norm();
+    return axis * (length < 1e-9 ? 0.5 : angle_of(0.5 * length, cosine) / length);
+  }
   // Through the quaternion, which stays accurate near a half turn.
   const Vec<4> q = to_quaternion(R);
   const double sine = q.head<3>().norm();
-  return q.head<3>() * (sine < 1e-9 ? 2.0 : 2 * std::atan2(sine, q.w()) / sine);
+  return q.head<3>() * (2 * angle_of(sine, q.w()) / sine);
 }
 
 Mat3 right_jacobian(const Vec3& phi) {

@@ -11,25 +11,24 @@ namespace {
 constexpr int kN = kSplineOrder;
 using KnotMatrices = std::array<Mat3, kN>;
 
-/// Entry (j, p) is the coefficient of u^p in knot j's weight, from the Cox-de Boor recursion.
-Mat<kN, kN> make_basis() {
-  Mat<kN, kN> basis = Mat<kN, kN>::Zero();
-  basis(0, 0) = 1;
+/// Entry [p][j] is the coefficient of u^p in knot j's weight, from the Cox-de Boor recursion.
+constexpr auto kSplineBasis = [] {
+  std::array<std::array<double, kN>, kN> basis{{{1}}};
   for (int degree = 1; degree < kN; ++degree) {
-    Mat<kN, kN> next = Mat<kN, kN>::Zero();
+    std::array<std::array<double, kN>, kN> next{};
     for (int j = 0; j < degree; ++j) {
       for (int p = 0; p < degree; ++p) {
-        const double c = basis(j, p) / degree;
-        next(j, p) += (j + 1) * c;  // times (j + 1 - u)
-        next(j, p + 1) -= c;
-        next(j + 1, p) += (degree - 1 - j) * c;  // times (u + degree - 1 - j)
-        next(j + 1, p + 1) += c;
+        const double c = basis[p][j] / degree;
+        next[p][j] += (j + 1) * c;  // times (j + 1 - u)
+        next[p + 1][j] -= c;
+        next[p][j + 1] += (degree - 1 - j) * c;  // times (u + degree - 1 - j)
+        next[p + 1][j + 1] += c;
       }
     }
     basis = next;
   }
   return basis;
-}
+}();
 
 Vec<kN> cumulative(Vec<kN> weights) {
   for (int j = kN - 2; j >= 0; --j) weights[j] += weights[j + 1];
@@ -48,14 +47,12 @@ void chain_to_knots(KnotMatrices& d, const KnotMatrices& d_turns) {
 }  // namespace
 
 Vec<kSplineOrder> spline_weights(double u, int derivative) {
-  static const Mat<kN, kN> basis = make_basis();
   Vec<kN> weights = Vec<kN>::Zero();
-  double power = 1;
-  for (int p = derivative; p < kN; ++p) {
-    double factor = power;
+#pragma GCC unroll 6
+  for (int p = kN - 1; p >= derivative; --p) {
+    double factor = 1;
     for (int i = 0; i < derivative; ++i) factor *= p - i;
-    weights += factor * basis.col(p);
-    power *= u;
+    weights = u * weights + factor * Vec<kN>(kSplineBasis[p].data());
   }
   return weights;
 }

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "math/algebra.h"
 #include "models/lenses/monotonic.h"
+#include "models/lenses/projection.h"
 
 namespace boresight::inline models {
 
@@ -24,7 +24,7 @@ class BrownDistortion {
     }));
   }
 
-  bool distort(const Vec2& in, Vec2& out, Mat2* d_in, Mat<2, N>* d_coefficients) const {
+  bool distort(const Vec2& in, Vec2& out, Mat2* d_in, ParameterColumns d_coefficients) const {
     const double x = in.x();
     const double y = in.y();
     const double r2 = x * x + y * y;
@@ -41,14 +41,14 @@ class BrownDistortion {
           s + 2 * ds * y * y + 6 * p1 * y + 2 * p2 * x;
     }
     if (d_coefficients) {
-      Mat<2, N>& d = *d_coefficients;
-      d.col(0) = in * (r2 / denominator(r2));
-      d.col(1) = d.col(0) * r2;
-      d.col(2) << 2 * x * y, r2 + 2 * y * y;
-      d.col(3) << r2 + 2 * x * x, 2 * x * y;
-      if constexpr (N >= 5) d.col(4) = d.col(1) * r2;
-      if constexpr (N == 8)
-        d.template rightCols<3>() << -s * d.col(0), -s * d.col(1), -s * d.col(4);
+      const Vec2 by_k1 = in * (r2 / denominator(r2));
+      d_coefficients.set(0, by_k1);
+      d_coefficients.set(1, by_k1 * r2);
+      d_coefficients.set(2, {2 * x * y, r2 + 2 * y * y});
+      d_coefficients.set(3, {r2 + 2 * x * x, 2 * x * y});
+      if constexpr (N >= 5) d_coefficients.set(4, by_k1 * (r2 * r2));
+      double factor = -s;
+      for (int i = 5; i < N; ++i, factor *= r2) d_coefficients.set(i, by_k1 * factor);
     }
     return true;
   }
@@ -63,7 +63,7 @@ class BrownDistortion {
     for (int i = 0; i < 20; ++i) {
       Vec2 error;
       Mat2 d;
-      if (!distort(in, error, &d, nullptr)) return false;
+      if (!distort(in, error, &d, {})) return false;
       error -= out;
       if (error.norm() < 1e-12 * (1 + radius)) return true;
       in -= Vec2(d(1, 1) * error.x() - d(0, 1) * error.y(),

@@ -21,15 +21,15 @@ class DoubleSphere {
   explicit DoubleSphere(const double* parameters)
       : xi_(parameters[0]), second_(std::array{parameters[1], 1.0}.data()) {}
 
-  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, Mat<2, 2>* d_shape) const {
+  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, ParameterColumns d_shape) const {
     const double distance = point.norm();
     const Vec3 moved(point.x(), point.y(), point.z() + xi_ * distance);
     Mat<2, 3> d_moved;
     if (!second_.project(moved, m, d_point || d_shape ? &d_moved : nullptr, d_shape)) return false;
     if (d_point) *d_point = d_moved + d_moved.col(2) * (xi_ / distance * point.transpose());
     if (d_shape) {
-      d_shape->col(1) = d_shape->col(0);
-      d_shape->col(0) = d_moved.col(2) * distance;
+      d_shape.set(1, d_shape.get(0));
+      d_shape.set(0, d_moved.col(2) * distance);
     }
     return true;
   }

@@ -19,7 +19,7 @@ class ExtendedUnified {
   explicit ExtendedUnified(const double* parameters)
       : alpha_(parameters[0]), beta_(parameters[1]) {}
 
-  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, Mat<2, 2>* d_shape) const {
+  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, ParameterColumns d_shape) const {
     const double r2 = point.head<2>().squaredNorm();
     const double z = point.z();
     const double d = std::sqrt(beta_ * r2 + z * z);
@@ -31,7 +31,10 @@ class ExtendedUnified {
                             (1 - alpha_) * Vec3::UnitZ();
       *d_point = quotient_jacobian(m, denominator, gradient);
     }
-    if (d_shape) *d_shape = (-m / denominator) * Mat<1, 2>(d - z, 0.5 * alpha_ * r2 / d);
+    if (d_shape) {
+      d_shape.set(0, m * ((z - d) / denominator));
+      d_shape.set(1, m * (-0.5 * alpha_ * r2 / (d * denominator)));
+    }
     return true;
   }
 

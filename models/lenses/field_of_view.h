@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "math/arctangent.h"
 #include "models/lenses/projection.h"
 
 namespace boresight::inline models {
@@ -18,13 +19,13 @@ class FieldOfView {
   explicit FieldOfView(const double* parameters)
       : w_(std::fmax(std::abs(parameters[0]), 1e-7)), stretch_(2 * std::tan(w_ / 2)) {}
 
-  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, Mat<2, 1>* d_shape) const {
+  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, ParameterColumns d_shape) const {
     const double r = point.head<2>().norm();
     const double z = point.z();
     const bool on_axis = r <= 1e-9 * std::abs(z);
     if (on_axis && !(z > 0)) return false;
     // m = scale (x, y)
-    const double scale = on_axis ? stretch_ / (w_ * z) : std::atan2(stretch_ * r, z) / (w_ * r);
+    const double scale = on_axis ? stretch_ / (w_ * z) : angle_of(stretch_ * r, z) / (w_ * r);
     if (!std::isfinite(scale)) return false;
     m = scale * point.head<2>();
     const double rate = 1 / (w_ * (square(stretch_ * r) + z * z));
@@ -34,7 +35,8 @@ class FieldOfView {
           radial * point.head<2>() * point.head<2>().transpose() + scale * Mat2::Identity();
       d_point->col(2) = -rate * stretch_ * point.head<2>();
     }
-    if (d_shape) *d_shape = (rate * z * (1 + square(stretch_) / 4) - scale / w_) * point.head<2>();
+    if (d_shape)
+      d_shape.set(0, (rate * z * (1 + square(stretch_) / 4) - scale / w_) * point.head<2>());
     return true;
   }
 

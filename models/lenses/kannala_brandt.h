@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "math/arctangent.h"
 #include "models/lenses/monotonic.h"
 #include "models/lenses/pinhole.h"
 
@@ -24,29 +25,29 @@ class KannalaBrandt {
                  });
   }
 
-  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, Mat<2, 4>* d_shape) const {
+  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, ParameterColumns d_shape) const {
     const double r = point.head<2>().norm();
     if (r <= 1e-9 * std::abs(point.z())) {  // On the axis the formula is 0 / 0.
-      if (d_shape) d_shape->setZero();
-      return Pinhole::project(point, m, d_point, nullptr);
+      for (int i = 0; i < 4 && d_shape; ++i) d_shape.set(i, {0, 0});
+      return Pinhole::project(point, m, d_point, {});
     }
-    const double angle = std::atan2(r, point.z());
+    const double angle = angle_of(r, point.z());
     if (!(angle <= max_angle_)) return false;
-    const Vec2 outward = point.head<2>() / r;
+    const double inverse = 1 / r;
+    const Vec2 outward(inverse * point.x(), inverse * point.y());
     double slope = 0;
     const double length = radius(angle, slope);
     m = length * outward;
     if (d_point) {
       const double rate = slope / point.squaredNorm();
-      d_point->leftCols<2>() = (rate * point.z() - length / r) * outward * outward.transpose() +
-                               (length / r) * Mat2::Identity();
+      const double across = length * inverse;
+      const Vec2 along = (rate * point.z() - across) * outward;
+      d_point->col(0) = along * outward.x() + Vec2(across, 0);
+      d_point->col(1) = along * outward.y() + Vec2(0, across);
       d_point->col(2) = -rate * r * outward;
     }
-    if (d_shape) {
-      const double a2 = angle * angle;
-      d_shape->col(0) = outward * (angle * a2);
-      for (int i = 1; i < 4; ++i) d_shape->col(i) = d_shape->col(i - 1) * a2;
-    }
+    double power = angle;
+    for (int i = 0; i < 4 && d_shape; ++i) d_shape.set(i, outward * (power *= angle * angle));
     return true;
   }
 

@@ -7,6 +7,7 @@
 #include <type_traits>
 #include <utility>
 
+#include <cmath>
 #include "core/error.h"
 #include "models/lenses/registry.h"
 
@@ -16,9 +17,20 @@ namespace {
 template <class P>
 using ShapeOf = typename std::remove_cvref_t<P>::Shape;
 
-std::vector<LensParameter> describe_parameters(const Lens& lens) {
+template <class P>
+[[gnu::flatten]] void project_each(const P& projection, std::span<const Vec3> points, Vec2* pixels,
+                                   Mat<2, 3>* d_points, ParameterColumns d_parameters) {
+  for (std::size_t i = 0; i < points.size(); ++i, d_parameters = d_parameters.from(P::kSize)) {
+    if (!projection.project(points[i], pixels[i], d_points ? d_points + i : nullptr, d_parameters))
+      pixels[i] = Vec2(NAN, NAN);
+  }
+}
+
+}  // namespace
+
+std::vector<LensParameter> Lens::describe_parameters() const {
   std::vector<LensParameter> all{{"fx", 0}, {"fy", 0}, {"cx"}, {"cy"}};
-  lens.visit([&](const auto& projection) {
+  visit([&](const auto& projection) {
     for (const LensParameter& parameter : ShapeOf<decltype(projection)>::kParameters) {
       all.push_back(parameter);
     }
@@ -26,14 +38,12 @@ std::vector<LensParameter> describe_parameters(const Lens& lens) {
   return all;
 }
 
-VecX collect_bounds(const Lens& lens, double LensParameter::*bound) {
-  const std::vector<LensParameter> all = describe_parameters(lens);
-  VecX bounds(all.size());
-  for (int i = 0; i < bounds.size(); ++i) bounds[i] = all[i].*bound;
-  return bounds;
+VecX Lens::collect(double LensParameter::*field) const {
+  const std::vector<LensParameter> all = describe_parameters();
+  VecX values(all.size());
+  for (int i = 0; i < values.size(); ++i) values[i] = all[i].*field;
+  return values;
 }
-
-}  // namespace
 
 const std::vector<Lens>& Lens::prototypes() {
   static const std::vector<Lens> all = []<std::size_t... I>(std::index_sequence<I...>) {
@@ -91,12 +101,13 @@ int Lens::size() const {
 
 std::vector<std::string_view> Lens::parameter_names() const {
   std::vector<std::string_view> names;
-  for (const LensParameter& parameter : describe_parameters(*this)) names.push_back(parameter.name);
+  for (const LensParameter& parameter : describe_parameters()) names.push_back(parameter.name);
   return names;
 }
 
 VecX Lens::parameters() const {
-  return visit([](const auto& projection) { return VecX(projection.parameters()); });
+  const double* values = visit([](const auto& projection) { return projection.parameters(); });
+  return Eigen::Map<const VecX>(values, size());
 }
 
 Lens Lens::with_parameters(const VecX& parameters) const {
@@ -109,22 +120,21 @@ Lens Lens::with_parameters(const VecX& parameters) const {
 }
 
 VecX Lens::lower_bounds() const {
-  return collect_bounds(*this, &LensParameter::lower);
+  return collect(&LensParameter::lower);
 }
 
 VecX Lens::upper_bounds() const {
-  return collect_bounds(*this, &LensParameter::upper);
+  return collect(&LensParameter::upper);
 }
 
 Lens::Prior Lens::prior() const {
   constexpr double kHeld = 1e-7;
-  const VecX sigmas = collect_bounds(*this, &LensParameter::prior_sigma);
+  const VecX sigmas = collect(&LensParameter::prior_sigma);
   return {(sigmas.array() == 0).select(parameters(), 0), sigmas.cwiseMax(kHeld)};
 }
 
 int Lens::readable_size() const {
-  return static_cast<int>(
-      collect_bounds(*this, &LensParameter::prior_sigma).array().isInf().count());
+  return static_cast<int>(collect(&LensParameter::prior_sigma).array().isInf().count());
 }
 
 bool Lens::fits_kalibr() const {
@@ -138,14 +148,16 @@ double Lens::focal_length() const {
 }
 
 std::optional<Vec2> Lens::project(const Vec3& point, Mat<2, 3>* d_point, MatX* d_parameters) const {
-  return visit([&]<class P>(const P& projection) -> std::optional<Vec2> {
-    Vec2 pixel;
-    Mat<2, P::kSize> jacobian;
-    if (!projection.project(point, pixel, d_point, d_parameters ? &jacobian : nullptr)) {
-      return std::nullopt;
-    }
-    if (d_parameters) *d_parameters = jacobian;
-    return pixel;
+  if (d_parameters) d_parameters->resize(2, size());
+  Vec2 pixel;
+  project_all({&point, 1}, &pixel, d_point, d_parameters ? d_parameters->data() : nullptr);
+  return std::isnan(pixel.x()) ? std::nullopt : std::optional(pixel);
+}
+
+void Lens::project_all(std::span<const Vec3> points, Vec2* pixels, Mat<2, 3>* d_points,
+                       double* d_parameters) const {
+  visit([&](const auto& projection) {
+    project_each(projection, points, pixels, d_points, {d_parameters});
   });
 }
 

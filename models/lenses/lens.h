@@ -5,9 +5,12 @@
 #include <string_view>
 #include <vector>
 
+#include <span>
 #include "math/algebra.h"
 
 namespace boresight::inline models {
+
+struct LensParameter;
 
 /// Any lens. Its parameters are fx, fy, cx, cy and then those of its shape.
 /// It is cheap to copy.
@@ -49,18 +52,23 @@ class Lens {
   /// there. The pixel may lie outside the image.
   std::optional<Vec2> project(const Vec3& point, Mat<2, 3>* d_point = nullptr,
                               MatX* d_parameters = nullptr) const;
+  /// The same for many points, far quicker. A point with no pixel gets NaN. Unless they are null,
+  /// `d_points` has room for each point, and `d_parameters` for 2 x size() numbers of each.
+  void project_all(std::span<const Vec3> points, Vec2* pixels, Mat<2, 3>* d_points = nullptr,
+                   double* d_parameters = nullptr) const;
   /// The unit ray of a pixel, if one projects to it.
   std::optional<Vec3> unproject(const Vec2& pixel, Mat<3, 2>* d_pixel = nullptr,
                                 MatX* d_parameters = nullptr) const;
-
-  /// Calls visitor(const Projection<Shape>&), for hot loops. Defined in models/lenses/registry.h.
-  template <class Visitor>
-  decltype(auto) visit(Visitor&& visitor) const;
 
  private:
   struct Model;
 
   explicit Lens(const Model& model);
+  /// Calls visitor(const Projection<Shape>&). Defined in models/lenses/registry.h.
+  template <class Visitor>
+  decltype(auto) visit(Visitor&& visitor) const;
+  std::vector<LensParameter> describe_parameters() const;
+  VecX collect(double LensParameter::*field) const;
   static const std::vector<Lens>& prototypes();
   static const Lens& prototype(std::string_view model);
 

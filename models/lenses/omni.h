@@ -18,7 +18,7 @@ class Omni {
 
   explicit Omni(const double* parameters) : xi_(parameters[0]) {}
 
-  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, Mat<2, 1>* d_shape) const {
+  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, ParameterColumns d_shape) const {
     const double distance = point.norm();
     const double denominator = point.z() + xi_ * distance;
     if (!(denominator > 0 && xi_ * point.z() + distance > 0)) return false;
@@ -26,7 +26,7 @@ class Omni {
     if (d_point) {
       *d_point = quotient_jacobian(m, denominator, point * (xi_ / distance) + Vec3::UnitZ());
     }
-    if (d_shape) *d_shape = m * (-distance / denominator);
+    if (d_shape) d_shape.set(0, m * (-distance / denominator));
     return true;
   }
 
@@ -56,17 +56,15 @@ class OmniRadialTangential {
   explicit OmniRadialTangential(const double* parameters)
       : omni_(parameters), distortion_(parameters + 1) {}
 
-  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, Mat<2, 5>* d_shape) const {
+  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, ParameterColumns d_shape) const {
     Vec2 ideal;
-    Vec2 d_xi;
     Mat2 d_ideal;
-    Mat<2, 4> d_coefficients;
-    if (!omni_.project(point, ideal, d_point, d_shape ? &d_xi : nullptr) ||
-        !distortion_.distort(ideal, m, &d_ideal, d_shape ? &d_coefficients : nullptr)) {
+    if (!omni_.project(point, ideal, d_point, d_shape) ||
+        !distortion_.distort(ideal, m, &d_ideal, d_shape.from(1))) {
       return false;
     }
     if (d_point) *d_point = d_ideal * *d_point;
-    if (d_shape) *d_shape << d_ideal * d_xi, d_coefficients;
+    d_shape.transform(d_ideal, 1);
     return true;
   }
 

@@ -13,7 +13,8 @@ struct Pinhole {
 
   explicit Pinhole(const double* /*parameters*/) {}
 
-  static bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, Mat<2, 0>* /*d_shape*/) {
+  static bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point,
+                      ParameterColumns /*d_shape*/) {
     if (!(point.z() > 0)) return false;
     m = point.head<2>() / point.z();
     if (d_point) *d_point = quotient_jacobian(m, point.z(), Vec3::UnitZ());

@@ -4,6 +4,7 @@
 #include <limits>
 #include <string_view>
 
+#include <algorithm>
 #include "math/algebra.h"
 
 namespace boresight::inline models {
@@ -14,6 +15,21 @@ struct LensParameter {
   double upper = std::numeric_limits<double>::infinity();
   /// Of a prior about zero. Zero itself means that the parameter stays as it starts.
   double prior_sigma = std::numeric_limits<double>::infinity();
+};
+
+/// Room for the derivatives of a point in the plane, a column for each parameter; or none, if they
+/// are not wanted. One type serves all lenses, since each size of matrix is slow to compile.
+struct ParameterColumns {
+  double* values = nullptr;
+
+  explicit operator bool() const { return values != nullptr; }
+  Vec2 get(int column) const { return {values[2 * column], values[2 * column + 1]}; }
+  void set(int column, const Vec2& value) const { Eigen::Map<Vec2>(values + 2 * column) = value; }
+  ParameterColumns from(int column) const { return {values ? values + 2 * column : nullptr}; }
+  /// Multiplies the first `count` from the left.
+  void transform(const Mat2& matrix, int count) const {
+    for (int i = 0; i < count && values; ++i) set(i, matrix * get(i));
+  }
 };
 
 /// A lens: its shape maps a point to the normalised plane m, and pixel = (fx mx + cx, fy my + cy).
@@ -30,41 +46,42 @@ class Projection {
   static constexpr int kShapeSize = Shape::kParameters.size();
   static constexpr int kSize = 4 + kShapeSize;
 
-  Projection() : shape_(Shape::kStarts[0].data()) {
-    parameters_.template head<4>() << 1, 1, 0, 0;
-    for (int i = 0; i < kShapeSize; ++i) parameters_[4 + i] = Shape::kStarts[0][i];
+  Projection() : parameters_{1, 1}, shape_(Shape::kStarts[0].data()) {
+    std::copy_n(Shape::kStarts[0].data(), kShapeSize, parameters_.data() + 4);
   }
-  explicit Projection(const double* parameters) : parameters_(parameters), shape_(parameters + 4) {}
+  explicit Projection(const double* parameters) : shape_(parameters + 4) {
+    std::copy_n(parameters, kSize, parameters_.data());
+  }
 
-  const Vec<kSize>& parameters() const { return parameters_; }
+  const double* parameters() const { return parameters_.data(); }
 
-  bool project(const Vec3& point, Vec2& pixel, Mat<2, 3>* d_point = nullptr,
-               Mat<2, kSize>* d_parameters = nullptr) const {
+  bool project(const Vec3& point, Vec2& pixel, Mat<2, 3>* d_point,
+               ParameterColumns d_parameters) const {
     Vec2 m;
-    Mat<2, kShapeSize> d_shape;
-    if (!shape_.project(point, m, d_point, d_parameters ? &d_shape : nullptr)) return false;
-    const Vec2 focal = parameters_.template head<2>();
-    pixel = focal.cwiseProduct(m) + parameters_.template segment<2>(2);
-    if (d_point) d_point->array().colwise() *= focal.array();
+    if (!shape_.project(point, m, d_point, d_parameters.from(4))) return false;
+    const Vec2 focal(parameters_[0], parameters_[1]);
+    pixel = focal.cwiseProduct(m) + Vec2(parameters_[2], parameters_[3]);
+    for (int i = 0; i < 3 && d_point; ++i) d_point->col(i) = focal.cwiseProduct(d_point->col(i));
     if (d_parameters) {
-      d_parameters->template leftCols<4>() << m.x(), 0, 1, 0, 0, m.y(), 0, 1;
-      if constexpr (kShapeSize > 0) {
-        d_parameters->template rightCols<kShapeSize>() = focal.asDiagonal() * d_shape;
-      }
+      d_parameters.set(0, {m.x(), 0});
+      d_parameters.set(1, {0, m.y()});
+      d_parameters.set(2, {1, 0});
+      d_parameters.set(3, {0, 1});
+      for (int i = 4; i < kSize; ++i) d_parameters.set(i, focal.cwiseProduct(d_parameters.get(i)));
     }
     return true;
   }
 
   bool unproject(const Vec2& pixel, Vec3& ray) const {
-    const Vec2 m =
-        (pixel - parameters_.template segment<2>(2)).cwiseQuotient(parameters_.template head<2>());
+    const Vec2 m((pixel.x() - parameters_[2]) / parameters_[0],
+                 (pixel.y() - parameters_[3]) / parameters_[1]);
     if (!m.allFinite() || !shape_.unproject(m, ray)) return false;
     ray.normalize();
     return true;
   }
 
  private:
-  Vec<kSize> parameters_;
+  std::array<double, kSize> parameters_{};
   Shape shape_;
 };
 

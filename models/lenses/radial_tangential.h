@@ -26,10 +26,10 @@ class RadialTangential {
 
   explicit RadialTangential(const double* parameters) : distortion_(parameters) {}
 
-  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, Mat<2, N>* d_shape) const {
+  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, ParameterColumns d_shape) const {
     Vec2 ideal;
     Mat2 d_ideal;
-    if (!Pinhole::project(point, ideal, d_point, nullptr) ||
+    if (!Pinhole::project(point, ideal, d_point, {}) ||
         !distortion_.distort(ideal, m, d_point ? &d_ideal : nullptr, d_shape)) {
       return false;
     }

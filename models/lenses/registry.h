@@ -15,7 +15,7 @@
 #include "models/lenses/skewed.h"
 #include "models/lenses/splined.h"
 
-// Slow to compile: include it only for a loop over many points.
+// Slow to compile, so only lens.cpp includes it.
 
 namespace boresight::inline models {
 

@@ -27,16 +27,13 @@ class Skewed {
 
   explicit Skewed(const double* parameters) : base_(parameters), skew_(parameters[kBaseSize]) {}
 
-  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point,
-               Mat<2, kBaseSize + 1>* d_shape) const {
-    Mat<2, kBaseSize> d_base;
-    if (!base_.project(point, m, d_point, d_shape ? &d_base : nullptr)) return false;
+  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, ParameterColumns d_shape) const {
+    if (!base_.project(point, m, d_point, d_shape)) return false;
+    const Mat2 shear(std::array{1.0, 0.0, skew_, 1.0}.data());
     m.x() += skew_ * m.y();
-    if (d_point) d_point->row(0) += skew_ * d_point->row(1);
-    if (d_shape) {
-      d_base.row(0) += skew_ * d_base.row(1);
-      *d_shape << d_base, Vec2(m.y(), 0);
-    }
+    if (d_point) *d_point = shear * *d_point;
+    d_shape.transform(shear, kBaseSize);
+    if (d_shape) d_shape.set(kBaseSize, {m.y(), 0});
     return true;
   }
 

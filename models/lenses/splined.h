@@ -50,22 +50,20 @@ class Splined {
     Eigen::Map<Vec2>(parameters + 4) = half_size.cwiseAbs().cwiseMax(1e-3);
   }
 
-  explicit Splined(const double* parameters)
-      : base_(parameters), reach_(parameters + 4), knots_(parameters + 6) {}
+  explicit Splined(const double* parameters) : base_(parameters), reach_(parameters + 4) {
+    std::copy_n(parameters + 6, knots_.size(), knots_.begin());
+  }
 
-  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point,
-               Mat<2, splined::kSize>* d_shape) const {
+  bool project(const Vec3& point, Vec2& m, Mat<2, 3>* d_point, ParameterColumns d_shape) const {
     Vec2 smooth;
-    Mat<2, 4> d_base;
-    if (!base_.project(point, smooth, d_point, d_shape ? &d_base : nullptr)) return false;
+    if (!base_.project(point, smooth, d_point, d_shape)) return false;
     Mat2 slope;
-    m = smooth + offset(smooth, slope, d_shape);
+    m = smooth + offset(smooth, slope, d_shape.from(6));
     const Mat2 d_smooth = Mat2::Identity() + slope;
     if (d_point) *d_point = d_smooth * *d_point;
-    if (d_shape) {
-      d_shape->leftCols<4>() = d_smooth * d_base;
-      d_shape->middleCols<2>(4) = -slope * smooth.cwiseQuotient(reach_).asDiagonal();
-    }
+    d_shape.transform(d_smooth, 4);
+    for (int i = 0; i < 2 && d_shape; ++i)
+      d_shape.set(4 + i, slope.col(i) * (-smooth[i] / reach_[i]));
     return true;
   }
 
@@ -74,7 +72,7 @@ class Splined {
     Vec2 smooth = m;
     Mat2 slope;
     for (int i = 0; i < 60; ++i) {
-      const Vec2 miss = smooth + offset(smooth, slope, nullptr) - m;
+      const Vec2 miss = smooth + offset(smooth, slope, {}) - m;
       if (miss.norm() < 1e-13) return base_.unproject(smooth, direction);
       smooth -= miss;
     }
@@ -82,7 +80,7 @@ class Splined {
   }
 
  private:
-  Vec2 offset(const Vec2& at, Mat2& slope, Mat<2, splined::kSize>* d_shape) const {
+  Vec2 offset(const Vec2& at, Mat2& slope, ParameterColumns d_knots) const {
     constexpr int kSpans = splined::kSide - 3;
     std::array<int, 2> first{};
     std::array<Vec<4>, 2> weights;
@@ -98,17 +96,20 @@ class Splined {
       rates[axis] = Vec<4>(-s * s, t * (3 * t - 4), s * (4 - 3 * s), t * t) *
                     (std::abs(at[axis]) < reach_[axis] ? kSpans / (4 * reach_[axis]) : 0);
     }
-    if (d_shape) d_shape->setZero();
+    if (d_knots) std::fill_n(d_knots.values, 2 * knots_.size(), 0.0);
     slope.setZero();
     Vec2 sum = Vec2::Zero();
     for (int row = 0; row < 4; ++row) {
       for (int column = 0; column < 4; ++column) {
         const int knot = (first[1] + row) * splined::kSide + first[0] + column;
         const double weight = weights[0][column] * weights[1][row];
-        sum += weight * knots_.col(knot);
-        slope += knots_.col(knot) *
-                 Mat<1, 2>(rates[0][column] * weights[1][row], weights[0][column] * rates[1][row]);
-        if (d_shape) d_shape->middleCols<2>(6 + 2 * knot) = weight * Mat2::Identity();
+        const Vec2 value(&knots_[2 * knot]);
+        sum += weight * value;
+        slope.col(0) += value * (rates[0][column] * weights[1][row]);
+        slope.col(1) += value * (weights[0][column] * rates[1][row]);
+        if (!d_knots) continue;
+        d_knots.set(2 * knot, {weight, 0});
+        d_knots.set(2 * knot + 1, {0, weight});
       }
     }
     return sum;
@@ -116,7 +117,7 @@ class Splined {
 
   KannalaBrandt base_;
   Vec2 reach_;
-  Mat<2, splined::kSide * splined::kSide> knots_;
+  std::array<double, 2 * splined::kSide * splined::kSide> knots_{};
 };
 
 }  // namespace boresight::inline models
