@@ -9,7 +9,6 @@
 #include "math/linear/dense.h"
 #include "math/solver/loss.h"
 #include "math/solver/pose_block.h"
-#include "models/lenses/registry.h"
 
 namespace boresight::calib {
 namespace {
@@ -19,43 +18,93 @@ constexpr Loss kCornerLoss = Loss::huber(3);
 // Charged for a corner outside the lens's valid domain, so that no step gains by losing corners.
 constexpr double kInvalidErrorPx = 1000;
 
-/// A corner in the camera's frame when its row was exposed.
+/// A corner in the camera's frame when its row was exposed, and what that place depends on.
 struct ExposedCorner {
-  Vec3 turned;  ///< Without the translation.
-  Vec3 point;
-  Vec3 d_readout = Vec3::Zero();
-
-  /// `positions` is from CornerModel::positions().
-  [[gnu::flatten, gnu::noinline]] ExposedCorner(const CornerModel& model, const VecX& positions,
-                                                const ViewFit& view, const Pose& T_cam_board,
-                                                const Corner& corner)
-      : turned(T_cam_board.R * Vec3(positions.segment<3>(3 * corner.id))),
-        point(turned + T_cam_board.t) {
-    if (!view.motion || (model.readout == 0 && !model.readout_is_free && view.lead == 0)) return;
-    const double row = (corner.pixel.y() + 0.5) / model.image_rows - 0.5;
-    const Vec6 step = view.motion->step(row * model.readout) - view.motion->step(-view.lead);
-    const Vec6 rate = view.motion->rate + row * model.readout * view.motion->acceleration;
-    turned = so3::exp(step.head<3>()) * turned;
-    point = turned + T_cam_board.t + step.tail<3>();
-    d_readout = row * (so3::hat(rate.head<3>()) * turned + rate.tail<3>());
-  }
+  std::size_t index;  ///< In its view.
+  Vec3 turned;        ///< Without the translation.
+  Vec3 d_readout;
+  /// Of the entrance pupil's shift along the axis, for this direction.
+  Vec3 d_shift_point;
+  Vec2 d_shift_pupil;
 };
 
-/// A point as seen from where the entrance pupil is for its direction.
-struct PupilShift {
-  Vec3 point;
-  Vec3 d_shift_point = Vec3::Zero();
-  Vec2 d_shift_pupil = Vec2::Zero();
+/// A view's corners, projected a few at a time so that they stay in the cache.
+class CornerBatch {
+ public:
+  static constexpr int kMost = 48;
+  enum class Derivatives { kNone, kByPoint, kByLensToo };
 
-  PupilShift(const CornerModel& model, const Vec3& from_centre) : point(from_centre) {
-    if (!model.pupil_is_free) return;
-    const double range = from_centre.norm();
-    const double cosine = from_centre.z() / range;
-    d_shift_pupil << 1 - cosine, square(1 - cosine);
-    d_shift_point = (model.pupil[0] + 2 * (1 - cosine) * model.pupil[1]) / range *
-                    (cosine / range * from_centre - Vec3::UnitZ());
-    point.z() -= model.pupil.dot(d_shift_pupil);
+  CornerBatch(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
+              Derivatives derivatives)
+      : positions(model.positions(view.is_piece)),
+        d_lens(derivatives == Derivatives::kByLensToo ? 2 * model.lens.size() : 0, kMost),
+        model_(model),
+        view_(view),
+        T_cam_board_(T_cam_board),
+        has_derivatives_(derivatives != Derivatives::kNone) {}
+
+  /// Takes the next corners, and returns whether there were any.
+  [[gnu::flatten]] bool advance(bool with_outliers) {
+    for (size = 0; size < kMost && next_ < view_.corners.size(); ++next_) {
+      if (!with_outliers && !view_.corners[next_].inlier) continue;
+      corners[size].index = next_;
+      points_[size] = expose(view_.corners[next_].corner, corners[size]);
+      ++size;
+    }
+    model_.lens.project_all(std::span(points_).first(size), errors.data(),
+                            has_derivatives_ ? d_points.data() : nullptr,
+                            d_lens.rows() > 0 ? d_lens.data() : nullptr);
+    for (int i = 0; i < size; ++i) {
+      const Vec2& pixel = view_.corners[corners[i].index].corner.pixel;
+      if (model_.decentring)
+        errors[i] += model_.decentring->moves(pixel) * model_.decentring->terms;
+      errors[i] -= pixel;
+    }
+    return size > 0;
   }
+
+  bool is_valid(int i) const { return !std::isnan(errors[i].x()); }
+
+  const VecX positions;
+  int size = 0;
+  std::array<ExposedCorner, kMost> corners;
+  std::array<Vec2, kMost> errors;  ///< Predicted minus measured.
+  std::array<Mat<2, 3>, kMost> d_points;
+  MatX d_lens;
+
+ private:
+  /// The point as seen from where the entrance pupil is for its direction.
+  Vec3 expose(const Corner& corner, ExposedCorner& out) const {
+    out.turned = T_cam_board_.R * Vec3(&positions[3 * corner.id]);
+    out.d_readout.setZero();
+    Vec3 point = out.turned + T_cam_board_.t;
+    if (view_.motion && (model_.readout != 0 || model_.readout_is_free || view_.lead != 0)) {
+      const ViewMotion& motion = *view_.motion;
+      const double row = (corner.pixel.y() + 0.5) / model_.image_rows - 0.5;
+      const Vec6 rate = motion.rate + row * model_.readout * motion.acceleration;
+      if (model_.readout != 0 || view_.lead != 0) {
+        const Vec6 step = motion.step(row * model_.readout) - motion.step(-view_.lead);
+        out.turned = so3::exp(step.head<3>()) * out.turned;
+        point = out.turned + T_cam_board_.t + step.tail<3>();
+      }
+      out.d_readout = row * (Vec3(rate.head<3>()).cross(out.turned) + rate.tail<3>());
+    }
+    if (!model_.pupil_is_free) return point;
+    const double nearness = 1 / point.norm();
+    const double cosine = point.z() * nearness;
+    out.d_shift_pupil = Vec2(1 - cosine, square(1 - cosine));
+    out.d_shift_point = (model_.pupil[0] + 2 * (1 - cosine) * model_.pupil[1]) * nearness *
+                        (cosine * nearness * point - Vec3::UnitZ());
+    point.z() -= model_.pupil.dot(out.d_shift_pupil);
+    return point;
+  }
+
+  const CornerModel& model_;
+  const ViewFit& view_;
+  const Pose& T_cam_board_;
+  bool has_derivatives_;
+  std::size_t next_ = 0;
+  std::array<Vec3, kMost> points_;
 };
 
 /// Where a block stands in a Jacobian by `parameters`, of which the first six are the pose's.
@@ -68,25 +117,24 @@ struct Columns {
 };
 
 /// Two for each corner: the Jacobian, then the error. They are stored as columns, as
-/// upper_products() takes them, and summed a few at a time while they are in the cache.
+/// upper_products() takes them, and summed a batch at a time.
 class CornerRows {
  public:
-  CornerRows(const CornerModel& model, const VecX& positions, const Mat3& R_cam_board,
-             int parameters, CornerJacobians* kept)
-      : size_(parameters),
+  CornerRows(const CornerModel& model, const Mat3& R_cam_board, int parameters,
+             CornerJacobians* kept)
+      : model_(model),
+        size_(parameters),
         kept_(kept),
-        rows_(MatX::Zero(whole_tiles(parameters + 1), parameters > 0 ? kBatch : 0)),
+        rows_(whole_tiles(parameters + 1), parameters > 0 ? 2 * CornerBatch::kMost : 0),
         normal_(MatX::Zero(rows_.rows(), rows_.rows())),
-        part_(normal_),
         lens_(model, CameraBlock::kLens, parameters),
         shape_(model, CameraBlock::kShape, parameters),
         pupil_(model, CameraBlock::kPupil, parameters),
         readout_(model, CameraBlock::kReadout, parameters),
         decentring_(model, CameraBlock::kDecentring, parameters),
         layout_(model, CameraBlock::kLayout, parameters),
-        modes_(model.modes.get()),
-        positions_(positions),
         R_cam_board_(R_cam_board) {
+    rows_.bottomRows<kTileRows>().setZero();
     if (layout_.size + shape_.size > 0) boards_ = model.placed_boards();
     for (const BoardLayout::Board& board : boards_)
       d_turns_.push_back(board.column
@@ -94,55 +142,80 @@ class CornerRows {
                              : Mat3::Zero());
   }
 
-  bool wants_lens() const { return lens_.size > 0; }
-
-  [[gnu::flatten, gnu::noinline]] void add(int id, const ExposedCorner& corner,
-                                           const PupilShift& shift, const Mat<2, 3>& d_point,
-                                           const double* d_lens, const Mat2& d_decentring,
-                                           const Vec2& error, double weight) {
-    for (int axis = 0; axis < 2; ++axis) {
-      const double d_shift = -weight * d_point(axis, 2);
-      const Vec3 by_point = weight * d_point.row(axis).transpose() + d_shift * shift.d_shift_point;
-      double* const out = rows_.col(used_++).data();
-      Eigen::Map<Vec6>{out} << corner.turned.cross(by_point), by_point;
-      for (int i = 0; i < lens_.size; ++i) out[lens_.first + i] = weight * d_lens[2 * i + axis];
-      Vec3 by_corner = R_cam_board_.transpose() * by_point;
-      if (!boards_.empty()) by_corner = through_layout(id, by_corner, out + layout_.first);
-      for (int i = 0; i < shape_.size; ++i)
-        out[shape_.first + i] = by_corner.dot(modes_->block<3, 1>(3 * id, i));
-      for (int i = 0; i < pupil_.size; ++i)
-        out[pupil_.first + i] = d_shift * shift.d_shift_pupil[i];
-      if (readout_.size > 0) out[readout_.first] = by_point.dot(corner.d_readout);
-      for (int i = 0; i < decentring_.size; ++i)
-        out[decentring_.first + i] = weight * d_decentring(axis, i);
-      out[size_] = weight * error[axis];
-    }
-    if (kept_ != nullptr) {
-      kept_->rows.middleCols<2>(2 * std::ssize(kept_->ids)) =
-          rows_.block(0, used_ - 2, size_ + 1, 2);
-      kept_->ids.push_back(id);
-    }
-    if (used_ == kBatch) fold();
+  CornerBatch::Derivatives needs() const {
+    using enum CornerBatch::Derivatives;
+    return lens_.size > 0 ? kByLensToo : size_ > 0 ? kByPoint : kNone;
   }
 
-  ViewEquations sum(double cost) {
-    if (used_ > 0) fold();
+  /// Both rows are worked out together, as the two lanes of a vector.
+  [[gnu::flatten]] void add(const CornerBatch& batch, int index, const Corner& corner,
+                            double weight) {
+    double* const first = rows_.col(used_++).data();
+    double* const second = rows_.col(used_++).data();
+    const auto write = [=](int column, const Vec2& values) {
+      first[column] = values.x();
+      second[column] = values.y();
+    };
+    const ExposedCorner& exposed = batch.corners[index];
+    Mat<2, 3> by_point = weight * batch.d_points[index];
+    const Vec2 d_shift = -by_point.col(2);
+    if (model_.pupil_is_free) by_point += d_shift * exposed.d_shift_point.transpose();
+    const auto times = [](const Mat<2, 3>& rows, const double* x) -> Vec2 {
+      return rows.col(0) * x[0] + rows.col(1) * x[1] + rows.col(2) * x[2];
+    };
+#pragma GCC unroll 3
+    for (int i = 0; i < 3; ++i) {
+      const int j = (i + 1) % 3;
+      const int k = (i + 2) % 3;
+      write(i, by_point.col(k) * exposed.turned[j] - by_point.col(j) * exposed.turned[k]);
+      write(3 + i, by_point.col(i));
+    }
+    for (int i = 0; i < lens_.size; ++i)
+      write(lens_.first + i, weight * Vec2(&batch.d_lens(2 * i, index)));
+    if (shape_.size + layout_.size > 0) {
+      Mat<2, 3> by_corner = by_point * R_cam_board_;
+      for (int axis = 0; axis < 2 && !boards_.empty(); ++axis)
+        by_corner.row(axis) = through_layout(corner.id, batch.positions, by_corner.row(axis),
+                                             (axis == 0 ? first : second) + layout_.first);
+      for (int i = 0; i < shape_.size; ++i)
+        write(shape_.first + i, times(by_corner, &(*model_.modes)(3 * corner.id, i)));
+    }
+    for (int i = 0; i < pupil_.size; ++i)
+      write(pupil_.first + i, d_shift * exposed.d_shift_pupil[i]);
+    if (readout_.size > 0) write(readout_.first, times(by_point, exposed.d_readout.data()));
+    if (decentring_.size > 0 && model_.decentring) {
+      const Mat2 moves = weight * model_.decentring->moves(corner.pixel);
+      for (int i = 0; i < 2; ++i) write(decentring_.first + i, moves.col(i));
+    }
+    write(size_, weight * batch.errors[index]);
+    if (kept_ == nullptr) return;
+    for (int axis = 0; axis < 2; ++axis)
+      std::copy_n(axis == 0 ? first : second, size_ + 1,
+                  &kept_->rows(0, 2 * std::ssize(kept_->ids) + axis));
+    kept_->ids.push_back(corner.id);
+  }
+
+  void fold() {
+    if (used_ > 0)
+      add_upper_products(rows_.data(), rows_.rows(), std::exchange(used_, 0), normal_.data());
+  }
+
+  ViewEquations sum(double cost) const {
     return {normal_.topLeftCorner(size_, size_).selfadjointView<Eigen::Upper>(),
             normal_.col(size_).head(size_), cost};
   }
 
  private:
-  static constexpr int kBatch = 96;
-
   /// Writes a row's derivatives by the layout, from those by the corner's place in the world.
   /// Returns those by its place on its own board.
-  Vec3 through_layout(int id, const Vec3& by_world, double* out) const {
+  [[gnu::noinline]] Vec3 through_layout(int id, const VecX& positions, const Vec3& by_world,
+                                        double* out) const {
     std::fill_n(out, layout_.size, 0.0);
     std::size_t index = 0;
     while (!boards_[index].has_corner(id)) ++index;
     const BoardLayout::Board& board = boards_[index];
     if (board.column) {
-      const Vec3 arm = positions_.segment<3>(3 * id) - board.T_world_board.t;
+      const Vec3 arm = positions.segment<3>(3 * id) - board.T_world_board.t;
       Eigen::Map<Vec<BoardLayout::kParameters>>{out + *board.column}
           << d_turns_[index].transpose() * arm.cross(by_world),
           by_world, arm.dot(by_world);
@@ -150,20 +223,13 @@ class CornerRows {
     return board.scale * (board.T_world_board.R.transpose() * by_world);
   }
 
-  void fold() {
-    upper_products(rows_.data(), rows_.rows(), std::exchange(used_, 0), part_.data());
-    normal_ += part_;
-  }
-
+  const CornerModel& model_;
   int size_;
   CornerJacobians* kept_;  ///< If given, gets a copy of every row.
   MatX rows_;
   MatX normal_;
-  MatX part_;
   int used_ = 0;
   Columns lens_, shape_, pupil_, readout_, decentring_, layout_;
-  const MatX* modes_;
-  const VecX& positions_;
   std::vector<BoardLayout::Board> boards_;
   std::vector<Mat3> d_turns_;
   const Mat3& R_cam_board_;
@@ -172,96 +238,28 @@ class CornerRows {
 /// By no parameter for the cost alone, by the pose's 6, or by the pose's and the model's.
 ViewEquations sum_corners(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board,
                           int parameters, CornerJacobians* kept = nullptr) {
-  const VecX positions = model.positions(view.is_piece);
-  CornerRows rows(model, positions, T_cam_board.R, parameters, kept);
+  CornerRows rows(model, T_cam_board.R, parameters, kept);
+  CornerBatch batch(model, view, T_cam_board, rows.needs());
+  const double sharpness = 1 / model.sigma_px;
   double cost = 0;
-  model.lens.visit([&]<class P>(const P& projection) {
-    for (const CornerFit& fit : view.corners) {
-      if (!fit.inlier) continue;
-      const ExposedCorner exposed(model, positions, view, T_cam_board, fit.corner);
-      const PupilShift shift(model, exposed.point);
-      const double information = square(fit.corner.weight / model.sigma_px);
-      Vec2 pixel;
-      Mat<2, 3> d_point;
-      Mat<2, P::kSize> d_lens;
-      const bool valid = projection.project(shift.point, pixel, parameters > 0 ? &d_point : nullptr,
-                                            rows.wants_lens() ? &d_lens : nullptr);
-      Mat2 d_decentring = Mat2::Zero();
-      if (valid && model.decentring) {
-        d_decentring = model.decentring->moves(fit.corner.pixel);
-        pixel += d_decentring * model.decentring->terms;
-      }
-      const Vec2 error = valid ? Vec2(pixel - fit.corner.pixel) : Vec2(kInvalidErrorPx, 0);
-      const double mahalanobis_squared = information * error.squaredNorm();
+  while (batch.advance(false)) {
+    for (int i = 0; i < batch.size; ++i) {
+      const Corner& corner = view.corners[batch.corners[i].index].corner;
+      const double information = square(corner.weight * sharpness);
+      const double mahalanobis_squared =
+          information *
+          (batch.is_valid(i) ? batch.errors[i].squaredNorm() : square(kInvalidErrorPx));
       cost += kCornerLoss.cost(mahalanobis_squared);
-      if (valid && parameters > 0)
-        rows.add(fit.corner.id, exposed, shift, d_point, d_lens.data(), d_decentring, error,
+      if (parameters > 0 && batch.is_valid(i))
+        rows.add(batch, i, corner,
                  std::sqrt(view.weight * information * kCornerLoss.weight(mahalanobis_squared)));
     }
-  });
+    rows.fold();
+  }
   return rows.sum(view.weight * cost);
 }
 
 }  // namespace
-
-VecX CornerModel::displacements(bool is_piece) const {
-  VecX result = VecX::Zero(3 * std::ssize(points));
-  if (offsets && !is_piece) result = *offsets;
-  for (Eigen::Index i = 0; i < shape.size(); ++i) result += shape[i] * modes->col(i);
-  return result;
-}
-
-VecX CornerModel::positions(bool is_piece) const {
-  VecX result = displacements(is_piece);
-  for (Eigen::Index id = 0; id < std::ssize(points); ++id) result.segment<3>(3 * id) += points[id];
-  for (const BoardLayout::Board& board : placed_boards()) {
-    for (Eigen::Index id = board.first_corner; id < board.first_corner + board.corners; ++id)
-      result.segment<3>(3 * id) =
-          board.T_world_board * Vec3(board.scale * result.segment<3>(3 * id));
-  }
-  return result;
-}
-
-std::vector<BoardLayout::Board> CornerModel::placed_boards() const {
-  std::vector<BoardLayout::Board> boards;
-  if (!layout) return boards;
-  for (const BoardLayout::Board& board : layout->boards)
-    boards.push_back(board.stepped(layout_steps));
-  return boards;
-}
-
-VecX CornerModel::get(CameraBlock block) const {
-  if (block == CameraBlock::kLayout) return layout_steps;
-  if (block == CameraBlock::kLens) return lens.parameters();
-  if (block == CameraBlock::kShape) return shape;
-  if (block == CameraBlock::kDecentring) return decentring.value_or(Decentring()).terms;
-  return block == CameraBlock::kPupil ? VecX(pupil) : VecX::Constant(1, readout);
-}
-
-void CornerModel::set(CameraBlock block, const double* values) {
-  const Eigen::Map<const VecX> given(values, size_of(block));
-  if (block == CameraBlock::kLens) lens = lens.with_parameters(given);
-  if (block == CameraBlock::kShape) shape = given;
-  if (block == CameraBlock::kPupil) pupil = given;
-  if (block == CameraBlock::kLayout) layout_steps = given;
-  if (block == CameraBlock::kReadout) readout = given[0];
-  if (block == CameraBlock::kDecentring && decentring) decentring->terms = given;
-}
-
-int CornerModel::size_of(CameraBlock block) const {
-  if (block == CameraBlock::kLens) return lens_is_free ? lens.size() : 0;
-  if (block == CameraBlock::kShape) return shape_is_free ? static_cast<int>(shape.size()) : 0;
-  if (block == CameraBlock::kPupil) return pupil_is_free ? 2 : 0;
-  if (block == CameraBlock::kDecentring) return decentring ? 2 : 0;
-  if (block == CameraBlock::kLayout) return static_cast<int>(layout_steps.size());
-  return readout_is_free ? 1 : 0;
-}
-
-int CornerModel::column_of(CameraBlock block) const {
-  int column = 0;
-  for (const CameraBlock other : kCameraBlocks) column += other < block ? size_of(other) : 0;
-  return column;
-}
 
 double view_cost(const CornerModel& model, const ViewFit& view, const Pose& T_cam_board) {
   return sum_corners(model, view, T_cam_board, 0).cost;
@@ -288,19 +286,16 @@ ReducedView reduce(const ViewEquations& equations) {
 void update_errors(const CornerModel& model, ViewFit& view) {
   double sum = 0;
   int count = 0;
-  const VecX positions = model.positions(view.is_piece);
-  for (CornerFit& fit : view.corners) {
-    const Vec3 point =
-        PupilShift(model, ExposedCorner(model, positions, view, view.T_cam_board, fit.corner).point)
-            .point;
-    std::optional<Vec2> pixel = model.lens.project(point);
-    if (pixel && model.decentring)
-      *pixel += model.decentring->moves(fit.corner.pixel) * model.decentring->terms;
-    fit.error = pixel ? Vec2(fit.corner.pixel - *pixel) : Vec2(kInvalidErrorPx, 0);
-    if (!pixel) fit.inlier = false;
-    if (!fit.inlier) continue;
-    sum += fit.error.squaredNorm();
-    ++count;
+  CornerBatch batch(model, view, view.T_cam_board, CornerBatch::Derivatives::kNone);
+  while (batch.advance(true)) {
+    for (int i = 0; i < batch.size; ++i) {
+      CornerFit& fit = view.corners[batch.corners[i].index];
+      fit.error = batch.is_valid(i) ? Vec2(-batch.errors[i]) : Vec2(kInvalidErrorPx, 0);
+      fit.inlier = fit.inlier && batch.is_valid(i);
+      if (!fit.inlier) continue;
+      sum += fit.error.squaredNorm();
+      ++count;
+    }
   }
   view.rms_px = count > 0 ? std::sqrt(sum / count) : 0;
 }
