@@ -186,13 +186,12 @@ CalibrationResult join_scene(CalibrationResult board, const CalibrationInput& in
                              const Progress& progress) {
   const Rig& rig = board.calibration.rig;
   if (!rig.has_imu()) return without_scene(std::move(board), "that takes an IMU");
-  CalibrationOptions options{.choices = {.clock_refit = choices.clock_refit}};
+  const CalibrationOptions options{.choices = {.clock_refit = choices.clock_refit}};
   for (std::size_t i = 0; i < tracks.size(); ++i) {
     // Two estimates far apart in a curved valley have no mean in it.
     if (const Lens& lens = rig.cameras[i].lens;
         lens.size() == 4 || !is_linear_in_shape(lens) || lens.readable_size() < lens.size())
       return without_scene(std::move(board), "it cannot be joined under this lens model");
-    options.models.emplace_back(rig.cameras[i].lens.model());
     drop_features_on_board(tracks[i], board.cameras[i]);
   }
   const RoughRig start{{rig.cameras, {input.imus.front().imu}},
@@ -201,7 +200,7 @@ CalibrationResult join_scene(CalibrationResult board, const CalibrationInput& in
   try {
     // The rest of the input has had its say in the board's result.
     scene = calibrate_on_scene({input.boards, input.cameras, input.imus},
-                               {start, std::move(tracks)}, options, progress);
+                               {start, std::move(tracks), true}, options, progress);
   } catch (const Error& error) {
     return without_scene(std::move(board), error.cause());
   }

@@ -16,6 +16,7 @@
 #include "calib/scene/scene_solver.h"
 #include "calib/scene/start.h"
 #include "calib/several_recordings.h"
+#include "calib/uncertainty/uncertainty.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/changes.h"
 #include "core/error.h"
@@ -200,6 +201,36 @@ void find_whole_motion(SceneSolver& solver, bool has_imu, SceneTermOptions& term
   solver.fill();
 }
 
+struct SceneModels {
+  std::vector<ChosenLens> lenses;
+  std::optional<Rig> rich;  ///< The solution with corrected lenses, if they were chosen from it.
+};
+
+/// Solves with every lens corrected and every shutter free, and sees what of that is needed.
+SceneModels choose_scene_models(SceneSolver& solver, std::span<const std::string> models,
+                                const CalibrationOptions& options, SceneTermOptions& term,
+                                Findings& findings, const Progress& progress) {
+  Scene& scene = solver.scene();
+  const Estimate rich = solver.solve(term, progress);
+  const Rig& rig = rich.fit.calibration.rig;
+  const Covariance covariance = assess_uncertainty(rich).covariance;
+  choose_shutters(scene, covariance, options.choices.rolling_shutter);
+  if (!options.known_cameras) return {choose_scene_lenses(scene, rich, models), rig};
+  append(findings, test_known_on_scene(*options.known_cameras, {rig, covariance}));
+  term.holds_lenses = term.holds_rig = true;
+  return {take_known_cameras(*options.known_cameras, covariance, scene)};
+}
+
+SceneModels keep_models(Scene& scene) {
+  SceneModels kept;
+  for (SceneCamera& camera : scene.cameras) {
+    kept.lenses.push_back({camera.start.lens, {}, Vec2::Zero()});
+    camera.shutter_is_free = camera.start.line_delay != 0;
+    camera.line_delay = camera.start.line_delay;
+  }
+  return kept;
+}
+
 Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservations& seen,
                            const CalibrationOptions& options, const Progress& progress) {
   constexpr std::string_view kStage = "Fitting the scene";
@@ -223,20 +254,11 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
   progress.update(kStage, 0.1);
   find_whole_motion(*solver, imu.has_value(), term, quiet);
   progress.update(kStage, 0.2);
-  const Estimate rich = solver->solve(term, quiet);
-  const Covariance covariance = assess_uncertainty(rich).covariance;
-
+  const auto [lenses, rich] =
+      seen.has_settled_models
+          ? keep_models(scene)
+          : choose_scene_models(*solver, models, options, term, findings, quiet);
   progress.update(kStage, 0.7);
-  choose_shutters(scene, covariance, choices.rolling_shutter);
-  std::vector<ChosenLens> lenses;
-  if (are_known) {
-    append(findings,
-           test_known_on_scene(*options.known_cameras, {rich.fit.calibration.rig, covariance}));
-    lenses = take_known_cameras(*options.known_cameras, covariance, scene);
-    term.holds_lenses = term.holds_rig = true;
-  } else {
-    lenses = choose_scene_lenses(scene, rich, models);
-  }
   std::vector<Vec2> misfits;
   for (std::size_t i = 0; i < lenses.size(); ++i) {
     scene.cameras[i].take_lens(lenses[i].lens);
@@ -253,7 +275,7 @@ Estimate estimate_on_scene(const CalibrationInput& input, const SceneObservation
   estimate.heights = input.heights;
   progress.update(kStage, 1);
 
-  if (!are_known) allow_for_model_choice(rich.fit.calibration.rig, estimate);
+  if (rich) allow_for_model_choice(*rich, estimate);
   estimate.scene = summary_of(scene, misfits);
   CalibrationResult& fit = estimate.fit;
   fit.findings = std::move(findings);

@@ -9,6 +9,8 @@ namespace boresight::calib {
 struct SceneObservations {
   RoughRig rough;
   std::vector<FeatureTracks> tracks;  ///< For each camera.
+  /// A board has settled the lenses' models and the shutters of `rough`, so no others are tried.
+  bool has_settled_models = false;
 };
 
 /// calibrate(), from tracks in a still scene. The input's board and views are not used. With no IMU
