@@ -1,5 +1,5 @@
-// What a large rig costs against a stereo pair: a minute of corners, with every camera on the
-// board. Usage: large_rig SCRATCH_FOLDER
+// What a large rig and a long recording cost against a minute of a stereo pair: all as corners,
+// with every camera on the board. Usage: large_rig SCRATCH_FOLDER
 
 #include <fmt/format.h>
 #include <sys/resource.h>
@@ -32,7 +32,7 @@ class CarriedMotion : public sim::Motion {
   Kinematics frame_;
 };
 
-void write_recording(const std::filesystem::path& folder, int cameras, int imus) {
+void write_recording(const std::filesystem::path& folder, int cameras, int imus, double seconds) {
   Rig rig = sim::example_rigs::mono();
   for (int i = 1; i < cameras; ++i) {
     Camera camera = rig.cameras.front();
@@ -42,7 +42,7 @@ void write_recording(const std::filesystem::path& folder, int cameras, int imus)
     rig.cameras.push_back(camera);
   }
   const sim::BoardRecording recording =
-      sim::simulate_board_recording(rig, targets::AprilGrid(), {.motion = {.duration = 60}});
+      sim::simulate_board_recording(rig, targets::AprilGrid(), {.motion = {.duration = seconds}});
   io::OutputFolder output(folder, {});
   for (int i = 0; i < cameras; ++i) {
     io::CameraStream camera{.size = rig.cameras[i].size, .views = recording.cameras[i].views};
@@ -80,24 +80,26 @@ Cost measure(const std::function<bool()>& work) {
           static_cast<double>(usage.ru_maxrss) / 1024, status == 0};
 }
 
+Cost calibrate(const std::filesystem::path& scratch, int cameras, int imus, int minutes) {
+  const std::filesystem::path folder = scratch / fmt::format("{}-{}-{}", cameras, imus, minutes);
+  measure([&] {
+    if (!std::filesystem::exists(folder)) write_recording(folder, cameras, imus, 60.0 * minutes);
+    return true;
+  });
+  const Cost cost = measure([&] {
+    return verdict_of(jobs::run_calibrate({.inputs = {folder}, .output = scratch / "out"})
+                          .outcome.findings) == Verdict::kPass;
+  });
+  fmt::print("{} cameras, {} IMUs, {} min: {:.1f} s, {:.0f} MB, {}\n", cameras, imus, minutes,
+             cost.seconds, cost.megabytes, cost.passed ? "pass" : "NO PASS");
+  return cost;
+}
+
 void run(const std::filesystem::path& scratch) {
-  double first = 0;
-  for (const std::pair<int, int>& counts : {std::pair(2, 2), {2, 1}, {8, 2}}) {
-    const std::filesystem::path folder =
-        scratch / fmt::format("{}-{}", counts.first, counts.second);
-    measure([&] {
-      write_recording(folder, counts.first, counts.second);
-      return true;
-    });
-    const Cost cost = measure([&] {
-      return verdict_of(jobs::run_calibrate({.inputs = {folder}, .output = scratch / "out"})
-                            .outcome.findings) == Verdict::kPass;
-    });
-    if (first == 0) first = cost.seconds;
-    fmt::print("{} cameras, {} IMUs: {:.1f} s, {:.2f} times the first; {:.0f} MB; {}\n",
-               counts.first, counts.second, cost.seconds, cost.seconds / first, cost.megabytes,
-               cost.passed ? "pass" : "NO PASS");
-  }
+  const double pair = calibrate(scratch, 2, 2, 1).seconds;
+  fmt::print("  That is {:.2f} times as long.\n", calibrate(scratch, 8, 2, 1).seconds / pair);
+  const double minute = calibrate(scratch, 2, 1, 1).seconds;
+  fmt::print("  That is {:.2f} times as long.\n", calibrate(scratch, 2, 1, 10).seconds / minute);
 }
 
 }  // namespace

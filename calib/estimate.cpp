@@ -1,6 +1,7 @@
 #include "calib/estimate.h"
 
 #include <fmt/format.h>
+#include <tbb/parallel_for.h>
 
 #include <algorithm>
 
@@ -27,20 +28,19 @@ namespace {
 std::vector<CameraState> camera_states(const CalibrationInput& input,
                                        const CalibrationOptions& options,
                                        std::span<const Vec3> points) {
-  std::vector<CameraState> cameras;
-  for (const CameraObservations& seen : input.cameras) {
-    CameraState& camera =
-        cameras.emplace_back(camera_state(seen.name, seen.size, points, seen.views));
+  std::vector<CameraState> cameras(input.cameras.size());
+  tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
+    const CameraObservations& seen = input.cameras[i];
+    CameraState& camera = cameras[i] = camera_state(seen.name, seen.size, points, seen.views);
     camera.exposures = seen.exposures;
     camera.stated_readout = seen.stated_readout;
-    if (cameras.size() <= options.lens_hints.size())
-      camera.model.hint = options.lens_hints[cameras.size() - 1];
-    if (!options.known_cameras) continue;
-    const Camera& known = options.known_cameras->cameras.at(cameras.size() - 1);
+    if (i < options.lens_hints.size()) camera.model.hint = options.lens_hints[i];
+    if (!options.known_cameras) return;
+    const Camera& known = options.known_cameras->cameras.at(i);
     camera.model.lens = known.lens;
     camera.model.lens_is_free = false;
     camera.model.readout = known.line_delay * seen.size.height;
-  }
+  });
   return cameras;
 }
 
@@ -208,11 +208,12 @@ Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& o
       rig.cameras[i].photometry = options.known_cameras->cameras[i].photometry;
   }
   drop_decentring(cameras, estimate);
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
-    CameraFit& fit = result.cameras.emplace_back(summarise(std::move(cameras[i])));
+  result.cameras.resize(cameras.size());
+  tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
+    CameraFit& fit = result.cameras[i] = summarise(std::move(cameras[i]));
     fit.frames = std::max(input.cameras[i].frames, input.cameras[i].views.size());
     fit.frames_detected = input.cameras[i].views.size();
-  }
+  });
   const std::size_t world =
       std::ranges::find_if(result.boards,
                            [](const BoardPlace& own) { return own.T_world_board.has_value(); }) -

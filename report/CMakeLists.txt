@@ -1,3 +1,4 @@
 boresight_library(report
   PUBLIC boresight::calib boresight::vio
-  PRIVATE Boost::headers)
+  PRIVATE Boost::headers TBB::tbb)
+boresight_optimise_lightly(boresight_report)

@@ -1,6 +1,6 @@
 #include "calib/cameras/camera_state.h"
 
-#include <oneapi/tbb/parallel_for_each.h>
+#include <tbb/parallel_for_each.h>
 
 #include <algorithm>
 #include <cmath>
@@ -53,7 +53,10 @@ CameraState camera_state(std::string name, const ImageSize& size, std::span<cons
 double robust_sigma_px(std::span<const ViewFit> views) {
   constexpr double kFloorPx = 1e-3;             // Keeps weights finite on noise-free input.
   constexpr double kMedianChiSquare2 = 1.3863;  // 2 ln 2
+  std::size_t count = 0;
+  for (const ViewFit& view : views) count += view.corners.size();
   std::vector<double> squares;
+  squares.reserve(count);
   for (const ViewFit& view : views) {
     // Fitting the pose has taken 6 of the view's 2 n degrees of freedom.
     const auto rows = static_cast<double>(2 * view.corners.size());

@@ -1,6 +1,7 @@
 #include "calib/cameras/free_corners.h"
 
-#include <Eigen/Cholesky>
+#include <tbb/parallel_for.h>
+
 #include <Eigen/LU>
 #include <algorithm>
 #include <array>
@@ -8,6 +9,7 @@
 
 #include "calib/cameras/shared_blocks.h"
 #include "math/linear/dense.h"
+#include "math/linear/skyline.h"
 #include "math/linear/symmetric_eigen.h"
 
 namespace boresight::calib {
@@ -137,6 +139,24 @@ double held_out_gain(const CornerSystem& system, const Vec3& variances) {
   return gain / system.cost;
 }
 
+/// H_xx - cross^T cross
+SkylineMatrix reduced_hessian(const CornerSystem& system) {
+  const auto size = static_cast<int>(system.cross.cols());
+  MatX rows = MatX::Zero(whole_tiles(size), system.cross.rows());
+  rows.topRows(size) = system.cross.transpose();
+  SkylineMatrix reduced = SkylineMatrix::unset(std::vector<int>(size, 0));
+  tbb::parallel_for(0, size, kTileRows, [&](int first) {
+    MatX panel(rows.rows(), kTileRows);
+    multiply_panel(rows.data(), rows.rows(), first + kTileRows, &rows(first, 0), rows.rows(),
+                   rows.cols(), panel.data());
+    for (int i = first; i < std::min(size, first + kTileRows); ++i) {
+      for (int j = 0; j <= i; ++j)
+        reduced.at(i, j) = system.others.hessian(j, i) - panel(j, i - first);
+    }
+  });
+  return reduced;
+}
+
 /// The lenses' covariance if the offsets were known. Each pose is a block of its own.
 MatX lens_covariance_given_offsets(const CornerSystem& system, const MatX& lens_columns) {
   const MatX& hessian = system.others.hessian;
@@ -204,16 +224,21 @@ bool free_corners(std::span<CameraState> cameras, const FreeCornerOptions& optio
   VecX gradient(system.cross.rows());
   for (Eigen::Index id = 0; id < std::ssize(points); ++id) {
     const OffsetCost all = system.corners[id][0] + system.corners[id][1];
-    const Mat3& root = roots.emplace_back(all.covariance(variances).llt().matrixL());
+    const Mat3& root = roots.emplace_back(
+        square_root(all.covariance(variances), Vec3::Zero()).jacobian.transpose());
     system.cross.middleRows<3>(3 * id) =
         root.transpose().lazyProduct(system.cross.middleRows<3>(3 * id)).eval();
     gradient.segment<3>(3 * id) = root.transpose() * all.gradient;
   }
   // The first column gives the step, and the others the covariance with the lenses.
   MatX wanted = MatX::Zero(size, 1 + lenses);
-  wanted.col(0) = system.cross.transpose() * gradient - system.others.gradient;
+  wanted.col(0) = system.cross.transpose().lazyProduct(gradient) - system.others.gradient;
   for (Eigen::Index i = 0; i < lenses; ++i) wanted(system.lens_places[i], 1 + i) = 1;
-  const MatX x = solve_symmetric(system.others.hessian - gram(system.cross), wanted);
+  SkylineMatrix factor = reduced_hessian(system);
+  factor.factorise();
+  MatX x(size, wanted.cols());
+  tbb::parallel_for(Eigen::Index{0}, x.cols(),
+                    [&](Eigen::Index i) { x.col(i) = factor.solve(wanted.col(i)); });
   MatX d = -product(system.cross, x);
   d.col(0) -= gradient;
   for (Eigen::Index id = 0; id < std::ssize(points); ++id)

@@ -17,7 +17,7 @@ double lens_misfit_px(const ImageSize& size, std::span<const ViewFit> views) {
   sums.fill(MatX::Zero(3, grid.rows * grid.columns));
   for (std::size_t i = 0; i < views.size(); ++i) {
     MatX& sum = sums[i * kStretches / views.size() % 2];
-    for (const auto& [corner, error, inlier] : views[i].corners) {
+    for (const auto& [corner, inlier, error] : views[i].corners) {
       if (!inlier) continue;
       sum.col(grid.cell_of(corner.pixel)) += Vec3(error.x(), error.y(), 1);
       squares += Vec2(error.squaredNorm(), 1);

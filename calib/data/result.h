@@ -14,9 +14,9 @@
 namespace boresight::calib {
 
 struct CornerFit {
-  Corner corner;
-  Vec2 error = Vec2::Zero();  ///< Measured minus predicted, in pixels.
+  [[no_unique_address]] Corner corner;  ///< Its padding holds `inlier`, as there are millions.
   bool inlier = true;
+  Vec2 error = Vec2::Zero();  ///< Measured minus predicted, in pixels.
 };
 
 /// How T_cam_board changes about the time of a view, as steps in Pose::plus().

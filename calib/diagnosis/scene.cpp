@@ -14,7 +14,7 @@ double restless_share(const CameraFit& fit, double pixel_scale) {
   constexpr double kDriftPx = 0.25;  // In a clean image, this much is already many sigmas.
   Vec2 counts = Vec2::Zero();
   for (const ViewFit& view : fit.views) {
-    for (const auto& [corner, error, is_inlier] : view.corners)
+    for (const auto& [corner, is_inlier, error] : view.corners)
       counts += Vec2(!is_inlier && error.norm() > kDriftPx * pixel_scale ? 1 : 0, 1);
   }
   return counts[0] / std::max(1.0, counts[1]);

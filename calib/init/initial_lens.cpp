@@ -1,6 +1,6 @@
 #include "calib/init/initial_lens.h"
 
-#include <oneapi/tbb/parallel_for_each.h>
+#include <tbb/parallel_for_each.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
 #include "calib/init/lens_selection.h"
 
 #include <fmt/format.h>
-#include <oneapi/tbb/parallel_for.h>
-#include <oneapi/tbb/parallel_for_each.h>
+#include <tbb/parallel_for.h>
+#include <tbb/parallel_for_each.h>
 
 #include <algorithm>
 #include <atomic>
@@ -190,7 +190,8 @@ void take_key_models(std::span<CameraState> cameras, std::span<const CameraState
     find_poses(cameras[i]);
   });
   // In order, so that it is always the first camera's fault that is reported.
-  for (CameraState& camera : cameras) refine_on_inliers(camera);
+  for (const CameraState& camera : cameras) require_views(camera);
+  tbb::parallel_for_each(cameras, refine_on_inliers);
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "calib/init/model_choice.h"
 
-#include <oneapi/tbb/parallel_for.h>
+#include <tbb/parallel_for.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <tbb/parallel_for.h>
 #include <tbb/parallel_for_each.h>
 
 #include <algorithm>
@@ -142,10 +143,10 @@ bool hold_unneeded_terms(CameraState& key, MatX covariance, Findings& findings) 
 
 void refine_models(std::span<CameraState> cameras, const targets::BoardSet& boards,
                    const ModelChoices& choices, Findings& findings, const Progress& progress) {
-  std::vector<CameraState> keys;
-  for (const CameraState& camera : cameras)
-    keys.push_back(
-        with_key_views(camera, std::max<std::size_t>(20, kRefinementViews / cameras.size())));
+  std::vector<CameraState> keys(cameras.size());
+  tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
+    keys[i] = with_key_views(cameras[i], std::max<std::size_t>(20, kRefinementViews / keys.size()));
+  });
   Covariance covariance = refit(keys, progress);
   bool changed = false;
   if (choices.board_shape != BoardShapeChoice::kPerfect) {
@@ -179,13 +180,13 @@ void refine_models(std::span<CameraState> cameras, const targets::BoardSet& boar
         keys[i], covariance.block(parameter_names::lens(i, keys[i].model.lens)), findings);
   if (holds) refit(keys, progress);
   if (!changed && !holds) return;
-  for (std::size_t i = 0; i < keys.size(); ++i) {
+  tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
     CameraState& camera = cameras[i];
     camera.model = keys[i].model;
     tbb::parallel_for_each(camera.views,
                            [&](ViewFit& view) { refine_pose(camera.model, view, 2); });
     reject_outliers(camera);
-  }
+  });
 }
 
 std::optional<double> apparent_gap(const CornerModel& model, const targets::BoardSet& boards,

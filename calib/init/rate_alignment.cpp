@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <cmath>
@@ -153,14 +155,15 @@ std::optional<RateAlignment> align_rates(std::span<const CameraRate> rates,
   std::vector<double> shifts = correlation_peaks(rates, signal);
   shifts.push_back(0);  // With no rotation to go by, the clocks are taken at their word.
 
-  std::vector<RateAlignment> fits;
-  for (const double shift : shifts) {
+  std::vector<RateAlignment> fits(shifts.size());
+  tbb::parallel_for(std::size_t{0}, shifts.size(), [&](std::size_t i) {
+    const double shift = shifts[i];
     const auto misfit = [&](double change) { return fit_at(rates, signal, shift + change).misfit; };
     const double change =
         boost::math::tools::brent_find_minima(misfit, -1.5 * kSearchStep, 1.5 * kSearchStep, 12)
             .first;
-    fits.push_back(fit_at(rates, signal, shift + change));
-  }
+    fits[i] = fit_at(rates, signal, shift + change);
+  });
   const double least = std::ranges::min(fits, {}, &RateAlignment::misfit).misfit;
   if (!(least < kNoFit)) return std::nullopt;
 

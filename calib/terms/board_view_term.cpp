@@ -18,11 +18,15 @@ struct FoldedViews {
   MatX normal;  ///< Of [root residual].
   double rows = 0;
 
-  void add(const ReducedView& view, Eigen::Index size) {
+  static FoldedViews of(const ReducedView& view, Eigen::Index size) {
     MatX own(size, size + 1);
     own << view.jacobian.bottomRightCorner(size, size), view.residual.tail(size);
-    normal += gram(own);
-    rows += static_cast<double>((own.col(size).array() != 0).count());
+    return {gram(own), static_cast<double>((own.col(size).array() != 0).count())};
+  }
+
+  void add(const FoldedViews& more) {
+    normal += more.normal;
+    rows += more.rows;
   }
 
   void add_to(LeastSquares& problem, std::span<const FreeBlock> free_blocks, int group) const {
@@ -97,34 +101,41 @@ void BoardViewTerm::add_views(std::size_t camera, Problem& problem, Trajectory& 
   const std::vector<FreeBlock> free_blocks = shared_.of(camera);
   const int size = source.model.free_size();
 
+  struct Linearised {
+    FoldedViews folded;
+    std::unique_ptr<FrameCost> cost;  ///< Null for a view off the trajectory.
+  };
+  const auto linearise = [&](std::size_t i) {
+    const ViewFit& view = source.views[i];
+    if (count_inliers(view) == 0) return Linearised();
+    ReducedView reduced = reduce(view_equations(source.model, view, view.T_cam_board, true));
+    reduced.jacobian /= uses_[camera].view_noise;
+    reduced.residual /= uses_[camera].view_noise;
+    Linearised own{size > 0 ? FoldedViews::of(reduced, size) : FoldedViews()};
+    if (const std::optional<std::size_t> piece = piece_of(camera, i, trajectory))
+      own.cost = std::make_unique<FrameCost>(trajectory.pieces[*piece], view, reduced,
+                                             placed.T_cam_rig, extrinsics_.T_rig_body[placed.rig],
+                                             placed.clock, free_blocks);
+    return own;
+  };
   // In batches, since a splined lens's views are large.
   constexpr std::size_t kBatch = 128;
-  std::vector<ReducedView> reduced(kBatch);
+  std::vector<Linearised> batch(kBatch);
   std::array<FoldedViews, kTimeBlocks> folded;
   folded.fill({MatX::Zero(size + 1, size + 1)});
   for (std::size_t i = 0; i < source.views.size(); ++i) {
-    if (i % kBatch == 0) {
-      tbb::parallel_for(i, std::min(i + kBatch, source.views.size()), [&](std::size_t k) {
-        ReducedView& own = reduced[k - i] = reduce(
-            view_equations(source.model, source.views[k], source.views[k].T_cam_board, true));
-        own.jacobian /= uses_[camera].view_noise;
-        own.residual /= uses_[camera].view_noise;
-      });
-    }
-    const ViewFit& view = source.views[i];
-    if (count_inliers(view) == 0) continue;
-    const std::optional<std::size_t> piece = piece_of(camera, i, trajectory);
+    if (i % kBatch == 0)
+      tbb::parallel_for(i, std::min(i + kBatch, source.views.size()),
+                        [&](std::size_t k) { batch[k - i] = linearise(k); });
+    Linearised& own = batch[i % kBatch];
     // Views off the trajectory may outlast it, and would then crowd into one block.
     const int block =
-        piece ? trajectory.time_block(placed.clock.body_time(view.stamp))
-              : time_block_at(static_cast<double>(i) / static_cast<double>(source.views.size()));
-    if (size > 0) folded[block].add(reduced[i % kBatch], size);
-    if (!piece) continue;
+        own.cost ? trajectory.time_block(placed.clock.body_time(source.views[i].stamp))
+                 : time_block_at(static_cast<double>(i) / static_cast<double>(source.views.size()));
+    if (own.folded.normal.size() > 0) folded[block].add(own.folded);
+    if (!own.cost) continue;
     problem.set_time_block(block);
-    problem.add(std::make_unique<FrameCost>(trajectory.pieces[*piece], view, reduced[i % kBatch],
-                                            placed.T_cam_rig, extrinsics_.T_rig_body[placed.rig],
-                                            placed.clock, free_blocks),
-                {{group, 6}});
+    problem.add(std::move(own.cost), {{group, 6}});
   }
   for (int block = 0; block < kTimeBlocks; ++block) {
     problem.set_time_block(block);

@@ -1,5 +1,7 @@
 #include "calib/terms/imu_term.h"
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -161,31 +163,38 @@ ImuFit ImuTerm::fit(const Trajectory& trajectory) const {
              .intrinsics_found = model.intrinsics,
              .accel_lag = parameters_.accel_lag};
   for (std::size_t index = 0; index < biases_.size(); ++index) {
-    const auto& [grid, stride, knots] = biases_[index];
+    const BiasSpline& biases = biases_[index];
+    const TrajectoryPiece& piece = trajectory.pieces[index];
+    std::vector<const ImuReading*> measured;
     for (const ImuReading& reading :
-         signal_.readings({grid.start - timeshift, grid.end() - timeshift})) {
-      if (reading.filled) continue;
+         signal_.readings({biases.grid.start - timeshift, biases.grid.end() - timeshift})) {
+      if (!reading.filled) measured.push_back(&reading);
+    }
+    const std::size_t before = fit.samples.size();
+    fit.samples.resize(before + measured.size());
+    tbb::parallel_for(std::size_t{0}, measured.size(), [&](std::size_t i) {
+      const ImuReading& reading = *measured[i];
       const double time = reading.time + timeshift;
-      const int knot = grid.locate(time).segment / stride;
-      const Vec6 bias =
-          knots[knot] + biases_[index].fraction(knot, time) * (knots[knot + 1] - knots[knot]);
-      const Kinematics motion = trajectory.pieces[index].evaluate(time);
+      const int knot = biases.grid.locate(time).segment / biases.stride;
+      const Vec6 bias = biases.knots[knot] +
+                        biases.fraction(knot, time) * (biases.knots[knot + 1] - biases.knots[knot]);
+      const Kinematics motion = piece.evaluate(time);
       Vec6 predicted = model.reading(motion, trajectory.gravity);
       if (fit.accel_lag != 0)
-        predicted.tail<3>() = model
-                                  .reading(trajectory.pieces[index].evaluate(time - fit.accel_lag),
-                                           trajectory.gravity)
-                                  .tail<3>();
+        predicted.tail<3>() =
+            model.reading(piece.evaluate(time - fit.accel_lag), trajectory.gravity).tail<3>();
       predicted += bias;
       const Stamp stamp = signal_.stamp_of(reading.time);
-      fit.samples.push_back(
-          {{stamp, reading.gyro, reading.accel},
-           {stamp, predicted.head<3>(), predicted.tail<3>()},
-           {bias.head<3>(), bias.tail<3>()},
-           model.T_imu_body.R * Vec3(motion.T_world_body.R.transpose() * trajectory.gravity)});
-      fit.gyro_rms += (predicted.head<3>() - reading.gyro).squaredNorm();
-      fit.accel_rms += (predicted.tail<3>() - reading.accel).squaredNorm();
-    }
+      fit.samples[before + i] = {
+          {stamp, reading.gyro, reading.accel},
+          {stamp, predicted.head<3>(), predicted.tail<3>()},
+          {bias.head<3>(), bias.tail<3>()},
+          model.T_imu_body.R * Vec3(motion.T_world_body.R.transpose() * trajectory.gravity)};
+    });
+  }
+  for (const auto& sample : fit.samples) {
+    fit.gyro_rms += (sample.predicted.gyro - sample.measured.gyro).squaredNorm();
+    fit.accel_rms += (sample.predicted.accel - sample.measured.accel).squaredNorm();
   }
   const double rows = 3 * static_cast<double>(fit.samples.size());
   fit.gyro_rms = std::sqrt(fit.gyro_rms / rows);

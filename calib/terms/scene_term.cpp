@@ -277,7 +277,7 @@ void SceneTerm::report(const Trajectory& /*trajectory*/, CalibrationResult& resu
   for_feature_errors(scene_, [&](const Observation& at, const Vec2& error) {
     const double noise_px = scene_.cameras[scene_.views[at.view].camera].noise_px;
     views[at.view].corners.push_back(
-        {{at.pixel}, -noise_px * error, error.norm() < options_.outlier_sigmas});
+        {{at.pixel}, error.norm() < options_.outlier_sigmas, -noise_px * error});
   });
   result.source = Source::kScene;
   result.cameras.resize(scene_.cameras.size());

@@ -73,11 +73,16 @@ CornersByStamp read_corners(const fs::path& path, const ImageSize& size, Finding
   CornersByStamp frames;
   std::size_t total = 0;
   std::size_t outside = 0;
+  std::vector<Corner>* latest = nullptr;
   Table(path).read(point_columns("corner id"), findings, [&](Row row) {
     const Corner corner{{row[2].number, row[3].number}, static_cast<int>(row[1].integer)};
     ++total;
     if (size.contains(corner.pixel, -kOverhangPx)) {
-      frames.try_emplace(frames.end(), row[0].integer)->second.push_back(corner);
+      std::vector<Corner>& own = frames.try_emplace(frames.end(), row[0].integer)->second;
+      // Spare room would add half to the memory. Rows that are in no order keep theirs.
+      if (own.empty() && latest != nullptr) latest->shrink_to_fit();
+      if (own.empty()) latest = &own;
+      own.push_back(corner);
     } else {
       ++outside;
     }

@@ -1,8 +1,11 @@
 #include "report/pages/calibration_report.h"
 
+#include <tbb/parallel_for_each.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include <functional>
 #include "report/numbers.h"
 #include "report/page.h"
 #include "report/panels/board_panels.h"
@@ -88,20 +91,31 @@ std::string calibration_report(const calib::CalibrationResult& result, const Rep
   std::optional<Stamp> origin;
   if (!result.imus.empty() && !result.imus[0].samples.empty())
     origin = result.imus[0].samples.front().measured.stamp;
+  struct Section {
+    std::string title;
+    std::function<Markup()> draw;
+    Markup panels{};
+  };
+  std::vector<Section> sections;
   for (std::size_t i = 0; i < std::min(rig.cameras.size(), result.cameras.size()); ++i) {
-    const CameraPictures own = i < pictures.size() ? pictures[i] : CameraPictures();
-    page.add_section("Fit of " + rig.cameras[i].name,
-                     camera_panels(result, i, origin) +
-                         worst_view_panels(rig.cameras[i], result.cameras[i], own) +
-                         lens_panels(result.calibration, i, result.cameras[i], own));
+    const auto draw = [&, i] {
+      const CameraPictures own = i < pictures.size() ? pictures[i] : CameraPictures();
+      return camera_panels(result, i, origin) +
+             worst_view_panels(rig.cameras[i], result.cameras[i], own) +
+             lens_panels(result.calibration, i, result.cameras[i], own);
+    };
+    sections.push_back({"Fit of " + rig.cameras[i].name, draw});
   }
   for (std::size_t i = 0; result.board && i < result.boards.size(); ++i)
-    page.add_section(
-        result.boards.size() > 1 ? fmt::format("Board {} as it is", i) : "The board as it is",
-        board_panels(result, result.boards[i]));
+    sections.push_back(
+        {result.boards.size() > 1 ? fmt::format("Board {} as it is", i) : "The board as it is",
+         [&, i] { return board_panels(result, result.boards[i]); }});
   for (std::size_t i = 0; i < std::min(result.imus.size(), rig.imus.size()); ++i)
-    page.add_section("Fit of " + rig.imus[i].name, imu_panels(rig.imus[i], result.imus[i]));
-  if (!timing.empty()) page.add_section("Timing", timing_panels(timing));
+    sections.push_back(
+        {"Fit of " + rig.imus[i].name, [&, i] { return imu_panels(rig.imus[i], result.imus[i]); }});
+  if (!timing.empty()) sections.push_back({"Timing", [&] { return timing_panels(timing); }});
+  tbb::parallel_for_each(sections, [](Section& section) { section.panels = section.draw(); });
+  for (const Section& section : sections) page.add_section(section.title, section.panels);
   return with_board_shape(result, context).end_page(page);
 }
 

@@ -52,7 +52,7 @@ struct Cells {
     const ImageGrid grid(size, along_longer_side);
     count = du = dv = MatX::Zero(grid.rows, grid.columns);
     for (const calib::ViewFit& view : fit.views) {
-      for (const auto& [corner, error, inlier] : view.corners) {
+      for (const auto& [corner, inlier, error] : view.corners) {
         if (!inlier || !size.contains(corner.pixel) || !error.allFinite()) continue;
         const auto [row, column] = std::div(grid.cell_of(corner.pixel), grid.columns);
         count(row, column) += 1;
@@ -188,7 +188,7 @@ Markup board_panel(const calib::CalibrationResult& result, std::size_t index,
   MatX squares = MatX::Zero(std::ssize(points) / columns, columns);
   MatX counts = squares;
   for (const calib::ViewFit& view : fit.views) {
-    for (const auto& [corner, error, inlier] : view.corners) {
+    for (const auto& [corner, inlier, error] : view.corners) {
       const int id = corner.id - board.first_corner;
       if (!inlier || id < 0 || id >= board.corners) continue;
       squares(id / columns, id % columns) += error.squaredNorm();

@@ -112,7 +112,7 @@ Markup worst_view_panels(const Camera& camera, const calib::CameraFit& fit,
     const double gain = error_magnification(camera.size, view);
     Arrows used{{}, {"", Colour::kOrange}};
     Scatter removed{{}, {"", Colour::kRed}};
-    for (const auto& [corner, error, inlier] : view.corners) {
+    for (const auto& [corner, inlier, error] : view.corners) {
       if (inlier) used.arrows.push_back({corner.pixel, corner.pixel + gain * error});
       if (!inlier) removed.points.push_back(corner.pixel);
     }

@@ -31,7 +31,7 @@ calib::CalibrationResult true_result(const Rig& rig, double seconds) {
       for (const Corner& corner : view.corners) {
         const Vec2 error =
             corner.pixel - *rig.cameras[i].lens.project(seen.T_cam_board * points[corner.id]);
-        seen.corners.push_back({corner, error, error.norm() < 0.45});
+        seen.corners.push_back({corner, error.norm() < 0.45, error});
         ++(seen.corners.back().inlier ? fit.corners : fit.outliers);
         seen.rms_px += error.squaredNorm() / view.corners.size();
       }

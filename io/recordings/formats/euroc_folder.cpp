@@ -1,12 +1,15 @@
 // The EuRoC/ASL layout: a folder for each sensor, with or without mav0/ above them.
 
 #include <fmt/format.h>
+#include <tbb/parallel_for.h>
 
 #include <algorithm>
 #include <array>
 #include <map>
 #include <optional>
 
+#include <exception>
+#include <iterator>
 #include "core/catalogue/odometry.h"
 #include "core/catalogue/recordings.h"
 #include "core/error.h"
@@ -201,12 +204,26 @@ bool is_euroc_folder(const fs::path& input) {
 Recording open_euroc_folder(std::span<const fs::path> inputs, const RecordingOptions& options) {
   const fs::path& input = inputs.front();
   Recording recording;
-  for (const fs::path& folder : sensor_folders(input)) {
-    if (!is_numbered(folder, "imu")) {
-      recording.cameras.push_back(open_camera(folder, recording.findings));
-    } else if (options.wants_own_imus()) {
-      recording.imus.push_back(open_imu(folder, options, recording.findings));
+  const std::vector<fs::path> folders = sensor_folders(input);
+  std::vector<Recording> parts(folders.size());
+  std::vector<std::exception_ptr> faults(folders.size());
+  tbb::parallel_for(std::size_t{0}, folders.size(), [&](std::size_t i) {
+    try {
+      if (!is_numbered(folders[i], "imu")) {
+        parts[i].cameras.push_back(open_camera(folders[i], parts[i].findings));
+      } else if (options.wants_own_imus()) {
+        parts[i].imus.push_back(open_imu(folders[i], options, parts[i].findings));
+      }
+    } catch (const Error&) {
+      faults[i] = std::current_exception();
     }
+  });
+  // In order, so that it is always the first sensor's fault that is reported.
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    if (faults[i]) std::rethrow_exception(faults[i]);
+    std::ranges::move(parts[i].cameras, std::back_inserter(recording.cameras));
+    std::ranges::move(parts[i].imus, std::back_inserter(recording.imus));
+    append(recording.findings, parts[i].findings);
   }
   if (recording.imus.empty()) add_loose_imus(input, options, recording);
   if (options.read_truth) recording.truth = open_truth(input, recording.findings);
