@@ -75,7 +75,7 @@ bool Detector::grow(Pursuit& pursuit, const Quad& seed, SeedSearch& search) {
   const bool is_found = !view.corners.empty();
   // Separate pieces are never joined: they may belong to two copies of the board.
   if (view.corners.size() > pursuit.best.corners.size()) {
-    pursuit.hint = recentre(seed, view.corners);
+    pursuit.seed = seed;
     pursuit.best = std::move(view);
   }
   return is_found;
@@ -88,20 +88,28 @@ void Detector::search_seeds(bool seeks_more) {
   std::vector<Pursuit*> open;
   for (Pursuit& own : pursuits_) {
     if (!grows_from_seeds(own.board)) continue;
-    const std::size_t before = std::exchange(own.best, {}).corners.size();
+    const std::vector<Corner> last = std::exchange(own.best, {}).corners;
+    const std::size_t before = last.size();
     // A piece of a board that is not coded may only be what a poor seed has grown to.
     own.enough = own.traits.is_coded ? own.corners / 2 + 1 : own.corners;
-    if (const std::optional<Quad> earlier = std::exchange(own.hint, std::nullopt)) {
+    if (const std::optional<Quad> earlier = std::exchange(own.seed, std::nullopt)) {
       // A small piece is cheap to follow, but a larger one may have come into view.
       if (own.traits.is_coded)
         own.enough = std::clamp(before * 3 / 4, own.corners / 4 + 1, own.enough);
-      search.near(*earlier, [&](const Quad& seed) {
+      const auto visit = [&](const Quad& seed) {
         grow(own, seed, search);
         return own.has_enough();
-      });
+      };
+      own.prediction.remember(last, *earlier);
+      const std::optional<Quad> predicted = own.prediction.next(*pyramid_);
+      // An old seed may lie on a piece that has since been cut off from the rest.
+      if (!predicted || !visit(*predicted) || own.best.corners.size() < before)
+        search.near(recentre(*earlier, last), visit);
       is_followed = true;
       is_lost |=
           !own.has_enough() && (pursuits_.size() == 1 || 2 * own.best.corners.size() < before);
+    } else {
+      own.prediction.forget();
     }
     if (!own.has_enough()) open.push_back(&own);
   }

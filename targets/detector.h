@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "targets/board_set.h"
-#include "targets/lattice/quads.h"
+#include "targets/lattice/prediction.h"
 
 namespace boresight::targets {
 
@@ -43,7 +43,8 @@ class Detector {
     BoardTraits traits;
     int first_corner = 0;
     std::size_t corners = 0;
-    std::optional<Quad> hint{};
+    std::optional<Quad> seed{};  ///< From which `best` grew.
+    SeedPrediction prediction{};
     View best{};
     std::size_t enough = 0;  ///< So many corners end the search.
 

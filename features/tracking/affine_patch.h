@@ -14,27 +14,9 @@ struct PatchWarp {
 };
 
 /// Writes the (2 radius + 1)^2 values of a warped patch, row by row, by bilinear interpolation.
-/// False if it does not lie wholly in the image.
+/// False if it does not lie wholly in the image. For bytes and floats, and a radius of 1 or more.
 template <class Pixel>
-bool sample_patch(const cv::Mat& image, const PatchWarp& warp, int radius, float* out) {
-  const Vec2 reach = radius * warp.shape.cwiseAbs().rowwise().sum();
-  const Vec2 last(image.cols - 1.01, image.rows - 1.01);
-  if (!((warp.pixel - reach).minCoeff() > 0.01 && (last - warp.pixel - reach).minCoeff() > 0))
-    return false;
-  const Eigen::Vector2f step = warp.shape.col(0).cast<float>();
-  const std::size_t stride = image.step / sizeof(Pixel);
-  for (int y = -radius; y <= radius; ++y) {
-    Eigen::Vector2f at = (warp.pixel + warp.shape * Vec2(-radius, y)).cast<float>();
-    for (int x = -radius; x <= radius; ++x, at += step) {
-      const Eigen::Vector2i whole = at.cast<int>();
-      const Eigen::Vector2f part = at - whole.cast<float>();
-      const Pixel* p = image.ptr<Pixel>() + whole.y() * stride + whole.x();
-      const float top = p[0] + part.x() * (p[1] - p[0]);
-      *out++ = top + part.y() * (p[stride] + part.x() * (p[stride + 1] - p[stride]) - top);
-    }
-  }
-  return true;
-}
+bool sample_patch(const cv::Mat& image, const PatchWarp& warp, int radius, float* out);
 
 /// What a feature looked like when it was first seen. Matching each frame against this, and not
 /// against the frame before, keeps the track from drifting and ties its views in all cameras to

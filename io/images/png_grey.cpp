@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include <cstring>
 #include "io/images/codecs.h"
 
 namespace boresight::io {
@@ -40,6 +41,28 @@ int paeth(int left, int above, int diagonal) {
                                                        : diagonal;
 }
 
+/// Each byte becomes the sum of those up to it, which undoes the commonest filter. Eight are summed
+/// in one word, with the carries between them masked off.
+void sum_along_row(const std::uint8_t* in, std::uint8_t* out, int size) {
+  constexpr std::uint64_t kEachByte = 0x0101010101010101;
+  const auto add = [](std::uint64_t a, std::uint64_t b) {
+    constexpr std::uint64_t kLow = 0x7F * kEachByte;
+    return ((a & kLow) + (b & kLow)) ^ ((a ^ b) & ~kLow);
+  };
+  std::uint8_t before = 0;
+  int i = 0;
+  for (std::uint64_t word = 0; i + 8 <= size; i += 8) {
+    std::memcpy(&word, in + i, 8);
+    word = add(word, word << 8);
+    word = add(word, word << 16);
+    word = add(word, word << 32);
+    const std::uint64_t sums = add(word, before * kEachByte);
+    before += static_cast<std::uint8_t>(word >> 56);
+    std::memcpy(out + i, &sums, 8);
+  }
+  for (; i < size; ++i) out[i] = before += in[i];
+}
+
 /// Undoes one row's filter, for pixels of `Depth` bytes. False for an unknown filter.
 template <int Depth>
 bool unfilter(const std::uint8_t* in, const std::uint8_t* above, std::uint8_t* out, int size) {
@@ -57,7 +80,8 @@ bool unfilter(const std::uint8_t* in, const std::uint8_t* above, std::uint8_t* o
     }
   };
   if (in[0] == 0) apply([](int, int, int) { return 0; });
-  if (in[0] == 1) apply([](int left, int, int) { return left; });
+  if (in[0] == 1 && Depth == 1) sum_along_row(in + 1, out, size);
+  if (in[0] == 1 && Depth > 1) apply([](int left, int, int) { return left; });
   if (in[0] == 2) apply([](int, int up, int) { return up; });
   if (in[0] == 3) apply([](int left, int up, int) { return (left + up) / 2; });
   if (in[0] == 4) apply([](int left, int up, int diagonal) { return paeth(left, up, diagonal); });

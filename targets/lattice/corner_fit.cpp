@@ -2,7 +2,10 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
+#include "math/vectors.h"
 
 namespace boresight::targets {
 namespace {
@@ -19,16 +22,6 @@ constexpr struct CornerFitOptions {
 
 constexpr int kMaxHalfSize = 15;
 constexpr int kTaps = 4;
-
-/// Four neighbouring pixels of a row.
-using Lanes = Eigen::Array4f;
-constexpr int kLanes = 4;
-Lanes load(const float* values) {
-  return Eigen::Map<const Lanes>(values);
-}
-void store(float* values, const Lanes& lanes) {
-  Eigen::Map<Lanes>{values} = lanes;
-}
 
 /// The ellipse of offsets d with |to_unit * d| < 1, whose axes follow the corner's edges.
 struct Window {
@@ -74,24 +67,40 @@ struct Kernel {
   explicit Kernel(double fraction) {
     const auto t = static_cast<float>(fraction);
     const float s = 1 - t;
-    value = Lanes(s * s * s, 4 - 3 * t * t * (1 + s), 4 - 3 * s * s * (1 + t), t * t * t) / 6;
-    slope = Lanes(-s * s, t * (3 * t - 4), s * (4 - 3 * s), t * t) / 2;
+    constexpr float kSixth = 1.0F / 6;
+    value = {kSixth * s * s * s, kSixth * (4 - 3 * t * t * (1 + s)),
+             kSixth * (4 - 3 * s * s * (1 + t)), kSixth * t * t * t};
+    slope = {-s * s / 2, t * (3 * t - 4) / 2, s * (4 - 3 * s) / 2, t * t / 2};
   }
-  Lanes value;
-  Lanes slope;
+  std::array<float, kTaps> value{};
+  std::array<float, kTaps> slope{};
 };
 
-Lanes filter(const float* first, int stride, const Lanes& taps) {
-  return load(first) * taps[0] + load(first + stride) * taps[1] +
-         load(first + 2 * stride) * taps[2] + load(first + 3 * stride) * taps[3];
+/// For N neighbouring pixels of a row.
+template <int N>
+Lanes<float, N> filter(const float* first, int stride, const std::array<float, kTaps>& taps) {
+  return (load_lanes<N>(first) * taps[0] + load_lanes<N>(first + stride) * taps[1]) +
+         (load_lanes<N>(first + 2 * stride) * taps[2] +
+          load_lanes<N>(first + 3 * stride) * taps[3]);
+}
+
+template <int N>
+Lanes<float, N> reversed(const Lanes<float, N>& lanes) {
+  return [&]<int... I>(std::integer_sequence<int, I...>) {
+    return Lanes<float, N>{lanes[N - 1 - I]...};
+  }
+  (std::make_integer_sequence<int, N>());
 }
 
 /// The image and its gradient, resampled on a grid of whole pixels about a point.
+template <int N>
 class Patch {
  public:
+  using Values = Lanes<float, N>;
+
   Patch(const GreyImage& image, const Window& window)
       : image_(image),
-        columns_((2 * window.half_width + kLanes) / kLanes * kLanes),
+        columns_((2 * window.half_width + N) / N * N),
         half_width_(window.half_width),
         half_height_(window.half_height) {}
 
@@ -106,26 +115,26 @@ class Patch {
     }
     const Kernel across(centre.x() - x);
     for (int row = 0; row < box.height; ++row) {
-      for (int col = 0; col < columns_; col += kLanes) {
-        store(&smooth_[row][kLanes + col], filter(&pixels_[row][col], 1, across.value));
-        store(&slope_[row][kLanes + col], filter(&pixels_[row][col], 1, across.slope));
+      for (int col = 0; col < columns_; col += N) {
+        store_lanes(&smooth_[row][N + col], filter<N>(&pixels_[row][col], 1, across.value));
+        store_lanes(&slope_[row][N + col], filter<N>(&pixels_[row][col], 1, across.slope));
       }
-      store(smooth_[row], Lanes::Zero());
-      store(slope_[row], Lanes::Zero());
+      store_lanes(smooth_[row], Values{});
+      store_lanes(slope_[row], Values{});
     }
     down_ = Kernel(centre.y() - y);
   }
 
   struct Samples {
-    Lanes value, dx, dy;
+    Values value, dx, dy;
   };
-  /// At the offsets (x, y) to (x + 3, y), which may overhang the window by three pixels.
+  /// At the offsets (x, y) to (x + N - 1, y), which may overhang the window.
   Samples at(int x, int y) const {
     const int row = y + half_height_;
-    const int col = x + half_width_ + kLanes;
-    return {filter(&smooth_[row][col], kStride, down_.value),
-            filter(&slope_[row][col], kStride, down_.value),
-            filter(&smooth_[row][col], kStride, down_.slope)};
+    const int col = x + half_width_ + N;
+    return {filter<N>(&smooth_[row][col], kStride, down_.value),
+            filter<N>(&slope_[row][col], kStride, down_.value),
+            filter<N>(&smooth_[row][col], kStride, down_.slope)};
   }
 
  private:
@@ -151,43 +160,50 @@ struct Sums {
   double rr, weight, s, ss, s_uv, uv_uv, s_uv_uv;
 };
 
-Sums accumulate(const Patch& patch, const Window& window, float offset) {
-  const Lanes zero = Lanes::Zero();
-  Lanes xx = zero, xy = zero, yy = zero, xr = zero, yr = zero, rr = zero;
-  Lanes total = zero, s1 = zero, s2 = zero, s_uv = zero, uv_uv = zero, s_uv_uv = zero;
+template <int N>
+Sums accumulate(const Patch<N>& patch, const Window& window, float offset) {
+  using Values = Lanes<float, N>;
+  const Values zero{};
+  Values xx = zero, xy = zero, yy = zero, xr = zero, yr = zero, rr = zero;
+  Values total = zero, s1 = zero, s2 = zero, s_uv = zero, uv_uv = zero, s_uv_uv = zero;
   for (int row = 0; row <= window.half_height; ++row) {
     const auto y = static_cast<float>(row);
     const float share = row == 0 ? 0.5F : 1.0F;  // The middle row meets each pair twice.
-    for (int col = -window.half_width; col <= window.half_width; col += kLanes) {
-      const Lanes x = Lanes(0, 1, 2, 3) + static_cast<float>(col);
-      const Lanes u = window.to_unit(0, 0) * x + window.to_unit(0, 1) * y;
-      const Lanes v = window.to_unit(1, 0) * x + window.to_unit(1, 1) * y;
-      const Lanes uu = u * u, vv = v * v, uv = u * v;
-      const Lanes w = share * (1 - uu - vv).max(0.0F);
+    for (int col = -window.half_width; col <= window.half_width; col += N) {
+      const Values x = lane_numbers<float, N>() + static_cast<float>(col);
+      const Values u = window.to_unit(0, 0) * x + window.to_unit(0, 1) * y;
+      const Values v = window.to_unit(1, 0) * x + window.to_unit(1, 1) * y;
+      const Values uu = u * u, vv = v * v, uv = u * v;
+      const Values inside = 1 - uu - vv;
+      const Values w = inside > 0 ? share * inside : zero;
 
-      const Patch::Samples here = patch.at(col, row);
-      const Patch::Samples opposite = patch.at(-col - (kLanes - 1), -row);
-      const Lanes gx = here.dx - opposite.dx.reverse();
-      const Lanes gy = here.dy - opposite.dy.reverse();
-      const Lanes sum = here.value + opposite.value.reverse();
-      const Lanes r = here.value - opposite.value.reverse() -
-                      sum * (window.shading.x() * x + window.shading.y() * y) +
-                      gx * (window.bend(0, 0) * uu + window.bend(0, 1) * vv) +
-                      gy * (window.bend(1, 0) * uu + window.bend(1, 1) * vv);
-      const Lanes s = sum - 2 * offset;
-      const Lanes wx = w * gx, wy = w * gy, ws = w * s;
+      const auto here = patch.at(col, row);
+      const auto opposite = patch.at(-col - (N - 1), -row);
+      const Values gx = here.dx - reversed<N>(opposite.dx);
+      const Values gy = here.dy - reversed<N>(opposite.dy);
+      const Values sum = here.value + reversed<N>(opposite.value);
+      const Values r = here.value - reversed<N>(opposite.value) -
+                       sum * (window.shading.x() * x + window.shading.y() * y) +
+                       gx * (window.bend(0, 0) * uu + window.bend(0, 1) * vv) +
+                       gy * (window.bend(1, 0) * uu + window.bend(1, 1) * vv);
+      const Values s = sum - 2 * offset;
+      const Values wx = w * gx, wy = w * gy, ws = w * s;
       xx += wx * gx, xy += wx * gy, yy += wy * gy, xr += wx * r, yr += wy * r, rr += w * r * r;
       total += w, s1 += ws, s2 += ws * s;
       s_uv += ws * uv, uv_uv += w * uv * uv, s_uv_uv += ws * uv * uv;
     }
   }
-  Mat2 gg;
-  gg << xx.sum(), xy.sum(), xy.sum(), yy.sum();
-  return {gg,           Vec2(xr.sum(), yr.sum()),
-          rr.sum(),     total.sum(),
-          s1.sum(),     s2.sum(),
-          s_uv.sum(),   uv_uv.sum(),
-          s_uv_uv.sum()};
+  const auto all = [](const Values& lanes) -> double { return sum_of_lanes<float, N>(lanes); };
+  const double mixed = all(xy);
+  return {Mat2(std::array{all(xx), mixed, mixed, all(yy)}.data()),
+          Vec2(all(xr), all(yr)),
+          all(rr),
+          all(total),
+          all(s1),
+          all(s2),
+          all(s_uv),
+          all(uv_uv),
+          all(s_uv_uv)};
 }
 
 struct FitStage {
@@ -200,16 +216,16 @@ struct FitStage {
 ///   r(d) = I(c + d) - I(c - d) - (I(c + d) + I(c - d)) shading.d + g(d).bend (u^2, v^2)
 ///   g(d) = grad I(c + d) - grad I(c - d), which is dr/dc
 /// (u, v) is d in the window's unit disc, and w = 1 - u^2 - v^2.
-[[gnu::flatten]] std::optional<CornerFit> fit(Pyramid& pyramid, const LocalWarp& warp,
-                                              double clearance, const FitStage& stage) {
-  const GreyImage image = pyramid.level(stage.level);
+template <int N>
+std::optional<CornerFit> fit_in_lanes(const GreyImage& image, const LocalWarp& warp,
+                                      double clearance, const FitStage& stage) {
   const double scale = Pyramid::scale(stage.level);
   const auto window = make_window(warp, clearance, scale, stage.max_radius, image.size());
   if (!window) return std::nullopt;
 
   const Vec2 start = warp.pixel / scale;
   const float offset = image.at(start);  // Keeps float sums exact on a large pedestal.
-  Patch patch(image, *window);
+  Patch<N> patch(image, *window);
   Vec2 centre = start;
   for (int iteration = 0; iteration < kCornerFit.max_iterations; ++iteration) {
     patch.centre_on(centre);
@@ -239,6 +255,12 @@ struct FitStage {
         .level = stage.level};
   }
   return std::nullopt;
+}
+
+std::optional<CornerFit> fit(Pyramid& pyramid, const LocalWarp& warp, double clearance,
+                             const FitStage& stage) {
+  const GreyImage image = pyramid.level(stage.level);
+  return with_lanes<float>([&]<int N>() { return fit_in_lanes<N>(image, warp, clearance, stage); });
 }
 
 }  // namespace

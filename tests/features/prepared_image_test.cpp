@@ -4,6 +4,7 @@
 #include "features/tracking/image_quality.h"
 #include "targets/shared/contours.h"
 #include "tests/support/matchers.h"
+#include "tests/support/vector_widths.h"
 
 namespace boresight::features {
 namespace {
@@ -57,6 +58,32 @@ TEST(AffinePatch, FindsACornersApexAndIsNotMovedByBlur) {
   const AffinePatch patch = AffinePatch::cut(blurred_squares(0.7, 0), {80, 80}).value();
   const PatchWarp found = patch.align(blurred_squares(2.5, 0), {{81, 79.4}}).value();
   EXPECT_LT((found.pixel - Vec2(80, 80)).norm(), 0.15);
+}
+
+TEST(SamplePatch, IsExactOnARampUnderAnyWarp) {
+  cv::Mat1b bytes(40, 50);
+  for (int y = 0; y < bytes.rows; ++y) {
+    for (int x = 0; x < bytes.cols; ++x) bytes(y, x) = 3 * x + 2 * y;
+  }
+  const cv::Mat1f floats = bytes;
+  PatchWarp warp{{24.3, 19.6}};
+  warp.shape << 1.2, 0.4, -0.3, 0.9;
+  at_each_vector_width([&] {
+    for (int radius = 1; radius < 8; ++radius) {
+      const int side = 2 * radius + 1;
+      std::vector<float> first(static_cast<std::size_t>(side) * side);
+      std::vector<float> second = first;
+      ASSERT_TRUE(sample_patch<uchar>(bytes, warp, radius, first.data()));
+      ASSERT_TRUE(sample_patch<float>(floats, warp, radius, second.data()));
+      for (int i = 0; i < side * side; ++i) {
+        const auto [row, column] = std::div(i, side);
+        const Vec2 place = warp.pixel + warp.shape * Vec2(column - radius, row - radius);
+        ASSERT_NEAR(first[i], 3 * place.x() + 2 * place.y(), 1e-3);
+        ASSERT_NEAR(second[i], first[i], 1e-3);
+      }
+    }
+    EXPECT_FALSE(sample_patch<uchar>(bytes, warp, 16, nullptr));
+  });
 }
 
 }  // namespace
