@@ -45,19 +45,23 @@ struct ViewRefiner {
 
   /// Takes every `stride`th view.
   void refine(std::span<View> views, std::size_t stride, const Progress& progress) const {
-    const std::size_t length = kSecondLookOptions.run * stride;
-    tbb::parallel_for(std::size_t{0}, views.size(), length, [&](std::size_t first) {
+    std::vector<std::size_t> frames;
+    for (std::size_t i = 0; i < views.size(); i += stride)
+      frames.push_back(std::ranges::lower_bound(camera.stamps, views[i].stamp) -
+                       camera.stamps.begin());
+    const std::vector<std::size_t> bounds = camera.runs(frames, kSecondLookOptions.run);
+    tbb::parallel_for(std::size_t{1}, bounds.size(), [&](std::size_t run) {
       const ImageSequence::Reader read = camera.open();
-      for (std::size_t i = first; i < std::min(views.size(), first + length); i += stride) {
+      for (std::size_t k = bounds[run - 1]; k < bounds[run]; ++k) {
         progress.throw_if_cancelled();
-        const std::optional<Pose> pose = solver.T_cam_board(lens, points, views[i]);
-        if (!pose || !(has_bias || lacks_a_corner(views[i], *pose))) continue;
-        const cv::Mat image =
-            read(std::ranges::lower_bound(camera.stamps, views[i].stamp) - camera.stamps.begin());
+        View& view = views[k * stride];
+        const std::optional<Pose> pose = solver.T_cam_board(lens, points, view);
+        if (!pose || !(has_bias || lacks_a_corner(view, *pose))) continue;
+        const cv::Mat image = read(frames[k]);
         const auto project = [&](const Vec2& place) {
           return lens.project(*pose * Vec3(place.x(), place.y(), 0));
         };
-        if (!image.empty()) refine_view(preprocess(image, appearance), board, project, views[i]);
+        if (!image.empty()) refine_view(preprocess(image, appearance), board, project, view);
       }
     });
   }

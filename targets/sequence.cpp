@@ -3,6 +3,10 @@
 #include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
+#include <algorithm>
+#include <atomic>
+#include <numeric>
+
 #include "core/catalogue/detection.h"
 
 namespace boresight::targets {
@@ -53,11 +57,12 @@ Appearance best_appearance(Images images, const BoardSet& boards, const Progress
   Appearance best = Appearance::kPlain;
   std::size_t most = 0;
   for (const Appearance appearance : kAppearances) {
-    std::size_t corners = 0;
-    for (const cv::Mat& image : images) {
+    std::atomic<std::size_t> sum = 0;
+    tbb::parallel_for(std::size_t{0}, images.size(), [&](std::size_t i) {
       progress.throw_if_cancelled();
-      corners += Detector(boards, appearance).detect(image).corners.size();
-    }
+      sum += Detector(boards, appearance).detect(images[i]).corners.size();
+    });
+    const std::size_t corners = sum;
     if (2 * corners > 3 * most) std::tie(best, most) = std::pair(appearance, corners);
     if (3 * most >= 2 * whole) break;
   }
@@ -66,17 +71,47 @@ Appearance best_appearance(Images images, const BoardSet& boards, const Progress
 
 }  // namespace
 
+std::size_t ImageSequence::quick_frame_near(std::size_t frame, std::size_t reach) const {
+  const auto after = std::ranges::upper_bound(key_frames, frame);
+  if (after == key_frames.begin()) return frame;
+  const std::size_t back = frame - after[-1];
+  const bool goes_on = after != key_frames.end() && *after - frame < back;
+  if (goes_on) return *after - frame <= reach ? *after : frame;
+  return back <= reach ? after[-1] : frame;
+}
+
+std::vector<std::size_t> ImageSequence::runs(std::span<const std::size_t> frames,
+                                             std::size_t length) const {
+  std::vector<std::size_t> bounds;
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    if (i == 0 || (i - bounds.back() >= length &&
+                   (key_frames.empty() || std::ranges::upper_bound(key_frames, frames[i]) !=
+                                              std::ranges::upper_bound(key_frames, frames[i - 1]))))
+      bounds.push_back(i);
+  }
+  bounds.push_back(frames.size());
+  return bounds;
+}
+
 std::vector<cv::Mat> sample_images(const ImageSequence& camera, std::size_t most,
                                    const Progress& progress) {
   const std::size_t frames = camera.stamps.size();
   const std::size_t count = std::min(frames, most);
-  const ImageSequence::Reader read = camera.open();
-  std::vector<cv::Mat> images;
-  for (std::size_t i = 0; i < count; ++i) {
-    progress.throw_if_cancelled();
-    const cv::Mat image = read((2 * i + 1) * frames / (2 * count));
-    if (!image.empty()) images.push_back(image);
-  }
+  std::vector<std::size_t> chosen;
+  // Each keeps to its own share of the recording.
+  for (std::size_t i = 0; i < count; ++i)
+    chosen.push_back(
+        camera.quick_frame_near((2 * i + 1) * frames / (2 * count), (frames / count - 1) / 2));
+  const std::vector<std::size_t> bounds = camera.runs(chosen, 1);
+  std::vector<cv::Mat> images(count);
+  tbb::parallel_for(std::size_t{1}, bounds.size(), [&](std::size_t run) {
+    const ImageSequence::Reader read = camera.open();
+    for (std::size_t i = bounds[run - 1]; i < bounds[run]; ++i) {
+      progress.throw_if_cancelled();
+      images[i] = read(chosen[i]);
+    }
+  });
+  std::erase_if(images, [](const cv::Mat& image) { return image.empty(); });
   return images;
 }
 
@@ -153,11 +188,15 @@ std::vector<View> detect_views(const ImageSequence& camera, const BoardSet& boar
   // The runs depend on the recording alone, and so do the results.
   const auto length =
       std::clamp<std::size_t>(views.size() / kSequence.fewest_runs, 1, kSequence.longest_run);
-  const auto detect_run = [&](std::size_t first) {
+  std::vector<std::size_t> frames(views.size());
+  std::iota(frames.begin(), frames.end(), 0);
+  const std::vector<std::size_t> bounds = camera.runs(frames, length);
+  const auto detect_run = [&](std::size_t run) {
+    const std::size_t first = bounds[run - 1];
     const ImageSequence::Reader read = camera.open();
     Detector detector(boards, appearance);
     Stamp searched = camera.stamps[first];
-    for (std::size_t frame = first; frame < std::min(first + length, views.size()); ++frame) {
+    for (std::size_t frame = first; frame < bounds[run]; ++frame) {
       const bool seeks_more =
           to_seconds(camera.stamps[frame] - searched) > kSequence.search_interval;
       if (seeks_more) searched = camera.stamps[frame];
@@ -167,7 +206,7 @@ std::vector<View> detect_views(const ImageSequence& camera, const BoardSet& boar
       on_frame();
     }
   };
-  tbb::parallel_for(std::size_t{0}, views.size(), length, detect_run, tbb::simple_partitioner());
+  tbb::parallel_for(std::size_t{1}, bounds.size(), detect_run, tbb::simple_partitioner());
   std::erase_if(views, [](const View& view) { return view.corners.empty(); });
   return views;
 }

@@ -18,6 +18,15 @@ struct ImageSequence {
   ImageSize size;
   std::span<const Stamp> stamps;  ///< Strictly ascending.
   std::function<Reader()> open;   ///< Starts a reader for one thread; called from several.
+  /// Of a video: the frames at which a reader begins quickly, ascending from 0. If none, any will
+  /// do.
+  std::span<const std::size_t> key_frames{};
+
+  /// The key frame nearest to a frame, if that is within `reach`, and else the frame itself.
+  std::size_t quick_frame_near(std::size_t frame, std::size_t reach) const;
+  /// Cuts some ascending frames into runs for one reader each, and gives the place where each
+  /// begins, and then the end. A run has `length` frames, and goes on to the next key frame.
+  std::vector<std::size_t> runs(std::span<const std::size_t> frames, std::size_t length) const;
 };
 
 /// Spread evenly, and without those that are damaged.

@@ -200,6 +200,12 @@ void CameraStream::keep_frames(std::vector<std::size_t> frames) {
   std::erase_if(views, is_gone);
   std::erase_if(tracks, is_gone);
   if (!has_images()) return;
+  const std::vector<std::size_t> keys = std::exchange(key_frames, {});
+  for (std::size_t i = 0; i < frames.size() && !keys.empty(); ++i) {
+    if (i == 0 ||
+        std::ranges::upper_bound(keys, frames[i]) != std::ranges::upper_bound(keys, frames[i - 1]))
+      key_frames.push_back(i);
+  }
   const auto kept = std::make_shared<const std::vector<std::size_t>>(std::move(frames));
   open_images = [open_all = std::move(open_images), kept] {
     return [read = open_all(), kept](std::size_t frame) { return read(kept->at(frame)); };

@@ -50,6 +50,9 @@ struct CameraStream {
   /// Starts a reader; may be called from several threads. Empty if there are no images.
   /// ImageCursor is the usual way to use it.
   std::function<FrameReader()> open_images;
+  /// Of a video: the frames at which reading can begin with few others to decode first. They
+  /// ascend from 0. Empty if each image is stored by itself.
+  std::vector<std::size_t> key_frames;
   std::vector<View> views;  ///< In place of images: the frames that show the board.
   FeatureTracks tracks;     ///< Likewise.
 

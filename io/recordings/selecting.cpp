@@ -9,6 +9,7 @@
 #include <optional>
 #include <utility>
 
+#include <numeric>
 #include "core/catalogue/recordings.h"
 #include "core/error.h"
 #include "core/setting.h"
@@ -125,6 +126,36 @@ void cut_recording(Recording& recording, const RecordingSelection& selection) {
     const Stamp last = imu.samples.back().stamp;
     std::erase_if(imu.samples, [&](const ImuSample& sample) { return is_outside(sample.stamp); });
     if (imu.samples.size() < 2) throw nothing_left(imu.origin, first, last);
+  }
+}
+
+void thin_videos(Recording& recording) {
+  constexpr std::size_t kLeastKept = 400;  // A short video is quick anyway, and needs its views.
+  double slowest = INFINITY;
+  std::size_t stride = std::numeric_limits<std::size_t>::max();
+  for (const CameraStream& camera : recording.cameras) {
+    if (camera.key_frames.empty() || !camera.timed || camera.stamps.size() < 2) return;
+    slowest = std::min(slowest, 1 / usual_interval(camera));
+    stride = std::min(stride, camera.stamps.size() / kLeastKept);
+  }
+  // A twentieth more, for 59.94 Hz and for stamps that are rounded to milliseconds.
+  const double most = 1.05 * slowest / rules::kThinnedFrames.warn;
+  if (recording.cameras.empty() || most < 2 || stride < 2) return;
+  const double rate = slowest / std::min(std::floor(most), static_cast<double>(stride));
+  const Stamp lead = recording.cameras.front().stamps.front();
+  const double lead_interval = usual_interval(recording.cameras.front());
+  for (CameraStream& camera : recording.cameras) {
+    std::vector<std::size_t> frames(camera.stamps.size());
+    std::iota(frames.begin(), frames.end(), 0);
+    thin_frames(frames, camera, lead, lead_interval, rate);
+    recording.findings.push_back(
+        {rules::kThinnedFrames, Severity::kInfo,
+         fmt::format("Of {}'s {} frames, {} were used, which is {:.0f} a second. More would show "
+                     "the board in nearly the same places.",
+                     camera.name, camera.stamps.size(), frames.size(), rate),
+         fmt::format("To use them all, set {} to {:.0f}.", setting("rate"),
+                     std::ceil(1 / usual_interval(camera)))});
+    camera.keep_frames(std::move(frames));
   }
 }
 

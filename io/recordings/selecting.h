@@ -15,6 +15,9 @@ namespace boresight::io {
 /// together keep the same frames. Throws Error if a stream has no stamps, or nothing is left of it.
 void cut_recording(Recording& recording, const RecordingSelection& selection);
 
+/// For a board: if every camera is a fast video, keeps only as many frames as help, and says so.
+void thin_videos(Recording& recording);
+
 /// A slash in front makes no difference.
 bool same_topic(std::string_view a, std::string_view b);
 

@@ -107,6 +107,8 @@ VideoCameras open_video_cameras(std::span<const fs::path> files, const Progress&
     for (std::size_t i = 0; i < cameras.size(); ++i) {
       joined[i].videos.push_back(pictures[i].video);
       joined[i].first_frames.push_back(cameras[i].stamps.size());
+      for (const std::size_t key : pictures[i].video->key_frames())
+        cameras[i].key_frames.push_back(cameras[i].stamps.size() + key);
       for (const Stamp time : pictures[i].times) cameras[i].stamps.push_back(time + chapter.shift);
     }
   }

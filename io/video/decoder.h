@@ -11,10 +11,11 @@ namespace boresight::io {
 /// One pass through a picture stream's frames. All of it throws Error.
 class VideoDecoder {
  public:
-  explicit VideoDecoder(std::unique_ptr<PacketSource> source);
+  VideoDecoder(std::unique_ptr<PacketSource> source, int threads);
 
-  /// Null at the end. Lasts until the next call.
-  const AVFrame* next_frame();
+  /// Null at the end. Lasts until the next call. Frames before the presentation time `wanted`
+  /// may be passed over.
+  const AVFrame* next_frame(std::int64_t wanted);
   /// Whether a packet failed to decode since the start or the last seek.
   bool met_damage() const { return met_damage_; }
 

@@ -1,6 +1,7 @@
 #include "io/video/video.h"
 
 #include <fmt/format.h>
+#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <optional>
@@ -17,7 +18,10 @@ struct Video::Cursor {
 };
 
 Video::Video(std::string name, FrameIndex index, Opener open)
-    : name_(std::move(name)), index_(std::move(index)), open_(std::move(open)) {}
+    : name_(std::move(name)), index_(std::move(index)), open_(std::move(open)) {
+  std::vector<std::size_t>& keys = index_.key_frames;
+  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+}
 
 Video::~Video() = default;
 
@@ -43,14 +47,24 @@ std::unique_ptr<Video::Cursor> Video::take_cursor(std::size_t frame) {
   return taken;
 }
 
+/// Readers work side by side from different key frames. Where those are too few for the threads,
+/// each decoder takes several. Frames that are counted need one, which tells of damage at once.
+int Video::decoder_threads() const {
+  constexpr int kMost = 8;  // Each holds frames of its own.
+  if (index_.labels.empty()) return 1;
+  const int keys = static_cast<int>(index_.key_frames.size());
+  return std::clamp(tbb::this_task_arena::max_concurrency() / keys, 1, kMost);
+}
+
 void Video::rewind(Cursor& cursor, std::size_t key_frame) const {
-  if (key_frame == 0 || !cursor.decoder) cursor.decoder.emplace(open_());
+  if (key_frame == 0 || !cursor.decoder) cursor.decoder.emplace(open_(), decoder_threads());
   cursor.next = key_frame;
   if (key_frame > 0 && !cursor.decoder->seek(index_.labels[key_frame])) rewind(cursor, 0);
 }
 
 bool Video::advance(Cursor& cursor, std::size_t frame) const {
-  while (const AVFrame* decoded = cursor.decoder->next_frame()) {
+  const std::int64_t wanted = index_.labels.empty() ? AV_NOPTS_VALUE : index_.labels[frame];
+  while (const AVFrame* decoded = cursor.decoder->next_frame(wanted)) {
     if (index_.labels.empty()) {
       if (cursor.decoder->met_damage()) break;  // The count is lost.
       ++cursor.next;

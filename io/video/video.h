@@ -34,12 +34,15 @@ class Video {
 
   /// Grey, as the sensor gave it: a stated rotation is ignored. Throws Error.
   cv::Mat read(std::size_t frame);
+  /// Strictly ascending, from 0.
+  const std::vector<std::size_t>& key_frames() const { return index_.key_frames; }
 
  private:
   struct Cursor;
 
   std::size_t key_frame_before(std::size_t frame) const;
   std::unique_ptr<Cursor> take_cursor(std::size_t frame);
+  int decoder_threads() const;
   void rewind(Cursor& cursor, std::size_t key_frame) const;
   bool advance(Cursor& cursor, std::size_t frame) const;
 

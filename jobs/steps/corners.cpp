@@ -58,7 +58,7 @@ targets::ImageSequence sequence_of(const io::CameraStream& camera, std::span<std
       return image;
     };
   };
-  return {camera.name, camera.size, camera.stamps, open};
+  return {camera.name, camera.size, camera.stamps, open, camera.key_frames};
 }
 
 void require_a_camera(const io::Recording& recording) {
@@ -75,15 +75,15 @@ targets::BoardCheck check_board(const io::CameraStream& camera, const targets::B
   return targets::check_board(sequence_of(camera), boards, appearance, progress);
 }
 
-RecordingCorners find_corners(const io::Recording& recording, const targets::BoardSet& boards,
+RecordingCorners find_corners(io::Recording& recording, const targets::BoardSet& boards,
                               const Progress& progress, const DetectionChoices& choices) {
   const std::vector<targets::BoardCheck> checks =
       check_cameras(recording, boards, choices, progress);
   RecordingCorners result{.findings = recording.findings};
   std::vector<std::vector<std::string>> faults;
   double frames = 0;
-  for (const io::CameraStream& camera : recording.cameras) {
-    result.views.push_back(camera.views);
+  for (io::CameraStream& camera : recording.cameras) {
+    result.views.push_back(std::exchange(camera.views, {}));
     frames += static_cast<double>(
         faults.emplace_back(camera.has_images() ? camera.stamps.size() : 0).size());
   }

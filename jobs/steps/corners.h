@@ -29,10 +29,11 @@ struct RecordingCorners {
   Findings findings;                     ///< The recording's own, then those of this stage.
 };
 
-/// Finds the board in every camera's images, or checks the corners that came in their place.
-/// The result does not depend on the number of threads. Throws Error if there is no camera, if
-/// one never sees the board, or if the board seen is not the one stated.
-RecordingCorners find_corners(const io::Recording& recording, const targets::BoardSet& boards,
+/// Finds the board in every camera's images, or checks the corners that came in their place and
+/// moves them out of the recording. The result does not depend on the number of threads. Throws
+/// Error if there is no camera, if one never sees the board, or if the board seen is not the one
+/// stated.
+RecordingCorners find_corners(io::Recording& recording, const targets::BoardSet& boards,
                               const Progress& progress = {}, const DetectionChoices& choices = {});
 
 }  // namespace boresight::jobs

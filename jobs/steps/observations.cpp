@@ -15,6 +15,7 @@
 #include "io/base/strings.h"
 #include "io/calibrations/kalibr_imu.h"
 #include "io/recordings/frame_tables.h"
+#include "io/recordings/selecting.h"
 #include "io/target_file.h"
 #include "jobs/steps/corners.h"
 #include "jobs/steps/further_recordings.h"
@@ -124,9 +125,21 @@ io::RecordingOptions recording_options(const ObservationFiles& files, const Rig*
   return options;
 }
 
+/// Of the cameras' stamps, while the recording still has them all.
+Findings timing_findings(const io::Recording& recording, const Rig* naming) {
+  Findings findings;
+  for (std::size_t i = 0; i < recording.cameras.size(); ++i) {
+    const io::CameraStream& stream = recording.cameras[i];
+    if (!stream.lists_every_frame()) continue;
+    append(findings, calib::diagnose_camera_timing(naming ? naming->cameras[i].name : stream.name,
+                                                   calib::find_timing(stream.stamps)));
+  }
+  return findings;
+}
+
 void take_corners(const std::optional<ChosenBoards>& chosen, const DetectionChoices& choices,
                   const Rig* naming, Observations& seen, const Progress& progress) {
-  const io::Recording& recording = seen.recording;
+  io::Recording& recording = seen.recording;
   RecordingCorners corners{std::vector<std::vector<View>>(recording.cameras.size()),
                            recording.findings};
   if (chosen) {
@@ -142,9 +155,6 @@ void take_corners(const std::optional<ChosenBoards>& chosen, const DetectionChoi
   for (std::size_t i = 0; i < corners.views.size(); ++i) {
     const io::CameraStream& stream = recording.cameras[i];
     const std::string& name = naming ? naming->cameras[i].name : stream.name;
-    if (stream.lists_every_frame()) {
-      append(seen.findings, calib::diagnose_camera_timing(name, calib::find_timing(stream.stamps)));
-    }
     seen.input.cameras.push_back({name, stream.topic, stream.size, stream.stamps.size(),
                                   std::move(corners.views[i]),
                                   recorded_exposures(stream, seen.findings), stream.readout});
@@ -193,7 +203,10 @@ Observations observe_one(const ObservationFiles& files, std::size_t place,
   }
   seen.has_board = chosen.has_value();
   if (!first) take_robot(files.robot, inputs, options, seen);
+  const Findings timing = timing_findings(recording, known);
+  if (chosen && !options.selection.rate_hz) io::thin_videos(recording);
   take_corners(chosen, files.detection, known, seen, progress);
+  append(seen.findings, timing);
   stopwatch.lap("detect");
   return seen;
 }

@@ -1,9 +1,12 @@
 #include "jobs/steps/report_inputs.h"
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 
 #include "calib/characterise/imu/sample_statistics.h"
 #include "io/images/image_file.h"
+#include "jobs/steps/corners.h"
 #include "jobs/steps/previews.h"
 
 namespace boresight::jobs {
@@ -26,20 +29,24 @@ std::vector<std::size_t> worst_views(const calib::CameraFit& fit) {
 
 report::CameraPictures camera_pictures(const io::CameraStream& stream, const Camera& camera,
                                        const calib::CameraFit& fit) {
-  const auto read = [&](const calib::ViewFit& view) {
-    return frame_for_display(stream, frame_near(stream, view.stamp), kPictureWidth);
+  const auto read = [&](std::size_t frame) {
+    return frame_for_display(stream, frame, kPictureWidth);
   };
   const auto jpeg = [](const cv::Mat& image) {
     return image.empty() ? std::string() : io::encode_jpeg(image, 70);
   };
   report::CameraPictures pictures;
   if (fit.views.empty()) return pictures;
-  for (const std::size_t index : worst_views(fit)) {
-    const calib::ViewFit& view = fit.views[index];
-    pictures.worst.push_back(
-        {index, frame_label(stream, frame_near(stream, view.stamp)), jpeg(read(view))});
-  }
-  const cv::Mat sample = read(fit.views[fit.views.size() / 2]);
+  const std::vector<std::size_t> worst = worst_views(fit);
+  pictures.worst.resize(worst.size());
+  // Each may lie many frames into a video's group of pictures.
+  tbb::parallel_for(std::size_t{0}, worst.size(), [&](std::size_t i) {
+    const std::size_t frame = frame_near(stream, fit.views[worst[i]].stamp);
+    pictures.worst[i] = {worst[i], frame_label(stream, frame), jpeg(read(frame))};
+  });
+  const std::size_t middle = frame_near(stream, fit.views[fit.views.size() / 2].stamp);
+  const cv::Mat sample =
+      read(sequence_of(stream).quick_frame_near(middle, stream.stamps.size() / 10));
   if (sample.empty()) return pictures;
   pictures.sample = jpeg(sample);
   pictures.undistorted = jpeg(undistorted_preview(camera, sample));
@@ -50,11 +57,11 @@ report::CameraPictures camera_pictures(const io::CameraStream& stream, const Cam
 
 std::vector<report::CameraPictures> report_pictures(const io::Recording& recording,
                                                     const calib::CalibrationResult& result) {
-  std::vector<report::CameraPictures> pictures;
-  for (std::size_t i = 0; i < result.cameras.size(); ++i) {
-    pictures.push_back(camera_pictures(recording.cameras[i], result.calibration.rig.cameras[i],
-                                       result.cameras[i]));
-  }
+  std::vector<report::CameraPictures> pictures(result.cameras.size());
+  tbb::parallel_for(std::size_t{0}, pictures.size(), [&](std::size_t i) {
+    pictures[i] =
+        camera_pictures(recording.cameras[i], result.calibration.rig.cameras[i], result.cameras[i]);
+  });
   return pictures;
 }
 

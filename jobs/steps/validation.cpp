@@ -1,6 +1,6 @@
 #include "jobs/steps/validation.h"
 
-#include <oneapi/tbb/parallel_invoke.h>
+#include <tbb/parallel_invoke.h>
 
 #include "calib/scene/judgement.h"
 #include "vio/validation/swapped_cameras.h"

@@ -6,6 +6,9 @@
 #include <opencv2/core.hpp>
 #include <random>
 
+#include "core/catalogue/recordings.h"
+#include "io/images/image_file.h"
+#include "io/recordings/selecting.h"
 #include "tests/io/device_writers.h"
 #include "tests/io/recordings.h"
 #include "tests/support/files.h"
@@ -112,6 +115,50 @@ TEST_F(Videos, APlaylistLeadsToNoOtherFile) {
   encode("real.mkv", "-c:v ffv1");
   const auto list = folder.write("list.mp4", "ffconcat version 1.0\nfile real.mkv\n");
   EXPECT_THAT([&] { open_one(list); }, FailsWith("list.mp4", "cannot open"));
+}
+
+TEST_F(Videos, GreyLevelsAreThoseThatFfmpegGives) {
+  for (const std::string format : {"yuv420p", "yuv422p", "yuvj420p", "yuv420p10le"}) {
+    SCOPED_TRACE(format);
+    const std::filesystem::path video = folder / (format + ".mp4");
+    run_ffmpeg(fmt::format("-f lavfi -i testsrc2=s=160x120 -frames:v 2 -pix_fmt {} '{}'", format,
+                           video.native()));
+    const std::filesystem::path picture = folder / (format + ".pgm");
+    const bool is_deep = format.ends_with("10le");
+    run_ffmpeg(fmt::format("-i '{}' -frames:v 1 -pix_fmt {} '{}'", video.native(),
+                           is_deep ? "gray16be" : "gray", picture.native()));
+    const CameraStream camera = open_one(video).cameras.at(0);
+    EXPECT_LE(cv::norm(ImageCursor(camera).read(0), read_image(picture), cv::NORM_INF),
+              is_deep ? 300 : 1);
+  }
+}
+
+TEST_F(Videos, AFastOneIsThinnedEvenlyAndStillGivesTheRightFrames) {
+  struct Case {
+    const char* rate;
+    int frames;
+    int stride;
+  };
+  for (const auto& [rate, frames, stride] : {Case{"60000/1001", 1260, 3},
+                                             {"50", 1260, 2},
+                                             {"240", 1260, 3},
+                                             {"30", 1260, 1},
+                                             {"60", 600, 1}}) {
+    SCOPED_TRACE(rate);
+    Recording recording = open_one(encode_numbered_video(
+        folder / fmt::format("{}-{}.mp4", frames, std::string(rate, 2)), frames,
+        fmt::format("-vf 'settb=1/240000,setpts=N/({0})/TB' -r {0} -pix_fmt yuv420p -g 60 -bf 3 "
+                    "-sc_threshold 0",
+                    rate)));
+    thin_videos(recording);
+    const CameraStream& camera = recording.cameras.at(0);
+    ASSERT_EQ(camera.stamps.size(), frames / stride);
+    EXPECT_EQ(std::ranges::count(recording.findings, rules::kThinnedFrames, &Finding::rule),
+              stride > 1 ? 1 : 0);
+    EXPECT_EQ(camera.key_frames.at(2), 120 / stride);
+    ImageCursor cursor(camera);
+    for (int i = 0; i < 128 / stride; ++i) ASSERT_EQ(number_of(cursor.read(i)), i * stride);
+  }
 }
 
 }  // namespace

@@ -1,10 +1,13 @@
 #include <bit>
 #include <opencv2/imgproc.hpp>
 
+#include <numeric>
 #include "targets/aprilgrid/tags.h"
 #include "targets/detector.h"
+#include "targets/sequence.h"
 #include "tests/support/matchers.h"
 #include "tests/support/numeric.h"
+#include "tests/support/vector_widths.h"
 #include "tests/targets/scene.h"
 
 namespace boresight::targets {
@@ -273,6 +276,55 @@ TEST(CheckerboardDetector, FindsNothingUnderWrongCountsOrOnAnotherKindOfBoard) {
   }
   EXPECT_THAT(detect(kChecker, Scene().show(kGrid, kAhead, kTurn).render(print_of(kGrid))),
               IsEmpty());
+}
+
+TEST(Detector, FollowsAMovingBoardAsWellAtEveryWidthOfVector) {
+  std::vector<std::pair<Scene, cv::Mat>> frames;
+  for (int i = 0; i < 8; ++i) {
+    // It speeds up, and then jumps, which no prediction follows.
+    const Vec3 place(i < 6 ? 0.002 * i * i : -0.1, 0.004 * i, 0.8);
+    const Scene scene = Scene().show(kGrid, place, kTurn * (1 + 0.05 * i));
+    frames.emplace_back(scene, scene.render(print_of(kGrid)));
+  }
+  at_each_vector_width([&] {
+    Detector detector(Board(kGrid), Appearance::kPlain);
+    for (const auto& [scene, image] : frames) {
+      const Errors errors(scene, kGrid, detector.detect(image).corners);
+      EXPECT_GT(errors.recall, 0.97);
+      EXPECT_LT(errors.rms, 0.04);
+    }
+  });
+}
+
+TEST(SeedPrediction, FindsTheSquareWhereItsMotionLeads) {
+  SeedPrediction prediction;
+  for (int i = 0; i < 5; ++i) {
+    const Scene scene = Scene().show(kGrid, {0.003 * i * i, 0.01 * i, 0.8}, kTurn);
+    std::vector<Corner> corners;
+    for (const Vec3& point : kGrid.points())
+      corners.push_back({scene.project(point), static_cast<int>(corners.size())});
+    const Quad tag{{corners[22].pixel, corners[23].pixel, corners[33].pixel, corners[32].pixel}};
+    Pyramid pyramid(scene.render(print_of(kGrid)));
+    const std::optional<Quad> seed = prediction.next(pyramid);
+    if (i != 2) {
+      ASSERT_EQ(seed.has_value(), i > 2) << i;
+    }
+    for (int k = 0; k < 4 && i > 2; ++k) EXPECT_LT((seed->corners[k] - tag.corners[k]).norm(), 0.3);
+    prediction.remember(corners, tag);
+  }
+}
+
+TEST(ImageSequence, ReadersBeginAtKeyFrames) {
+  const std::vector<std::size_t> keys{0, 10, 12, 40};
+  std::vector<std::size_t> frames(50);
+  std::iota(frames.begin(), frames.end(), 0);
+  const ImageSequence video{.key_frames = keys};
+  EXPECT_THAT(video.runs(frames, 5), testing::ElementsAre(0, 10, 40, 50));
+  EXPECT_THAT(ImageSequence().runs(frames, 20), testing::ElementsAre(0, 20, 40, 50));
+  EXPECT_EQ(video.quick_frame_near(37, 5), 40);
+  EXPECT_EQ(video.quick_frame_near(45, 5), 40);
+  EXPECT_EQ(video.quick_frame_near(25, 5), 25);
+  EXPECT_EQ(ImageSequence().quick_frame_near(25, 50), 25);
 }
 
 }  // namespace

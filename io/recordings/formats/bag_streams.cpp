@@ -110,6 +110,7 @@ void set_bag_video(const std::shared_ptr<const BagImages>& images, VideoCodec co
                         "Check that the encoder passes on each frame's stamp."});
   }
   camera.stamps = std::move(opened.stamps);
+  camera.key_frames = opened.video->key_frames();
   camera.open_images = [video = opened.video] {
     return [video](std::size_t frame) { return video->read(frame); };
   };
