@@ -1,6 +1,6 @@
 #include "vio/loops/loop_closure.h"
 
-#include <oneapi/tbb/parallel_for.h>
+#include <tbb/parallel_for.h>
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -8,7 +8,6 @@
 #include "math/lie/so3.h"
 #include "math/linear/dense.h"
 #include "math/statistics.h"
-#include "vio/loops/place_index.h"
 #include "vio/loops/pose_graph.h"
 #include "vio/shared/estimators.h"
 #include "vio/shared/integrity.h"
@@ -160,9 +159,7 @@ PoseEdge loop_edge(const Loop& loop, const Route& route, bool keep_tilt) {
 
 /// Loops give all of one camera's path the scale of its first lap, when the IMU had said least.
 /// This is the factor to the scale that the whole recording supports.
-double inertial_scale(const PoseTrack& closed, const OdometryInput& input,
-                      const Progress& progress) {
-  const Odometry whole = run_batch(input, {}, progress);
+double inertial_scale(const PoseTrack& closed, const Odometry& whole) {
   const std::optional<TrajectoryErrors> fit =
       compare_trajectories(closed, whole.trajectory, Alignment::kSimilarity);
   // Where the two differ in shape, their sizes cannot be compared.
@@ -185,24 +182,22 @@ std::optional<LoopClosure::Drift> LoopClosure::drift() const {
   return Drift{median(gaps), median(paths), median(shares)};
 }
 
-LoopClosure close_loops(const Odometry& odometry, const OdometryInput& input,
-                        std::span<const Place> places, const Progress& progress) {
+LoopClosure LoopCloser::close(const Odometry& odometry, const Progress& progress) {
   progress.update("Closing loops", 0);
   const Route route(odometry);
-  const PlaceIndex index(places);
-  std::vector<Visit> visits(places.size());
-  tbb::parallel_for(std::size_t{0}, places.size(), [&](std::size_t i) {
+  std::vector<Visit> visits(places_.size());
+  tbb::parallel_for(std::size_t{0}, places_.size(), [&](std::size_t i) {
     progress.throw_if_cancelled();
     visits[i].pose = pose_at(odometry.trajectory,
-                             features::imu_time(input.rig.cameras.front(), places[i].stamp));
+                             features::imu_time(input_.rig.cameras.front(), places_[i].stamp));
     // Points from around a loss rest on poses that are not to be trusted.
     if (visits[i].pose && !route.lost_between(*visits[i].pose, *visits[i].pose))
-      visits[i].points = map_place(places[i], input, odometry.trajectory);
+      visits[i].points = map_place(places_[i], input_, odometry.trajectory);
   });
-  std::vector<std::vector<Loop>> ending(places.size());
-  tbb::parallel_for(std::size_t{0}, places.size(), [&](std::size_t i) {
+  std::vector<std::vector<Loop>> ending(places_.size());
+  tbb::parallel_for(std::size_t{0}, places_.size(), [&](std::size_t i) {
     progress.throw_if_cancelled();
-    if (visits[i].pose) ending[i] = loops_ending_at(i, places, visits, index, route, input.rig);
+    if (visits[i].pose) ending[i] = loops_ending_at(i, places_, visits, index_, route, input_.rig);
   });
   std::vector<Loop> found;
   for (const std::vector<Loop>& loops : ending)
@@ -222,14 +217,15 @@ LoopClosure close_loops(const Odometry& odometry, const OdometryInput& input,
   }
   std::vector<PoseEdge> edges = odometry_edges(route, result.loops);
   for (const Loop& loop : result.loops)
-    edges.push_back(loop_edge(loop, route, input.rig.has_imu()));
+    edges.push_back(loop_edge(loop, route, input_.rig.has_imu()));
   std::vector<Pose> poses;
   for (const StampedPose& at : route.poses) poses.push_back(at.pose);
-  poses = solve_pose_graph(std::move(poses), edges, input.rig.has_imu());
+  poses = solve_pose_graph(std::move(poses), edges, input_.rig.has_imu());
   for (std::size_t i = 0; i < poses.size(); ++i) result.trajectory.poses[i].pose = poses[i];
-  if (input.rig.cameras.size() > 1) return result;
+  if (input_.rig.cameras.size() > 1) return result;
 
-  result.scale = inertial_scale(result.trajectory, input, progress);
+  if (!batch_) batch_ = run_batch(input_, {}, progress);
+  result.scale = inertial_scale(result.trajectory, *batch_);
   for (StampedPose& at : result.trajectory.poses) at.pose.t *= result.scale;
   return result;
 }

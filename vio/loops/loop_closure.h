@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include <utility>
+#include "vio/loops/place_index.h"
 #include "vio/loops/relocalise.h"
 #include "vio/shared/odometry.h"
 
@@ -37,7 +39,21 @@ struct LoopClosure {
   std::vector<Loop> relocalisations;
 };
 
-LoopClosure close_loops(const Odometry& odometry, const OdometryInput& input,
-                        std::span<const Place> places, const Progress& progress = {});
+/// Closes the loops of any number of trajectories through one recording.
+class LoopCloser {
+ public:
+  /// The input and the places must outlive it. `batch` is run_batch()'s result, if that is at hand.
+  LoopCloser(const OdometryInput& input, std::span<const Place> places,
+             std::optional<Odometry> batch = {})
+      : input_(input), places_(places), index_(places), batch_(std::move(batch)) {}
+
+  LoopClosure close(const Odometry& odometry, const Progress& progress = {});
+
+ private:
+  const OdometryInput& input_;
+  std::span<const Place> places_;
+  PlaceIndex index_;
+  std::optional<Odometry> batch_;
+};
 
 }  // namespace boresight::vio

@@ -1,6 +1,6 @@
 #include "vio/estimators/direct/frame_store.h"
 
-#include <oneapi/tbb/parallel_for.h>
+#include <tbb/parallel_for.h>
 
 #include <limits>
 

@@ -1,4 +1,4 @@
-#include <oneapi/tbb/parallel_invoke.h>
+#include <tbb/parallel_invoke.h>
 #include <algorithm>
 #include <cstddef>
 #include <optional>

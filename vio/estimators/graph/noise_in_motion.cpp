@@ -1,6 +1,6 @@
 #include "vio/shared/noise_in_motion.h"
 
-#include <oneapi/tbb/parallel_for.h>
+#include <tbb/parallel_for.h>
 
 #include <algorithm>
 #include <cmath>
