@@ -4,7 +4,7 @@
 //   calibration_coverage [RUNS]
 
 #include <fmt/format.h>
-#include <oneapi/tbb/parallel_for.h>
+#include <tbb/parallel_for.h>
 
 #include <cmath>
 #include <map>

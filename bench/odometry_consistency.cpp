@@ -4,7 +4,7 @@
 //   odometry_consistency TRAJECTORY [RUNS [CASE [FIRST_SEED]]]
 
 #include <fmt/format.h>
-#include <oneapi/tbb/parallel_for.h>
+#include <tbb/parallel_for.h>
 
 #include <array>
 #include <string>

@@ -2,6 +2,7 @@ find_package(CLI11 2 REQUIRED)
 
 # Python and the wizard take the commands' options from here.
 boresight_library(cli PUBLIC boresight::jobs PRIVATE CLI11::CLI11 EXCEPT main.cpp)
+boresight_optimise_lightly(boresight_cli)
 add_executable(boresight main.cpp)
 target_link_libraries(boresight PRIVATE boresight::cli)
 # It runs once, and compiles in half the time this way.

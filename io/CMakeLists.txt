@@ -11,10 +11,13 @@ find_package(nlohmann_json 3 REQUIRED GLOBAL)
 pkg_check_modules(LIBAV REQUIRED libavformat libavcodec libswscale)
 boresight_find_opencv(core imgproc)
 
+# What libboresight needs is apart, since it must not need OpenCV.
 boresight_library(io
+  APART "calibrations|base|text"
   PUBLIC boresight::targets opencv_core
   PRIVATE Boost::headers BZip2::BZip2 opencv_imgproc PkgConfig::CODECS PkgConfig::PACKING
-          yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+          TBB::tbb yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+boresight_optimise_lightly(boresight_io)
 # FFmpeg is loaded when a video is opened.
 target_include_directories(boresight_io SYSTEM PRIVATE ${LIBAV_INCLUDE_DIRS})
 # Compiled apart from the other calibration formats, so that libboresight, which reads no bags, does

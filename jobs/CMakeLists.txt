@@ -5,3 +5,4 @@ boresight_library(jobs
          boresight::sim
          nlohmann_json::nlohmann_json
   PRIVATE opencv_imgproc TBB::tbb)
+boresight_optimise_lightly(boresight_jobs)

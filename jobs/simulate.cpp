@@ -1,6 +1,6 @@
 #include "jobs/simulate.h"
 
-#include <oneapi/tbb/parallel_for.h>
+#include <tbb/parallel_for.h>
 
 #include <atomic>
 #include <nlohmann/json.hpp>

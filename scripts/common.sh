@@ -11,11 +11,11 @@ die() {
 # shellcheck source=scripts/libraries.sh
 source "$root/scripts/libraries.sh"
 
-# One job for each core, as far as there are 2 GB of memory for each.
+# One job for each core, as far as there are 3 GB of memory for each.
 parallel_jobs() {
   local cores by_memory
   cores=$(nproc)
-  by_memory=$(awk '/^MemTotal/ { print int($2 / 2000000) }' /proc/meminfo)
+  by_memory=$(awk '/^MemTotal/ { print int(($2 + 1000000) / 3000000) }' /proc/meminfo)
   echo $((by_memory < 1 ? 1 : by_memory < cores ? by_memory : cores))
 }
 

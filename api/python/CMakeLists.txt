@@ -3,8 +3,7 @@ set(package ${PROJECT_BINARY_DIR}/python/boresight)
 Python_add_library(boresight_python MODULE WITH_SOABI)
 boresight_add_sources(boresight_python)
 target_link_libraries(boresight_python PRIVATE boresight::cli pybind11::headers)
-# The hot loops are in the libraries, and it compiles in half the time this way.
-target_compile_options(boresight_python PRIVATE -O1)
+boresight_optimise_lightly(boresight_python)
 set_target_properties(boresight_python PROPERTIES
                       OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
 file(GLOB files CONFIGURE_DEPENDS boresight/*.py boresight/*.pyi boresight/py.typed)

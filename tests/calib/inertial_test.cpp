@@ -1,4 +1,4 @@
-#include <oneapi/tbb/task_arena.h>
+#include <tbb/task_arena.h>
 
 #include "tests/calib/simulated.h"
 #include "tests/support/example_rigs.h"
