@@ -66,6 +66,7 @@ SolveSummary minimise(const ProblemData& data, const SolveOptions& options,
                       const Progress& progress) {
   constexpr double kLeastGain = 1e-3;  // Of what the linear model promised.
   constexpr double kNoDamping = 1e-12;
+  constexpr double kLinear = 1e-2;  // The model's error, over its promise.
   Box box(data);
   write_parameters(data, box.values);
   const Assembly assembly(data, Assembly::Sorting::kForSolving, 1);
@@ -104,9 +105,11 @@ SolveSummary minimise(const ProblemData& data, const SolveOptions& options,
         std::abs(std::ldexp(gain, halvings)) <= options.cost_tolerance * summary.cost ||
         step.norm() <= 1e-12 * (box.values.norm() + 1e-12);
     has_moved = promised > 0 && gain > kLeastGain * promised;
-    // A whole Gauss-Newton step leaves no more to gain than its linear model got wrong.
+    // A whole Gauss-Newton step on a problem that proves linear leaves no more to gain than its
+    // model got wrong. On a curved one, errors of both signs may cancel by chance.
     if (has_moved && damping <= kNoDamping && trial == aim)
-      summary.converged |= std::abs(gain - promised) <= options.cost_tolerance * cost;
+      summary.converged |=
+          std::abs(gain - promised) <= std::min(options.cost_tolerance * cost, kLinear * promised);
     if (has_moved) {
       box.values = trial;
       summary.cost = cost;
