@@ -8,6 +8,7 @@
 #include "calib/cameras/residual_maps.h"
 #include "calib/cameras/shared_blocks.h"
 #include "calib/diagnosis/cameras.h"
+#include "calib/joining/recording_errors.h"
 #include "core/catalogue/calibration.h"
 #include "core/catalogue/scene.h"
 #include "core/error.h"
@@ -79,14 +80,9 @@ Calibration with_model_errors(const CalibrationResult& result) {
   for (std::size_t i = 0; i < result.cameras.size(); ++i) {
     const Camera& camera = calibration.rig.cameras[i];
     const int size = camera.lens.size() - 4;
-    const std::vector<Vec2> pixels = covered_pixels(camera.size, result.cameras[i].views);
-    MatX products = MatX::Zero(size, size);
-    for (const Vec2& pixel : pixels) {
-      MatX d_lens;
-      if (const auto ray = camera.lens.unproject(pixel);
-          ray && camera.lens.project(*ray, nullptr, &d_lens))
-        products += gram(d_lens.rightCols(size)) / static_cast<double>(pixels.size());
-    }
+    const MatX products =
+        lens_metric(camera.lens, covered_pixels(camera.size, result.cameras[i].views))
+            .bottomRightCorner(size, size);
     const MatX errors =
         gram(whiten(size * products, result.cameras[i].rms_px * calibration.covariance.selector(
                                                                     shape_names(i, camera.lens))));

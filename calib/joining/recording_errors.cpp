@@ -7,24 +7,31 @@
 namespace boresight::calib {
 namespace {
 
-/// The mean of J^T J over the part of the image that was covered, with J a pixel's by the lens.
-MatX lens_metric(const Camera& camera, const CameraFit& fit) {
-  const ImageGrid grid(camera.size, 24);
-  MatX sum = MatX::Zero(camera.lens.size(), camera.lens.size());
-  double count = 0;
+/// The centres of the cells that lie within the part of the image that was covered.
+std::vector<Vec2> cells_within(const ImageSize& size, std::span<const Vec2> covered) {
+  const ImageGrid grid(size, 24);
+  std::vector<Vec2> pixels;
   for (int cell = 0; cell < grid.rows * grid.columns; ++cell) {
     const Vec2 pixel = grid.centre(cell / grid.columns, cell % grid.columns);
-    const std::optional<Vec3> ray = camera.lens.unproject(pixel);
+    if (is_within(covered, pixel)) pixels.push_back(pixel);
+  }
+  return pixels;
+}
+
+}  // namespace
+
+MatX lens_metric(const Lens& lens, std::span<const Vec2> pixels) {
+  MatX sum = MatX::Zero(lens.size(), lens.size());
+  double count = 0;
+  for (const Vec2& pixel : pixels) {
+    const std::optional<Vec3> ray = lens.unproject(pixel);
     MatX d_lens;
-    if (!ray || !is_within(fit.covered, pixel) || !camera.lens.project(*ray, nullptr, &d_lens))
-      continue;
+    if (!ray || !lens.project(*ray, nullptr, &d_lens)) continue;
     sum += gram(d_lens);
     ++count;
   }
   return sum / count;
 }
-
-}  // namespace
 
 MatX recording_errors(const Calibration& calibration, std::span<const CameraFit> fits) {
   const Rig& rig = calibration.rig;
@@ -43,9 +50,10 @@ MatX recording_errors(const Calibration& calibration, std::span<const CameraFit>
     add_pose(parameter_names::pose(i), i);
     if (!covariance.sigmas(names)) continue;
     // The second term bounds what the pixels leave open, at ten of its sigmas.
-    const MatX metric =
-        lens.size() / 2.0 * lens_metric(rig.cameras[i], fits[i]) / square(fits[i].rms_px) +
-        MatX(1e-2 * covariance.block(names).diagonal().cwiseInverse().asDiagonal());
+    const MatX metric = lens.size() / 2.0 *
+                            lens_metric(lens, cells_within(rig.cameras[i].size, fits[i].covered)) /
+                            square(fits[i].rms_px) +
+                        MatX(1e-2 * covariance.block(names).diagonal().cwiseInverse().asDiagonal());
     if (const MatX own = gram(whiten(metric, covariance.selector(names))); own.allFinite())
       errors += own;
   }

@@ -74,9 +74,9 @@ inline constexpr Rule kUnusedImages{"unused-images"};
 /// Information: an image has no partner in another camera, and counts for its own lens alone.
 inline constexpr Rule kUnpairedImages{"unpaired-images"};
 
-/// Frames a second. Information: every camera is a video at twice this rate or more, and shows a
-/// board, so only every second, third or later frame was used, down to this rate. At least 400
-/// frames are kept, and a rate that the user sets is kept as it is.
+/// Frames a second. Information: every camera is a video of 720p or more, at twice this rate or
+/// more, and shows a board. So only every second, third or later frame was used, down to this rate.
+/// At least 400 frames are kept, and a rate that the user sets is kept as it is.
 /// Why: a hand moves at up to about 5 Hz, and the public recordings that calibrate best have 20 Hz.
 inline constexpr Rule kThinnedFrames{"thinned-frames", 20, NAN};
 

@@ -130,11 +130,15 @@ void cut_recording(Recording& recording, const RecordingSelection& selection) {
 }
 
 void thin_videos(Recording& recording) {
-  constexpr std::size_t kLeastKept = 400;  // A short video is quick anyway, and needs its views.
+  // A short or a small video is quick anyway, and its few or coarse corners gain from every frame.
+  constexpr std::size_t kLeastKept = 400;
+  constexpr int kLeastPixels = 1280 * 720;
   double slowest = INFINITY;
   std::size_t stride = std::numeric_limits<std::size_t>::max();
   for (const CameraStream& camera : recording.cameras) {
-    if (camera.key_frames.empty() || !camera.timed || camera.stamps.size() < 2) return;
+    if (camera.key_frames.empty() || !camera.timed || camera.stamps.size() < 2 ||
+        camera.size.width * camera.size.height < kLeastPixels)
+      return;
     slowest = std::min(slowest, 1 / usual_interval(camera));
     stride = std::min(stride, camera.stamps.size() / kLeastKept);
   }

@@ -151,7 +151,11 @@ TEST_F(Videos, AFastOneIsThinnedEvenlyAndStillGivesTheRightFrames) {
                     "-sc_threshold 0",
                     rate)));
     thin_videos(recording);
-    const CameraStream& camera = recording.cameras.at(0);
+    CameraStream& camera = recording.cameras.at(0);
+    ASSERT_EQ(camera.stamps.size(), frames) << "a small one keeps them all";
+    const ImageSize own = std::exchange(camera.size, {1280, 720});
+    thin_videos(recording);
+    camera.size = own;
     ASSERT_EQ(camera.stamps.size(), frames / stride);
     EXPECT_EQ(std::ranges::count(recording.findings, rules::kThinnedFrames, &Finding::rule),
               stride > 1 ? 1 : 0);
