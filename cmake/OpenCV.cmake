@@ -9,9 +9,11 @@ function(boresight_find_opencv)
     set(aruco_libraries objdetect)
     set(aruco_definitions BORESIGHT_ARUCO_IN_OBJDETECT)
   endif()
+  # Its header makes objects of flann's, whose destructor some compilers then refer to.
+  set(features2d_libraries features2d flann)
   if(EXISTS ${OPENCV_INCLUDE_DIR}/opencv2/geometry.hpp)
     set(calib3d_libraries geometry stereo)
-    set(features2d_libraries features)
+    set(features2d_libraries features flann)
     set(imgproc_libraries imgproc geometry)
   endif()
 
