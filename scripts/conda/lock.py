@@ -12,8 +12,15 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-# The oldest C library to serve. Ubuntu 20.04 and Debian 11 have 2.31.
-GLIBC = "2.28"
+# The least machine to serve, whichever writes the lock. Ubuntu 20.04 and Debian 11 have glibc 2.31,
+# and robots' Atoms and Celerons have no AVX2.
+LEAST_MACHINE = {
+    "CONDA_OVERRIDE_GLIBC": "2.28",
+    "CONDA_OVERRIDE_ARCHSPEC": "x86_64",
+    "CONDA_OVERRIDE_CUDA": "",
+}
+# Each build of this empty package installs on one kind of processor only, so it is not pinned.
+PROCESSOR_MARKER = "_x86_64-microarch-level"
 
 
 def read_sections() -> dict[str, list[str]]:
@@ -32,7 +39,7 @@ def solve(specs: list[str]) -> dict[str, Any]:
         output = subprocess.check_output(
             ["micromamba", "create", "--dry-run", "--json", "--yes", "--prefix", f"{scratch}/env"]
             + ["--platform", "linux-64", "--override-channels", "--channel", "conda-forge", *specs],
-            env={**os.environ, "CONDA_OVERRIDE_GLIBC": GLIBC, "CONDA_OVERRIDE_CUDA": ""},
+            env={**os.environ, **LEAST_MACHINE},
         )
     return {record["name"]: record for record in json.loads(output)["actions"]["LINK"]}
 
@@ -40,6 +47,7 @@ def solve(specs: list[str]) -> dict[str, Any]:
 def main() -> None:
     sections = read_sections()
     unlisted = solve([spec for specs in sections.values() for spec in specs])
+    unlisted.pop(PROCESSOR_MARKER, None)
     lines = ["# Written by lock.py from packages.txt."]
     for heading, specs in sections.items():
         pins = []

@@ -4,6 +4,8 @@ add_test(NAME Structure.NamesAreUniqueAndLibrariesSpellNoFlag
          COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/names.py)
 add_test(NAME Structure.TheFindingsPageIsTheCatalogue
          COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/findings.py)
+add_test(NAME Structure.TheCondaLockIsWholeAndSuitsAnyProcessor
+         COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/conda_lock.py)
 
 # With every header in one unit, the compiler refuses whatever two of them define alike.
 set(unit "")
