@@ -16,6 +16,8 @@ Program::Program(const std::filesystem::path& directory, std::vector<std::string
                  const std::string& terminal, const std::string& name) {
   arguments.insert(arguments.begin(),
                    std::filesystem::path(BORESIGHT_PROGRAM).replace_filename(name));
+  // posix_spawn can change the directory only from glibc 2.29 on, and conda builds for 2.28.
+  arguments.insert(arguments.begin(), {"/usr/bin/env", "-C", directory.native()});
   std::vector<char*> argv(arguments.size() + 1);
   for (std::size_t i = 0; i < arguments.size(); ++i) argv[i] = arguments[i].data();
   std::string terminal_type = "TERM=xterm";
@@ -28,7 +30,6 @@ Program::Program(const std::filesystem::path& directory, std::vector<std::string
   posix_spawn_file_actions_addopen(&actions, 1, out.c_str(), O_WRONLY, 0);
   posix_spawn_file_actions_addopen(&actions, 2, (terminal.empty() ? err : terminal).c_str(),
                                    O_WRONLY | O_NOCTTY, 0);
-  posix_spawn_file_actions_addchdir_np(&actions, directory.c_str());
   const int error = posix_spawn(&id_, argv[0], &actions, nullptr, argv.data(), environment.data());
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) throw std::runtime_error("cannot start " + arguments[0]);

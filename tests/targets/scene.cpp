@@ -10,6 +10,7 @@
 
 #ifdef BORESIGHT_ARUCO_IN_OBJDETECT
 #include <opencv2/objdetect/aruco_board.hpp>
+#include <opencv2/objdetect/aruco_dictionary.hpp>
 #else
 #include <opencv2/aruco/charuco.hpp>
 #endif
