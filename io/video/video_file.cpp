@@ -18,11 +18,16 @@ namespace {
 constexpr double kDurationSlack = 0.5;
 constexpr double kFramesSlack = 3;
 
+/// A stated rate beyond these is damage, and would overflow the stamps.
+constexpr double kSlowestHz = 1e-2;
+constexpr double kFastestHz = 1e6;
+
 struct PacketList {
   std::vector<std::int64_t> times;  ///< Of presentation; ascending.
   std::vector<std::int64_t> key_times;
   std::vector<std::int64_t> decoding_times;
   std::int64_t packets = 0;
+  std::int64_t last_duration = 0;  ///< 0 if none is stated.
   bool starts_with_key = false;
   bool ends_damaged = false;
 };
@@ -38,6 +43,7 @@ PacketList list_packets(Container& container, const Progress& progress) {
     if ((packet->flags & AV_PKT_FLAG_DISCARD) != 0) continue;
     list.times.push_back(packet->pts);
     list.decoding_times.push_back(packet->dts);
+    if (packet->duration > 0) list.last_duration = packet->duration;
     if (is_key) list.key_times.push_back(packet->pts);
   }
   std::ranges::sort(list.times);
@@ -48,7 +54,7 @@ PacketList list_packets(Container& container, const Progress& progress) {
 double stated_rate(const AVStream& stream) {
   constexpr double kUsualHz = 25;
   for (const AVRational rate : {stream.avg_frame_rate, stream.r_frame_rate}) {
-    if (rate.num > 0 && rate.den > 0) return std::clamp(av_q2d(rate), 1e-2, 1e6);
+    if (rate.num > 0 && rate.den > 0) return std::clamp(av_q2d(rate), kSlowestHz, kFastestHz);
   }
   return kUsualHz;
 }
@@ -65,6 +71,14 @@ bool are_all_times(const std::vector<std::int64_t>& times) {
          std::ranges::adjacent_find(times, std::greater_equal()) == times.end();
 }
 
+/// For packets with no times at all. FFmpeg 8 gives a bare H.264 or HEVC stream an average rate of
+/// 25 Hz, whatever its headers say, but its packets last as long as they should.
+double rate_of_untimed(const PacketList& packets, const AVStream& stream) {
+  const Stamp duration = in_nanoseconds(packets.last_duration, stream);
+  return duration > 0 ? std::clamp(1 / to_seconds(duration), kSlowestHz, kFastestHz)
+                      : stated_rate(stream);
+}
+
 /// For a container with no presentation times, such as AVI. A decoder that reorders gives each
 /// frame some packets late, and its time is that packet's decoding time.
 std::vector<Stamp> times_of_counted_frames(const PacketList& packets, const AVStream& stream) {
@@ -76,7 +90,8 @@ std::vector<Stamp> times_of_counted_frames(const PacketList& packets, const AVSt
       times.push_back(in_nanoseconds(decoded[i], stream) - in_nanoseconds(decoded[delay], stream));
   }
   if (times.empty()) times.push_back(0);
-  const double rate = times.size() > 1 ? 1 / to_seconds(usual_period(times)) : stated_rate(stream);
+  const double rate =
+      times.size() > 1 ? 1 / to_seconds(usual_period(times)) : rate_of_untimed(packets, stream);
   const Stamp last = times.back();
   for (double late = 1; times.size() < decoded.size(); ++late)
     times.push_back(last + to_nanoseconds(late / rate));

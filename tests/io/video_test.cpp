@@ -30,6 +30,17 @@ class Videos : public testing::Test {
   TempFolder folder;
 };
 
+TEST_F(Videos, ABareStreamHasTheRateInItsHeaders) {
+  for (const auto& [name, codec] :
+       {std::pair{"a.h264", "libx264"}, {"a.hevc", "libx265 -x265-params log-level=none"}}) {
+    for (const auto& [rate, hz] : {std::pair{"30000/1001", 30000.0 / 1001}, {"60", 60.0}}) {
+      const std::string options = fmt::format("-c:v {} -pix_fmt yuv420p -r {}", codec, rate);
+      const CameraStream camera = open_one(encode(name, options)).cameras.at(0);
+      EXPECT_NEAR(to_seconds(camera.stamps.at(30) - camera.stamps[0]), 30 / hz, 1e-6) << options;
+    }
+  }
+}
+
 TEST_F(Videos, FramesAreFoundInAnyOrder) {
   constexpr const char* kReordered = "-c:v libx264 -pix_fmt yuv420p -g 12 -bf 3";
   for (const auto& [name, options] : {std::pair{"a.mp4", kReordered},
@@ -147,9 +158,9 @@ TEST_F(Videos, AFastOneIsThinnedEvenlyAndStillGivesTheRightFrames) {
     SCOPED_TRACE(rate);
     Recording recording = open_one(encode_numbered_video(
         folder / fmt::format("{}-{}.mp4", frames, std::string(rate, 2)), frames,
-        fmt::format("-vf 'settb=1/240000,setpts=N/({0})/TB' -r {0} -pix_fmt yuv420p -g 60 -bf 3 "
-                    "-sc_threshold 0",
-                    rate)));
+        fmt::format("-vf 'settb=1/240000,setpts=N/({0})/TB' -r {0} -frames:v {1} -pix_fmt yuv420p "
+                    "-g 60 -bf 3 -sc_threshold 0",
+                    rate, frames)));
     thin_videos(recording);
     CameraStream& camera = recording.cameras.at(0);
     ASSERT_EQ(camera.stamps.size(), frames) << "a small one keeps them all";
