@@ -44,6 +44,11 @@ if(compilers GREATER 0)
   set(CMAKE_JOB_POOL_COMPILE compilers)
 endif()
 
+# Before glibc 2.34, and so under conda, libstdc++ makes its locks and reference counts safe only if
+# libpthread happens to be linked. Threads that TBB starts do not see to that.
+add_compile_definitions(_GLIBCXX_GTHREAD_USE_WEAK=0)
+add_link_options(-pthread)
+
 find_program(CCACHE_PROGRAM ccache)
 if(CCACHE_PROGRAM)
   # Relative paths let checkouts in different places share one cache.

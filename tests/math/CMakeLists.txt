@@ -1,1 +1,1 @@
-boresight_test(math LIBRARIES boresight::math Ceres::ceres)
+boresight_test(math LIBRARIES boresight::math Ceres::ceres TBB::tbb)
