@@ -70,7 +70,8 @@ void run_ffmpeg(const std::string& arguments) {
 }
 
 std::filesystem::path encode_numbered_video(const std::filesystem::path& path, int frames,
-                                            const std::string& options, int first) {
+                                            const std::string& options, int first,
+                                            const std::string& rate) {
   std::string pixels;
   for (int frame = first; frame < first + frames; ++frame) {
     cv::Mat1b image(32, 256, 20);
@@ -79,7 +80,7 @@ std::filesystem::path encode_numbered_video(const std::filesystem::path& path, i
   }
   const TempFolder scratch;
   std::filesystem::create_directories(path.parent_path());
-  run_ffmpeg(fmt::format("-f rawvideo -pix_fmt gray -s 256x32 -r 20 -i '{}' {} '{}'",
+  run_ffmpeg(fmt::format("-f rawvideo -pix_fmt gray -s 256x32 -r {} -i '{}' {} '{}'", rate,
                          scratch.write("raw", pixels).native(), options, path.native()));
   return path;
 }

@@ -156,11 +156,9 @@ TEST_F(Videos, AFastOneIsThinnedEvenlyAndStillGivesTheRightFrames) {
                                              {"30", 1260, 1},
                                              {"60", 600, 1}}) {
     SCOPED_TRACE(rate);
-    Recording recording = open_one(encode_numbered_video(
-        folder / fmt::format("{}-{}.mp4", frames, std::string(rate, 2)), frames,
-        fmt::format("-vf 'settb=1/240000,setpts=N/({0})/TB' -r {0} -frames:v {1} -pix_fmt yuv420p "
-                    "-g 60 -bf 3 -sc_threshold 0",
-                    rate, frames)));
+    Recording recording = open_one(
+        encode_numbered_video(folder / fmt::format("{}-{}.mp4", frames, std::string(rate, 2)),
+                              frames, "-pix_fmt yuv420p -g 60 -bf 3 -sc_threshold 0", 0, rate));
     thin_videos(recording);
     CameraStream& camera = recording.cameras.at(0);
     ASSERT_EQ(camera.stamps.size(), frames) << "a small one keeps them all";
