@@ -10,7 +10,7 @@ endif()
 # The readers alone: the folders that io/ builds on would take minutes under the sanitizers.
 add_library(fuzzed_io STATIC)
 foreach(pattern bags/* base/* images/* recordings/* recordings/*/* telemetry/* text/* video/*
-                trajectory_file)
+                robot_description trajectory_file)
   file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/io/${pattern}.cpp)
   target_sources(fuzzed_io PRIVATE ${sources})
 endforeach()

@@ -31,7 +31,7 @@ std::string big_endian(Numbers... numbers) {
 
 void run_ffmpeg(const std::string& arguments);
 
-/// At 20 Hz, with a white bar whose place is the frame's number, counted from `first`.
+/// At `rate` Hz, with a white bar whose place is the frame's number, counted from `first`.
 std::filesystem::path encode_numbered_video(const std::filesystem::path& path, int frames,
                                             const std::string& options = "-c:v mjpeg -q:v 2",
                                             int first = 0, const std::string& rate = "20");
