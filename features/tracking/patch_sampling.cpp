@@ -1,37 +1,11 @@
 #include <algorithm>
-#include <cstdint>
-#include <utility>
-
 #include <array>
+#include <cstdint>
+
 #include "features/tracking/affine_patch.h"
-#include "math/vectors.h"
+#include "math/bilinear.h"
 
 namespace boresight::features {
-namespace {
-
-/// Each of N pixels, moved towards its right neighbour by a fraction.
-template <int N, class Pixel>
-Lanes<float, N> interpolate_along_rows(const Pixel* pixels, const Lanes<int, N>& places,
-                                       const Lanes<float, N>& fraction) {
-  using Floats = Lanes<float, N>;
-  return [&]<int... I>(std::integer_sequence<int, I...>) {
-    Floats left;
-    Floats right;
-    if constexpr (sizeof(Pixel) == 1) {
-      const auto pair_at = [&](int place) { return pixels[place] | (pixels + place)[1] << 8; };
-      const Lanes<int, N> pairs{pair_at(places[I])...};
-      left = __builtin_convertvector(pairs & 0xFF, Floats);
-      right = __builtin_convertvector(pairs >> 8, Floats);
-    } else {
-      left = Floats{pixels[places[I]]...};
-      right = Floats{pixels[places[I] + 1]...};
-    }
-    return left + fraction * (right - left);
-  }
-  (std::make_integer_sequence<int, N>());
-}
-
-}  // namespace
 
 template <class Pixel>
 bool sample_patch(const cv::Mat& image, const PatchWarp& warp, int radius, float* out) {
@@ -58,14 +32,7 @@ bool sample_patch(const cv::Mat& image, const PatchWarp& warp, int radius, float
       const Floats column = index - row * single(side);
       const Floats x = x_from[0] + (x_from[1] * column + x_from[2] * row);
       const Floats y = y_from[0] + (y_from[1] * column + y_from[2] * row);
-      const Ints left = __builtin_convertvector(x, Ints);
-      const Ints top = __builtin_convertvector(y, Ints);
-      const Ints places = top * stride + left;
-      const Floats across = x - __builtin_convertvector(left, Floats);
-      const Floats upper = interpolate_along_rows<N>(pixels, places, across);
-      const Floats lower = interpolate_along_rows<N>(pixels + stride, places, across);
-      store_lanes(out + first,
-                  upper + (y - __builtin_convertvector(top, Floats)) * (lower - upper));
+      store_lanes(out + first, bilinear<N>(pixels, stride, x, y));
     }
   });
   return true;

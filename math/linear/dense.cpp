@@ -1,8 +1,10 @@
 #include "math/linear/dense.h"
 
 #include <Eigen/Cholesky>
+#include <algorithm>
 #include <cmath>
 #include <limits>
+
 #include "math/vectors.h"
 
 namespace boresight::inline math {
@@ -72,6 +74,49 @@ Lanes<double, N> combine_columns(const double* A, Eigen::Index rows, const doubl
   for (; j < columns; ++j) sums[0] += load_lanes<N>(A + j * rows) * x[j];
   return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
+
+/// As many rows of a bundle's columns Y as stay in the registers.
+template <int N>
+class BundleTile {
+ public:
+  static constexpr int kRows = std::min(kTileRows, 2 * N);
+
+  BundleTile(const double* Y, Eigen::Index rows) {
+#pragma GCC unroll 12
+    for (int i = 0; i < kVectors; ++i)
+      vectors_[i] = load_lanes<N>(Y + i / kParts * rows + i % kParts * N);
+  }
+
+  void store(double* Y, Eigen::Index rows) const {
+#pragma GCC unroll 12
+    for (int i = 0; i < kVectors; ++i)
+      store_lanes(Y + i / kParts * rows + i % kParts * N, vectors_[i]);
+  }
+
+  /// Y -= a x^T, with x that column of X.
+  void subtract_column(const double* a, const RowBundle& X, Eigen::Index column) {
+#pragma GCC unroll 12
+    for (int i = 0; i < kVectors; ++i)
+      vectors_[i] -= load_lanes<N>(a + i % kParts * N) * X[i / kParts][column];
+  }
+
+  /// a -= Y x, likewise.
+  void subtract_from_column(double* a, const RowBundle& X, Eigen::Index column) const {
+    Lanes<double, N> parts[kParts];
+#pragma GCC unroll 2
+    for (int i = 0; i < kParts; ++i) parts[i] = load_lanes<N>(a + i * N);
+#pragma GCC unroll 12
+    for (int i = 0; i < kVectors; ++i) parts[i % kParts] -= vectors_[i] * X[i / kParts][column];
+#pragma GCC unroll 2
+    for (int i = 0; i < kParts; ++i) store_lanes(a + i * N, parts[i]);
+  }
+
+ private:
+  static constexpr int kParts = kRows / N;
+  static constexpr int kVectors = kParts * kRowBundle;
+
+  Lanes<double, N> vectors_[kVectors];
+};
 
 template <class Matrix>
 MatX padded_to_tiles(const Matrix& matrix) {
@@ -223,7 +268,7 @@ double dot_product(const double* x, const double* y, Eigen::Index length) {
   });
 }
 
-Vec<kRowBundle> dot_rows(const double* const* rows, Eigen::Index begin, const double* y,
+Vec<kRowBundle> dot_rows(const RowBundle& X, Eigen::Index begin, const double* y,
                          Eigen::Index length) {
   // The rows are short, so wider vectors would leave too much to the remainder.
   return with_lanes<double, 4>([=]<int N>() {
@@ -232,16 +277,37 @@ Vec<kRowBundle> dot_rows(const double* const* rows, Eigen::Index begin, const do
     for (; k + N <= length; k += N) {
       const Lanes<double, N> common = load_lanes<N>(y + k);
 #pragma GCC unroll 6
-      for (int i = 0; i < kRowBundle; ++i) sums[i] += common * load_lanes<N>(rows[i] + begin + k);
+      for (int i = 0; i < kRowBundle; ++i) sums[i] += common * load_lanes<N>(X[i] + begin + k);
     }
     Vec<kRowBundle> result;
 #pragma GCC unroll 6
     for (int i = 0; i < kRowBundle; ++i) {
       double sum = sum_of_lanes<double, N>(sums[i]);
-      for (Eigen::Index j = k; j < length; ++j) sum += y[j] * rows[i][begin + j];
+      for (Eigen::Index j = k; j < length; ++j) sum += y[j] * X[i][begin + j];
       result[i] = sum;
     }
     return result;
+  });
+}
+
+void subtract_columns(const double* A, Eigen::Index rows, const RowBundle& X, Eigen::Index columns,
+                      double* Y) {
+  with_lanes<double>([=]<int N>() {
+    for (Eigen::Index i = 0; i < rows; i += BundleTile<N>::kRows) {
+      BundleTile<N> tile(Y + i, rows);
+      for (Eigen::Index j = 0; j < columns; ++j) tile.subtract_column(A + j * rows + i, X, j);
+      tile.store(Y + i, rows);
+    }
+  });
+}
+
+void subtract_from_columns(double* A, Eigen::Index rows, const RowBundle& X, Eigen::Index columns,
+                           const double* Y) {
+  with_lanes<double>([=]<int N>() {
+    for (Eigen::Index i = 0; i < rows; i += BundleTile<N>::kRows) {
+      const BundleTile<N> tile(Y + i, rows);
+      for (Eigen::Index j = 0; j < columns; ++j) tile.subtract_from_column(A + j * rows + i, X, j);
+    }
   });
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "math/algebra.h"
 
 // Eigen's large-matrix code takes many seconds to compile, so it is compiled once, here.
@@ -56,10 +58,18 @@ void add_scaled(const double* x, double weight, Eigen::Index length, double* y);
 /// x . y, of any length.
 double dot_product(const double* x, const double* y, Eigen::Index length);
 
-/// How many rows dot_rows() takes at once: those of a pose.
+/// So many rows, those of a pose, are worked together. What they share is then read only once.
 inline constexpr int kRowBundle = 6;
-/// The products of y with kRowBundle rows, which begin at rows[i] + begin. Any length will do.
-Vec<kRowBundle> dot_rows(const double* const* rows, Eigen::Index begin, const double* y,
+using RowBundle = std::array<const double*, kRowBundle>;
+
+/// The products of y with the rows of X from column `begin` on. Any length will do.
+Vec<kRowBundle> dot_rows(const RowBundle& X, Eigen::Index begin, const double* y,
                          Eigen::Index length);
+/// Y -= A X^T
+void subtract_columns(const double* A, Eigen::Index rows, const RowBundle& X, Eigen::Index columns,
+                      double* Y);
+/// A -= Y X
+void subtract_from_columns(double* A, Eigen::Index rows, const RowBundle& X, Eigen::Index columns,
+                           const double* Y);
 
 }  // namespace boresight::inline math

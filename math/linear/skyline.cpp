@@ -1,11 +1,8 @@
 #include "math/linear/skyline.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
-
-#include "math/linear/dense.h"
 
 namespace boresight::inline math {
 namespace {
@@ -77,19 +74,28 @@ double SkylineMatrix::quadratic_form(const VecX& x) const {
   return sum;
 }
 
-bool SkylineMatrix::factorise_bundle(int row, const VecX& reciprocals) {
-  const int first = first_column(row);
-  if (first == row || row + kRowBundle > size()) return false;
-  std::array<double*, kRowBundle> rows{};
+std::optional<RowBundle> SkylineMatrix::bundle(int row) const {
+  if (row < 0 || row + kRowBundle > size() || first_column(row) == row) return std::nullopt;
+  RowBundle rows{};
   for (int i = 0; i < kRowBundle; ++i) {
-    if (first_column(row + i) != first) return false;
-    rows[i] = &at(row + i, first);
+    if (first_column(row + i) != first_column(row)) return std::nullopt;
+    rows[i] = &at(row + i, first_column(row));
   }
+  return rows;
+}
+
+bool SkylineMatrix::factorise_bundle(int row, const VecX& reciprocals) {
+  const std::optional<RowBundle> rows = bundle(row);
+  if (!rows) return false;
+  const int first = first_column(row);
+  const std::ptrdiff_t* const origins = &shape_->origin[row];
   for (int j = first; j < row; ++j) {
     const int begin = std::max(first, first_column(j));
-    const Vec<kRowBundle> sums = dot_rows(rows.data(), begin - first, &at(j, begin), j - begin);
-    for (int i = 0; i < kRowBundle; ++i)
-      rows[i][j - first] = (rows[i][j - first] - sums[i]) * reciprocals[j];
+    const Vec<kRowBundle> sums = dot_rows(*rows, begin - first, &at(j, begin), j - begin);
+    for (int i = 0; i < kRowBundle; ++i) {
+      double& entry = values_[origins[i] + j];
+      entry = (entry - sums[i]) * reciprocals[j];
+    }
   }
   return true;
 }

@@ -2,10 +2,11 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
-#include "math/algebra.h"
+#include "math/linear/dense.h"
 
 namespace boresight::inline math {
 
@@ -26,6 +27,9 @@ class SkylineMatrix {
   /// For first_column(row) <= column <= row.
   double& at(int row, int column) { return values_[shape_->origin[row] + column]; }
   const double& at(int row, int column) const { return values_[shape_->origin[row] + column]; }
+
+  /// The kRowBundle rows from this one on, if all begin at one column and it is left of `row`.
+  std::optional<RowBundle> bundle(int row) const;
 
   void set_zero() { values_.setZero(); }
   double quadratic_form(const VecX& x) const;
@@ -53,8 +57,8 @@ class SkylineMatrix {
     std::vector<std::ptrdiff_t> origin;  ///< Where each row's column 0 would be stored.
   };
 
-  /// If kRowBundle rows from this one begin at one column, does their part left of `row` together,
-  /// which reads each earlier row once. `reciprocals` are of the earlier rows' pivots.
+  /// If a bundle() starts at `row`, does its part left of there. `reciprocals` are of the earlier
+  /// rows' pivots.
   bool factorise_bundle(int row, const VecX& reciprocals);
 
   std::shared_ptr<const Shape> shape_;

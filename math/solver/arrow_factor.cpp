@@ -2,13 +2,13 @@
 
 #include <tbb/parallel_for.h>
 #include <tbb/parallel_invoke.h>
+#include <tbb/parallel_pipeline.h>
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 #include <vector>
 
-#include <tbb/parallel_pipeline.h>
-#include <utility>
 #include "math/linear/dense.h"
 
 namespace boresight::inline math {
@@ -57,6 +57,18 @@ void add_row_products(std::span<const ArrowFactor::Part> parts, int row, int beg
   }
 }
 
+/// -A B for `count` of B's columns, and perhaps some more. Their rows fill whole tiles.
+MatX negated_product(const MatX& A, const MatX& B, int first, int count) {
+  MatX result = MatX::Zero(A.rows(), count + kRowBundle);
+  for (int j = 0; j < count; j += kRowBundle) {
+    RowBundle columns{};
+    for (int i = 0; i < kRowBundle; ++i)
+      columns[i] = B.col(first + std::min(j + i, count - 1)).data();
+    subtract_columns(A.data(), A.rows(), columns, A.cols(), result.col(j).data());
+  }
+  return result;
+}
+
 /// Columns on their way through the factorisation.
 struct ColumnRun {
   int first;
@@ -86,12 +98,7 @@ MatX ArrowFactor::factorise_band(std::span<const Part> parts) {
     return run;
   };
   const auto solve_side = [&](ColumnRun run) {
-    for (int j = run.first; j < run.end; ++j) {
-      const int first = band_.first_column(j);
-      subtract_columns(side_.col(first).data(), side_.rows(), &band_.at(j, first), j - first,
-                       side_.col(j).data(), side_.rows());
-      side_.col(j) *= reciprocals[j];
-    }
+    substitute_forward(run.first, run.end);
     return run;
   };
   const auto multiply = [&](ColumnRun run) {
@@ -157,12 +164,39 @@ VecX ArrowFactor::solve(const VecX& b) const {
   return x;
 }
 
+void ArrowFactor::substitute_forward(int begin, int end) {
+  const Eigen::Index rows = side_.rows();
+  for (int j = begin; j < end;) {
+    const std::optional<RowBundle> bundle = j + kRowBundle <= end ? band_.bundle(j) : std::nullopt;
+    int first = band_.first_column(j);
+    if (bundle) {
+      subtract_columns(side_.col(first).data(), rows, *bundle, j - first, side_.col(j).data());
+      first = j;
+    }
+    for (const int stop = j + (bundle ? kRowBundle : 1); j < stop; ++j) {
+      subtract_columns(side_.col(first).data(), rows, &band_.at(j, first), j - first,
+                       side_.col(j).data(), rows);
+      side_.col(j) *= 1 / band_.at(j, j);
+    }
+  }
+}
+
 void ArrowFactor::substitute_back() {
-  for (int j = band_.size() - 1; j >= 0; --j) {
-    const int first = band_.first_column(j);
-    side_.col(j) *= 1 / band_.at(j, j);
-    subtract_from_columns(side_.col(first).data(), side_.rows(), &band_.at(j, first), j - first,
-                          side_.col(j).data());
+  const Eigen::Index rows = side_.rows();
+  for (int end = band_.size(); end > 0;) {
+    const std::optional<RowBundle> bundle = band_.bundle(end - kRowBundle);
+    const int begin = end - (bundle ? kRowBundle : 1);
+    const int first = band_.first_column(begin);
+    const int from = bundle ? begin : first;
+    for (int j = end - 1; j >= begin; --j) {
+      side_.col(j) *= 1 / band_.at(j, j);
+      subtract_from_columns(side_.col(from).data(), rows, &band_.at(j, from), j - from,
+                            side_.col(j).data());
+    }
+    if (bundle)
+      subtract_from_columns(side_.col(first).data(), rows, *bundle, begin - first,
+                            side_.col(begin).data());
+    end = begin;
   }
 }
 
@@ -181,13 +215,11 @@ VecX ArrowFactor::traces(std::span<const Part> parts) && {
   corner.topLeftCorner(arrow, arrow) = trailing_inverse();
   MatX sums = MatX::Zero(std::ssize(parts), local / kColumnRun + 1);
   for_column_runs(local, [&](int first, int count) {
-    MatX weighted = MatX::Zero(side_.rows(), count);  // -S^-1 Y^T
+    const MatX weighted = negated_product(corner, side_, first, count);  // -S^-1 Y^T
     VecX own = VecX::Zero(sums.rows());
     std::vector<double> row;
     for (int i = first; i < first + count; ++i) {
-      double* const column = weighted.col(i - first).data();
-      subtract_columns(corner.data(), corner.rows(), side_.col(i).data(), arrow, column,
-                       corner.rows());
+      const double* const column = weighted.col(i - first).data();
       const int begin = band_.first_column(i);
       row.resize(i + 1 - begin);
       dot_columns(side_.col(begin).data(), side_.rows(), column, std::ssize(row), row.data());

@@ -35,6 +35,8 @@ class ArrowFactor {
   /// Fills `band_` and `side_`, and returns the upper triangle of side side^T. Its stages run side
   /// by side on successive columns, and sum in an order that no thread count changes.
   MatX factorise_band(std::span<const Part> parts);
+  /// Turns those columns of `side_` from B^T into (L^-1 B)^T, once the earlier ones are.
+  void substitute_forward(int begin, int end);
   /// Turns `side_` into (A^-1 B)^T.
   void substitute_back();
 

@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <array>
+
 #include "targets/aprilgrid/tags.h"
 #include "targets/shared/dictionary.h"
 
@@ -12,40 +15,73 @@ constexpr struct TagReaderOptions {
   float sharpening = 0.2F;
 } kTagReader;
 
+constexpr int kSide = kTagCells + 2;  // With the border's innermost ring.
+constexpr int kCells = kSide * kSide;
+
+/// Where a tag is sampled, in its unit square: the cells row by row from the top, and then the four
+/// wedges about each corner.
+struct TagSamples {
+  using Values = std::array<float, kCells + 16>;
+
+  constexpr explicit TagSamples(int border_cells) {
+    constexpr float kIntoWedge = 0.05F;
+    const auto middle = [=](int cell) {
+      return (static_cast<float>(cell + border_cells) - 0.5F) /
+             static_cast<float>(kTagCells + 2 * border_cells);
+    };
+    for (int i = 0; i < kCells; ++i) {
+      u[i] = middle(i % kSide);
+      v[i] = 1 - middle(i / kSide);
+    }
+    for (int i = 0; i < 16; ++i) {
+      u[kCells + i] = ((i & 4) != 0 ? 1.0F : 0.0F) + ((i & 1) != 0 ? kIntoWedge : -kIntoWedge);
+      v[kCells + i] = ((i & 8) != 0 ? 1.0F : 0.0F) + ((i & 2) != 0 ? kIntoWedge : -kIntoWedge);
+    }
+  }
+
+  Values read(const GreyImage& image, const Mat3& homography) const {
+    std::array<float, 9> H{};
+    std::copy_n(homography.data(), H.size(), H.begin());
+    Values x;
+    Values y;
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      const float scale = 1 / (H[2] * u[i] + H[5] * v[i] + H[8]);
+      x[i] = scale * (H[0] * u[i] + H[3] * v[i] + H[6]);
+      y[i] = scale * (H[1] * u[i] + H[4] * v[i] + H[7]);
+    }
+    return image.at(x, y);
+  }
+
+  Values u{};
+  Values v{};
+};
+
 /// The 36 data cells of a square whose first corner is taken as the bottom-left one, in the order
-/// of tag36h11_codes(). Nothing if it lacks a dark border of that width.
+/// of tag36h11_codes(). Nothing if it lacks a dark border of that width, which is 1 or 2.
 std::optional<std::uint64_t> read_cells(const GreyImage& image, const Quad& quad,
                                         int border_cells) {
-  const Mat3 H = quad.homography();
-  const double cell = 1.0 / (kTagCells + 2 * border_cells);
-  const auto sample = [&](double u, double v) {
-    const Vec3 point = H * Vec3(u, v, 1);
-    return image.at(point.head<2>() / point.z());
-  };
+  static constexpr std::array kSamples{TagSamples(1), TagSamples(2)};
+  const TagSamples& samples = kSamples[border_cells - 1];
+  const TagSamples::Values values = samples.read(image, quad.homography());
   // The mean of a corner's four wedges is a threshold that follows the light.
-  const auto mid_grey = [&](double u, double v) {
-    constexpr double d = 0.05;
-    return (sample(u - d, v - d) + sample(u + d, v - d) + sample(u - d, v + d) +
-            sample(u + d, v + d)) /
-           4;
-  };
-  const std::array grey{mid_grey(0, 0), mid_grey(1, 0), mid_grey(1, 1), mid_grey(0, 1)};
+  std::array<float, 4> grey{};
+  for (int i = 0; i < 16; ++i) grey[i / 4] += values[kCells + i] / 4;
 
-  constexpr int kSide = kTagCells + 2;  // With the border's innermost ring.
   float light[kSide][kSide];
-  int light_border = 0;
   for (int row = 0; row < kSide; ++row) {
-    const double v = 1 - (row + border_cells - 0.5) * cell;
-    const double left = grey[0] + v * (grey[3] - grey[0]);
-    const double right = grey[1] + v * (grey[2] - grey[1]);
-    for (int col = 0; col < kSide; ++col) {
-      const double u = (col + border_cells - 0.5) * cell;
-      light[row][col] = sample(u, v) - static_cast<float>(left + u * (right - left));
-      const bool on_border = row == 0 || col == 0 || row == kSide - 1 || col == kSide - 1;
-      if (on_border && light[row][col] > 0) ++light_border;
-    }
-    if (light_border > kTagReader.max_light_border_cells) return std::nullopt;
+    const float v = samples.v[row * kSide];
+    const float left = grey[0] + v * (grey[2] - grey[0]);
+    const float right = grey[1] + v * (grey[3] - grey[1]);
+    for (int col = 0; col < kSide; ++col)
+      light[row][col] = values[row * kSide + col] - (left + samples.u[col] * (right - left));
   }
+  int light_border = 0;
+  for (int i = 0; i + 1 < kSide; ++i) {
+    for (const float cell :
+         {light[0][i], light[i][kSide - 1], light[kSide - 1][i + 1], light[i + 1][0]})
+      light_border += cell > 0 ? 1 : 0;
+  }
+  if (light_border > kTagReader.max_light_border_cells) return std::nullopt;
 
   std::uint64_t cells = 0;
   for (int row = 1; row <= kTagCells; ++row) {

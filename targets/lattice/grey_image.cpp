@@ -1,10 +1,11 @@
 #include "targets/lattice/grey_image.h"
 
 #include <algorithm>
-
+#include <cmath>
 #include <opencv2/imgproc.hpp>
 
 #include "core/error.h"
+#include "math/bilinear.h"
 
 namespace boresight::targets {
 namespace {
@@ -48,6 +49,24 @@ float GreyImage::interpolate(const Vec2& pixel) const {
 float GreyImage::at(const Vec2& pixel) const {
   return is_16_bit_ ? interpolate<std::uint16_t>(pixel) : interpolate<std::uint8_t>(pixel);
 }
+
+template <class Pixel>
+void GreyImage::interpolate(const float* x, const float* y, int count, float* out) const {
+  const float last_x = std::nextafter(static_cast<float>(size_.width - 1), 0.0F);
+  const float last_y = std::nextafter(static_cast<float>(size_.height - 1), 0.0F);
+  with_lanes<float>([&]<int N>() {
+    const auto clamped = [](const float* values, float last) {
+      const Lanes<float, N> own = load_lanes<N>(values);
+      const Lanes<float, N> below = own < last ? own : last;
+      return below > 0 ? below : 0;
+    };
+    for (int i = 0; i < count; i += N)
+      store_lanes(out + i, bilinear<N>(row<Pixel>(0), static_cast<int>(step_ / sizeof(Pixel)),
+                                       clamped(x + i, last_x), clamped(y + i, last_y)));
+  });
+}
+template void GreyImage::interpolate<std::uint8_t>(const float*, const float*, int, float*) const;
+template void GreyImage::interpolate<std::uint16_t>(const float*, const float*, int, float*) const;
 
 template <class Pixel>
 void GreyImage::copy(const PixelBox& box, float* out, int stride) const {

@@ -24,6 +24,16 @@ class GreyImage {
   const ImageSize& size() const { return size_; }
   /// Bilinear.
   float at(const Vec2& pixel) const;
+  /// The same at many points, which is several times quicker for each.
+  template <std::size_t Count>
+  std::array<float, Count> at(const std::array<float, Count>& x,
+                              const std::array<float, Count>& y) const {
+    static_assert(Count % 8 == 0, "The points must fill whole vectors.");
+    std::array<float, Count> values;
+    is_16_bit_ ? interpolate<std::uint16_t>(x.data(), y.data(), Count, values.data())
+               : interpolate<std::uint8_t>(x.data(), y.data(), Count, values.data());
+    return values;
+  }
   /// Writes the box's rows `stride` floats apart.
   void read(const PixelBox& box, float* out, int stride) const;
 
@@ -34,6 +44,8 @@ class GreyImage {
   }
   template <class Pixel>
   float interpolate(const Vec2& pixel) const;
+  template <class Pixel>
+  void interpolate(const float* x, const float* y, int count, float* out) const;
   template <class Pixel>
   void copy(const PixelBox& box, float* out, int stride) const;
 

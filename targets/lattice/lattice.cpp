@@ -2,7 +2,6 @@
 
 #include <Eigen/LU>
 #include <algorithm>
-
 #include <cmath>
 #include <complex>
 
@@ -72,26 +71,31 @@ std::optional<Quad> Lattice::square(const Site& site) const {
   return quad;
 }
 
-[[gnu::flatten]] std::optional<LocalWarp> Lattice::warp_at(const Site& site) const {
-  constexpr std::array<double, kReach + 1> kWeights{1, 0.6, 0.15, 0.015};
-  const auto offset = [this](int index, int steps) {
-    return coordinate(index + steps, shape_.gap) - coordinate(index, shape_.gap);
+std::optional<LocalWarp> Lattice::warp_at(const Site& site) const {
+  const auto powers = [this](int index, int steps) {
+    constexpr std::array<double, kReach + 1> kWeights{1, 0.6, 0.15, 0.015};
+    return WarpFit::Powers(coordinate(index + steps, shape_.gap) - coordinate(index, shape_.gap),
+                           kWeights[std::abs(steps)]);
   };
-  std::array<WarpFit::Powers, 2 * kReach + 1> across;
-  for (int cols = -kReach; cols <= kReach; ++cols) {
-    across[cols + kReach] = WarpFit::powers(offset(site.col, cols), kWeights[std::abs(cols)]);
-  }
-  WarpFit fit;
-  for (int rows = -kReach; rows <= kReach; ++rows) {
-    const int width = std::min(kReach, kReach + 1 - std::abs(rows));
-    WarpFit::Row row;
-    for (int cols = -width; cols <= width; ++cols) {
-      if (const CornerFit* corner = find(site + Site{cols, rows}))
-        row.add(across[cols + kReach], *corner);
+  return with_lanes<double, 4>([&]<int>() {
+    std::array<WarpFit::Powers, 2 * kReach + 1> across;
+#pragma GCC unroll 7
+    for (int cols = -kReach; cols <= kReach; ++cols) across[cols + kReach] = powers(site.col, cols);
+    WarpFit fit;
+    const int last_row = std::min(kReach, shape_.last.row - site.row);
+    for (int rows = std::max(-kReach, shape_.first.row - site.row); rows <= last_row; ++rows) {
+      const int width = std::min(kReach, kReach + 1 - std::abs(rows));
+      const int middle = slot(site + Site{0, rows});
+      const int last_col = std::min(width, shape_.last.col - site.col);
+      WarpFit::Row row;
+      for (int cols = std::max(-width, shape_.first.col - site.col); cols <= last_col; ++cols) {
+        if (const int index = index_[middle + cols]; index >= 0)
+          row.add(across[cols + kReach], fits_[index]);
+      }
+      fit.add(powers(site.row, rows), row);
     }
-    fit.add(WarpFit::powers(offset(site.row, rows), kWeights[std::abs(rows)]), row);
-  }
-  return fit.solve();
+    return fit.solve();
+  });
 }
 
 Corner weighted_corner(const CornerFit& fit, int id) {

@@ -49,22 +49,33 @@ class Outlines {
   Wedge follow_edge(Wedge wedge) const {
     const Saddle& from = saddles_[wedge / 2];
     const Vec2 heading = wedge % 2 == 0 ? from.edges[0] : Vec2(-from.edges[0]);
-    // Rows are in order to within a pixel, which is as good as the limit needs to be.
-    auto to = std::lower_bound(saddles_.begin(), saddles_.end(), from.pixel.y() - kQuad.max_side,
-                               [](const Saddle& saddle, double y) { return saddle.pixel.y() < y; });
     Wedge best = kNone;
     double shortest = kQuad.max_side;
-    for (; to != saddles_.end() && to->pixel.y() < from.pixel.y() + shortest; ++to) {
-      const Vec2 side = to->pixel - from.pixel;
-      const double ahead = side.dot(heading);
-      if (ahead < kQuad.min_side || side.squaredNorm() >= shortest * shortest) continue;
-      const double length = side.norm();
-      const double arrival = side.dot(to->edges[1]);
-      if (std::min(ahead, std::abs(arrival)) < kQuad.min_cosine * length) continue;
-      const auto [faint, strong] = std::minmax(from.contrast, to->contrast);
-      if (strong > kQuad.max_contrast_ratio * faint || !is_edge(from.pixel, side, faint)) continue;
-      shortest = length;
-      best = 2 * static_cast<int>(to - saddles_.begin()) + (arrival < 0 ? 0 : 1);
+    // Saddles are in order of row, to within a pixel. So the search goes down and up from this one,
+    // and only as far as a side within the allowed angle can reach.
+    for (const int way : {1, -1}) {
+      const double reach = std::min(1.0, way * heading.y() + std::sqrt(2 - 2 * kQuad.min_cosine));
+      for (int index = wedge / 2 + way; index >= 0 && index < std::ssize(saddles_); index += way) {
+        const Saddle& to = saddles_[index];
+        const double across = to.pixel.x() - from.pixel.x();
+        const double down = to.pixel.y() - from.pixel.y();
+        if (way * down > std::max(0.0, reach * shortest) + 1) break;
+        // One branch, which is seldom taken.
+        const double ahead = across * heading.x() + down * heading.y();
+        const double squared = square(across) + square(down);
+        if (std::max(squared - square(shortest),
+                     square(kQuad.min_cosine) * squared - ahead * std::abs(ahead)) >= 0)
+          continue;
+        const Vec2 side(across, down);
+        const double length = std::sqrt(squared);
+        const double arrival = side.dot(to.edges[1]);
+        if (ahead < kQuad.min_side || std::abs(arrival) < kQuad.min_cosine * length) continue;
+        const auto [faint, strong] = std::minmax(from.contrast, to.contrast);
+        if (strong > kQuad.max_contrast_ratio * faint || !is_edge(from.pixel, side, faint))
+          continue;
+        shortest = length;
+        best = 2 * index + (arrival < 0 ? 0 : 1);
+      }
     }
     return best;
   }

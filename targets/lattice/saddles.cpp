@@ -1,8 +1,8 @@
 #include "targets/lattice/saddles.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-
 #include <opencv2/imgproc.hpp>
 #include <optional>
 
@@ -80,16 +80,24 @@ Vec2 ring_direction(double sample) {
 /// A ring about a corner repeats after half a turn, and in that half crosses its mid-grey twice.
 std::optional<Saddle> read_ring(const GreyImage& image, const Vec2& centre) {
   constexpr int kHalf = kRingSamples / 2;
+  using Samples = std::array<float, kRingSamples>;
   static const auto offsets = [] {
-    std::array<Vec2, kHalf> result;
-    for (int i = 0; i < kHalf; ++i) result[i] = kRingRadius * ring_direction(i);
+    std::array<Samples, 2> result{};
+    for (int i = 0; i < kRingSamples; ++i) {
+      for (const int axis : {0, 1})
+        result[axis][i] = static_cast<float>(kRingRadius * ring_direction(i)[axis]);
+    }
     return result;
   }();
+  auto [x, y] = offsets;
+  for (float& own : x) own += static_cast<float>(centre.x());
+  for (float& own : y) own += static_cast<float>(centre.y());
+  const Samples values = image.at(x, y);
   std::array<double, kHalf> ring{};
   double mismatch = 0;
   for (int i = 0; i < kHalf; ++i) {
-    const double here = image.at(centre + offsets[i]);
-    const double opposite = image.at(centre - offsets[i]);
+    const double here = values[i];
+    const double opposite = values[i + kHalf];
     ring[i] = (here + opposite) / 2;
     mismatch += std::abs(here - opposite) / kHalf;
   }
