@@ -67,13 +67,13 @@ CalibrationResult conclude(Estimate estimate, const std::string& name,
   return std::move(fit);
 }
 
-CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOptions& options,
+CalibrationResult calibrate(CalibrationInput input, const CalibrationOptions& options,
                             const Progress& progress) {
+  if (input.further.empty()) return conclude(estimate_rig(std::move(input), options, progress));
   const auto estimate = [&](const CalibrationOptions& own) {
     return estimate_rig(input, own, progress);
   };
-  return input.further.empty() ? conclude(estimate(options))
-                               : calibrate_together(input, options, estimate, progress);
+  return calibrate_together(input, options, estimate, progress);
 }
 
 }  // namespace boresight::calib

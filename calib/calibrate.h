@@ -11,7 +11,8 @@ namespace boresight::calib {
 /// Everything that the observations allow, with no initial guess: the estimate, then its
 /// uncertainty, then the findings. No stage changes what an earlier one made.
 /// Throws Error when they allow nothing; a poor result comes back with findings instead.
-CalibrationResult calibrate(const CalibrationInput& input, const CalibrationOptions& options = {},
+/// An input that is moved in is freed as soon as it has been read.
+CalibrationResult calibrate(CalibrationInput input, const CalibrationOptions& options = {},
                             const Progress& progress = {});
 
 /// The stages after the estimate: its uncertainty, what further recordings and measured heights

@@ -25,13 +25,14 @@
 namespace boresight::calib {
 namespace {
 
-std::vector<CameraState> camera_states(const CalibrationInput& input,
-                                       const CalibrationOptions& options,
+/// They take over the input's corners, which for a long recording fill most of the memory.
+std::vector<CameraState> camera_states(CalibrationInput& input, const CalibrationOptions& options,
                                        std::span<const Vec3> points) {
   std::vector<CameraState> cameras(input.cameras.size());
   tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
-    const CameraObservations& seen = input.cameras[i];
+    CameraObservations& seen = input.cameras[i];
     CameraState& camera = cameras[i] = camera_state(seen.name, seen.size, points, seen.views);
+    for (View& view : seen.views) view.corners = std::vector<Corner>();
     camera.exposures = seen.exposures;
     camera.stated_readout = seen.stated_readout;
     if (i < options.lens_hints.size()) camera.model.hint = options.lens_hints[i];
@@ -161,7 +162,7 @@ std::vector<std::string> model_for_each(const CalibrationInput& input,
               "Give one model for all, or one for each camera");
 }
 
-Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& options,
+Estimate estimate_rig(CalibrationInput input, const CalibrationOptions& options,
                       const Progress& progress) {
   if (input.cameras.empty())
     throw Error("", "there is no camera to calibrate", "Give a recording with images or corners");

@@ -8,7 +8,7 @@ namespace boresight::calib {
 
 /// The first stage of calibrate(): lenses, then the rig with the IMUs or without. An IMU with a
 /// known fault is a finding, and the cameras are then calibrated alone.
-Estimate estimate_rig(const CalibrationInput& input, const CalibrationOptions& options,
+Estimate estimate_rig(CalibrationInput input, const CalibrationOptions& options,
                       const Progress& progress);
 
 /// A lens model for each camera, or none. Throws Error if the options have another number.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "calib/board_and_scene.h"
 #include "calib/compare/known_cameras.h"
@@ -77,15 +78,25 @@ calib::CalibrationResult with_scene(calib::CalibrationResult board, const Observ
   return calib::join_scene(std::move(board), seen.input, std::move(tracks), choices, progress);
 }
 
-calib::CalibrationResult solve_observations(const Observations& seen, const CalibrateJob& job,
+/// A copy of the input that takes the views with it, as they are too many to hold twice.
+calib::CalibrationInput hand_over(calib::CalibrationInput& input) {
+  std::vector<std::vector<View>> views;
+  for (calib::CameraObservations& camera : input.cameras)
+    views.push_back(std::exchange(camera.views, {}));
+  calib::CalibrationInput copy = input;
+  for (std::size_t i = 0; i < views.size(); ++i) copy.cameras[i].views = std::move(views[i]);
+  return copy;
+}
+
+calib::CalibrationResult solve_observations(Observations& seen, const CalibrateJob& job,
                                             const calib::CalibrationOptions& options,
                                             Findings& findings, Stopwatch& stopwatch,
                                             const Progress& progress) {
   if (seen.has_board) {
+    calib::CalibrationInput input = hand_over(seen.input);
+    if (!job.dropped.empty()) drop_frames(input.cameras, seen, job.dropped, findings);
     calib::CalibrationResult result =
-        job.dropped.empty() ? calib::calibrate_and_test_known(seen.input, options, progress)
-                            : calib::calibrate_and_test_known(
-                                  without_frames(seen, job.dropped, findings), options, progress);
+        calib::calibrate_and_test_known(std::move(input), options, progress);
     return wants_scene(seen, options, result)
                ? with_scene(std::move(result), seen, options.choices, progress)
                : result;
@@ -130,11 +141,10 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
   if (known && known->lacks_unit())
     throw Error(job.known_cameras, "its lengths have no unit, so its cameras cannot be kept",
                 "Leave out " + setting("cams") + ", and calibrate them together with the rest");
-  const std::shared_ptr<const Observations> shared =
-      job.seen ? job.seen
-               : std::make_shared<const Observations>(
-                     read_observations(files_of(job, known), stopwatch, progress));
-  const Observations& seen = *shared;
+  Observations seen =
+      job.seen ? *job.seen : read_observations(files_of(job, known), stopwatch, progress);
+  std::shared_ptr<const Observations> kept = job.seen;
+  if (!kept && job.keeps_seen) kept = std::make_shared<const Observations>(seen);
   calib::CalibrationResult result = naming_stabilisation(seen.findings, [&] {
     return solve_observations(seen, job, options, from_reading, stopwatch, progress);
   });
@@ -158,7 +168,7 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
                report::calibration_report(result, context, report_pictures(seen.recording, result),
                                           seen.timing));
   stopwatch.lap("write");
-  return {.calibration = std::move(result), .seen = shared};
+  return {.calibration = std::move(result), .seen = kept};
 }
 
 CalibrateResult run_calibrate(const CalibrateJob& job, const Progress& progress) {

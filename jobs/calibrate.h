@@ -35,12 +35,13 @@ struct CalibrateJob {
   std::vector<FrameName> dropped;
   /// From an earlier run on the same files, which saves finding the board again; may be null.
   std::shared_ptr<const Observations> seen;
+  bool keeps_seen = false;  ///< For such a run. Otherwise the solver frees the corners as it goes.
 };
 
 struct CalibrateResult {
   calib::CalibrationResult calibration;
   JobOutcome outcome;
-  std::shared_ptr<const Observations> seen;
+  std::shared_ptr<const Observations> seen;  ///< Null unless the job had it, or was to keep it.
 };
 
 /// Calibrates all that the recording allows, and writes calibration.yaml, Kalibr's files, the

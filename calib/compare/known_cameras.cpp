@@ -81,11 +81,14 @@ std::optional<Finding> find_swapped_cameras(const Rig& given, const Rig& refit) 
   return std::nullopt;
 }
 
-CalibrationResult calibrate_and_test_known(const CalibrationInput& input,
-                                           CalibrationOptions options, const Progress& progress) {
-  const auto solve =
-      options.choices.zero_timeshifts ? calibrate_and_test_zero_timeshifts : calibrate;
-  if (!options.known_cameras) return solve(input, options, progress);
+CalibrationResult calibrate_and_test_known(CalibrationInput input, CalibrationOptions options,
+                                           const Progress& progress) {
+  const auto solve = [&] {
+    return options.choices.zero_timeshifts
+               ? calibrate_and_test_zero_timeshifts(input, options, progress)
+               : calibrate(std::move(input), options, progress);
+  };
+  if (!options.known_cameras) return solve();
   Findings findings;
   try {
     findings = test_cameras(input, options, progress);
@@ -99,7 +102,7 @@ CalibrationResult calibrate_and_test_known(const CalibrationInput& input,
   }
   const bool are_wrong = verdict_of(findings) == Verdict::kFail;
   if (are_wrong) options.choices = options.choices.without_extensions();
-  CalibrationResult result = solve(input, options, progress);
+  CalibrationResult result = solve();
   if (!options.keeps_relative_poses())
     append(result.findings, report_relative_poses(*options.known_cameras, result.calibration));
   // Through a wrong lens, the cameras' motion is wrong too, so nothing that follows from it counts.

@@ -15,8 +15,7 @@ std::optional<Finding> find_swapped_cameras(const Rig& given, const Rig& refit);
 
 /// calibrate(), but first any known cameras are tested against the recording, as check() would.
 /// So are time shifts that are to be held at zero.
-CalibrationResult calibrate_and_test_known(const CalibrationInput& input,
-                                           CalibrationOptions options,
+CalibrationResult calibrate_and_test_known(CalibrationInput input, CalibrationOptions options,
                                            const Progress& progress = {});
 
 }  // namespace boresight::calib

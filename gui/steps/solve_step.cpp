@@ -99,6 +99,7 @@ class SolveStep : public Step {
     } else {
       jobs::CalibrateJob job = completed(own.calibrate_job());
       job.seen = std::exchange(own.corners_to_reuse, nullptr);
+      job.keeps_seen = true;
       task_.start(jobs::run_calibrate, job, done);
     }
     solved_key_.clear();

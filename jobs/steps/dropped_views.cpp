@@ -46,12 +46,10 @@ void drop_named(const Observations& seen, std::span<const FrameName> frames, con
 
 }  // namespace
 
-calib::CalibrationInput without_frames(const Observations& seen, std::span<const FrameName> frames,
-                                       Findings& findings) {
-  calib::CalibrationInput input = seen.input;
+void drop_frames(std::span<calib::CameraObservations> cameras, const Observations& seen,
+                 std::span<const FrameName> frames, Findings& findings) {
   drop_named(
-      seen, frames, [&](std::size_t i) -> auto& { return input.cameras[i].views; }, findings);
-  return input;
+      seen, frames, [&](std::size_t i) -> auto& { return cameras[i].views; }, findings);
 }
 
 void drop_frames(std::span<FeatureTracks> tracks, const Observations& seen,

@@ -19,10 +19,10 @@ struct FrameName {
   bool operator==(const FrameName&) const = default;
 };
 
-/// The input without those frames' views, and a finding that says so.
+/// Takes those frames' views out of `cameras`, with a finding that says so.
 /// Throws Error for a frame that the recording does not have.
-calib::CalibrationInput without_frames(const Observations& seen, std::span<const FrameName> frames,
-                                       Findings& findings);
+void drop_frames(std::span<calib::CameraObservations> cameras, const Observations& seen,
+                 std::span<const FrameName> frames, Findings& findings);
 /// The same for a scene's tracks.
 void drop_frames(std::span<FeatureTracks> tracks, const Observations& seen,
                  std::span<const FrameName> frames, Findings& findings);
