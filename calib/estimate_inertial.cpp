@@ -36,9 +36,9 @@ bool vibrates(const ImuNoise& noise, const std::string& name, Findings& findings
   return true;
 }
 
-/// A term for each IMU. One that does not fit the body's is left out.
+/// A term for each IMU. One that does not fit the body's is left out. Each keeps its own signal.
 std::vector<std::unique_ptr<Term>> imu_terms(std::span<const ImuObservations> imus,
-                                             const ModelChoices& choices, const PreparedImu& body,
+                                             const ModelChoices& choices, PreparedImu body,
                                              const InertialGuess& guess, Findings& findings) {
   std::vector<std::unique_ptr<Term>> terms;
   const std::vector<ImuModelChoice>& models = choices.imu_models;
@@ -96,7 +96,7 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
                        Estimate& estimate, const Progress& progress) {
   Findings& findings = estimate.fit.findings;
   ModelChoices choices = options.choices;
-  const PreparedImu prepared = prepare_imu(input.imus.front(), choices.clock_refit, findings);
+  PreparedImu prepared = prepare_imu(input.imus.front(), choices.clock_refit, findings);
   const ImuSignal& body = prepared.signal;
   const auto initialise = [&](Findings& into) {
     return initialise_inertial(cameras, links, options.keeps_relative_poses(),
@@ -135,9 +135,11 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
     Bundle bundle = unlinked_bundle(cameras);
     adjust(bundle, {.max_iterations = 20}, progress);
   }
+  estimate.continuity = continuity_of(guess.trajectory, body);
+  count_filmed(cameras.front(), guess.extrinsics.cameras.front().clock, body, estimate.continuity);
 
   std::vector<std::unique_ptr<Term>> terms =
-      imu_terms(input.imus, choices, prepared, guess, findings);
+      imu_terms(input.imus, choices, std::move(prepared), guess, findings);
   terms.insert(terms.begin(), std::make_unique<BoardViewTerm>(cameras, guess.extrinsics, choices));
 
   Trajectory& trajectory = guess.trajectory;
@@ -145,10 +147,9 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
   std::ranges::move(markers.trajectory_terms(), std::back_inserter(terms));
   estimate.posterior = solve_jointly(trajectory, terms, progress);
   for (const auto& term : terms) term->report(trajectory, estimate.fit);
+  estimate.fit.path = trajectory.upright_path();
   if (trajectory.scale_use == Use::kOn) estimate.fit.board_scale = {1 + trajectory.scale_error};
   markers.report(cameras, estimate.fit);
-  estimate.continuity = continuity_of(trajectory, body);
-  count_filmed(cameras.front(), guess.extrinsics.cameras.front().clock, body, estimate.continuity);
 }
 
 }  // namespace boresight::calib

@@ -171,9 +171,12 @@ Mismatch check_corner_ids(std::span<const View> views, const BoardSet& boards) {
                                      highest, describe(boards), count - 1),
                          remedy};
   }
-  const std::vector<std::vector<View>> parts = boards.split({views.begin(), views.end()});
+  const bool is_one = boards.size() == 1;  // Then the views, which may be many, need no copy.
+  const std::vector<std::vector<View>> parts =
+      boards.split({views.begin(), is_one ? views.begin() : views.end()});
   for (std::size_t i = 0; i < boards.size(); ++i) {
-    const std::optional<int> id = find_misplaced_turn(parts[i], board_points(boards[i]));
+    const std::optional<int> id =
+        find_misplaced_turn(is_one ? views : parts[i], board_points(boards[i]));
     if (!id) continue;
     return BoardMismatch{fmt::format("its corners do not lie in the rows of a {}, first at id {}",
                                      describe(boards[i]), boards.first_corner(i) + *id),

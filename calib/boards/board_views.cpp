@@ -25,6 +25,7 @@ ViewFit merged_view(std::vector<ViewFit> parts, const BoardLayout& layout) {
   view.T_cam_board.t *= board.scale;
   view.T_cam_board = view.T_cam_board * board.T_world_board.inverse();
   view.corners.clear();
+  view.errors.clear();
   for (const ViewFit& part : parts)
     view.corners.insert(view.corners.end(), part.corners.begin(), part.corners.end());
   return view;

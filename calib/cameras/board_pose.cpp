@@ -126,9 +126,6 @@ double find_pose(const CornerModel& model, ViewFit& view, int iterations) {
 
 double refine_pose(const CornerModel& model, ViewFit& view, int iterations) {
   constexpr double kNegligibleGain = 0.01;  // In squared sigmas.
-  // A step within the pose's own sigmas, with a turn that is linear to a millionth, needs no check.
-  constexpr double kSureGain = 6;
-  constexpr double kSureTurn = 1e-3;
   ViewEquations here = view_equations(model, view, view.T_cam_board, false);
   double damping = 1e-6;
   for (int i = 0; i < iterations; ++i) {
@@ -138,10 +135,6 @@ double refine_pose(const CornerModel& model, ViewFit& view, int iterations) {
     const double promised = -step.dot(here.gradient);
     if (!(promised > kNegligibleGain * view.weight)) break;
     const Pose moved = view.T_cam_board.plus(step);
-    if (promised < kSureGain * view.weight && step.head<3>().norm() < kSureTurn) {
-      view.T_cam_board = moved;
-      return here.cost - promised;
-    }
     ViewEquations there = view_equations(model, view, moved, false);
     if (there.cost < here.cost) {
       view.T_cam_board = moved;

@@ -18,6 +18,27 @@ void update_all_errors(CameraState& camera) {
   tbb::parallel_for_each(camera.views, [&](ViewFit& view) { update_errors(camera.model, view); });
 }
 
+double weighted_square(const ViewFit& view, std::size_t corner) {
+  return square(view.corners[corner].corner.weight) * view.errors[corner].squaredNorm();
+}
+
+/// The sigma of a corner of weight 1, from the median error, so that outliers do not inflate it.
+double robust_sigma_px(std::span<const ViewFit> views) {
+  constexpr double kFloorPx = 1e-3;             // Keeps weights finite on noise-free input.
+  constexpr double kMedianChiSquare2 = 1.3863;  // 2 ln 2
+  std::size_t count = 0;
+  for (const ViewFit& view : views) count += view.corners.size();
+  std::vector<double> squares;
+  squares.reserve(count);
+  for (const ViewFit& view : views) {
+    // Fitting the pose has taken 6 of the view's 2 n degrees of freedom.
+    const auto rows = static_cast<double>(2 * view.corners.size());
+    for (std::size_t k = 0; k < view.corners.size(); ++k)
+      squares.push_back(weighted_square(view, k) * rows / (rows - 6));
+  }
+  return std::max(kFloorPx, std::sqrt(median(std::move(squares)) / kMedianChiSquare2));
+}
+
 double spread_of_tilts(const CameraState& camera) {
   const std::vector<BoardLayout::Board> boards = camera.model.placed_boards();
   std::vector<Vec3> normals;
@@ -41,6 +62,7 @@ double spread_of_tilts(const CameraState& camera) {
 CameraState camera_state(std::string name, const ImageSize& size, std::span<const Vec3> points,
                          std::span<const View> views) {
   CameraState camera{std::move(name), size, {.points = points, .image_rows = size.height}};
+  camera.views.reserve(views.size());
   for (const View& view : views) {
     ViewFit& fit = camera.views.emplace_back(
         ViewFit{.stamp = view.stamp, .floating = view.floating, .is_piece = view.floating});
@@ -50,39 +72,21 @@ CameraState camera_state(std::string name, const ImageSize& size, std::span<cons
   return camera;
 }
 
-double robust_sigma_px(std::span<const ViewFit> views) {
-  constexpr double kFloorPx = 1e-3;             // Keeps weights finite on noise-free input.
-  constexpr double kMedianChiSquare2 = 1.3863;  // 2 ln 2
-  std::size_t count = 0;
-  for (const ViewFit& view : views) count += view.corners.size();
-  std::vector<double> squares;
-  squares.reserve(count);
-  for (const ViewFit& view : views) {
-    // Fitting the pose has taken 6 of the view's 2 n degrees of freedom.
-    const auto rows = static_cast<double>(2 * view.corners.size());
-    for (const CornerFit& fit : view.corners) {
-      squares.push_back(square(fit.corner.weight) * fit.error.squaredNorm() * rows / (rows - 6));
-    }
-  }
-  return std::max(kFloorPx, std::sqrt(median(std::move(squares)) / kMedianChiSquare2));
-}
-
 std::size_t reject_outliers(CameraState& camera, double sigmas) {
   update_all_errors(camera);
   camera.model.sigma_px = robust_sigma_px(camera.views);
-  const auto fits = [limit = square(sigmas * camera.model.sigma_px)](const CornerFit& fit) {
-    return square(fit.corner.weight) * fit.error.squaredNorm() <= limit;
-  };
+  const double limit = square(sigmas * camera.model.sigma_px);
   std::size_t changed = 0;
   for (ViewFit& view : camera.views) {
-    const std::size_t count = std::ranges::count_if(view.corners, fits);
+    const auto fits = [&](std::size_t k) { return weighted_square(view, k) <= limit; };
+    std::size_t count = 0;
+    for (std::size_t k = 0; k < view.corners.size(); ++k) count += fits(k) ? 1 : 0;
     // Under a rolling shutter, a view cannot be fitted without its motion.
     const bool usable = (view.motion || camera.model.readout == 0) &&
                         count >= std::max(kMinCornersPerView, view.corners.size() / 3);
-    for (CornerFit& fit : view.corners) {
-      const bool inlier = usable && fits(fit);
-      changed += inlier != fit.inlier ? 1 : 0;
-      fit.inlier = inlier;
+    for (std::size_t k = 0; k < view.corners.size(); ++k) {
+      const bool inlier = usable && fits(k);
+      changed += inlier != std::exchange(view.corners[k].inlier, inlier) ? 1 : 0;
     }
   }
   return changed;

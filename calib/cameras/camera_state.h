@@ -34,9 +34,6 @@ struct CameraState {
 CameraState camera_state(std::string name, const ImageSize& size, std::span<const Vec3> points,
                          std::span<const View> views);
 
-/// The sigma of a corner of weight 1, from the median error, so that outliers do not inflate it.
-double robust_sigma_px(std::span<const ViewFit> views);
-
 /// Updates the errors and the noise level, and marks as outliers the corners further off than
 /// `sigmas`. Earlier outliers may return. A view left with too few corners loses them all.
 /// Returns how many corners changed sides.

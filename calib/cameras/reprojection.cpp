@@ -286,14 +286,16 @@ ReducedView reduce(const ViewEquations& equations) {
 void update_errors(const CornerModel& model, ViewFit& view) {
   double sum = 0;
   int count = 0;
+  view.errors.resize(view.corners.size());
   CornerBatch batch(model, view, view.T_cam_board, CornerBatch::Derivatives::kNone);
   while (batch.advance(true)) {
     for (int i = 0; i < batch.size; ++i) {
-      CornerFit& fit = view.corners[batch.corners[i].index];
-      fit.error = batch.is_valid(i) ? Vec2(-batch.errors[i]) : Vec2(kInvalidErrorPx, 0);
-      fit.inlier = fit.inlier && batch.is_valid(i);
-      if (!fit.inlier) continue;
-      sum += fit.error.squaredNorm();
+      const std::size_t index = batch.corners[i].index;
+      view.errors[index] = batch.is_valid(i) ? Vec2(-batch.errors[i]) : Vec2(kInvalidErrorPx, 0);
+      bool& inlier = view.corners[index].inlier;
+      inlier = inlier && batch.is_valid(i);
+      if (!inlier) continue;
+      sum += view.errors[index].squaredNorm();
       ++count;
     }
   }

@@ -17,7 +17,9 @@ double lens_misfit_px(const ImageSize& size, std::span<const ViewFit> views) {
   sums.fill(MatX::Zero(3, grid.rows * grid.columns));
   for (std::size_t i = 0; i < views.size(); ++i) {
     MatX& sum = sums[i * kStretches / views.size() % 2];
-    for (const auto& [corner, inlier, error] : views[i].corners) {
+    for (std::size_t k = 0; k < views[i].corners.size(); ++k) {
+      const auto& [corner, inlier] = views[i].corners[k];
+      const Vec2& error = views[i].errors.at(k);
       if (!inlier) continue;
       sum.col(grid.cell_of(corner.pixel)) += Vec3(error.x(), error.y(), 1);
       squares += Vec2(error.squaredNorm(), 1);
@@ -40,28 +42,41 @@ double lens_misfit_px(const ImageSize& size, std::span<const ViewFit> views) {
 }
 
 std::vector<Vec2> covered_region(std::span<const ViewFit> views) {
-  std::vector<cv::Point2f> outlines;
+  std::vector<Vec2> outlines;
   for (const ViewFit& view : views) {
-    std::vector<cv::Point2f> points;
+    std::vector<Vec2> pixels;
     for (const CornerFit& fit : view.corners) {
-      if (fit.inlier) points.emplace_back(fit.corner.pixel.x(), fit.corner.pixel.y());
+      if (fit.inlier) pixels.push_back(fit.corner.pixel);
     }
-    std::vector<cv::Point2f> outline;
-    if (!points.empty()) cv::convexHull(points, outline);
-    outlines.insert(outlines.end(), outline.begin(), outline.end());
+    std::ranges::move(joined_regions(pixels, {}), std::back_inserter(outlines));
+  }
+  return joined_regions(outlines, {});
+}
+
+std::vector<Vec2> joined_regions(std::span<const Vec2> first, std::span<const Vec2> second) {
+  std::vector<cv::Point2f> points;
+  for (const std::span<const Vec2> own : {first, second}) {
+    for (const Vec2& pixel : own) points.emplace_back(pixel.x(), pixel.y());
   }
   std::vector<cv::Point2f> hull;
-  if (!outlines.empty()) cv::convexHull(outlines, hull);
+  if (!points.empty()) cv::convexHull(points, hull);
   std::vector<Vec2> region;
   for (const cv::Point2f& point : hull) region.emplace_back(point.x, point.y);
   return region;
 }
 
 bool is_within(std::span<const Vec2> hull, const Vec2& pixel) {
-  std::vector<cv::Point2f> points;
-  for (const Vec2& corner : hull) points.emplace_back(corner.x(), corner.y());
-  return points.size() >= 3 &&
-         cv::pointPolygonTest(points, cv::Point2d(pixel.x(), pixel.y()), false) >= 0;
+  double least = 0;
+  double most = 0;
+  for (std::size_t i = 0; i < hull.size() && (least == 0 || most == 0); ++i) {
+    const Vec2 from = hull[i] - pixel;
+    const Vec2 to = hull[(i + 1) % hull.size()] - pixel;
+    const double turn = from.x() * to.y() - from.y() * to.x();
+    least = std::min(least, turn);
+    most = std::max(most, turn);
+  }
+  // From within, every edge runs the same way round.
+  return hull.size() >= 3 && pixel.allFinite() && (least == 0 || most == 0);
 }
 
 std::vector<Vec2> covered_pixels(const ImageSize& size, std::span<const ViewFit> views) {
@@ -88,9 +103,10 @@ void count_errors(CameraFit& fit) {
   for (ViewFit& view : fit.views) {
     double squares = 0;
     std::size_t inliers = 0;
-    for (const CornerFit& corner : view.corners) {
-      squares += corner.inlier ? corner.error.squaredNorm() : 0;
-      inliers += corner.inlier ? 1 : 0;
+    for (std::size_t k = 0; k < view.corners.size(); ++k) {
+      if (!view.corners[k].inlier) continue;
+      squares += view.errors[k].squaredNorm();
+      ++inliers;
     }
     view.rms_px = inliers > 0 ? std::sqrt(squares / static_cast<double>(inliers)) : 0;
     fit.corners += inliers;

@@ -19,6 +19,8 @@ void count_errors(CameraFit& fit);
 
 /// The convex hull of the corners used. Outside it the lens is extrapolated.
 std::vector<Vec2> covered_region(std::span<const ViewFit> views);
+/// The convex hull of both.
+std::vector<Vec2> joined_regions(std::span<const Vec2> first, std::span<const Vec2> second);
 /// Whether a pixel lies in such a hull.
 bool is_within(std::span<const Vec2> hull, const Vec2& pixel);
 

@@ -35,7 +35,7 @@ double frozen_rms_px(const CameraFit& frozen, const CameraFit& refit) {
     if (other == refit.views.end() || other->stamp != view.stamp) continue;
     for (std::size_t i = 0; i < view.corners.size(); ++i) {
       if (!other->corners[i].inlier) continue;
-      sum += std::min(view.corners[i].error.squaredNorm(), square(kLostCornerPx));
+      sum += std::min(view.errors[i].squaredNorm(), square(kLostCornerPx));
       ++count;
     }
   }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/finding.h"
+#include "math/lie/pose_track.h"
 #include "models/calibration.h"
 #include "targets/board_set.h"
 
@@ -16,7 +17,6 @@ namespace boresight::calib {
 struct CornerFit {
   [[no_unique_address]] Corner corner;  ///< Its padding holds `inlier`, as there are millions.
   bool inlier = true;
-  Vec2 error = Vec2::Zero();  ///< Measured minus predicted, in pixels.
 };
 
 /// How T_cam_board changes about the time of a view, as steps in Pose::plus().
@@ -39,6 +39,9 @@ struct ViewFit {
   double lead = 0;  ///< The seconds from the moment of T_cam_board to the stamp; needs `motion`.
   Stamp correction = 0;   ///< What has been added to the recorded stamp, while it is being solved.
   std::size_t board = 0;  ///< Which of several it shows, until they have been placed.
+  /// For each corner, measured minus predicted, in pixels. A result always has them; a solver has
+  /// them after update_errors(), and may free them to make room.
+  std::vector<Vec2> errors{};
 
   void move_stamp(double seconds) {
     stamp += to_nanoseconds(seconds);
@@ -178,6 +181,9 @@ struct CalibrationResult {
   std::vector<MarkerFit> markers{};        ///< In the rig's order.
   std::vector<BoardPlace> boards{};        ///< None for a scene.
   std::vector<RecordingFit> recordings{};  ///< The main one first; none if it is the only one.
+
+  /// The first IMU's, with z up, while a board was in view. Empty for a scene, or with no IMU.
+  PoseTrack path{};
 
   /// Multiplies the lengths of the board, and of its poses.
   void scale_board(double factor);

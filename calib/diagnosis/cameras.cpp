@@ -25,8 +25,8 @@ void judge_fit(const Camera& camera, const CameraFit& fit, Findings& findings) {
   const double far_px = rules::kHighError.warn * camera.size.pixel_scale();
   double far = 0;
   for (const ViewFit& view : fit.views) {
-    for (const CornerFit& corner : view.corners)
-      far += !corner.inlier && !(corner.error.norm() <= far_px) ? 1 : 0;
+    for (std::size_t k = 0; k < view.corners.size(); ++k)
+      far += !view.corners[k].inlier && !(view.errors[k].norm() <= far_px) ? 1 : 0;
   }
   const double lost = far / static_cast<double>(fit.outliers + fit.corners);
   if (const auto severity = rules::kManyOutliers.if_above(lost)) {

@@ -14,8 +14,10 @@ double restless_share(const CameraFit& fit, double pixel_scale) {
   constexpr double kDriftPx = 0.25;  // In a clean image, this much is already many sigmas.
   Vec2 counts = Vec2::Zero();
   for (const ViewFit& view : fit.views) {
-    for (const auto& [corner, is_inlier, error] : view.corners)
-      counts += Vec2(!is_inlier && error.norm() > kDriftPx * pixel_scale ? 1 : 0, 1);
+    for (std::size_t k = 0; k < view.corners.size(); ++k) {
+      const bool drifts = !view.corners[k].inlier && view.errors[k].norm() > kDriftPx * pixel_scale;
+      counts += Vec2(drifts ? 1 : 0, 1);
+    }
   }
   return counts[0] / std::max(1.0, counts[1]);
 }

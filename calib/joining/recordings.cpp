@@ -195,11 +195,7 @@ void add_coverage(CalibrationResult& main, const SolvedRecording& further) {
   for (std::size_t i = 0; i < further.places.size(); ++i) {
     CameraFit& own = main.cameras[further.places[i]];
     const CameraFit& other = further.result.value().cameras[i];
-    ViewFit outlines;
-    for (const std::vector<Vec2>& outline : {own.covered, other.covered}) {
-      for (const Vec2& pixel : outline) outlines.corners.push_back({{pixel}});
-    }
-    own.covered = covered_region({&outlines, 1});
+    own.covered = joined_regions(own.covered, other.covered);
     own.tilt = std::max(own.tilt, other.tilt);
   }
 }

@@ -276,8 +276,8 @@ void SceneTerm::report(const Trajectory& /*trajectory*/, CalibrationResult& resu
     views.push_back({view.stamp, view.T_world_cam.value().inverse()});
   for_feature_errors(scene_, [&](const Observation& at, const Vec2& error) {
     const double noise_px = scene_.cameras[scene_.views[at.view].camera].noise_px;
-    views[at.view].corners.push_back(
-        {{at.pixel}, error.norm() < options_.outlier_sigmas, -noise_px * error});
+    views[at.view].corners.push_back({{at.pixel}, error.norm() < options_.outlier_sigmas});
+    views[at.view].errors.emplace_back(-noise_px * error);
   });
   result.source = Source::kScene;
   result.cameras.resize(scene_.cameras.size());

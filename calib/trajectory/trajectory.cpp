@@ -43,6 +43,20 @@ int Trajectory::time_block(double time) const {
   return time_block_at(before / duration());
 }
 
+PoseTrack Trajectory::upright_path() const {
+  const Mat3 R_upright_world = so3::aligning(gravity, -Vec3::UnitZ());
+  PoseTrack path;
+  for (const TrajectoryPiece& piece : pieces) {
+    for (int segment = 0; segment <= piece.grid.segments; ++segment) {
+      const double time = piece.start_of(segment);
+      Pose pose = Pose{R_upright_world} * piece.evaluate(time).T_world_body;
+      pose.t *= 1 + scale_error;
+      path.poses.push_back({epoch + to_nanoseconds(time), pose});
+    }
+  }
+  return path;
+}
+
 void Trajectory::add_to(Problem& problem) {
   for (TrajectoryPiece& piece : pieces) {
     // A knot's time is that of the first segment that uses it.

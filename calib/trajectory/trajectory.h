@@ -5,6 +5,7 @@
 
 #include "calib/problem/problem.h"
 #include "core/stamp.h"
+#include "math/lie/pose_track.h"
 #include "math/lie/spline.h"
 
 namespace boresight::calib {
@@ -37,6 +38,9 @@ struct Trajectory {
   double middle() const;
   /// For resampling. Each block holds as much of the duration as any other.
   int time_block(double time) const;
+
+  /// T_world_body at each knot's moment, in metres, in a world whose z points up.
+  PoseTrack upright_path() const;
 
   /// Declares the knots, gravity and the scale.
   void add_to(Problem& problem);

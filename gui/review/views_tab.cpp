@@ -117,7 +117,9 @@ class ViewsTab : public QWidget {
       Tile tile{fmt::format("{}, {}. Errors × {:g}; outliers in red", entry.name.camera,
                             jobs::frame_label(camera, entry.name.number - 1), gain),
                 camera.size, jobs::frame_for_display(camera, entry.name.number - 1, kShownSide)};
-      for (const auto& [corner, inlier, error] : entry.view.corners) {
+      for (std::size_t k = 0; k < entry.view.corners.size(); ++k) {
+        const auto& [corner, inlier] = entry.view.corners[k];
+        const Vec2& error = entry.view.errors[k];
         if (inlier) tile.corners.push_back(corner);
         if (inlier) tile.arrows.emplace_back(corner.pixel, corner.pixel + gain * error);
         if (!inlier) tile.outliers.push_back(corner.pixel);

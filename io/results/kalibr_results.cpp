@@ -85,8 +85,8 @@ std::vector<double> corner_figures(const calib::CameraFit& fit,
                                    double (*figure)(const Vec2& error)) {
   std::vector<double> figures;
   for (const calib::ViewFit& view : fit.views) {
-    for (const calib::CornerFit& corner : view.corners) {
-      if (corner.inlier) figures.push_back(figure(corner.error));
+    for (std::size_t k = 0; k < view.corners.size(); ++k) {
+      if (view.corners[k].inlier) figures.push_back(figure(view.errors[k]));
     }
   }
   return figures;

@@ -144,12 +144,9 @@ VecX SkylineMatrix::solve_upper(VecX b) const {
   return b;
 }
 
-SkylineMatrix SkylineMatrix::inverse() const {
+void SkylineMatrix::invert() {
   // With J a few columns, A the later rows that reach them, and Y = -L_AJ L_JJ^-1:
   //   Z_AJ = Z_AA Y,   Z_JJ = L_JJ^-T L_JJ^-1 + Y^T Z_AJ
-  SkylineMatrix result;
-  result.shape_ = shape_;
-  result.values_.resize(values_.size());
   ActiveBlock active;
   MatX y_transposed;
   for (int end = size(); end > 0; end -= kTileRows) {
@@ -181,10 +178,9 @@ SkylineMatrix SkylineMatrix::inverse() const {
     for (Eigen::Index slot = 0; slot < std::ssize(active.rows); ++slot) {
       const int row = active.rows[slot];
       for (int j = std::max(begin, first_column(row)); j < std::min(end, row + 1); ++j)
-        result.at(row, j) = z(count + j - begin, slot);
+        at(row, j) = z(count + j - begin, slot);
     }
   }
-  return result;
 }
 
 MatX SkylineMatrix::trailing_inverse(int count) const {
@@ -195,7 +191,7 @@ MatX SkylineMatrix::trailing_inverse(int count) const {
       corner.at(i - offset, j - offset) = at(i, j);
     }
   }
-  corner = corner.inverse();
+  corner.invert();
   MatX dense(count, count);
   for (int i = 0; i < count; ++i) {
     for (int j = 0; j <= i; ++j) dense(i, j) = dense(j, i) = corner.at(i, j);

@@ -44,8 +44,9 @@ class SkylineMatrix {
   VecX solve(VecX b) const { return solve_upper(solve_lower(std::move(b))); }
   VecX solve_lower(VecX b) const;
   VecX solve_upper(VecX b) const;
-  /// After factorise(): the entries of A's inverse within this shape, by Takahashi's recursion.
-  SkylineMatrix inverse() const;
+  /// After factorise(): becomes the entries of A's inverse within this shape, by Takahashi's
+  /// recursion.
+  void invert();
   /// After factorise(): the last `count` rows and columns of A's inverse.
   MatX trailing_inverse(int count) const;
 

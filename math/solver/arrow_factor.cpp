@@ -121,7 +121,7 @@ MatX ArrowFactor::factorise_band(std::span<const Part> parts) {
 
 ArrowFactor::ArrowFactor(std::span<const Part> parts, int arrow)
     : band_(SkylineMatrix::unset(common_band(parts, arrow))),
-      side_(whole_tiles(arrow), band_.size()),
+      side_(whole_tiles(arrow), band_.size() + arrow),
       corner_(std::vector<int>(arrow, 0)) {
   const int local = band_.size();
   for_column_runs(local, [&](int first, int count) {
@@ -200,38 +200,59 @@ void ArrowFactor::substitute_back() {
   }
 }
 
-MatX ArrowFactor::band_response() && {
+MatX ArrowFactor::response() && {
   substitute_back();
+  side_.rightCols(corner_.size()).setIdentity();
+  side_.leftCols(band_.size()) *= -1;
+  band_ = SkylineMatrix(std::vector<int>());
   return std::move(side_);
+}
+
+void ArrowFactor::add_arrow_traces(std::span<const Part> parts, const MatX& corner, int first,
+                                   int count, double* sums) const {
+  const MatX weighted = negated_product(corner, side_, first, count);  // -S^-1 Y^T
+  std::vector<double> row;
+  for (int i = first; i < first + count; ++i) {
+    const int begin = band_.first_column(i);
+    row.resize(i + 1 - begin);
+    dot_columns(side_.col(begin).data(), side_.rows(), weighted.col(i - first).data(),
+                std::ssize(row), row.data());
+    for (double& entry : row) entry = -entry;
+    add_row_products(parts, i, begin, i + 1, row.data(), sums);
+  }
+  row.resize(count);
+  for (int i = 0; i < corner_.size(); ++i) {
+    for (int j = 0; j < count; ++j) row[j] = weighted(i, j);
+    add_row_products(parts, band_.size() + i, first, first + count, row.data(), sums);
+  }
 }
 
 VecX ArrowFactor::traces(std::span<const Part> parts) && {
   // With Y = A^-1 B, the inverse is [A^-1 + Y S^-1 Y^T, -Y S^-1; -S^-1 Y^T, S^-1].
   const int local = band_.size();
   const int arrow = corner_.size();
-  std::optional<SkylineMatrix> band_inverse;
-  tbb::parallel_invoke([&] { band_inverse = band_.inverse(); }, [&] { substitute_back(); });
+  substitute_back();
   MatX corner = MatX::Zero(side_.rows(), side_.rows());
   corner.topLeftCorner(arrow, arrow) = trailing_inverse();
   MatX sums = MatX::Zero(std::ssize(parts), local / kColumnRun + 1);
-  for_column_runs(local, [&](int first, int count) {
-    const MatX weighted = negated_product(corner, side_, first, count);  // -S^-1 Y^T
-    VecX own = VecX::Zero(sums.rows());
-    std::vector<double> row;
+  const auto add_by_runs = [&](const auto& add) {
+    for_column_runs(local, [&](int first, int count) {
+      VecX own = VecX::Zero(sums.rows());
+      add(first, count, own.data());
+      sums.col(first / kColumnRun) += own;
+    });
+  };
+  tbb::parallel_invoke([&] { band_.invert(); },
+                       [&] {
+                         add_by_runs([&](int first, int count, double* own) {
+                           add_arrow_traces(parts, corner, first, count, own);
+                         });
+                       });
+  add_by_runs([&](int first, int count, double* own) {
     for (int i = first; i < first + count; ++i) {
-      const double* const column = weighted.col(i - first).data();
       const int begin = band_.first_column(i);
-      row.resize(i + 1 - begin);
-      dot_columns(side_.col(begin).data(), side_.rows(), column, std::ssize(row), row.data());
-      for (int j = begin; j <= i; ++j) row[j - begin] = band_inverse->at(i, j) - row[j - begin];
-      add_row_products(parts, i, begin, i + 1, row.data(), own.data());
+      add_row_products(parts, i, begin, i + 1, &band_.at(i, begin), own);
     }
-    row.resize(count);
-    for (int i = 0; i < arrow; ++i) {
-      for (int j = 0; j < count; ++j) row[j] = weighted(i, j);
-      add_row_products(parts, local + i, first, first + count, row.data(), own.data());
-    }
-    sums.col(first / kColumnRun) = own;
   });
   VecX total = VecX::Zero(sums.rows());
   for (Eigen::Index run = 0; run < sums.cols(); ++run) total += sums.col(run);

@@ -24,9 +24,9 @@ class ArrowFactor {
   VecX solve(const VecX& b) const;
   /// The last `arrow` rows and columns of the inverse.
   MatX trailing_inverse() const { return corner_.trailing_inverse(corner_.size()); }
-  /// (A^-1 B)^T: less this times a step of the arrow's parameters is how the band's follow it.
+  /// [-(A^-1 B)^T, I]: a row for each of the arrow's parameters, of how all follow a step of it.
   /// Rows of zeros fill it up to whole tiles. It spends the factor.
-  MatX band_response() &&;
+  MatX response() &&;
   /// The trace of the inverse times each of the parts that it was made of, with their weights.
   /// It spends the factor.
   VecX traces(std::span<const Part> parts) &&;
@@ -39,9 +39,12 @@ class ArrowFactor {
   void substitute_forward(int begin, int end);
   /// Turns `side_` into (A^-1 B)^T.
   void substitute_back();
+  /// After that: what S^-1, given as `corner`, adds to each part's trace in some of A's columns.
+  void add_arrow_traces(std::span<const Part> parts, const MatX& corner, int first, int count,
+                        double* sums) const;
 
-  SkylineMatrix band_;    ///< L, with L L^T = A.
-  MatX side_;             ///< (L^-1 B)^T, with rows of zeros to fill whole tiles.
+  SkylineMatrix band_;  ///< L, with L L^T = A.
+  MatX side_;  ///< (L^-1 B)^T, with rows of zeros to fill whole tiles, and room for response().
   SkylineMatrix corner_;  ///< The factor of the Schur complement S = C - B^T A^-1 B.
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/memory.h"
 #include "math/solver/assembly.h"
 
 namespace boresight::inline math {
@@ -36,7 +37,17 @@ class LinearCost : public Residual {
   VecX offset_;
 };
 
+/// Before and after a large problem's equations, which set the program's peak of memory.
+void make_room(const ProblemData& data) {
+  constexpr int kManyParameters = 25'000;  // The equations then take some 50 MB.
+  if (data.size > kManyParameters) return_free_memory();
+}
+
 }  // namespace
+
+LeastSquares::~LeastSquares() {
+  make_room(data_);
+}
 
 void LeastSquares::add_block(SolverBlock block) {
   data_.size += static_cast<int>(block.values.size());
@@ -88,6 +99,7 @@ SolveSummary LeastSquares::solve(const SolveOptions& options, const Progress& pr
 }
 
 NormalEquations LeastSquares::normal_equations(int group_count) const {
+  make_room(data_);
   const Assembly assembly(data_, Assembly::Sorting::kByGroup, group_count);
   NormalEquations equations = assembly.empty_equations();
   assembly.fill(equations);

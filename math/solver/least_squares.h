@@ -22,6 +22,8 @@ using JacobianMap = Eigen::Map<
 /// A problem of Ceres's cost functions that can also say how certain its solution is.
 class LeastSquares {
  public:
+  ~LeastSquares();
+
   /// A block that only residuals near this time use. In order of time such blocks make a band.
   /// A block that a residual uses but that is not declared is held constant.
   void add_local_block(std::span<double> values, double time = 0) { add_block({values, time}); }

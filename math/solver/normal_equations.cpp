@@ -68,11 +68,9 @@ std::pair<VecX, MatX> NormalEquations::trailing_solution(std::span<const double>
 MatX NormalEquations::minimum_basis(std::span<const double> scales) const {
   ArrowFactor factor(weighted_hessians(groups, scales), shared_size);
   const VecX step = step_to_minimum(factor, groups, scales);
-  const MatX response = std::move(factor).band_response();
-  MatX basis = MatX::Zero(whole_tiles(shared_size + 1), step.size());
+  MatX basis = std::move(factor).response();
+  basis.conservativeResizeLike(MatX::Zero(whole_tiles(shared_size + 1), step.size()));
   basis.row(shared_size) = step.transpose();
-  basis.topLeftCorner(shared_size, response.cols()) = -response.topRows(shared_size);
-  basis.topRightCorner(shared_size, shared_size).setIdentity();
   return basis;
 }
 

@@ -30,11 +30,13 @@ struct Errors {
 Errors collect_errors(const calib::CameraFit& fit, calib::Source source) {
   Errors errors{source == calib::Source::kScene};
   errors.used.reserve(fit.corners);
+  errors.lengths.reserve(fit.corners);
   for (const calib::ViewFit& view : fit.views) {
-    for (const calib::CornerFit& corner : view.corners) {
-      if (!corner.error.allFinite()) continue;
-      (corner.inlier ? errors.used : errors.removed).push_back(corner.error);
-      if (corner.inlier) errors.lengths.push_back(corner.error.norm());
+    for (std::size_t k = 0; k < view.corners.size(); ++k) {
+      const Vec2& error = view.errors[k];
+      if (!error.allFinite()) continue;
+      (view.corners[k].inlier ? errors.used : errors.removed).push_back(error);
+      if (view.corners[k].inlier) errors.lengths.push_back(error.norm());
     }
   }
   if (errors.lengths.empty()) return errors;
@@ -52,7 +54,9 @@ struct Cells {
     const ImageGrid grid(size, along_longer_side);
     count = du = dv = MatX::Zero(grid.rows, grid.columns);
     for (const calib::ViewFit& view : fit.views) {
-      for (const auto& [corner, inlier, error] : view.corners) {
+      for (std::size_t k = 0; k < view.corners.size(); ++k) {
+        const auto& [corner, inlier] = view.corners[k];
+        const Vec2& error = view.errors[k];
         if (!inlier || !size.contains(corner.pixel) || !error.allFinite()) continue;
         const auto [row, column] = std::div(grid.cell_of(corner.pixel), grid.columns);
         count(row, column) += 1;
@@ -188,7 +192,9 @@ Markup board_panel(const calib::CalibrationResult& result, std::size_t index,
   MatX squares = MatX::Zero(std::ssize(points) / columns, columns);
   MatX counts = squares;
   for (const calib::ViewFit& view : fit.views) {
-    for (const auto& [corner, inlier, error] : view.corners) {
+    for (std::size_t k = 0; k < view.corners.size(); ++k) {
+      const auto& [corner, inlier] = view.corners[k];
+      const Vec2& error = view.errors[k];
       const int id = corner.id - board.first_corner;
       if (!inlier || id < 0 || id >= board.corners) continue;
       squares(id / columns, id % columns) += error.squaredNorm();

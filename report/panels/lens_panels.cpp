@@ -112,7 +112,9 @@ Markup worst_view_panels(const Camera& camera, const calib::CameraFit& fit,
     const double gain = error_magnification(camera.size, view);
     Arrows used{{}, {"", Colour::kOrange}};
     Scatter removed{{}, {"", Colour::kRed}};
-    for (const auto& [corner, inlier, error] : view.corners) {
+    for (std::size_t k = 0; k < view.corners.size(); ++k) {
+      const auto& [corner, inlier] = view.corners[k];
+      const Vec2& error = view.errors[k];
       if (inlier) used.arrows.push_back({corner.pixel, corner.pixel + gain * error});
       if (!inlier) removed.points.push_back(corner.pixel);
     }

@@ -78,9 +78,9 @@ void check_skyline(RandomValues& random, int size) {
   const int tail = std::min(size, 5);
   EXPECT_THAT(factor.trailing_inverse(tail),
               MatrixNear(MatX(inverse.bottomRightCorner(tail, tail)), 1e-12));
-  const SkylineMatrix entries = factor.inverse();
+  factor.invert();
   for (int i = 0; i < size; ++i) {
-    for (int j = first[i]; j <= i; ++j) ASSERT_NEAR(entries.at(i, j), inverse(i, j), 1e-12);
+    for (int j = first[i]; j <= i; ++j) ASSERT_NEAR(factor.at(i, j), inverse(i, j), 1e-12);
   }
 }
 

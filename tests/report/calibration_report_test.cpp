@@ -31,7 +31,8 @@ calib::CalibrationResult true_result(const Rig& rig, double seconds) {
       for (const Corner& corner : view.corners) {
         const Vec2 error =
             corner.pixel - *rig.cameras[i].lens.project(seen.T_cam_board * points[corner.id]);
-        seen.corners.push_back({corner, error.norm() < 0.45, error});
+        seen.corners.push_back({corner, error.norm() < 0.45});
+        seen.errors.push_back(error);
         ++(seen.corners.back().inlier ? fit.corners : fit.outliers);
         seen.rms_px += error.squaredNorm() / view.corners.size();
       }
@@ -117,7 +118,7 @@ TEST(CalibrationReport, SurvivesEmptyAndDivergedResults) {
   diverged.cameras[0].rms_px = diverged.cameras[0].views[0].rms_px = INFINITY;
   diverged.cameras[0].views[0].corners[0] = {{Vec2(NAN, 1e300)}, true, Vec2(1e300, 0)};
   for (calib::ViewFit& view : diverged.cameras[1].views) {
-    for (calib::CornerFit& corner : view.corners) corner.error.x() = NAN;
+    for (Vec2& error : view.errors) error.x() = NAN;
   }
   diverged.imus[0].samples[5].predicted.gyro = Vec3(NAN, INFINITY, -1e308);
   calib::CalibrationResult bare;

@@ -41,12 +41,17 @@ Remapper::Remapper(const Camera& camera, const PinholeView& view, double image_s
     : sources_(view.size.height, view.size.width), seen_(sources_.size()) {
   constexpr double kFarOutside = -99;
   tbb::parallel_for(0, sources_.rows, [&](int v) {
+    const Mat3 R_cam_view = view.R_view_cam.transpose();
+    std::vector<Vec3> rays;
+    for (int u = 0; u < sources_.cols; ++u)
+      rays.emplace_back(R_cam_view *
+                        Vec3(u - view.centre.x(), v - view.centre.y(), view.focal_length));
+    std::vector<Vec2> pixels(rays.size());
+    camera.lens.project_all(rays, pixels.data());
     for (int u = 0; u < sources_.cols; ++u) {
-      const Vec3 ray(u - view.centre.x(), v - view.centre.y(), view.focal_length);
-      const std::optional<Vec2> pixel = camera.lens.project(view.R_view_cam.transpose() * ray);
-      const bool is_seen = pixel && camera.size.contains(*pixel);
-      const Vec2 source =
-          is_seen ? Vec2(image_scale * (pixel->array() + 0.5) - 0.5) : Vec2::Constant(kFarOutside);
+      const bool is_seen = camera.size.contains(pixels[u]);
+      const Vec2 source = is_seen ? Vec2(image_scale * (pixels[u].array() + 0.5) - 0.5)
+                                  : Vec2::Constant(kFarOutside);
       sources_(v, u) = cv::Vec2d(source.x(), source.y());
       seen_(v, u) = is_seen ? 255 : 0;
     }

@@ -69,9 +69,9 @@ std::vector<MatX> covariance_parts(const KeyframeGraph& graph, int keyframe) {
 }
 
 VarianceSums variance_sums(const KeyframeGraph& graph) {
-  SkylineMatrix factor = GraphEquations(graph, GraphScope(graph, 0)).hessian();
-  factor.factorise();
-  const SkylineMatrix inverse = factor.inverse();
+  SkylineMatrix inverse = GraphEquations(graph, GraphScope(graph, 0)).hessian();
+  inverse.factorise();
+  inverse.invert();
   VarianceSums sums;
   for (int i = 1; i < graph.size(); ++i) {
     MatX states(2 * kStateSize, 2 * kStateSize);
