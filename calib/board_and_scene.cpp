@@ -190,8 +190,9 @@ CalibrationResult join_scene(CalibrationResult board, const CalibrationInput& in
       return without_scene(std::move(board), "it cannot be joined under this lens model");
     drop_features_on_board(tracks[i], board.cameras[i]);
   }
-  const RoughRig start{{rig.cameras, {input.imus.front().imu}},
-                       board.imus.front().samples.front().bias.gyro};
+  const RoughRig start{.rig = {rig.cameras, {input.imus.front().imu}},
+                       .gyro_bias = board.imus.front().samples.front().bias.gyro,
+                       .path = board.path};
   CalibrationResult scene;
   try {
     // The rest of the input has had its say in the board's result.
@@ -221,11 +222,8 @@ CalibrationResult join_scene(CalibrationResult board, const CalibrationInput& in
 
   board.calibration = std::move(*both);
   board.source = Source::kBoardAndScene;
-  for (std::size_t i = 0; i < board.cameras.size(); ++i) {
-    std::vector<ViewFit>& views = scene.cameras[i].views;
-    views.insert(views.end(), board.cameras[i].views.begin(), board.cameras[i].views.end());
-    board.cameras[i].covered = covered_region(views);
-  }
+  for (std::size_t i = 0; i < board.cameras.size(); ++i)
+    board.cameras[i].covered = joined_regions(board.cameras[i].covered, scene.cameras[i].covered);
   judge_lenses_again(board);
   board.findings.push_back(
       {rules::kSceneAdded, Severity::kInfo,

@@ -57,7 +57,7 @@ std::unique_ptr<SceneSolver> solver_with_motion(const SceneObservations& seen,
     for (Camera& camera : rig.cameras)
       camera.T_cam_body.R *= so3::exp(quarter * kPi / 2 * rough.only_axis.value_or(Vec3::Zero()));
     auto solver = imu ? std::make_unique<SceneSolver>(rig, seen.tracks, *imu, rough.gyro_bias,
-                                                      rough.only_axis.has_value())
+                                                      rough.only_axis.has_value(), rough.path)
                       : std::make_unique<SceneSolver>(rig, seen.tracks, PoseTrack());
     solver->find_motion(options, progress);
     if (!best || solver->misfit() < best->misfit()) best = std::move(solver);

@@ -10,6 +10,7 @@
 #include "calib/scene/selection.h"
 #include "core/catalogue/formats.h"
 #include "core/error.h"
+#include "core/memory.h"
 #include "core/setting.h"
 #include "io/calibrations/calibration_file.h"
 #include "jobs/steps/calibration_summary.h"
@@ -64,12 +65,16 @@ bool wants_scene(const Observations& seen, const calib::CalibrationOptions& opti
 
 calib::CalibrationResult with_scene(calib::CalibrationResult board, const Observations& seen,
                                     const calib::ModelChoices& choices, const Progress& progress) {
-  // A few lively stretches fix the rim, and cost about as much again as the board did.
+  // A few lively stretches fix the rim. The solver takes a view in 0.2 s, and with the board's
+  // calibration the gyroscope leads the tracker over half of that.
+  constexpr Stamp kPeriod = 90'000'000;
   std::vector<io::CameraStream> cameras = seen.recording.cameras;
   for (io::CameraStream& camera : cameras) {
     std::vector<std::size_t> frames;
-    for (const Stamp stamp : calib::liveliest_stamps(camera.stamps, seen.input.samples()))
-      frames.push_back(frame_near(camera, stamp));
+    for (const Stamp stamp : calib::liveliest_stamps(camera.stamps, seen.input.samples())) {
+      if (frames.empty() || stamp - camera.stamps[frames.back()] >= kPeriod)
+        frames.push_back(frame_near(camera, stamp));
+    }
     camera.keep_frames(std::move(frames));
   }
   Findings said_before;
@@ -97,9 +102,8 @@ calib::CalibrationResult solve_observations(Observations& seen, const CalibrateJ
     if (!job.dropped.empty()) drop_frames(input.cameras, seen, job.dropped, findings);
     calib::CalibrationResult result =
         calib::calibrate_and_test_known(std::move(input), options, progress);
-    return wants_scene(seen, options, result)
-               ? with_scene(std::move(result), seen, options.choices, progress)
-               : result;
+    if (!wants_scene(seen, options, result)) return result;
+    return with_scene(std::move(result), seen, options.choices, progress);
   }
   calib::SceneObservations scene =
       observe_scene(seen.recording.cameras, seen.input, options, findings, progress);
@@ -150,6 +154,7 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
   });
   append(result.findings, seen.findings);
   append(result.findings, from_reading);
+  return_free_memory();
   stopwatch.lap("solve");
 
   progress.update("Writing", 0);

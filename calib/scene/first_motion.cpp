@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "calib/init/initial_trajectory.h"
+#include "calib/markers/pose_lookup.h"
 #include "calib/terms/scene_term.h"
 #include "features/frames.h"
 #include "features/geometry/two_view.h"
@@ -55,6 +56,33 @@ Trajectory turning_on_the_spot(Scene& scene, const ImuSignal& signal, const Vec3
   return with_views(
       initial_trajectory(upright_poses(scene, signal, gyro_bias), signal, gyro_bias, spacing),
       scene);
+}
+
+std::optional<Trajectory> along_known_path(Scene& scene, const PoseTrack& path,
+                                           const ImuSignal& signal, const Vec3& gyro_bias,
+                                           double spacing) {
+  constexpr double kLeastShare = 0.95;  // Losing the rest costs a fortieth of the precision.
+  const PoseLookup lookup(path);
+  const auto pose_of = [&](const SceneView& view) {
+    return lookup.at(view.stamp + to_nanoseconds(scene.cameras[view.camera].timeshift));
+  };
+  std::vector<TimedPose> poses;
+  for (const SceneView& view : scene.views) {
+    const double time = scene.time_of(view, signal.stamp_of(0));
+    const std::optional<Pose> pose = pose_of(view);
+    if (pose && signal.covers({time, time})) poses.push_back({time, *pose});
+  }
+  if (poses.empty() ||
+      static_cast<double>(poses.size()) < kLeastShare * static_cast<double>(scene.views.size()))
+    return std::nullopt;
+  std::ranges::stable_sort(poses, {}, &TimedPose::time);
+  Trajectory trajectory = with_views(initial_trajectory(poses, signal, gyro_bias, spacing), scene);
+  // The first spline cuts the path's corners, which the views need not.
+  for (SceneView& view : scene.views) {
+    if (const std::optional<Pose> pose = pose_of(view))
+      view.T_world_cam = {*pose * scene.cameras[view.camera].T_cam_body.value().inverse()};
+  }
+  return trajectory;
 }
 
 PoseTrack turns_of_first_camera(const Scene& scene, std::span<const FeatureTracks> tracks) {

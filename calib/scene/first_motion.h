@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "calib/terms/imu_signal.h"
 #include "calib/terms/scene.h"
 #include "calib/trajectory/trajectory.h"
@@ -14,6 +16,12 @@ namespace boresight::calib {
 /// it upright.
 Trajectory turning_on_the_spot(Scene& scene, const ImuSignal& signal, const Vec3& gyro_bias,
                                double spacing);
+
+/// The body follows a path with z up, and turns as the gyroscope says between its poses. Nothing
+/// unless the path reaches nearly all views.
+std::optional<Trajectory> along_known_path(Scene& scene, const PoseTrack& path,
+                                           const ImuSignal& signal, const Vec3& gyro_bias,
+                                           double spacing);
 
 /// A path on which the body does not move, and turns as the first camera does from view to view.
 PoseTrack turns_of_first_camera(const Scene& scene, std::span<const FeatureTracks> tracks);

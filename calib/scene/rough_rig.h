@@ -19,6 +19,7 @@ struct RoughRig {
   /// is then unknown.
   std::optional<Vec3> only_axis;
   Findings findings;
+  PoseTrack path{};  ///< Of the IMU, with z up, as far as a board has given it.
 };
 
 /// The rig that the tracker assumes before anything is known: cameras that look the same way

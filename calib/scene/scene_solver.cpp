@@ -58,7 +58,8 @@ Scene begin_scene(const Rig& rig, std::span<const FeatureTracks> tracks, const I
 }  // namespace
 
 SceneSolver::SceneSolver(const Rig& rig, std::span<const FeatureTracks> tracks,
-                         const PreparedImu& imu, const Vec3& gyro_bias, bool turns_about_one_axis)
+                         const PreparedImu& imu, const Vec3& gyro_bias, bool turns_about_one_axis,
+                         const PoseTrack& known_path)
     : tracks_(tracks),
       imu_(imu),
       given_imu_(rig.imus.front()),
@@ -78,7 +79,11 @@ SceneSolver::SceneSolver(const Rig& rig, std::span<const FeatureTracks> tracks,
   imu_->options.scales_alone = true;
   imu_guess_.noise.rate_hz = 1 / imu_->signal.period();
   scene_ = begin_scene(rig, tracks, &imu_->signal);
-  trajectory_ = turning_on_the_spot(scene_, imu_->signal, gyro_bias, spacing);
+  std::optional<Trajectory> known =
+      along_known_path(scene_, known_path, imu_->signal, gyro_bias, spacing);
+  knows_path_ = known.has_value();
+  trajectory_ =
+      known ? std::move(*known) : turning_on_the_spot(scene_, imu_->signal, gyro_bias, spacing);
   terms_.resize(2);
 }
 
@@ -142,6 +147,7 @@ void SceneSolver::approach(bool frees_poses, const Progress& progress) {
 }
 
 void SceneSolver::find_motion(SceneTermOptions options, const Progress& progress) {
+  if (knows_path_) return;
   if (scene_.landmarks.empty()) {
     choose_landmarks(kSceneSolver.rough_selection);
     use_imu_term(ImuModelChoice::kCalibrated, {.accel_lag_choice = Choice::kOff});

@@ -14,16 +14,17 @@ namespace boresight::calib {
 /// must outlive it.
 class SceneSolver {
  public:
-  /// The rig starts out turning on the spot, as the gyroscope says. Throws Error if too little was
-  /// tracked, as each stage may.
+  /// The rig starts out on the known path if that will do, and else turning on the spot, as the
+  /// gyroscope says. Throws Error if too little was tracked, as each stage may.
   SceneSolver(const Rig& rig, std::span<const FeatureTracks> tracks, const PreparedImu& imu,
-              const Vec3& gyro_bias, bool turns_about_one_axis = false);
+              const Vec3& gyro_bias, bool turns_about_one_axis = false,
+              const PoseTrack& known_path = {});
   /// With no IMU, it starts out on a path. If that is empty, it turns as the first camera does.
   SceneSolver(const Rig& rig, std::span<const FeatureTracks> tracks, const PoseTrack& path);
   SceneSolver(const SceneSolver&) = delete;
   SceneSolver& operator=(const SceneSolver&) = delete;
 
-  /// Finds the path, the scene and its size from a few short tracks.
+  /// Finds the path, the scene and its size from a few short tracks, unless the path is known.
   void find_motion(SceneTermOptions options, const Progress& progress);
   /// How well the last stage fitted: the product of the features' and the accelerometer's errors.
   double misfit() const;
@@ -55,6 +56,7 @@ class SceneSolver {
   Scene scene_;
   Trajectory trajectory_;
   std::vector<std::unique_ptr<Term>> terms_;  ///< The scene's, then any IMU's, then further ones.
+  bool knows_path_ = false;
   bool has_solved_ = false;
 };
 
