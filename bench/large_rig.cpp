@@ -9,6 +9,7 @@
 #include <chrono>
 #include <functional>
 
+#include "core/memory.h"
 #include "io/recordings/euroc_writer.h"
 #include "io/target_file.h"
 #include "jobs/calibrate.h"
@@ -110,5 +111,6 @@ int main(int count, char** arguments) {
     fmt::print(stderr, "Usage: large_rig SCRATCH_FOLDER\n");
     return 2;
   }
+  boresight::keep_freed_memory();
   boresight::run(arguments[1]);
 }

@@ -1,5 +1,3 @@
-#include <malloc.h>
-
 #include <algorithm>
 #include <exception>
 #include <new>
@@ -11,6 +9,7 @@
 #include "cli/shared/console.h"
 #include "cli/shared/signals.h"
 #include "core/error.h"
+#include "core/memory.h"
 #include "core/setting.h"
 #include "jobs/steps/threads.h"
 
@@ -68,11 +67,7 @@ ExitStatus run_program(std::string_view started_as, const std::vector<std::strin
 }  // namespace boresight::cli
 
 int main(int argc, char** argv) {
-  // Images and covariances are freed and made again at every frame. Handing them back to the
-  // kernel each time costs a tenth of the run in page faults.
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
-  mallopt(M_TOP_PAD, 8 << 20);
+  boresight::keep_freed_memory();
   boresight::setting_prefix = "--";
   return boresight::cli::run_program(argc > 0 ? argv[0] : "",
                                      {argv + std::min(argc, 1), argv + argc});

@@ -10,7 +10,6 @@
 #include "calib/scene/selection.h"
 #include "core/catalogue/formats.h"
 #include "core/error.h"
-#include "core/memory.h"
 #include "core/setting.h"
 #include "io/calibrations/calibration_file.h"
 #include "jobs/steps/calibration_summary.h"
@@ -52,15 +51,13 @@ ObservationFiles files_of(const CalibrateJob& job, const Rig* known) {
           known,      job.known_cameras, job.detection, job.robot,    job.further};
 }
 
-bool wants_scene(const Observations& seen, const calib::CalibrationOptions& options,
-                 const calib::CalibrationResult& board) {
+bool may_add_scene(const Observations& seen, const calib::CalibrationOptions& options) {
   const auto is_video = [](const io::CameraStream& camera) {
     return camera.has_images() && camera.timed;
   };
   return !options.known_cameras && std::ranges::all_of(seen.recording.cameras, is_video) &&
          (options.choices.scene == Choice::kOn ||
-          (options.choices.scene == Choice::kAuto && seen.input.further.empty() &&
-           calib::scene_may_help(board)));
+          (options.choices.scene == Choice::kAuto && seen.input.further.empty()));
 }
 
 calib::CalibrationResult with_scene(calib::CalibrationResult board, const Observations& seen,
@@ -83,14 +80,15 @@ calib::CalibrationResult with_scene(calib::CalibrationResult board, const Observ
   return calib::join_scene(std::move(board), seen.input, std::move(tracks), choices, progress);
 }
 
-/// A copy of the input that takes the views with it, as they are too many to hold twice.
-calib::CalibrationInput hand_over(calib::CalibrationInput& input) {
-  std::vector<std::vector<View>> views;
-  for (calib::CameraObservations& camera : input.cameras)
-    views.push_back(std::exchange(camera.views, {}));
-  calib::CalibrationInput copy = input;
-  for (std::size_t i = 0; i < views.size(); ++i) copy.cameras[i].views = std::move(views[i]);
-  return copy;
+/// Takes the input for the solver, as a long recording's is too large to hold twice. It leaves the
+/// boards, and if a scene may follow, the sensors without their views.
+calib::CalibrationInput hand_over(calib::CalibrationInput& input, bool scene_may_follow) {
+  calib::CalibrationInput taken = std::exchange(input, {input.boards});
+  if (!scene_may_follow) return taken;
+  input.imus = taken.imus;
+  for (const calib::CameraObservations& camera : taken.cameras)
+    input.cameras.push_back({camera.name, camera.topic, camera.size, camera.frames});
+  return taken;
 }
 
 calib::CalibrationResult solve_observations(Observations& seen, const CalibrateJob& job,
@@ -98,11 +96,12 @@ calib::CalibrationResult solve_observations(Observations& seen, const CalibrateJ
                                             Findings& findings, Stopwatch& stopwatch,
                                             const Progress& progress) {
   if (seen.has_board) {
-    calib::CalibrationInput input = hand_over(seen.input);
-    if (!job.dropped.empty()) drop_frames(input.cameras, seen, job.dropped, findings);
+    if (!job.dropped.empty()) drop_frames(seen.input.cameras, seen, job.dropped, findings);
+    const bool may_add = may_add_scene(seen, options);
     calib::CalibrationResult result =
-        calib::calibrate_and_test_known(std::move(input), options, progress);
-    if (!wants_scene(seen, options, result)) return result;
+        calib::calibrate_and_test_known(hand_over(seen.input, may_add), options, progress);
+    if (!may_add || (options.choices.scene == Choice::kAuto && !calib::scene_may_help(result)))
+      return result;
     return with_scene(std::move(result), seen, options.choices, progress);
   }
   calib::SceneObservations scene =
@@ -154,7 +153,6 @@ CalibrateResult calibrate_into(const io::OutputFolder& output, const CalibrateJo
   });
   append(result.findings, seen.findings);
   append(result.findings, from_reading);
-  return_free_memory();
   stopwatch.lap("solve");
 
   progress.update("Writing", 0);

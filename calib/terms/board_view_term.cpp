@@ -61,10 +61,6 @@ void BoardViewTerm::add_to(Problem& problem, Trajectory& trajectory) {
   constexpr double kDriftSigma = 0.01;  // An RC oscillator's; a crystal is 200 times better.
   for (std::size_t i = 0; i < cameras_.size(); ++i)
     cameras_[i].model.readout_is_free = uses_[i].readout != Use::kOff;
-  // A long recording's errors would add a tenth to the peak of memory.
-  for (CameraState& camera : cameras_) {
-    for (ViewFit& view : camera.views) view.errors = std::vector<Vec2>();
-  }
   shared_ = SharedBlocks(cameras_);
   shared_.add_to(problem);
   shared_.damp_curved_lenses(problem);
@@ -89,6 +85,10 @@ void BoardViewTerm::add_to(Problem& problem, Trajectory& trajectory) {
     }
   }
   for (std::size_t i = 0; i < cameras_.size(); ++i) add_views(i, problem, trajectory);
+  // A long recording's errors would add a tenth to the peak of memory.
+  for (CameraState& camera : cameras_) {
+    for (ViewFit& view : camera.views) view.errors = std::vector<Vec2>();
+  }
 }
 
 std::optional<std::size_t> BoardViewTerm::piece_of(std::size_t camera, std::size_t view,

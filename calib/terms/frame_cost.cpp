@@ -16,9 +16,10 @@ FrameCost::FrameCost(TrajectoryPiece& piece, const ViewFit& view, const ReducedV
       jacobian_(reduced.jacobian.topRows<6>()),
       residual_(reduced.residual.head<6>()) {
   add_blocks(T_rig_body.step, clock.timeshift, clock.drift);
+  Eigen::Index column = 6;
   for (const auto& [kind, values] : free_blocks) {
     add_block(values);
-    c0_.emplace_back(Eigen::Map<VecX>(values.data(), std::ssize(values)));
+    for (const double value : values) residual_ -= Vec6(jacobian_.col(column++).data()) * value;
   }
   set_num_residuals(6);
 }
@@ -37,13 +38,11 @@ bool FrameCost::Evaluate(double const* const* parameters, double* residuals,
   Eigen::Map<Vec6> residual(residuals);
   residual = residual_ + pose_root * moved;
   Eigen::Index column = 6;
-  for (std::size_t i = 0; i < c0_.size(); ++i) {
-    const Eigen::Index size = c0_[i].size();
+  for (std::size_t i = kFirstBlock; i < blocks().size(); ++i) {
+    const Eigen::Index size = parameter_block_sizes()[i];
     const auto root = jacobian_.middleCols(column, size);
-    for (Eigen::Index j = 0; j < size; ++j)
-      residual += root.col(j) * (parameters[kFirstBlock + i][j] - c0_[i][j]);
-    if (jacobians && jacobians[kFirstBlock + i])
-      JacobianMap<>(jacobians[kFirstBlock + i], 6, size) = root;
+    for (Eigen::Index j = 0; j < size; ++j) residual += Vec6(root.col(j).data()) * parameters[i][j];
+    if (jacobians && jacobians[i]) JacobianMap<>(jacobians[i], 6, size) = root;
     column += size;
   }
   if (!jacobians) return true;

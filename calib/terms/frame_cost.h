@@ -1,6 +1,6 @@
 #pragma once
 
-#include <vector>
+#include <span>
 
 #include "calib/cameras/shared_blocks.h"
 #include "calib/trajectory/trajectory.h"
@@ -41,9 +41,8 @@ class FrameCost : public SplineResidual {
   double time_;
   double since_reference_;
   Pose T0_;
-  std::vector<VecX> c0_;
   MatX jacobian_;
-  Vec6 residual_;
+  Vec6 residual_;  ///< r0 - J_camera c0
 };
 
 }  // namespace boresight::calib

@@ -143,14 +143,14 @@ Vec6 ImuModel::reading(const Kinematics& body, const Vec3& gravity) const {
 }
 
 ImuCost::ImuCost(Trajectory& trajectory, std::size_t piece, int segment, BiasSpline& biases,
-                 ImuParameters* imu, std::vector<ImuReading> readings, double gyro_sigma,
+                 ImuParameters* imu, std::span<const ImuReading> readings, double gyro_sigma,
                  double accel_sigma)
     : SplineResidual(trajectory.pieces[piece], segment),
       biases_(biases),
       imu_(imu),
       bias_knot_(segment / biases.stride),
       start_(trajectory.pieces[piece].start_of(segment)),
-      readings_(std::move(readings)) {
+      readings_(readings) {
   weights_ << Vec3::Constant(1 / gyro_sigma), Vec3::Constant(1 / accel_sigma);
   add_blocks(biases.knots[bias_knot_], biases.knots[bias_knot_ + 1], trajectory.gravity);
   if (imu)

@@ -55,9 +55,10 @@ struct ImuModel {
 /// scale error, and M_g, M_a and A the intrinsics. All gyro rows come first, then all accel rows.
 class ImuCost : public SplineResidual {
  public:
-  /// `imu` is null for an ideal IMU that is the body, which is much quicker.
+  /// `imu` is null for an ideal IMU that is the body, which is much quicker. The readings must
+  /// outlive it.
   ImuCost(Trajectory& trajectory, std::size_t piece, int segment, BiasSpline& biases,
-          ImuParameters* imu, std::vector<ImuReading> readings, double gyro_sigma,
+          ImuParameters* imu, std::span<const ImuReading> readings, double gyro_sigma,
           double accel_sigma);
   bool Evaluate(double const* const* parameters, double* residuals,
                 double** jacobians) const override;
@@ -67,7 +68,7 @@ class ImuCost : public SplineResidual {
   const ImuParameters* imu_;
   int bias_knot_;
   double start_;
-  std::vector<ImuReading> readings_;
+  std::span<const ImuReading> readings_;
   Vec6 weights_;
 };
 

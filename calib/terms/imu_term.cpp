@@ -117,7 +117,17 @@ void ImuTerm::add_biases(Problem& problem, const Trajectory& trajectory) {
   }
 }
 
+std::array<std::span<const ImuReading>, 2> ImuTerm::measured_and_filled(TimeSpan span) {
+  const std::span<const ImuReading> all = signal_.readings(span);
+  const std::size_t filled = std::ranges::count_if(all, &ImuReading::filled);
+  if (filled == 0) return {all, {}};
+  std::vector<ImuReading>& own = sorted_readings_.emplace_back(all.begin(), all.end());
+  std::stable_partition(own.begin(), own.end(), [](const ImuReading& r) { return !r.filled; });
+  return {std::span(own).first(all.size() - filled), std::span(own).last(filled)};
+}
+
 void ImuTerm::add_readings(Problem& problem, Trajectory& trajectory) {
+  sorted_readings_.clear();
   const int gyro = add_noise_level(problem, &ImuNoise::gyro_density);
   const int accel = add_noise_level(problem, &ImuNoise::accel_density);
   const double per_sample = std::sqrt(noise_.rate_hz);
@@ -126,17 +136,14 @@ void ImuTerm::add_readings(Problem& problem, Trajectory& trajectory) {
   for (std::size_t index = 0; index < biases_.size(); ++index) {
     const TrajectoryPiece& piece = trajectory.pieces[index];
     for (int segment = 0; segment < piece.grid.segments; ++segment) {
-      std::vector<ImuReading> measured;
-      std::vector<ImuReading> filled;
-      for (const ImuReading& reading :
-           signal_.readings({piece.start_of(segment) - parameters_.timeshift,
-                             piece.start_of(segment + 1) - parameters_.timeshift}))
-        (reading.filled ? filled : measured).push_back(reading);
-      const auto cost = [&](std::vector<ImuReading>& readings, double gyro_sigma,
+      const auto [measured, filled] =
+          measured_and_filled({piece.start_of(segment) - parameters_.timeshift,
+                               piece.start_of(segment + 1) - parameters_.timeshift});
+      const auto cost = [&](std::span<const ImuReading> readings, double gyro_sigma,
                             double accel_sigma) {
         return std::make_unique<ImuCost>(trajectory, index, segment, biases_[index],
-                                         is_ideal ? nullptr : &parameters_, std::move(readings),
-                                         gyro_sigma, accel_sigma);
+                                         is_ideal ? nullptr : &parameters_, readings, gyro_sigma,
+                                         accel_sigma);
       };
       problem.set_time_block(trajectory.time_block(piece.start_of(segment)));
       if (!filled.empty())

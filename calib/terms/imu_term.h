@@ -67,6 +67,7 @@ class ImuTerm : public Term {
  private:
   void add_parameters(Problem& problem);
   void add_biases(Problem& problem, const Trajectory& trajectory);
+  std::array<std::span<const ImuReading>, 2> measured_and_filled(TimeSpan span);
   void add_readings(Problem& problem, Trajectory& trajectory);
   int add_noise_level(Problem& problem, double ImuNoise::*level);
   ImuFit fit(const Trajectory& trajectory) const;
@@ -74,6 +75,8 @@ class ImuTerm : public Term {
   Imu given_;
   std::size_t place_;
   ImuSignal signal_;
+  /// Of the segments that have filled readings, for one round: those come last.
+  std::vector<std::vector<ImuReading>> sorted_readings_;
   ImuTermOptions options_;
   ImuParameters parameters_;
   ImuNoise noise_;

@@ -39,7 +39,7 @@ class LinearCost : public Residual {
 
 /// Before and after a large problem's equations, which set the program's peak of memory.
 void make_room(const ProblemData& data) {
-  constexpr int kManyParameters = 25'000;  // The equations then take some 50 MB.
+  constexpr int kManyParameters = 40'000;  // The equations then take some 80 MB.
   if (data.size > kManyParameters) return_free_memory();
 }
 
@@ -95,6 +95,7 @@ SolveSummary LeastSquares::solve(const SolveOptions& options, const Progress& pr
     block.offset = std::exchange(offset, offset + static_cast<int>(block.values.size()));
     data_.index[block.values.data()] = i;
   }
+  make_room(data_);
   return minimise(data_, options, progress);
 }
 

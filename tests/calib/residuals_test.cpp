@@ -39,15 +39,9 @@ struct ImuCase : OnTrajectory {
                     random.vector<9>(0.01),
                     random.vector<6>(0.03),
                     0.01};
-  ImuCost residual{
-      trajectory,
-      0,
-      1,
-      biases,
-      IsIdeal ? nullptr : &imu,
-      {{1.23, random.vector(), random.vector()}, {1.37, random.vector(), random.vector()}},
-      0.5,
-      2};
+  std::vector<ImuReading> readings{{1.23, random.vector(), random.vector()},
+                                   {1.37, random.vector(), random.vector()}};
+  ImuCost residual{trajectory, 0, 1, biases, IsIdeal ? nullptr : &imu, readings, 0.5, 2};
 };
 
 struct FrameCase : OnTrajectory {
