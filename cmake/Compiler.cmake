@@ -18,6 +18,15 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 # No errno from sqrt and friends lets the compiler inline them; results are unchanged. Vectors are
 # passed only between inline functions, so their calling convention does not matter.
 add_compile_options(-fno-math-errno -Wno-psabi)
+# The options that turn off those of GCC's passes.
+function(boresight_skip_passes options)
+  list(TRANSFORM ARGN REPLACE ".+" "$<$<CXX_COMPILER_ID:GNU>:-fno-\\0>")
+  set(${options} ${ARGN} PARENT_SCOPE)
+endfunction()
+# These take a twentieth of the time, and gain nothing on arithmetic.
+boresight_skip_passes(skipped
+  crossjumping devirtualize gcse ipa-icf ipa-modref schedule-insns2 thread-jumps tree-vrp)
+add_compile_options(${skipped})
 # Looking for warnings takes a twelfth of the time, which only those who change the code need spend.
 if(BORESIGHT_TESTS OR BORESIGHT_WERROR)
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Woverloaded-virtual
@@ -51,9 +60,10 @@ add_link_options(-pthread)
 
 find_program(CCACHE_PROGRAM ccache)
 if(CCACHE_PROGRAM)
-  # Relative paths let checkouts in different places share one cache.
+  # Relative paths let checkouts in different places share one cache. In its depend mode, a miss
+  # costs no run of the preprocessor.
   set(CMAKE_CXX_COMPILER_LAUNCHER
-      ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE_PROGRAM})
+      ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_DEPEND=1 ${CCACHE_PROGRAM})
 endif()
 
 find_program(MOLD_PROGRAM mold)

@@ -20,7 +20,7 @@ boresight_library(io
 boresight_optimise_lightly(boresight_io)
 # FFmpeg is loaded when a video is opened.
 target_include_directories(boresight_io SYSTEM PRIVATE ${LIBAV_INCLUDE_DIRS})
-# Compiled apart from the other calibration formats, so that libboresight, which reads no bags, does
-# not link what recordings need.
+# Compiled with the recordings, so that libboresight, which reads no bags, does not link what they
+# need.
 set_source_files_properties(calibrations/loading_any.cpp calibrations/formats/bag.cpp
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+                            PROPERTIES UNITY_GROUP boresight_io_)
