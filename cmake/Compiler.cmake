@@ -18,12 +18,16 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 # No errno from sqrt and friends lets the compiler inline them; results are unchanged. Vectors are
 # passed only between inline functions, so their calling convention does not matter.
 add_compile_options(-fno-math-errno -Wno-psabi)
-# The options that turn off those of GCC's passes.
+# The options that turn off those of GCC's passes. Its warnings rely on them, so a build that looks
+# for warnings keeps them.
 function(boresight_skip_passes options)
+  if(BORESIGHT_TESTS OR BORESIGHT_WERROR)
+    set(ARGN "")
+  endif()
   list(TRANSFORM ARGN REPLACE ".+" "$<$<CXX_COMPILER_ID:GNU>:-fno-\\0>")
-  set(${options} ${ARGN} PARENT_SCOPE)
+  set(${options} "${ARGN}" PARENT_SCOPE)
 endfunction()
-# These take a twentieth of the time, and gain nothing on arithmetic.
+# These take a twentieth of the compiler's time, and gain the program about a hundredth of its own.
 boresight_skip_passes(skipped
   crossjumping devirtualize gcse ipa-icf ipa-modref schedule-insns2 thread-jumps tree-vrp)
 add_compile_options(${skipped})

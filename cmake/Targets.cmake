@@ -34,12 +34,12 @@ endfunction()
 # For code that spends its time in others' loops, or runs once: it compiles in half the time. It is
 # still inlined, since the linker may take its copy of a template for the hot code too.
 function(boresight_optimise_lightly target)
-  target_compile_options(${target} PRIVATE -O1)
   boresight_skip_passes(skipped
-    inline-functions-called-once guess-branch-probability dse ipa-pure-const ipa-reference
-    move-loop-invariants tree-bit-ccp tree-ch tree-dominator-opts tree-dse tree-fre
-    tree-loop-optimize tree-pta tree-reassoc tree-sink tree-slsr)
-  target_compile_options(${target} PRIVATE ${skipped})
+    dse guess-branch-probability ipa-pure-const ipa-reference move-loop-invariants tree-bit-ccp
+    tree-ch tree-dominator-opts tree-dse tree-fre tree-loop-optimize tree-pta tree-reassoc
+    tree-sink tree-slsr)
+  target_compile_options(${target} PRIVATE
+    -O1 $<$<CXX_COMPILER_ID:GNU>:-fno-inline-functions-called-once> ${skipped})
 endfunction()
 
 # One GoogleTest program, of the named SOURCES or else of all in the folder.
