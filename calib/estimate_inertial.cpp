@@ -36,7 +36,7 @@ bool vibrates(const ImuNoise& noise, const std::string& name, Findings& findings
   return true;
 }
 
-/// A term for each IMU. One that does not fit the body's is left out. Each keeps its own signal.
+/// A term for each IMU. One that does not fit the body's is left out.
 std::vector<std::unique_ptr<Term>> imu_terms(std::span<const ImuObservations> imus,
                                              const ModelChoices& choices, PreparedImu body,
                                              const InertialGuess& guess, Findings& findings) {

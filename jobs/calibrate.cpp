@@ -60,19 +60,32 @@ bool may_add_scene(const Observations& seen, const calib::CalibrationOptions& op
           (options.choices.scene == Choice::kAuto && seen.input.further.empty()));
 }
 
+/// A few lively stretches fix the rim. The solver takes a view in 0.2 s, and with the board's
+/// calibration the gyroscope leads the tracker over half of that.
+std::vector<Stamp> stamps_for_scene(const Observations& seen) {
+  constexpr Stamp kLongestStep = 110'000'000;
+  const std::vector<Stamp> lively =
+      calib::liveliest_stamps(seen.recording.cameras.front().stamps, seen.input.samples());
+  std::vector<Stamp> kept;
+  for (std::size_t i = 0; i < lively.size(); ++i) {
+    if (kept.empty() || i + 1 == lively.size() || lively[i + 1] - kept.back() > kLongestStep)
+      kept.push_back(lively[i]);
+  }
+  return kept;
+}
+
 calib::CalibrationResult with_scene(calib::CalibrationResult board, const Observations& seen,
                                     const calib::ModelChoices& choices, const Progress& progress) {
-  // A few lively stretches fix the rim. The solver takes a view in 0.2 s, and with the board's
-  // calibration the gyroscope leads the tracker over half of that.
-  constexpr Stamp kPeriod = 90'000'000;
+  const std::vector<Stamp> stamps = stamps_for_scene(seen);
+  const std::vector<Camera>& known = board.calibration.rig.cameras;
   std::vector<io::CameraStream> cameras = seen.recording.cameras;
-  for (io::CameraStream& camera : cameras) {
+  for (std::size_t i = 0; i < cameras.size(); ++i) {
+    // The frames exposed with the first camera's, so that features are matched between them.
+    const Stamp later = to_nanoseconds(known.front().timeshift - known[i].timeshift);
     std::vector<std::size_t> frames;
-    for (const Stamp stamp : calib::liveliest_stamps(camera.stamps, seen.input.samples())) {
-      if (frames.empty() || stamp - camera.stamps[frames.back()] >= kPeriod)
-        frames.push_back(frame_near(camera, stamp));
-    }
-    camera.keep_frames(std::move(frames));
+    for (const Stamp stamp : stamps) frames.push_back(frame_near(cameras[i], stamp + later));
+    frames.erase(std::unique(frames.begin(), frames.end()), frames.end());
+    cameras[i].keep_frames(std::move(frames));
   }
   Findings said_before;
   std::vector<FeatureTracks> tracks =

@@ -31,8 +31,10 @@ Posterior solve_jointly(Trajectory& trajectory, std::span<const std::unique_ptr<
   constexpr std::string_view kJointStage = "Fitting camera and IMU";
   for (int round = 0;; ++round) {
     progress.update(kJointStage, 1 - std::pow(0.5, round));
-    // Only now that the last round's equations are gone, as it takes room too.
-    for (std::size_t i = 0; i < terms.size() && round > 0; ++i) terms[i]->reject_outliers();
+    // It needs room, which the last round's equations have now left.
+    if (round > 0) {
+      for (const auto& term : terms) term->reject_outliers();
+    }
     Problem problem;
     const SolveSummary summary = solve_round(
         problem, trajectory, terms,
