@@ -1,2 +1,2 @@
 boresight_test(calib
-  LIBRARIES boresight::calib boresight::sim Ceres::ceres opencv_core TBB::tbb)
+  LIBRARIES boresight::calib boresight::sim Ceres::ceres opencv_core opencv_imgproc TBB::tbb)

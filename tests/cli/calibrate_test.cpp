@@ -130,6 +130,7 @@ TEST(CalibrateCommand, TumViAgreesWithItsPublishedCalibration) {
   SKIP_WITHOUT_SHARED_DATA();
   const TempFolder folder;
   const nlohmann::json summary = calibrate_shared(folder, "recordings/tumvi-calib-imu1");
+  EXPECT_EQ(summary["source"], "board+scene");
   for (const nlohmann::json& camera : summary["cameras"]) {
     EXPECT_GE(camera["frames_detected"], 1030);
     EXPECT_LT(camera["rms_px"], 0.13);

@@ -91,11 +91,13 @@ TEST(Skyline, AgreesWithDenseAlgebra) {
   });
 }
 
-void check_arrow(RandomValues& random, int size, int arrow) {
+/// The rows begin together in blocks, as those of a pose do.
+void check_arrow(RandomValues& random, int size, int arrow, int block) {
   const auto random_shape = [&] {
     std::vector<int> first(size);
     for (int i = 0; i < size; ++i)
       first[i] = std::max(0, i - static_cast<int>(random.uniform(0, i < size - arrow ? 20 : 900)));
+    for (int i = 0; i < size - arrow; ++i) first[i] = first[i - i % block];
     return first;
   };
   const auto [a, dense_a] = random_skyline(random, random_shape());
@@ -108,13 +110,19 @@ void check_arrow(RandomValues& random, int size, int arrow) {
   const VecX traces = std::move(factor).traces(parts);
   EXPECT_NEAR(traces[0], 2 * inverse.cwiseProduct(dense_a).sum(), 1e-9);
   EXPECT_NEAR(traces[1], 0.5 * inverse.cwiseProduct(dense_b).sum(), 1e-9);
+  if (arrow == 0) return;
+  const MatX follows =
+      solve_symmetric(inverse.bottomRightCorner(arrow, arrow), inverse.bottomRows(arrow));
+  EXPECT_THAT(MatX(ArrowFactor(parts, arrow).response().topRows(arrow)),
+              MatrixNear(follows, 1e-11));
 }
 
 TEST(ArrowFactor, AgreesWithDenseAlgebra) {
   at_each_vector_width([] {
     RandomValues random;
-    for (const auto& [size, arrow] : {std::pair(5, 5), {9, 0}, {40, 3}, {264, 8}, {600, 19}})
-      check_arrow(random, size, arrow);
+    for (const auto& [size, arrow] : {std::pair(5, 5), {9, 0}, {40, 3}, {264, 8}, {600, 19}}) {
+      for (const int block : {1, 6, 7}) check_arrow(random, size, arrow, block);
+    }
   });
 }
 

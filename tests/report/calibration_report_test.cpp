@@ -116,7 +116,8 @@ TEST(CalibrationReport, SurvivesEmptyAndDivergedResults) {
   diverged.calibration.rig.cameras[1].T_cam_body.t.x() = NAN;
   diverged.calibration.covariance = {{"cam0.lens.fx"}, MatX::Constant(1, 1, -1)};
   diverged.cameras[0].rms_px = diverged.cameras[0].views[0].rms_px = INFINITY;
-  diverged.cameras[0].views[0].corners[0] = {{Vec2(NAN, 1e300)}, true, Vec2(1e300, 0)};
+  diverged.cameras[0].views[0].corners[0] = {{Vec2(NAN, 1e300)}, true};
+  diverged.cameras[0].views[0].errors[0] = Vec2(1e300, 0);
   for (calib::ViewFit& view : diverged.cameras[1].views) {
     for (Vec2& error : view.errors) error.x() = NAN;
   }
