@@ -4,5 +4,5 @@ boresight_find_opencv(calib3d features2d video)
 boresight_library(calib
   APART "terms|trajectory|scene|markers" "characterise|compare|diagnosis|joining|uncertainty"
   PUBLIC boresight::targets boresight::features
-  PRIVATE Ceres::ceres Boost::headers TBB::tbb
+  PRIVATE Ceres::ceres Boost::headers
                           opencv_calib3d opencv_features2d opencv_imgproc opencv_video)

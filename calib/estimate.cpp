@@ -1,7 +1,6 @@
 #include "calib/estimate.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
 
@@ -21,6 +20,7 @@
 #include "core/catalogue/causes.h"
 #include "core/error.h"
 #include "core/setting.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 namespace {
@@ -29,7 +29,7 @@ namespace {
 std::vector<CameraState> camera_states(CalibrationInput& input, const CalibrationOptions& options,
                                        std::span<const Vec3> points) {
   std::vector<CameraState> cameras(input.cameras.size());
-  tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
+  parallel_for(cameras.size(), [&](std::size_t i) {
     CameraObservations& seen = input.cameras[i];
     CameraState& camera = cameras[i] = camera_state(seen.name, seen.size, points, seen.views);
     for (View& view : seen.views) view.corners = std::vector<Corner>();
@@ -210,7 +210,7 @@ Estimate estimate_rig(CalibrationInput input, const CalibrationOptions& options,
   }
   drop_decentring(cameras, estimate);
   result.cameras.resize(cameras.size());
-  tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
+  parallel_for(cameras.size(), [&](std::size_t i) {
     CameraFit& fit = result.cameras[i] = summarise(std::move(cameras[i]));
     fit.frames = std::max(input.cameras[i].frames, input.cameras[i].views.size());
     fit.frames_detected = input.cameras[i].views.size();

@@ -1,7 +1,6 @@
 #include "jobs/photometric.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <atomic>
 #include <cmath>
@@ -15,6 +14,7 @@
 #include "io/images/direct_odometry.h"
 #include "io/recordings/frame_tables.h"
 #include "io/recordings/image_cursor.h"
+#include "math/parallel/loops.h"
 #include "report/pages/photometric_report.h"
 #include "targets/detector.h"
 
@@ -107,7 +107,7 @@ PhotometricResult run_photometric(const PhotometricJob& job, const Progress& pro
                            std::vector<calib::PhotometricAnalysis>(streams.size())};
   Rig& rig = result.calibration.rig;
   std::atomic<int> done = 0;
-  tbb::parallel_for(std::size_t{0}, streams.size(), [&](std::size_t i) {
+  parallel_for(streams.size(), [&](std::size_t i) {
     result.cameras[i] = survey_camera(rig.cameras[i], streams[i], opened.board, exposures[i], [&] {
       progress.update("Measuring the images", done++ / frames);
     });

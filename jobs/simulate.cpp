@@ -1,7 +1,5 @@
 #include "jobs/simulate.h"
 
-#include <tbb/parallel_for.h>
-
 #include <atomic>
 #include <nlohmann/json.hpp>
 #include <opencv2/core/mat.hpp>
@@ -13,6 +11,7 @@
 #include "io/target_file.h"
 #include "io/trajectory_file.h"
 #include "jobs/steps/export.h"
+#include "math/parallel/loops.h"
 #include "sim/board_recording.h"
 #include "sim/board_scene.h"
 #include "sim/example_rigs.h"
@@ -55,7 +54,7 @@ void write_rendered_images(const io::OutputFolder& output, std::size_t place, co
   const sim::Renderer renderer(camera);
   const std::string stage = "Rendering " + camera.name;
   std::atomic<int> done = 0;
-  tbb::parallel_for(std::size_t{0}, frames.size(), [&](std::size_t i) {
+  parallel_for(frames.size(), [&](std::size_t i) {
     io::write_euroc_image(output, place, frames[i].stamp,
                           renderer.render(scene, frames[i].pose, noise.stream(i)));
     progress.update(stage, ++done / static_cast<double>(frames.size()));

@@ -1,7 +1,6 @@
 #include "jobs/stereo.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
 #include <array>
@@ -25,6 +24,7 @@
 #include "jobs/steps/export.h"
 #include "jobs/steps/json_values.h"
 #include "jobs/steps/previews.h"
+#include "math/parallel/loops.h"
 #include "math/statistics.h"
 #include "models/lens_maps.h"
 #include "report/pages/stereo_report.h"
@@ -113,7 +113,7 @@ calib::StereoAssessment assess_recording(const StereoInput& input,
   std::vector<std::vector<calib::StereoMatch>> matches(frames.size());
   std::vector<std::vector<calib::BoardMatch>> boards(frames.size());
   std::atomic<int> done = 0;
-  tbb::parallel_for(std::size_t{0}, frames.size(), [&](std::size_t i) {
+  parallel_for(frames.size(), [&](std::size_t i) {
     progress.update("Matching", done++ / static_cast<double>(frames.size()));
     const std::optional<calib::ImagePair> images = input.read(frames[i]);
     if (!images) return;
@@ -170,7 +170,7 @@ report::StereoPictures write_pairs(const io::OutputFolder& output, const StereoI
   // The readable pair nearest the middle is shown.
   std::ptrdiff_t shown = std::numeric_limits<std::ptrdiff_t>::max();
   report::StereoPictures pictures;
-  tbb::parallel_for(std::ptrdiff_t{0}, std::ssize(frames), [&](std::ptrdiff_t i) {
+  parallel_for(std::ssize(frames), [&](std::ptrdiff_t i) {
     progress.update("Finding depth", done++ / static_cast<double>(frames.size()));
     const std::optional<calib::ImagePair> images = input.read(frames[i]);
     if (!images) return;

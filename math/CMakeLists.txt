@@ -7,8 +7,8 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
 endif()
 find_package(TBB REQUIRED GLOBAL)
 
-# The solver is apart, since libboresight must not need Ceres.
+# The solver and the loops are apart, since libboresight must need neither Ceres nor TBB.
 boresight_library(math
-  APART solver
+  APART "solver|parallel"
   PUBLIC boresight::core Eigen3::Eigen
   PRIVATE Boost::headers Ceres::ceres TBB::tbb)

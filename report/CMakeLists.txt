@@ -1,4 +1,4 @@
 boresight_library(report
   PUBLIC boresight::calib boresight::vio
-  PRIVATE Boost::headers TBB::tbb)
+  PRIVATE Boost::headers)
 boresight_optimise_lightly(boresight_report)

@@ -3,4 +3,4 @@ find_library(HARU_LIBRARY hpdf REQUIRED)
 
 boresight_library(targets
   PUBLIC boresight::models opencv_core
-  PRIVATE opencv_aruco opencv_imgproc TBB::tbb ${HARU_LIBRARY})
+  PRIVATE opencv_aruco opencv_imgproc ${HARU_LIBRARY})

@@ -1,12 +1,11 @@
 #include "targets/recognition.h"
 
-#include <tbb/parallel_for.h>
-
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <limits>
 #include <map>
 
+#include "math/parallel/loops.h"
 #include "math/statistics.h"
 
 namespace boresight::targets {
@@ -24,7 +23,7 @@ constexpr struct RecognitionOptions {
 
 std::vector<View> views_of(Images images, const BoardSet& boards) {
   std::vector<View> views(images.size());
-  tbb::parallel_for(std::size_t{0}, images.size(), [&](std::size_t i) {
+  parallel_for(images.size(), [&](std::size_t i) {
     views[i] = Detector(boards, Appearance::kPlain).detect(images[i]);
   });
   return views;
@@ -137,7 +136,7 @@ std::optional<Recognised> recognise_in(Images images, std::span<const std::size_
   const std::vector<Board> kinds = board_kinds();
   // For each kind, by the first id.
   std::vector<std::map<double, std::vector<Board>>> guesses(kinds.size());
-  tbb::parallel_for(std::size_t{0}, kinds.size(), [&](std::size_t i) {
+  parallel_for(kinds.size(), [&](std::size_t i) {
     progress.throw_if_cancelled();
     const auto guess = [&](const auto& kind) {
       for (const auto& board : kind.guess(images))
@@ -178,7 +177,7 @@ std::optional<BoardSet> recognise_boards(std::span<const ImageSequence> cameras,
                                          std::optional<Appearance> appearance,
                                          const Progress& progress) {
   std::vector<std::vector<cv::Mat>> samples(cameras.size());
-  tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
+  parallel_for(cameras.size(), [&](std::size_t i) {
     samples[i] = sample_images(cameras[i], kRecognition.images, progress);
   });
   std::vector<cv::Mat> images;

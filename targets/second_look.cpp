@@ -1,9 +1,9 @@
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <numeric>
 
 #include "core/catalogue/detection.h"
+#include "math/parallel/loops.h"
 #include "targets/lattice/recovery.h"
 #include "targets/sequence.h"
 
@@ -50,9 +50,9 @@ struct ViewRefiner {
       frames.push_back(std::ranges::lower_bound(camera.stamps, views[i].stamp) -
                        camera.stamps.begin());
     const std::vector<std::size_t> bounds = camera.runs(frames, kSecondLookOptions.run);
-    tbb::parallel_for(std::size_t{1}, bounds.size(), [&](std::size_t run) {
+    parallel_for(bounds.size() - 1, [&](std::size_t run) {
       const ImageSequence::Reader read = camera.open();
-      for (std::size_t k = bounds[run - 1]; k < bounds[run]; ++k) {
+      for (std::size_t k = bounds[run]; k < bounds[run + 1]; ++k) {
         progress.throw_if_cancelled();
         View& view = views[k * stride];
         const std::optional<Pose> pose = solver.T_cam_board(lens, points, view);

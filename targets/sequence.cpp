@@ -1,13 +1,13 @@
 #include "targets/sequence.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
 #include <atomic>
 #include <numeric>
 
 #include "core/catalogue/detection.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::targets {
 namespace {
@@ -58,7 +58,7 @@ Appearance best_appearance(Images images, const BoardSet& boards, const Progress
   std::size_t most = 0;
   for (const Appearance appearance : kAppearances) {
     std::atomic<std::size_t> sum = 0;
-    tbb::parallel_for(std::size_t{0}, images.size(), [&](std::size_t i) {
+    parallel_for(images.size(), [&](std::size_t i) {
       progress.throw_if_cancelled();
       sum += Detector(boards, appearance).detect(images[i]).corners.size();
     });
@@ -104,9 +104,9 @@ std::vector<cv::Mat> sample_images(const ImageSequence& camera, std::size_t most
         camera.quick_frame_near((2 * i + 1) * frames / (2 * count), (frames / count - 1) / 2));
   const std::vector<std::size_t> bounds = camera.runs(chosen, 1);
   std::vector<cv::Mat> images(count);
-  tbb::parallel_for(std::size_t{1}, bounds.size(), [&](std::size_t run) {
+  parallel_for(bounds.size() - 1, [&](std::size_t run) {
     const ImageSequence::Reader read = camera.open();
-    for (std::size_t i = bounds[run - 1]; i < bounds[run]; ++i) {
+    for (std::size_t i = bounds[run]; i < bounds[run + 1]; ++i) {
       progress.throw_if_cancelled();
       images[i] = read(chosen[i]);
     }
@@ -195,11 +195,11 @@ std::vector<View> detect_views(const ImageSequence& camera, const BoardSet& boar
   std::iota(frames.begin(), frames.end(), 0);
   const std::vector<std::size_t> bounds = camera.runs(frames, length);
   const auto detect_run = [&](std::size_t run) {
-    const std::size_t first = bounds[run - 1];
+    const std::size_t first = bounds[run];
     const ImageSequence::Reader read = camera.open();
     Detector detector(boards, appearance);
     Stamp searched = camera.stamps[first];
-    for (std::size_t frame = first; frame < bounds[run]; ++frame) {
+    for (std::size_t frame = first; frame < bounds[run + 1]; ++frame) {
       const bool seeks_more =
           to_seconds(camera.stamps[frame] - searched) > kSequence.search_interval;
       if (seeks_more) searched = camera.stamps[frame];
@@ -209,7 +209,7 @@ std::vector<View> detect_views(const ImageSequence& camera, const BoardSet& boar
       on_frame();
     }
   };
-  tbb::parallel_for(std::size_t{1}, bounds.size(), detect_run, tbb::simple_partitioner());
+  parallel_for(bounds.size() - 1, detect_run);
   std::erase_if(views, [](const View& view) { return view.corners.empty(); });
   return views;
 }

@@ -1,7 +1,5 @@
 #include "calib/cameras/camera_state.h"
 
-#include <tbb/parallel_for_each.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -9,13 +7,14 @@
 
 #include "calib/cameras/residual_maps.h"
 #include "math/lie/so3.h"
+#include "math/parallel/loops.h"
 #include "math/statistics.h"
 
 namespace boresight::calib {
 namespace {
 
 void update_all_errors(CameraState& camera) {
-  tbb::parallel_for_each(camera.views, [&](ViewFit& view) { update_errors(camera.model, view); });
+  parallel_for_each(camera.views, [&](ViewFit& view) { update_errors(camera.model, view); });
 }
 
 double weighted_square(const ViewFit& view, std::size_t corner) {

@@ -1,7 +1,5 @@
 #include "calib/cameras/free_corners.h"
 
-#include <tbb/parallel_for.h>
-
 #include <Eigen/LU>
 #include <algorithm>
 #include <array>
@@ -11,6 +9,7 @@
 #include "math/linear/dense.h"
 #include "math/linear/skyline.h"
 #include "math/linear/symmetric_eigen.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 namespace {
@@ -145,7 +144,7 @@ SkylineMatrix reduced_hessian(const CornerSystem& system) {
   MatX rows = MatX::Zero(whole_tiles(size), system.cross.rows());
   rows.topRows(size) = system.cross.transpose();
   SkylineMatrix reduced = SkylineMatrix::unset(std::vector<int>(size, 0));
-  tbb::parallel_for(0, size, kTileRows, [&](int first) {
+  parallel_for(size, kTileRows, [&](int first) {
     MatX panel(rows.rows(), kTileRows);
     multiply_panel(rows.data(), rows.rows(), first + kTileRows, &rows(first, 0), rows.rows(),
                    rows.cols(), panel.data());
@@ -237,8 +236,7 @@ bool free_corners(std::span<CameraState> cameras, const FreeCornerOptions& optio
   SkylineMatrix factor = reduced_hessian(system);
   factor.factorise();
   MatX x(size, wanted.cols());
-  tbb::parallel_for(Eigen::Index{0}, x.cols(),
-                    [&](Eigen::Index i) { x.col(i) = factor.solve(wanted.col(i)); });
+  parallel_for(x.cols(), [&](Eigen::Index i) { x.col(i) = factor.solve(wanted.col(i)); });
   MatX d = -product(system.cross, x);
   d.col(0) -= gradient;
   for (Eigen::Index id = 0; id < std::ssize(points); ++id)

@@ -1,7 +1,5 @@
 #include "calib/cameras/view_motion.h"
 
-#include <tbb/parallel_for_each.h>
-
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -11,6 +9,7 @@
 #include "calib/cameras/board_pose.h"
 #include "calib/cameras/shared_blocks.h"
 #include "math/linear/dense.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 namespace {
@@ -89,7 +88,7 @@ bool is_rolling(double readout, double sigma) {
 void refine_view_motions(CameraState& camera, std::span<const targets::BoardSymmetry> symmetries) {
   for (int round = 0; round < 2; ++round) {
     find_motions(camera, symmetries);
-    tbb::parallel_for_each(camera.views, [&](ViewFit& view) {
+    parallel_for_each(camera.views, [&](ViewFit& view) {
       for (CornerFit& fit : view.corners) fit.inlier = true;
       refine_pose(camera.model, view);
     });

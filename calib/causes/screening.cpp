@@ -1,13 +1,13 @@
 #include "calib/causes/screening.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
 
 #include "calib/causes/explanations.h"
 #include "calib/init/imu_axes.h"
 #include "core/catalogue/causes.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 
@@ -16,7 +16,7 @@ Screening screen_views(std::span<CameraState> cameras, const InertialGuess& gues
   std::vector<std::optional<Cause>> causes(cameras.size());
   std::vector<std::vector<std::size_t>> strays(cameras.size());
   std::vector<std::vector<std::size_t>> compared(cameras.size());
-  tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
+  parallel_for(cameras.size(), [&](std::size_t i) {
     if ((causes[i] = explain_jumps(cameras[i]))) return;
     const TurnComparison comparison(cameras[i], guess.extrinsics.cameras[i],
                                     guess.extrinsics.T_cam_body(i).R, signal, guess.imu.gyro_bias);

@@ -1,7 +1,5 @@
 #include "calib/init/initial_lens.h"
 
-#include <tbb/parallel_for_each.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -9,6 +7,7 @@
 #include "calib/cameras/board_pose.h"
 #include "calib/cameras/bundle_adjustment.h"
 #include "calib/init/view_selection.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 namespace {
@@ -65,7 +64,7 @@ Lens search_focal_length(const CameraState& camera) {
 }  // namespace
 
 void find_poses(CameraState& camera) {
-  tbb::parallel_for_each(camera.views, [&](ViewFit& view) {
+  parallel_for_each(camera.views, [&](ViewFit& view) {
     if (!std::isfinite(find_pose(camera.model, view))) view.corners.clear();
   });
   std::erase_if(camera.views, [](const ViewFit& view) { return view.corners.empty(); });

@@ -1,7 +1,6 @@
 #include "calib/init/lens_flaws.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,6 +9,7 @@
 #include "calib/init/model_choice.h"
 #include "core/catalogue/calibration.h"
 #include "math/linear/dense.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 namespace {
@@ -53,7 +53,7 @@ double widest_angle(const CameraState& camera) {
 bool allow_for_lens_flaws(std::span<CameraState> keys, Choice pupil_shift, Findings& findings,
                           const Progress& progress) {
   std::vector<double> sizes(keys.size());
-  tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
+  parallel_for(keys.size(), [&](std::size_t i) {
     if (may_be_decentred(keys[i])) sizes[i] = decentring_px(keys[i], progress);
   });
   const std::size_t worst = std::ranges::max_element(sizes) - sizes.begin();

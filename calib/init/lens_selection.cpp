@@ -1,8 +1,6 @@
 #include "calib/init/lens_selection.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
-#include <tbb/parallel_for_each.h>
 
 #include <algorithm>
 #include <atomic>
@@ -20,6 +18,7 @@
 #include "core/catalogue/calibration.h"
 #include "core/error.h"
 #include "core/setting.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 namespace {
@@ -55,7 +54,7 @@ void require_a_lens(const CameraState& camera, std::span<const Candidate> candid
 void refine_on_inliers(CameraState& camera) {
   require_views(camera);
   reject_outliers(camera);
-  tbb::parallel_for_each(camera.views, [&](ViewFit& view) {
+  parallel_for_each(camera.views, [&](ViewFit& view) {
     if (count_inliers(view) < view.corners.size()) refine_pose(camera.model, view);
   });
 }
@@ -82,7 +81,7 @@ void choose_lenses(std::span<CameraState> keys, std::span<const std::string> mod
   if (!keys.front().model.lens_is_free) return;
   const std::vector<std::string> all_models = candidate_models(with_richer);
   std::vector<std::vector<Candidate>> candidates(keys.size());
-  tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
+  parallel_for(keys.size(), [&](std::size_t i) {
     if (keys[i].views.empty()) return;
     candidates[i] = try_models(
         keys[i], models.empty() ? std::span(all_models) : models.subspan(i, 1), progress);
@@ -140,7 +139,7 @@ bool fit_board_shape(std::vector<CameraState>& keys, const targets::BoardSet& bo
   const std::shared_ptr<const MatX> modes = board_modes(boards);
   std::vector<CameraState> shaped = keys;
   std::atomic<bool> needed = choice == BoardShapeChoice::kEstimated;
-  tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
+  parallel_for(keys.size(), [&](std::size_t i) {
     shaped[i].model.modes = modes;
     shaped[i].model.shape = VecX::Zero(modes->cols());
     shaped[i].model.shape_is_free = true;
@@ -160,11 +159,11 @@ std::vector<CameraState> fit_key_views(std::span<CameraState> cameras,
                                        const targets::BoardSet& boards, const LensOptions& options,
                                        const Progress& progress) {
   std::vector<CameraState> keys(cameras.size());
-  tbb::parallel_for(std::size_t{0}, keys.size(),
-                    [&](std::size_t i) { keys[i] = initialise_key_views(cameras[i], progress); });
+  parallel_for(keys.size(),
+               [&](std::size_t i) { keys[i] = initialise_key_views(cameras[i], progress); });
   choose_lenses(keys, options.models, progress);
   std::atomic<bool> pupil_moves = false;
-  tbb::parallel_for_each(keys, [&](CameraState& key) {
+  parallel_for_each(keys, [&](CameraState& key) {
     if (fit_pupil(key, options.pupil_shift, progress)) pupil_moves = true;
   });
   if (pupil_moves) choose_lenses(keys, options.models, progress);
@@ -179,7 +178,7 @@ std::vector<CameraState> fit_key_views(std::span<CameraState> cameras,
 }
 
 void take_key_models(std::span<CameraState> cameras, std::span<const CameraState> keys) {
-  tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
+  parallel_for(cameras.size(), [&](std::size_t i) {
     cameras[i].model = keys[i].model;
     cameras[i].model.shape_is_free = keys[i].model.modes != nullptr;
     cameras[i].candidates = keys[i].candidates;
@@ -191,7 +190,7 @@ void take_key_models(std::span<CameraState> cameras, std::span<const CameraState
   });
   // In order, so that it is always the first camera's fault that is reported.
   for (const CameraState& camera : cameras) require_views(camera);
-  tbb::parallel_for_each(cameras, refine_on_inliers);
+  parallel_for_each(cameras, refine_on_inliers);
 }
 
 }  // namespace

@@ -1,7 +1,5 @@
 #include "calib/init/model_choice.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -12,6 +10,7 @@
 #include "calib/cameras/shared_blocks.h"
 #include "core/catalogue/calibration.h"
 #include "math/linear/dense.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 namespace {
@@ -156,7 +155,7 @@ std::vector<Candidate> try_models(const CameraState& camera, std::span<const std
                                   const Progress& progress) {
   const std::vector<Vec2> pixels = covered_pixels(camera.size, camera.views);
   std::vector<Candidate> candidates(models.size());
-  tbb::parallel_for(std::size_t{0}, models.size(), [&](std::size_t i) {
+  parallel_for(models.size(), [&](std::size_t i) {
     candidates[i] = try_model(camera, models[i], pixels, progress);
   });
   return candidates;

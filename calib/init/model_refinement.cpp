@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <tbb/parallel_for.h>
-#include <tbb/parallel_for_each.h>
 
 #include <algorithm>
 #include <cmath>
@@ -16,6 +14,7 @@
 #include "calib/init/lens_flaws.h"
 #include "calib/init/view_selection.h"
 #include "core/catalogue/calibration.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 namespace {
@@ -144,7 +143,7 @@ bool hold_unneeded_terms(CameraState& key, MatX covariance, Findings& findings) 
 void refine_models(std::span<CameraState> cameras, const targets::BoardSet& boards,
                    const ModelChoices& choices, Findings& findings, const Progress& progress) {
   std::vector<CameraState> keys(cameras.size());
-  tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
+  parallel_for(keys.size(), [&](std::size_t i) {
     keys[i] = with_key_views(cameras[i], std::max<std::size_t>(20, kRefinementViews / keys.size()));
   });
   Covariance covariance = refit(keys, progress);
@@ -180,11 +179,10 @@ void refine_models(std::span<CameraState> cameras, const targets::BoardSet& boar
         keys[i], covariance.block(parameter_names::lens(i, keys[i].model.lens)), findings);
   if (holds) refit(keys, progress);
   if (!changed && !holds) return;
-  tbb::parallel_for(std::size_t{0}, keys.size(), [&](std::size_t i) {
+  parallel_for(keys.size(), [&](std::size_t i) {
     CameraState& camera = cameras[i];
     camera.model = keys[i].model;
-    tbb::parallel_for_each(camera.views,
-                           [&](ViewFit& view) { refine_pose(camera.model, view, 2); });
+    parallel_for_each(camera.views, [&](ViewFit& view) { refine_pose(camera.model, view, 2); });
     reject_outliers(camera);
   });
 }

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <cmath>
@@ -12,6 +10,7 @@
 
 #include "core/catalogue/calibration.h"
 #include "math/lie/so3.h"
+#include "math/parallel/loops.h"
 #include "math/statistics.h"
 
 namespace boresight::calib {
@@ -156,7 +155,7 @@ std::optional<RateAlignment> align_rates(std::span<const CameraRate> rates,
   shifts.push_back(0);  // With no rotation to go by, the clocks are taken at their word.
 
   std::vector<RateAlignment> fits(shifts.size());
-  tbb::parallel_for(std::size_t{0}, shifts.size(), [&](std::size_t i) {
+  parallel_for(shifts.size(), [&](std::size_t i) {
     const double shift = shifts[i];
     const auto misfit = [&](double change) { return fit_at(rates, signal, shift + change).misfit; };
     const double change =

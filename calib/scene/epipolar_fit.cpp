@@ -1,12 +1,11 @@
 #include "calib/scene/epipolar_fit.h"
 
-#include <tbb/parallel_for.h>
-
 #include <Eigen/LU>
 #include <algorithm>
 #include <memory>
 
 #include "features/geometry/two_view.h"
+#include "math/parallel/loops.h"
 #include "math/solver/least_squares.h"
 #include "math/statistics.h"
 
@@ -232,7 +231,7 @@ std::vector<FramePair> choose_pairs(const Camera& camera, const FeatureTracks& f
 double review_pairs(const EpipolarModel& model, std::span<FramePair> pairs, double noise_px) {
   const Lens lens = model.lens_at(model.lens.data());
   std::vector<std::vector<double>> errors(pairs.size());
-  tbb::parallel_for(std::size_t{0}, pairs.size(), [&](std::size_t i) {
+  parallel_for(pairs.size(), [&](std::size_t i) {
     FramePair& pair = pairs[i];
     const std::vector<std::optional<FeatureRays>> all = rays_under(lens, pair);
     const auto errors_at = [&](const Mat3& R) {

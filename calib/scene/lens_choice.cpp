@@ -1,7 +1,6 @@
 #include "calib/scene/lens_choice.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
 
@@ -14,6 +13,7 @@
 #include "core/catalogue/refit.h"
 #include "core/error.h"
 #include "core/setting.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 namespace {
@@ -166,7 +166,7 @@ std::vector<ChosenLens> choose_scene_lenses(const Scene& scene, const Estimate& 
     const std::vector<RayPixel> rays = covered_rays(scene.cameras[i], rich.fit.cameras[i]);
     const CorrectionEffect effect = correction_effect(scene, i);
     std::vector<SceneCandidate>& own = candidates.emplace_back(tried.size());
-    tbb::parallel_for(std::size_t{0}, tried.size(), [&](std::size_t k) {
+    parallel_for(tried.size(), [&](std::size_t k) {
       own[k] = try_scene_model(tried[k], scene, i, rich.posterior, rays, effect);
     });
     if (!std::ranges::min(own, {}, held_out_cost).lens)

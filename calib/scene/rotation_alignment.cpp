@@ -1,12 +1,11 @@
 #include "calib/scene/rotation_alignment.h"
 
-#include <tbb/parallel_for_each.h>
-
 #include <algorithm>
 
 #include "calib/init/rate_alignment.h"
 #include "calib/problem/problem.h"
 #include "calib/scene/turns.h"
+#include "math/parallel/loops.h"
 #include "math/statistics.h"
 
 namespace boresight::calib {
@@ -139,7 +138,7 @@ TurnFit fit_camera_turns(const Camera& camera, std::vector<Turn> turns, const Im
   }
   // Two views can mistake a sideways move for a turn. Started from the gyroscope, they do not.
   const auto& [R, timeshift, bias] = fit.values;
-  tbb::parallel_for_each(turns, [&, values = fit.values](Turn& turn) {
+  parallel_for_each(turns, [&, values = fit.values](Turn& turn) {
     if (const std::optional<Vec3> gyro = gyro_during(turn, values.timeshift, signal))
       turn.fit(so3::exp(-turn.span.length() * values.R_cam_imu * (*gyro - values.bias)));
   });

@@ -1,11 +1,10 @@
 #include "calib/scene/turns.h"
 
-#include <tbb/parallel_for_each.h>
-
 #include <algorithm>
 
 #include "math/lie/so3.h"
 #include "math/linear/dense.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 
@@ -31,7 +30,7 @@ std::vector<Turn> find_turns(const Lens& lens, const FeatureTracks& frames, Stam
         turn.span.length() <= kSpacing.end && turn.rays.size() >= kLeastRays)
       turns.push_back(std::move(turn));
   }
-  tbb::parallel_for_each(turns, [](Turn& turn) { turn.fit(features::pure_rotation(turn.rays)); });
+  parallel_for_each(turns, [](Turn& turn) { turn.fit(features::pure_rotation(turn.rays)); });
   std::erase_if(turns, [](const Turn& turn) { return !turn.rate.allFinite(); });
   return turns;
 }

@@ -1,14 +1,12 @@
 #include "calib/terms/board_view_term.h"
 
-#include <tbb/parallel_for.h>
-#include <tbb/parallel_for_each.h>
-
 #include <algorithm>
 
 #include "calib/cameras/board_pose.h"
 #include "calib/cameras/view_motion.h"
 #include "core/catalogue/calibration.h"
 #include "math/linear/dense.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 namespace {
@@ -129,8 +127,8 @@ void BoardViewTerm::add_views(std::size_t camera, Problem& problem, Trajectory& 
   folded.fill({MatX::Zero(size + 1, size + 1)});
   for (std::size_t i = 0; i < source.views.size(); ++i) {
     if (i % kBatch == 0)
-      tbb::parallel_for(i, std::min(i + kBatch, source.views.size()),
-                        [&](std::size_t k) { batch[k - i] = linearise(k); });
+      parallel_for(std::min(kBatch, source.views.size() - i),
+                   [&](std::size_t k) { batch[k] = linearise(i + k); });
     Linearised& own = batch[i % kBatch];
     // Views off the trajectory may outlast it, and would then crowd into one block.
     const int block =
@@ -171,12 +169,12 @@ void BoardViewTerm::take_solution(const Trajectory& trajectory) {
   for (PoseBlock& T_rig_body : extrinsics_.T_rig_body) T_rig_body.rebase();
   shared_.write_back();
   for (std::size_t i = 0; i < cameras_.size(); ++i)
-    tbb::parallel_for(std::size_t{0}, cameras_[i].views.size(),
-                      [&](std::size_t view) { update_view(i, view, trajectory); });
+    parallel_for(cameras_[i].views.size(),
+                 [&](std::size_t view) { update_view(i, view, trajectory); });
 }
 
 void BoardViewTerm::reject_outliers() {
-  tbb::parallel_for_each(cameras_, [](CameraState& camera) { calib::reject_outliers(camera); });
+  parallel_for_each(cameras_, [](CameraState& camera) { calib::reject_outliers(camera); });
 }
 
 void BoardViewTerm::report(const Trajectory& trajectory, CalibrationResult& result) const {

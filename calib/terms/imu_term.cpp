@@ -1,10 +1,9 @@
 #include "calib/terms/imu_term.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <cmath>
 
+#include "math/parallel/loops.h"
 #include "models/imu/imu_log.h"
 
 namespace boresight::calib {
@@ -179,7 +178,7 @@ ImuFit ImuTerm::fit(const Trajectory& trajectory) const {
     }
     const std::size_t before = fit.samples.size();
     fit.samples.resize(before + measured.size());
-    tbb::parallel_for(std::size_t{0}, measured.size(), [&](std::size_t i) {
+    parallel_for(measured.size(), [&](std::size_t i) {
       const ImuReading& reading = *measured[i];
       const double time = reading.time + timeshift;
       const int knot = biases.grid.locate(time).segment / biases.stride;

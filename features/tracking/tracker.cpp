@@ -1,13 +1,10 @@
 #include "features/tracking/tracker.h"
 
-#include <tbb/parallel_for.h>
-#include <tbb/parallel_for_each.h>
-#include <tbb/parallel_invoke.h>
-
 #include <algorithm>
 
 #include "features/geometry/two_view.h"
 #include "features/tracking/frame_cleaner.h"
+#include "math/parallel/loops.h"
 #include "math/statistics.h"
 
 namespace boresight::features {
@@ -20,7 +17,7 @@ ImageBatch read_batch(std::span<const FrameSet> sets, std::span<const std::vecto
                       const ImageReader& read, std::vector<FrameCleaner>& cleaners) {
   ImageBatch batch;
   for (const FrameSet& set : sets) batch.emplace_back(set.size());
-  tbb::parallel_for(std::size_t{0}, stamps.size(), [&](std::size_t camera) {
+  parallel_for(stamps.size(), [&](std::size_t camera) {
     for (std::size_t i = 0; i < sets.size(); ++i) {
       const auto at = std::ranges::find(sets[i], camera, &FrameIndex::camera);
       if (at == sets[i].end()) continue;
@@ -106,8 +103,7 @@ void Tracker::detect_features(TrackedImage& current, std::span<TrackedImage* con
 
 void Tracker::track(std::vector<CameraImage> images) {
   std::erase_if(images, [](const CameraImage& image) { return image.image.levels.empty(); });
-  tbb::parallel_for_each(images,
-                         [&](CameraImage& image) { advance(cameras_[image.camera], image); });
+  parallel_for_each(images, [&](CameraImage& image) { advance(cameras_[image.camera], image); });
   std::vector<TrackedImage*> present;
   for (const CameraImage& image : images) present.push_back(&cameras_[image.camera]);
   for (std::size_t i = 0; i < present.size(); ++i)
@@ -145,7 +141,7 @@ std::vector<FeatureTracks> track_images(const Rig& rig, std::span<const std::vec
     progress.update("Tracking features", static_cast<double>(next) / std::ssize(schedule));
     const auto sets = std::span(schedule).subspan(next, std::min(kBatch, schedule.size() - next));
     ImageBatch batch;
-    tbb::parallel_invoke([&] { batch = read_batch(sets, stamps, read, cleaners); }, track_ready);
+    parallel_invoke([&] { batch = read_batch(sets, stamps, read, cleaners); }, track_ready);
     ready = std::move(batch);
   }
   return tracker.take_tracks();

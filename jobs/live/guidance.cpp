@@ -1,6 +1,5 @@
 #include "jobs/live/guidance.h"
 
-#include <tbb/parallel_for_each.h>
 #include <tbb/task_arena.h>
 
 #include <algorithm>
@@ -15,6 +14,7 @@
 #include "calib/guidance/scene_guide.h"
 #include "features/tracking/tracker.h"
 #include "io/recordings/euroc_writer.h"
+#include "math/parallel/loops.h"
 #include "targets/detector.h"
 
 namespace boresight::jobs {
@@ -171,7 +171,7 @@ GuidanceState follow(FrameSource& source, const GuidanceJob& job, AnyGuide& guid
   Grabber grabber(source, job.capture, progress);
   while (std::optional<LiveStep> step = grabber.take(state)) {
     if (progress.stop_requested()) continue;
-    tbb::parallel_for_each(step->frames, [&](LiveFrame& frame) {
+    parallel_for_each(step->frames, [&](LiveFrame& frame) {
       View found = find(frame);
       found.stamp = frame.view.stamp;
       frame.view = std::move(found);

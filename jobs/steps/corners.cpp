@@ -1,7 +1,6 @@
 #include "jobs/steps/corners.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <atomic>
 
@@ -10,6 +9,7 @@
 #include "core/error.h"
 #include "io/base/strings.h"
 #include "io/recordings/image_cursor.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::jobs {
 namespace {
@@ -29,7 +29,7 @@ std::vector<targets::BoardCheck> check_cameras(const io::Recording& recording,
   }
   progress.update(kDetectionStage, 0);
   std::vector<targets::BoardCheck> checks(recording.cameras.size());
-  tbb::parallel_for(std::size_t{0}, checks.size(), [&](std::size_t i) {
+  parallel_for(checks.size(), [&](std::size_t i) {
     checks[i] = check_board(recording.cameras[i], boards, choices.appearance, progress);
   });
   for (std::size_t i = 0; i < checks.size(); ++i) {
@@ -89,7 +89,7 @@ RecordingCorners find_corners(io::Recording& recording, const targets::BoardSet&
   }
   std::atomic<int> done = 0;
   const auto on_frame = [&] { progress.update(kDetectionStage, ++done / frames); };
-  tbb::parallel_for(std::size_t{0}, checks.size(), [&](std::size_t i) {
+  parallel_for(checks.size(), [&](std::size_t i) {
     if (!recording.cameras[i].has_images()) return;
     result.views[i] = targets::detect_views(sequence_of(recording.cameras[i], faults[i]), boards,
                                             checks[i].appearance, on_frame);

@@ -1,13 +1,12 @@
 #include "jobs/steps/report_inputs.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 
 #include "calib/characterise/imu/sample_statistics.h"
 #include "io/images/image_file.h"
 #include "jobs/steps/corners.h"
 #include "jobs/steps/previews.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::jobs {
 namespace {
@@ -40,7 +39,7 @@ report::CameraPictures camera_pictures(const io::CameraStream& stream, const Cam
   const std::vector<std::size_t> worst = worst_views(fit);
   pictures.worst.resize(worst.size());
   // Each may lie many frames into a video's group of pictures.
-  tbb::parallel_for(std::size_t{0}, worst.size(), [&](std::size_t i) {
+  parallel_for(worst.size(), [&](std::size_t i) {
     const std::size_t frame = frame_near(stream, fit.views[worst[i]].stamp);
     pictures.worst[i] = {worst[i], frame_label(stream, frame), jpeg(read(frame))};
   });
@@ -58,7 +57,7 @@ report::CameraPictures camera_pictures(const io::CameraStream& stream, const Cam
 std::vector<report::CameraPictures> report_pictures(const io::Recording& recording,
                                                     const calib::CalibrationResult& result) {
   std::vector<report::CameraPictures> pictures(result.cameras.size());
-  tbb::parallel_for(std::size_t{0}, pictures.size(), [&](std::size_t i) {
+  parallel_for(pictures.size(), [&](std::size_t i) {
     pictures[i] =
         camera_pictures(recording.cameras[i], result.calibration.rig.cameras[i], result.cameras[i]);
   });

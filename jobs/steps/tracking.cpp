@@ -1,12 +1,12 @@
 #include "jobs/steps/tracking.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
 
 #include "calib/scene/selection.h"
 #include "core/error.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::jobs {
 namespace {
@@ -18,7 +18,7 @@ std::vector<FeatureTracks> first_tracks(std::span<const io::CameraStream> camera
   // The nominal lens bends epipolar lines by this many pixels from one frame to the next.
   constexpr features::TrackerOptions kUncalibrated{.features = 80, .epipolar_px = 3};
   std::vector<FeatureTracks> tracks(cameras.size());
-  tbb::parallel_for(std::size_t{0}, cameras.size(), [&](std::size_t i) {
+  parallel_for(cameras.size(), [&](std::size_t i) {
     tracks[i] = cameras[i].tracks;
     if (!cameras[i].has_images()) return;
     const std::vector<Stamp> stamps = calib::liveliest_stamps(cameras[i].stamps, samples);

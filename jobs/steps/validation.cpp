@@ -1,8 +1,7 @@
 #include "jobs/steps/validation.h"
 
-#include <tbb/parallel_invoke.h>
-
 #include "calib/scene/judgement.h"
+#include "math/parallel/loops.h"
 #include "vio/validation/swapped_cameras.h"
 #include "vio/validation/verdict.h"
 
@@ -23,7 +22,7 @@ std::vector<vio::Validation> validate(const vio::OdometryInput& input, const Cov
     refit = calib::refit_on_scene(start, input.tracks, path, {{}, progress.should_stop});
   };
   if (input.rig.has_imu()) {
-    tbb::parallel_invoke([&] { solve({}); }, navigate);
+    parallel_invoke([&] { solve({}); }, navigate);
   } else {
     navigate();
     solve(runs.front().as_given.trajectory);

@@ -1,7 +1,5 @@
 #include "math/solver/arrow_factor.h"
 
-#include <tbb/parallel_for.h>
-#include <tbb/parallel_invoke.h>
 #include <tbb/parallel_pipeline.h>
 
 #include <algorithm>
@@ -10,6 +8,7 @@
 #include <vector>
 
 #include "math/linear/dense.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::inline math {
 namespace {
@@ -19,8 +18,8 @@ constexpr int kColumnRun = 256;  // Few enough to stay in the cache.
 /// Calls work(first, count) for each run of columns, on any thread.
 template <class Work>
 void for_column_runs(int columns, const Work& work) {
-  tbb::parallel_for(0, columns, kColumnRun,
-                    [&](int first) { work(first, std::min(kColumnRun, columns - first)); });
+  parallel_for(columns, kColumnRun,
+               [&](int first) { work(first, std::min(kColumnRun, columns - first)); });
 }
 
 /// The shape of the sum's first rows.
@@ -242,12 +241,12 @@ VecX ArrowFactor::traces(std::span<const Part> parts) && {
       sums.col(first / kColumnRun) += own;
     });
   };
-  tbb::parallel_invoke([&] { band_.invert(); },
-                       [&] {
-                         add_by_runs([&](int first, int count, double* own) {
-                           add_arrow_traces(parts, corner, first, count, own);
-                         });
-                       });
+  parallel_invoke([&] { band_.invert(); },
+                  [&] {
+                    add_by_runs([&](int first, int count, double* own) {
+                      add_arrow_traces(parts, corner, first, count, own);
+                    });
+                  });
   add_by_runs([&](int first, int count, double* own) {
     for (int i = first; i < first + count; ++i) {
       const int begin = band_.first_column(i);

@@ -1,13 +1,12 @@
 #include "math/solver/assembly.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
 #include "math/linear/dense.h"
+#include "math/parallel/loops.h"
 #include "math/vectors.h"
 
 namespace boresight::inline math {
@@ -238,7 +237,7 @@ NormalEquations Assembly::empty_equations() const {
     }
   }
   equations.groups.resize(sums_, {SkylineMatrix(std::vector<int>{})});
-  tbb::parallel_for(0, sums_, [&](int i) {
+  parallel_for(sums_, [&](int i) {
     equations.groups[i] = {SkylineMatrix(std::move(firsts[i])), VecX::Zero(size_)};
   });
   return equations;
@@ -247,7 +246,8 @@ NormalEquations Assembly::empty_equations() const {
 double Assembly::fill(NormalEquations& equations) const {
   std::vector<SlabSums> sums(slabs_.size(), SlabSums(*this));
   for (const std::size_t parity : {0, 1}) {
-    tbb::parallel_for(parity, slabs_.size(), std::size_t{2}, [&](std::size_t i) {
+    parallel_for((slabs_.size() + 1 - parity) / 2, [&](std::size_t pair) {
+      const std::size_t i = 2 * pair + parity;
       for (const Entry& entry : slabs_[i]) sums[i].add(entry, equations);
     });
   }
@@ -261,8 +261,8 @@ double Assembly::fill(NormalEquations& equations) const {
 
 std::vector<MatX> Assembly::sums_by_time_block(const MatX& basis, int count) const {
   std::vector<std::vector<MatX>> parts(slabs_.size(), std::vector<MatX>(count + 1));
-  tbb::parallel_for(std::size_t{0}, slabs_.size(),
-                    [&](std::size_t i) { SlabSums(*this).project(slabs_[i], basis, parts[i]); });
+  parallel_for(slabs_.size(),
+               [&](std::size_t i) { SlabSums(*this).project(slabs_[i], basis, parts[i]); });
   std::vector<MatX> sums(count + 1, MatX::Zero(basis.rows(), basis.rows()));
   for (const std::vector<MatX>& slab : parts) {
     for (int i = 0; i <= count; ++i) {
@@ -275,7 +275,7 @@ std::vector<MatX> Assembly::sums_by_time_block(const MatX& basis, int count) con
 
 double Assembly::cost() const {
   std::vector<double> costs(slabs_.size());
-  tbb::parallel_for(std::size_t{0}, slabs_.size(), [&](std::size_t i) {
+  parallel_for(slabs_.size(), [&](std::size_t i) {
     VecX values;
     double sum = 0;
     for (const Entry& entry : slabs_[i]) {

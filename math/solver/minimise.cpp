@@ -1,11 +1,10 @@
 #include "math/solver/minimise.h"
 
-#include <tbb/parallel_invoke.h>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "math/parallel/loops.h"
 #include "math/solver/arrow_factor.h"
 #include "math/solver/assembly.h"
 
@@ -91,7 +90,7 @@ SolveSummary minimise(const ProblemData& data, const SolveOptions& options,
     int halvings = 0;
     for (;; ++halvings) {
       write_parameters(data, trial);
-      tbb::parallel_invoke(
+      parallel_invoke(
           [&] {
             promised = -2 * equations.gradient.dot(step) - equations.hessian.quadratic_form(step);
           },

@@ -1,11 +1,10 @@
 #include "math/solver/normal_equations.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "math/linear/dense.h"
+#include "math/parallel/loops.h"
 #include "math/solver/arrow_factor.h"
 
 namespace boresight::inline math {
@@ -42,7 +41,7 @@ std::vector<double> NormalEquations::noise_scales(std::span<const ScaleLimits> l
     const VecX step = step_to_minimum(factor, groups, scales);
     const VecX traces = std::move(factor).traces(parts);
     std::vector<double> changes(groups.size());
-    tbb::parallel_for(std::size_t{0}, groups.size(), [&](std::size_t i) {
+    parallel_for(groups.size(), [&](std::size_t i) {
       if (limits[i].lower == limits[i].upper) return;
       const GroupEquations& group = groups[i];
       const double cost =

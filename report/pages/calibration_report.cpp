@@ -1,11 +1,10 @@
 #include "report/pages/calibration_report.h"
 
-#include <tbb/parallel_for_each.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include <functional>
+#include "math/parallel/loops.h"
 #include "report/numbers.h"
 #include "report/page.h"
 #include "report/panels/board_panels.h"
@@ -114,7 +113,7 @@ std::string calibration_report(const calib::CalibrationResult& result, const Rep
     sections.push_back(
         {"Fit of " + rig.imus[i].name, [&, i] { return imu_panels(rig.imus[i], result.imus[i]); }});
   if (!timing.empty()) sections.push_back({"Timing", [&] { return timing_panels(timing); }});
-  tbb::parallel_for_each(sections, [](Section& section) { section.panels = section.draw(); });
+  parallel_for_each(sections, [](Section& section) { section.panels = section.draw(); });
   for (const Section& section : sections) page.add_section(section.title, section.panels);
   return with_board_shape(result, context).end_page(page);
 }

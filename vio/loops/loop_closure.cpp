@@ -1,12 +1,12 @@
 #include "vio/loops/loop_closure.h"
 
-#include <tbb/parallel_for.h>
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "math/lie/so3.h"
 #include "math/linear/dense.h"
+#include "math/parallel/loops.h"
 #include "math/statistics.h"
 #include "vio/loops/pose_graph.h"
 #include "vio/shared/estimators.h"
@@ -186,7 +186,7 @@ LoopClosure LoopCloser::close(const Odometry& odometry, const Progress& progress
   progress.update("Closing loops", 0);
   const Route route(odometry);
   std::vector<Visit> visits(places_.size());
-  tbb::parallel_for(std::size_t{0}, places_.size(), [&](std::size_t i) {
+  parallel_for(places_.size(), [&](std::size_t i) {
     progress.throw_if_cancelled();
     visits[i].pose = pose_at(odometry.trajectory,
                              features::imu_time(input_.rig.cameras.front(), places_[i].stamp));
@@ -195,7 +195,7 @@ LoopClosure LoopCloser::close(const Odometry& odometry, const Progress& progress
       visits[i].points = map_place(places_[i], input_, odometry.trajectory);
   });
   std::vector<std::vector<Loop>> ending(places_.size());
-  tbb::parallel_for(std::size_t{0}, places_.size(), [&](std::size_t i) {
+  parallel_for(places_.size(), [&](std::size_t i) {
     progress.throw_if_cancelled();
     if (visits[i].pose) ending[i] = loops_ending_at(i, places_, visits, index_, route, input_.rig);
   });

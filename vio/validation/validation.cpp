@@ -1,12 +1,11 @@
 #include "vio/validation/validation.h"
 
-#include <tbb/parallel_for.h>
-#include <tbb/parallel_invoke.h>
 #include <tbb/task_arena.h>
 
 #include <array>
 #include <chrono>
 
+#include "math/parallel/loops.h"
 #include "vio/estimators/graph/start.h"
 #include "vio/estimators/recovery.h"
 #include "vio/shared/estimators.h"
@@ -94,7 +93,7 @@ std::vector<Validation> run_odometry(const OdometryInput& given, const Covarianc
   const OdometryInput input = with_noise_in_motion(given);
   const Estimator& first = *chosen.front();
   const OdometryPass online = online_pass(input, aids);
-  tbb::parallel_invoke(
+  parallel_invoke(
       [&] {
         if (first.run_together) return;
         const Estimator::Run run = first.calibrating_run ? first.calibrating_run : first.run;
@@ -105,7 +104,7 @@ std::vector<Validation> run_odometry(const OdometryInput& given, const Covarianc
         const std::optional<InitialState> start =
             find_start(input, features::schedule_frames(input.rig, input.tracks), {}, progress);
         const double start_seconds = seconds_since(began);
-        tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t i) {
+        parallel_for(runs.size(), [&](std::size_t i) {
           runs[i].estimator = chosen[i]->name;
           runs[i].seconds = start_seconds;
           // Isolated, so that no other estimator's work counts in this one's time.

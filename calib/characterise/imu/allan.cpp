@@ -1,7 +1,5 @@
 #include "calib/characterise/imu/allan.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <bit>
 #include <numeric>
@@ -9,6 +7,7 @@
 
 #include "math/algebra.h"
 
+#include "math/parallel/loops.h"
 #include "math/statistics.h"
 
 namespace boresight::calib {
@@ -61,7 +60,7 @@ AllanCurve allan_curve(std::span<const float> values, double rate_hz, const Prog
 
   const std::vector<double> factors = averaging_factors(std::floor(count / 3), rate_hz);
   AllanCurve curve(factors.size());
-  tbb::parallel_for(std::size_t{0}, factors.size(), [&](std::size_t i) {
+  parallel_for(factors.size(), [&](std::size_t i) {
     progress.throw_if_cancelled();
     const auto whole = static_cast<Eigen::Index>(factors[i]);
     const double part = factors[i] - static_cast<double>(whole);

@@ -1,10 +1,10 @@
 #include "calib/characterise/stereo/remapper.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <cmath>
 #include <opencv2/imgproc.hpp>
+
+#include "math/parallel/loops.h"
 
 namespace boresight::calib {
 
@@ -40,7 +40,7 @@ PinholeView rectified_view(const RectifiedPair& pair, std::size_t camera, const 
 Remapper::Remapper(const Camera& camera, const PinholeView& view, double image_scale)
     : sources_(view.size.height, view.size.width), seen_(sources_.size()) {
   constexpr double kFarOutside = -99;
-  tbb::parallel_for(0, sources_.rows, [&](int v) {
+  parallel_for(sources_.rows, [&](int v) {
     const Mat3 R_cam_view = view.R_view_cam.transpose();
     std::vector<Vec3> rays;
     for (int u = 0; u < sources_.cols; ++u)

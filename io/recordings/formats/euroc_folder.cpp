@@ -1,7 +1,6 @@
 // The EuRoC/ASL layout: a folder for each sensor, with or without mav0/ above them.
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
 #include <array>
@@ -24,6 +23,7 @@
 #include "io/text/table.h"
 #include "io/text/yaml_values.h"
 #include "io/trajectory_file.h"
+#include "math/parallel/loops.h"
 
 namespace boresight::io {
 namespace {
@@ -207,7 +207,7 @@ Recording open_euroc_folder(std::span<const fs::path> inputs, const RecordingOpt
   const std::vector<fs::path> folders = sensor_folders(input);
   std::vector<Recording> parts(folders.size());
   std::vector<std::exception_ptr> faults(folders.size());
-  tbb::parallel_for(std::size_t{0}, folders.size(), [&](std::size_t i) {
+  parallel_for(folders.size(), [&](std::size_t i) {
     try {
       if (!is_numbered(folders[i], "imu")) {
         parts[i].cameras.push_back(open_camera(folders[i], parts[i].findings));

@@ -1,6 +1,3 @@
-#include <tbb/parallel_for.h>
-#include <tbb/parallel_for_each.h>
-#include <tbb/parallel_invoke.h>
 
 #include <algorithm>
 #include <cstddef>
@@ -8,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "math/parallel/loops.h"
 #include "vio/estimators/direct/frame_store.h"
 #include "vio/estimators/graph/start.h"
 #include "vio/shared/estimators.h"
@@ -97,7 +95,7 @@ std::vector<Odometry> run_direct_together(std::span<const OdometryPass> passes,
                                           const Progress& progress) {
   constexpr std::size_t kBatch = 8;  // Frame sets. One batch is used while the next is read.
   std::vector<std::unique_ptr<DirectPass>> filters(passes.size());
-  tbb::parallel_for(std::size_t{0}, passes.size(), [&](std::size_t i) {
+  parallel_for(passes.size(), [&](std::size_t i) {
     filters[i] = std::make_unique<DirectPass>(passes[i], progress);
   });
   const auto first_wanted = [&](std::size_t camera) {
@@ -118,9 +116,9 @@ std::vector<Odometry> run_direct_together(std::span<const OdometryPass> passes,
       if (!set.empty()) batch.push_back(std::move(set));
     }
     FrameStore::Frames fresh;
-    tbb::parallel_invoke(
+    parallel_invoke(
         [&] { fresh = store.read(batch); },
-        [&] { tbb::parallel_for_each(filters, [&](const auto& pass) { pass->advance(store); }); });
+        [&] { parallel_for_each(filters, [&](const auto& pass) { pass->advance(store); }); });
     store.add(std::move(fresh));
     for (std::size_t camera = 0; camera < input.tracks.size(); ++camera)
       store.release(camera, first_wanted(camera));

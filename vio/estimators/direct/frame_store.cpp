@@ -1,8 +1,8 @@
 #include "vio/estimators/direct/frame_store.h"
 
-#include <tbb/parallel_for.h>
-
 #include <limits>
+
+#include "math/parallel/loops.h"
 
 namespace boresight::vio {
 
@@ -15,7 +15,7 @@ FrameStore::FrameStore(const OdometryInput& input) : input_(input), read_(input.
 
 FrameStore::Frames FrameStore::read(std::span<const FrameSet> sets) {
   std::vector<Frames> by_camera(cleaners_.size());
-  tbb::parallel_for(std::size_t{0}, by_camera.size(), [&](std::size_t camera) {
+  parallel_for(by_camera.size(), [&](std::size_t camera) {
     for (const FrameSet& set : sets) {
       const auto at = std::ranges::find(set, camera, &FrameIndex::camera);
       if (at == set.end()) continue;

@@ -1,10 +1,10 @@
-#include <tbb/parallel_invoke.h>
 #include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <span>
 #include <vector>
 
+#include "math/parallel/loops.h"
 #include "vio/estimators/graph/adaptive_window.h"
 #include "vio/estimators/graph/pacing.h"
 #include "vio/estimators/graph/solve.h"
@@ -95,8 +95,8 @@ Odometry run_conditioned(const OdometryInput& input, const OdometryOptions& opti
     last = builder.is_done();
     KeyframeGraph copy = builder.map;
     int window = 0;
-    tbb::parallel_invoke([&] { builder.extend(kBetweenMerges, progress); },
-                         [&] { window = solve_adaptive_window(copy, progress); });
+    parallel_invoke([&] { builder.extend(kBetweenMerges, progress); },
+                    [&] { window = solve_adaptive_window(copy, progress); });
     merge_window(copy, window, builder.map);
     if (!last) builder.solve_short_window();
     for (int i = copy.size() - 1; i < builder.map.size(); ++i) result.steps[i].window = window;

@@ -1,12 +1,11 @@
 #include "vio/shared/noise_in_motion.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
 #include "math/linear/dense.h"
+#include "math/parallel/loops.h"
 #include "vio/estimators/graph/equations.h"
 #include "vio/estimators/graph/solve.h"
 #include "vio/estimators/graph/stretch.h"
@@ -100,7 +99,7 @@ VarianceSums variance_sums(const KeyframeGraph& graph) {
 NoiseVariances next_variances(std::span<KeyframeGraph> graphs, const ImuNoise& noise,
                               const NoiseVariances& stated) {
   std::vector<VarianceSums> sums(graphs.size());
-  tbb::parallel_for(std::size_t{0}, graphs.size(), [&](std::size_t i) {
+  parallel_for(graphs.size(), [&](std::size_t i) {
     graphs[i].set_imu_noise(noise);
     solve_graph(graphs[i], 0, 2);
     sums[i] = variance_sums(graphs[i]);
@@ -124,7 +123,7 @@ std::vector<KeyframeGraph> adjust_stretches(const OdometryInput& input) {
   const double seconds = kNoiseInMotion.seconds;
   const int count = std::clamp(static_cast<int>(whole / seconds), 1, kNoiseInMotion.stretches);
   std::vector<std::optional<KeyframeGraph>> found(count);
-  tbb::parallel_for(0, count, [&](int i) {
+  parallel_for(count, [&](int i) {
     const double from = std::max(0.0, (i + 0.5) * whole / count - seconds / 2);
     const std::span frames = frames_from(input, schedule, first + to_nanoseconds(from));
     if (const std::optional<InitialState> guess = features::initialise(input, frames, {}))
