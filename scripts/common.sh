@@ -46,7 +46,7 @@ build() {
 # settings.
 configure() {
   if [[ -e $root/build/build.ninja && $(libraries_of_build) == "$libraries" ]]; then return 0; fi
-  echo "Building Boresight. The first time takes about ten minutes of processor time," \
+  echo "Building Boresight. The first time takes about eight minutes of processor time," \
     "shared among the cores." >&2
   quietly cmake -S "$root" --preset "$1" --fresh "-DPython_EXECUTABLE=$python"
 }
