@@ -38,7 +38,7 @@ bool vibrates(const ImuNoise& noise, const std::string& name, Findings& findings
 
 /// A term for each IMU. One that does not fit the body's is left out.
 std::vector<std::unique_ptr<Term>> imu_terms(std::span<const ImuObservations> imus,
-                                             const ModelChoices& choices, PreparedImu body,
+                                             const ModelChoices& choices, const PreparedImu& body,
                                              const InertialGuess& guess, Findings& findings) {
   std::vector<std::unique_ptr<Term>> terms;
   const std::vector<ImuModelChoice>& models = choices.imu_models;
@@ -138,8 +138,9 @@ void estimate_inertial(std::span<CameraState> cameras, const RigLinks& links,
   estimate.continuity = continuity_of(guess.trajectory, body);
   count_filmed(cameras.front(), guess.extrinsics.cameras.front().clock, body, estimate.continuity);
 
+  // The terms have their own signals, so this one is freed before the solve.
   std::vector<std::unique_ptr<Term>> terms =
-      imu_terms(input.imus, choices, std::move(prepared), guess, findings);
+      imu_terms(input.imus, choices, PreparedImu(std::move(prepared)), guess, findings);
   terms.insert(terms.begin(), std::make_unique<BoardViewTerm>(cameras, guess.extrinsics, choices));
 
   Trajectory& trajectory = guess.trajectory;
